@@ -1,0 +1,52 @@
+//! Pixels in memory: client formats, texture images and tiled buffers.
+//!
+//! Inside the library a pixel is one `u32`. A colour is `0xAARRGGBB`, the order of X11's usual visual; a colour index
+//! repeats in all four bytes. A depth runs from 0 to [`DEPTH_MAX`], and a stencil value from 0 to 255.
+
+mod plane;
+mod texels;
+
+pub use plane::{Block, Plane, TILE, Tile, TileBlocks};
+pub use texels::Texels;
+
+/// The stored value of depth 1.0.
+pub const DEPTH_MAX: u32 = (1 << 24) - 1;
+
+/// The largest width and height of a buffer, viewport or 2D texture.
+pub const MAX_SIZE: usize = 8192;
+
+/// An allocation failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory;
+
+impl From<std::collections::TryReserveError> for OutOfMemory {
+    fn from(_: std::collections::TryReserveError) -> OutOfMemory {
+        OutOfMemory
+    }
+}
+
+/// The components that an image has. Texels are stored expanded: alpha as (0, 0, 0, A), luminance as (L, L, L, 1),
+/// intensity as (I, I, I, I). A depth texel has its depth in the low 24 bits, and any stencil value above.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BaseFormat {
+    Alpha,
+    Luminance,
+    LuminanceAlpha,
+    Intensity,
+    Rgb,
+    Rgba,
+    Depth,
+    DepthStencil,
+}
+
+/// The stored form of a colour, clamped and rounded to nearest.
+pub fn pack_color(color: crate::math::Vec4) -> u32 {
+    let [r, g, b, a] = color.map(|c| (c * 255.0 + 0.5) as u8);
+    u32::from_be_bytes([a, r, g, b])
+}
+
+/// The components of a stored colour.
+pub fn unpack_color(pixel: u32) -> crate::math::Vec4 {
+    let [a, r, g, b] = pixel.to_be_bytes();
+    [r, g, b, a].map(|c| f32::from(c) / 255.0)
+}

@@ -1,0 +1,17 @@
+//! A drop-in `libGL.so.1` that renders fixed-function OpenGL on the CPU.
+//!
+//! The modules are layers, lowest first; each imports only from those before it. See `docs/architecture.md`.
+
+pub mod math;
+
+pub mod simd;
+
+pub mod image;
+
+pub mod fragment;
+
+pub mod raster;
+
+pub mod vertex;
+
+pub mod frame;

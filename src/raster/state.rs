@@ -1,0 +1,79 @@
+//! The typed state of point, line and polygon rasterization.
+
+use crate::math::Rect;
+use std::sync::Arc;
+
+/// The largest point size and line width.
+pub const MAX_WIDTH: f32 = 255.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PolygonMode {
+    Point,
+    Line,
+    Fill,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct PolygonOffset {
+    pub factor: f32,
+    pub units: f32,
+    /// Whether it applies in each [`PolygonMode`].
+    pub enabled: [bool; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LineStipple {
+    /// From 1 to 256.
+    pub factor: u16,
+    pub pattern: u16,
+}
+
+/// Pairs are for the front face, then the back.
+#[derive(Clone, Debug, PartialEq)]
+pub struct State {
+    /// [`Rect::EVERYTHING`] when the test is off.
+    pub scissor: Rect,
+    pub flat: bool,
+    pub front_is_clockwise: bool,
+    pub cull: [bool; 2],
+    pub polygon_mode: [PolygonMode; 2],
+    pub polygon_offset: PolygonOffset,
+    pub polygon_smooth: bool,
+    /// Rows from the bottom; bit 0 is the leftmost pixel.
+    pub polygon_stipple: Option<Arc<[u32; 32]>>,
+    pub line_width: f32,
+    pub line_smooth: bool,
+    pub line_stipple: Option<LineStipple>,
+    pub point_size: f32,
+    pub point_size_range: [f32; 2],
+    /// Constant, linear and quadratic.
+    pub point_attenuation: [f32; 3],
+    pub point_smooth: bool,
+    pub point_sprite: bool,
+    /// A bit for each texture unit whose coordinates a sprite replaces.
+    pub sprite_coordinates: u8,
+}
+
+impl Default for State {
+    fn default() -> State {
+        State {
+            scissor: Rect::EVERYTHING,
+            flat: false,
+            front_is_clockwise: false,
+            cull: [false; 2],
+            polygon_mode: [PolygonMode::Fill; 2],
+            polygon_offset: PolygonOffset::default(),
+            polygon_smooth: false,
+            polygon_stipple: None,
+            line_width: 1.0,
+            line_smooth: false,
+            line_stipple: None,
+            point_size: 1.0,
+            point_size_range: [0.0, MAX_WIDTH],
+            point_attenuation: [1.0, 0.0, 0.0],
+            point_smooth: false,
+            point_sprite: false,
+            sprite_coordinates: 0,
+        }
+    }
+}

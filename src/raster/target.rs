@@ -1,0 +1,38 @@
+//! The buffers that a scene draws into, and the commands that act on them directly.
+
+use crate::image::Plane;
+use crate::math::Rect;
+use std::sync::Arc;
+
+/// The current draw buffers. No plane appears twice, and each is at least `width` by `height`.
+#[derive(Clone, Debug, Default)]
+pub struct Target {
+    pub width: usize,
+    pub height: usize,
+    pub color: Vec<Arc<Plane>>,
+    pub depth: Option<Arc<Plane>>,
+    pub stencil: Option<Arc<Plane>>,
+}
+
+/// A clear of the target. Each buffer has its stored value and the mask of bits that may change.
+#[derive(Clone, Copy, Debug)]
+pub struct Clear {
+    pub rect: Rect,
+    pub color: Option<(u32, u32)>,
+    pub depth: Option<u32>,
+    pub stencil: Option<(u8, u8)>,
+}
+
+/// Work done tile by tile on all threads, in order with the drawing of each tile: accumulation, copies, presenting.
+pub trait TileOp: Send + Sync {
+    /// Runs once, after earlier scenes have ended and before any tile of this one.
+    fn begin(&self) {}
+
+    /// Runs once for each tile that the operation's rectangle touches; `rect` is their common part, in window
+    /// coordinates. No tile is locked. It may lock this tile of any plane, and other tiles only of planes that the
+    /// scene does not change.
+    fn tile(&self, column: usize, row: usize, rect: Rect);
+
+    /// Runs once, after every tile of the scene.
+    fn end(&self) {}
+}

@@ -1,0 +1,5 @@
+//! SIMD with run-time dispatch.
+
+mod level;
+
+pub use level::Level;

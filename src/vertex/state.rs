@@ -1,0 +1,130 @@
+//! The typed state of vertex processing, in pieces that change at different rates.
+//!
+//! The modelview matrix and the materials change most often, so they travel with each draw instead.
+
+use super::{Attribute, AttributeSet};
+use crate::math::{Mat4, Rect, Vec4};
+use crate::{fragment, raster};
+use std::sync::Arc;
+
+pub const LIGHTS: usize = 8;
+pub const CLIP_PLANES: usize = 8;
+
+/// What takes eye coordinates to the window.
+#[derive(Clone, Debug, PartialEq)]
+pub struct View {
+    pub projection: Mat4,
+    pub viewport: Rect,
+    pub depth_range: [f32; 2],
+    /// The enabled planes, in eye coordinates.
+    pub clip_planes: Vec<Vec4>,
+}
+
+/// Positions and directions are in eye coordinates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Light {
+    pub ambient: Vec4,
+    pub diffuse: Vec4,
+    pub specular: Vec4,
+    pub position: Vec4,
+    pub spot_direction: [f32; 3],
+    pub spot_exponent: f32,
+    /// In degrees; 180 is no spotlight.
+    pub spot_cutoff: f32,
+    /// Constant, linear and quadratic.
+    pub attenuation: [f32; 3],
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lighting {
+    /// The enabled lights.
+    pub lights: Vec<Light>,
+    pub ambient: Vec4,
+    pub local_viewer: bool,
+    pub two_side: bool,
+    pub separate_specular: bool,
+    /// The material attributes that follow the colour; empty when colour material is off.
+    pub color_material: AttributeSet,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum NormalScale {
+    #[default]
+    Keep,
+    Rescale,
+    Normalize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TexGen {
+    ObjectLinear(Vec4),
+    /// The plane is in eye coordinates.
+    EyeLinear(Vec4),
+    SphereMap,
+    ReflectionMap,
+    NormalMap,
+}
+
+/// How one unit gets its texture coordinates.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TexCoords {
+    pub unit: usize,
+    pub generate: [Option<TexGen>; 4],
+    pub matrix: Mat4,
+}
+
+/// An immutable snapshot of all the state that a draw needs, but for the modelview matrix and the attributes.
+#[derive(Clone, Debug)]
+pub struct Pipeline {
+    pub view: Arc<View>,
+    pub lighting: Option<Arc<Lighting>>,
+    pub normal_scale: NormalScale,
+    /// One for each of the program's texture stages, in the same order. For [`super::capture`], any units.
+    pub texture_coordinates: Arc<[TexCoords]>,
+    /// Fog uses the fog coordinate instead of the distance from the eye.
+    pub fog_coordinate: bool,
+    pub raster: Arc<raster::State>,
+    pub fragment: Arc<fragment::Program>,
+}
+
+impl Pipeline {
+    /// The attributes that a draw may read. The others need not be fetched.
+    pub fn attributes(&self) -> AttributeSet {
+        let state = &self.fragment.state;
+        let mut set = AttributeSet::of(Attribute::POSITION);
+        let mut need = |attribute, needed: bool| {
+            if needed {
+                set.insert(attribute);
+            }
+        };
+        match &self.lighting {
+            Some(lighting) => {
+                need(Attribute::NORMAL, true);
+                for back in [false, true] {
+                    for property in super::Material::ALL {
+                        let attribute = Attribute::material(back, property);
+                        let tracks = lighting.color_material.contains(attribute) && !state.index_mode;
+                        need(if tracks { Attribute::COLOR } else { attribute }, !back || lighting.two_side);
+                    }
+                }
+            }
+            None => {
+                need(if state.index_mode { Attribute::INDEX } else { Attribute::COLOR }, true);
+                need(Attribute::SECONDARY_COLOR, state.color_sum);
+            }
+        }
+        need(Attribute::FOG_COORDINATE, self.fog_coordinate && state.fog.is_some());
+        need(Attribute::EDGE_FLAG, self.raster.polygon_mode != [raster::PolygonMode::Fill; 2]);
+        for coordinates in self.texture_coordinates.iter() {
+            need(Attribute::texture(coordinates.unit), coordinates.generate.contains(&None));
+            need(Attribute::NORMAL, coordinates.uses_normal());
+        }
+        set
+    }
+}
+
+impl TexCoords {
+    pub(super) fn uses_normal(&self) -> bool {
+        self.generate.iter().any(|g| matches!(g, Some(TexGen::SphereMap | TexGen::ReflectionMap | TexGen::NormalMap)))
+    }
+}
