@@ -1,0 +1,84 @@
+//! What a context knows of a window, pixmap, pbuffer or OSMesa image.
+
+use crate::frame::Renderer;
+use crate::image::Plane;
+use std::sync::Arc;
+
+/// The most auxiliary buffers that a drawable can have.
+pub const MAX_AUX_BUFFERS: usize = 4;
+
+/// Which buffers a drawable has. A colour channel, an index and a stencil value have 8 bits, an accumulation channel
+/// 16 and a depth 24.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Description {
+    pub double_buffered: bool,
+    pub alpha: bool,
+    pub depth: bool,
+    pub stencil: bool,
+    pub accumulation: bool,
+    /// At most [`MAX_AUX_BUFFERS`].
+    pub aux_buffers: usize,
+    /// The colour buffers hold indexes.
+    pub index_mode: bool,
+}
+
+/// The planes of a drawable at one size.
+#[derive(Clone, Debug)]
+pub struct Buffers {
+    pub width: usize,
+    pub height: usize,
+    pub front: Arc<Plane>,
+    pub back: Option<Arc<Plane>>,
+    pub aux: Vec<Arc<Plane>>,
+    pub depth: Option<Arc<Plane>>,
+    pub stencil: Option<Arc<Plane>>,
+    /// Signed 16-bit channels: blue and red in the first plane, green and alpha in the second.
+    pub accumulation: Option<[Arc<Plane>; 2]>,
+}
+
+impl Buffers {
+    /// Zeroed planes, which take next to no memory until they are drawn into. No size may exceed
+    /// [`crate::image::MAX_SIZE`].
+    pub fn new(description: &Description, width: usize, height: usize) -> Buffers {
+        let plane = || Arc::new(Plane::new(width, height, 0));
+        Buffers {
+            width,
+            height,
+            front: plane(),
+            back: description.double_buffered.then(plane),
+            aux: (0..description.aux_buffers).map(|_| plane()).collect(),
+            depth: description.depth.then(plane),
+            stencil: description.stencil.then(plane),
+            accumulation: description.accumulation.then(|| [plane(), plane()]),
+        }
+    }
+}
+
+/// What a context is about to do to a buffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    Read,
+    /// Draws, which may also read.
+    Draw,
+}
+
+/// The window system's side of a surface. Several contexts, on several threads, may use one at a time.
+pub trait Drawable: Send + Sync {
+    /// Never changes.
+    fn description(&self) -> Description;
+
+    /// The current planes. A context keeps them until it is told that its drawables have changed, or until
+    /// [`Drawable::refresh`] returns a new number.
+    fn buffers(&self) -> Buffers;
+
+    /// Looks for a new size, and returns a number that changes whenever [`Drawable::buffers`] does. Called by
+    /// `glViewport` and `glClear`, which may come hundreds of times a frame, so it must seldom wait for a server.
+    fn refresh(&self) -> u64;
+
+    /// Announces commands on the front plane, which must hold what the surface shows before they run; work that sees
+    /// to this may be queued on `renderer`, with any target. After [`Access::Draw`], a flush has to show the plane.
+    ///
+    /// A read is announced every time. Drawing is announced once, and again after each time that the context is told
+    /// that its drawables have changed.
+    fn use_front(&self, access: Access, renderer: &mut Renderer);
+}
