@@ -2,6 +2,7 @@
 
 mod cache;
 mod capture;
+pub mod fetch;
 mod geometry;
 mod state;
 
