@@ -2,6 +2,7 @@
 
 use crate::frame::Renderer;
 use crate::image::Plane;
+use crate::math::Rect;
 use std::sync::Arc;
 
 /// The most auxiliary buffers that a drawable can have.
@@ -72,8 +73,9 @@ pub trait Drawable: Send + Sync {
     fn buffers(&self) -> Buffers;
 
     /// Looks for a new size, and returns a number that changes whenever [`Drawable::buffers`] does. Called by
-    /// `glViewport` and `glClear`, which may come hundreds of times a frame, so it must seldom wait for a server.
-    fn refresh(&self) -> u64;
+    /// `glViewport`, with the new viewport, and by `glClear`. These may come hundreds of times a frame, so it must
+    /// seldom wait for a server.
+    fn refresh(&self, viewport: Option<Rect>) -> u64;
 
     /// Announces commands on the front plane, which must hold what the surface shows before they run; work that sees
     /// to this may be queued on `renderer`, with any target. After [`Access::Draw`], a flush has to show the plane.
@@ -81,4 +83,8 @@ pub trait Drawable: Send + Sync {
     /// A read is announced every time. Drawing is announced once, and again after each time that the context is told
     /// that its drawables have changed.
     fn use_front(&self, access: Access, renderer: &mut Renderer);
+
+    /// The window system's part of `glFlush`: shows the front plane if it has been drawn into, by work queued on
+    /// `renderer` with any target. With `wait`, as for `glFinish`, the surface shows everything when this returns.
+    fn show(&self, renderer: &mut Renderer, wait: bool);
 }
