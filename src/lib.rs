@@ -6,6 +6,12 @@ pub mod math;
 
 pub mod simd;
 
+pub mod gl;
+
+pub mod log;
+
+pub mod settings;
+
 pub mod image;
 
 pub mod fragment;
@@ -15,3 +21,9 @@ pub mod raster;
 pub mod vertex;
 
 pub mod frame;
+
+pub mod context;
+
+pub mod winsys;
+
+pub mod abi;

@@ -1,0 +1,1 @@
+//! The EGL entry points.

@@ -1,0 +1,1 @@
+//! The GLX entry points.

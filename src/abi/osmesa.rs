@@ -1,0 +1,1 @@
+//! The OSMesa entry points.

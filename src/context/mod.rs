@@ -1,0 +1,128 @@
+//! The OpenGL state machine: [`Context`], with one module for each topic of the specification.
+//!
+//! # Declaring a command
+//!
+//! A command is a `pub` method of `Context` with a `gl:` line in its doc comment. From that line, the method's
+//! signature and the Khronos registry, `build.rs` derives the exports, their `EXT` and `ARB` aliases, the conversion
+//! of arguments, the check for `glBegin`, recording in display lists, and tracing.
+//!
+//! ```text
+//! /// gl: `DepthFunc`
+//! pub fn depth_func(&mut self, func: GLenum) -> Result
+//!
+//! /// gl: `Color{3,4}{b,s,i,f,d,ub,us,ui}{,v} inside normalized arg=Attribute::COLOR fast=try_attribute`
+//! /// gl: `TexCoord{1,2,3,4}{s,i,f,d}{,v} inside arg=Attribute::texture(0) fast=try_attribute`
+//! pub fn attribute(&mut self, attribute: Attribute, value: Vec4) -> Result
+//! ```
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | `now` | Never goes into a list. Implied when the method returns a value or has a `ClientPtrMut` |
+//! | `inside` | Allowed between `glBegin` and `glEnd`. Other commands fail there before the method is called |
+//! | `normalized` | Integers in a `Vec4` map to [0, 1] or [-1, 1] |
+//! | `arg=EXPR` | A leading argument, without spaces; it may name `gl::` and `Attribute`. May be repeated |
+//! | `compile=METHOD` | Called instead of the usual recording, with the same arguments; returns `Result<`[`Listed`]`>`. Needed when there is a `ClientPtr` and no `now` |
+//! | `fast=METHOD` | Tried first, inlined, with no guard, unless a list is open. Same arguments; returns `true` if it did all the work. It must not panic, allocate, lock or compute with floats |
+//!
+//! | Parameter type | Takes from the C arguments |
+//! |---|---|
+//! | `GLenum`, `GLbitfield`, `bool`, any integer or float | One number, cast. The `v` forms give theirs one by one |
+//! | `Vec4` | All the remaining numbers, filled up from (0, 0, 0, 1) |
+//! | `[f32; N]`, `[f64; N]` | `N` numbers |
+//! | `Params` | The `param` or `params` that follow a `pname` |
+//! | `ClientPtr`, `ClientPtrMut` | A pointer, with its element type |
+//!
+//! The method returns `Result`; or `Result<Value>`, which is stored through the last C argument; or a `Result` of
+//! `bool`, `u32`, `i32` or `usize` (an address), which the command returns. A command that fails returns zero.
+
+mod attribs;
+mod dirty;
+mod lists;
+mod validate;
+
+pub mod framebuffer;
+pub mod geometry;
+pub mod pixel;
+pub mod texture;
+
+pub use dirty::Dirty;
+pub use lists::Listed;
+
+use crate::frame::{Options, Renderer};
+use crate::gl::{self, Error, Result};
+use crate::settings::{Cache, settings};
+use std::sync::Arc;
+
+/// The objects of a share group. Each kind has its own lock, and no lock is held while another is taken.
+#[derive(Default)]
+pub struct Shared {
+    pub geometry: geometry::Shared,
+    pub textures: texture::Shared,
+    pub framebuffers: framebuffer::Shared,
+}
+
+pub struct Context {
+    pub geometry: geometry::State,
+    pub textures: texture::State,
+    pub pixels: pixel::State,
+    pub framebuffer: framebuffer::State,
+    pub shared: Arc<Shared>,
+    /// Whether colours are indexes. It never changes.
+    pub index_mode: bool,
+    /// Between `glBegin` and `glEnd` that were executed, not merely compiled.
+    pub inside_begin_end: bool,
+    lists: lists::State,
+    dirty: Dirty,
+    error: Option<Error>,
+    /// Only for drawing pending vertices; all else goes through [`Context::renderer`].
+    queue: Renderer,
+}
+
+impl Context {
+    /// A context in its initial state, with no drawable. For a new share group, pass `Arc::default()`.
+    pub fn new(shared: Arc<Shared>, index_mode: bool) -> Box<Context> {
+        let settings = settings();
+        let options =
+            Options { level: settings.simd, threads: settings.threads(), cache: settings.cache != Cache::Off };
+        Context::with_options(shared, index_mode, options)
+    }
+
+    pub fn with_options(shared: Arc<Shared>, index_mode: bool, options: Options) -> Box<Context> {
+        Box::new(Context {
+            geometry: Default::default(),
+            textures: Default::default(),
+            pixels: Default::default(),
+            framebuffer: Default::default(),
+            shared,
+            index_mode,
+            inside_begin_end: false,
+            lists: Default::default(),
+            dirty: Dirty::ALL,
+            error: None,
+            queue: Renderer::new(options),
+        })
+    }
+
+    /// The renderer, after any pending immediate-mode vertices have gone to it.
+    #[inline]
+    pub fn renderer(&mut self) -> &mut Renderer {
+        self.flush_vertices();
+        &mut self.queue
+    }
+
+    /// Sets the error flag, unless it is set. Commands return their errors instead.
+    pub fn raise(&mut self, error: Error) {
+        self.error.get_or_insert(error);
+    }
+
+    /// gl: `GetError`
+    pub fn get_error(&mut self) -> Result<u32> {
+        Ok(self.error.take().map_or(gl::NO_ERROR, |error| error as u32))
+    }
+}
+
+impl From<crate::image::OutOfMemory> for Error {
+    fn from(_: crate::image::OutOfMemory) -> Error {
+        Error::OutOfMemory
+    }
+}

@@ -1,0 +1,1 @@
+//! Turns the state into the snapshots that the renderer takes.

@@ -1,0 +1,56 @@
+//! OpenGL's vocabulary: types, enums, errors, parameter and query values, and pointers into the program's memory.
+//!
+//! Every enum of the registry is here without its `GL_`: `gl::DEPTH_TEST`. One that would start with a digit has an
+//! underscore before it: `gl::_2_BYTES`.
+
+mod client;
+mod error;
+mod params;
+mod value;
+
+pub use client::{ClientPtr, ClientPtrMut};
+pub use enums::*;
+pub use error::{Error, Result, require};
+pub use params::Params;
+pub use value::{Value, ValueKind};
+
+pub type GLenum = u32;
+pub type GLbitfield = u32;
+
+#[allow(non_upper_case_globals, reason = "the registry has names such as FLOAT_MAT2x3")]
+mod enums {
+    use super::GLenum;
+    include!(concat!(env!("OUT_DIR"), "/enums.rs"));
+}
+
+/// The draft of `GL_EXT_vertex_array_set` gives no value; sets are vertex array objects.
+pub const ARRAY_SET_BINDING_EXT: GLenum = VERTEX_ARRAY_BINDING;
+
+/// The tokens that stand for the values of a typed enum: one table for both directions.
+pub struct Tokens<T: 'static>(pub &'static [(GLenum, T)]);
+
+impl<T: Copy + PartialEq> Tokens<T> {
+    /// The value of `token`, or `GL_INVALID_ENUM`.
+    #[inline]
+    pub fn parse(&self, token: GLenum) -> Result<T> {
+        self.0.iter().find(|row| row.0 == token).map(|row| row.1).ok_or(Error::InvalidEnum)
+    }
+
+    /// The first token for `value`.
+    pub fn token(&self, value: T) -> GLenum {
+        self.0.iter().find(|row| row.1 == value).map_or(NONE, |row| row.0)
+    }
+}
+
+/// The place of `token` among the `count` consecutive tokens from `first`, or `GL_INVALID_ENUM`.
+#[inline]
+pub fn numbered(token: GLenum, first: GLenum, count: usize) -> Result<usize> {
+    let number = token.wrapping_sub(first) as usize;
+    require(number < count, Error::InvalidEnum).map(|()| number)
+}
+
+/// A `GLsizei` as a length, or `GL_INVALID_VALUE` if it is negative.
+#[inline]
+pub fn length(size: i32) -> Result<usize> {
+    usize::try_from(size).map_err(|_| Error::InvalidValue)
+}

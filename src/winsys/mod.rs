@@ -1,0 +1,1 @@
+//! One model of configs, surfaces and contexts for GLX, EGL and OSMesa, and presenting on X11.
