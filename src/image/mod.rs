@@ -3,11 +3,32 @@
 //! Inside the library a pixel is one `u32`. A colour is `0xAARRGGBB`, the order of X11's usual visual; a colour index
 //! repeats in all four bytes. A depth runs from 0 to [`DEPTH_MAX`], and a stencil value from 0 to 255.
 
+mod bands;
+mod bitmap;
+mod element;
+mod format;
+mod layout;
+mod mipmap;
+mod pack;
 mod plane;
+mod s3tc;
+mod swizzle;
 mod texels;
+mod transfer;
+mod unpack;
 
+pub use bands::{Workers, for_each_band};
+pub use bitmap::{pack_bitmap, unpack_bitmap};
+pub use format::{Components, DataType, Format, Packed, Scalar};
+pub use layout::{CapturedImage, ClientImage, Layout, Store};
+pub use mipmap::halve;
+pub use pack::{ColorSource, Packer};
 pub use plane::{Block, Plane, TILE, Tile, TileBlocks};
+pub use s3tc::S3tc;
+pub use swizzle::Swizzle;
 pub use texels::Texels;
+pub use transfer::{ColorTables, MAX_PIXEL_MAP, Transfer, TransferModes};
+pub use unpack::{Unpacked, Unpacker};
 
 /// The stored value of depth 1.0.
 pub const DEPTH_MAX: u32 = (1 << 24) - 1;
@@ -23,6 +44,11 @@ impl From<std::collections::TryReserveError> for OutOfMemory {
     fn from(_: std::collections::TryReserveError) -> OutOfMemory {
         OutOfMemory
     }
+}
+
+/// `len` zeroes. Fresh pages of a large vector take no memory until they are written.
+pub fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>, OutOfMemory> {
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| OutOfMemory)
 }
 
 /// The components that an image has. Texels are stored expanded: alpha as (0, 0, 0, A), luminance as (L, L, L, 1),

@@ -3,7 +3,7 @@
 //! Each row ends with a copy of its first texel, and each layer with a copy of its first row. So the four texels of a
 //! bilinear sample are always two pairs of neighbours, and repeating costs nothing.
 
-use super::OutOfMemory;
+use super::{OutOfMemory, Workers, for_each_band, zeroed};
 use std::ops::Range;
 
 /// An image of one to three dimensions. Sizes and coordinates include any texture border.
@@ -20,10 +20,18 @@ impl Texels {
         let len = (size[0] + 1).checked_mul(size[1] + 1).and_then(|layer| layer.checked_mul(size[2]));
         // The sampler's offsets are 32-bit and signed.
         let len = len.filter(|&len| len < 1 << 29).ok_or(OutOfMemory)?;
-        let mut data = Vec::new();
-        data.try_reserve_exact(len)?;
-        data.resize(len, fill);
+        let mut data = zeroed(len)?;
+        if fill != 0 {
+            data.fill(fill);
+        }
         Ok(Texels { size, data })
+    }
+
+    pub fn try_clone(&self) -> Result<Texels, OutOfMemory> {
+        let mut data = Vec::new();
+        data.try_reserve_exact(self.data.len())?;
+        data.extend_from_slice(&self.data);
+        Ok(Texels { size: self.size, data })
     }
 
     /// Width, height and depth.
@@ -56,15 +64,52 @@ impl Texels {
 
     /// Calls `write` with the number and the texels of each of `rows` in layer `z`, then renews their padding.
     pub fn write_rows(&mut self, rows: Range<usize>, z: usize, mut write: impl FnMut(usize, &mut [u32])) {
-        let ([width, height, _], pitch, layer_pitch) = (self.size, self.pitch(), self.layer_pitch());
-        let layer = &mut self.data[z * layer_pitch..][..layer_pitch];
+        let (pitch, layer_pitch, width) = (self.pitch(), self.layer_pitch(), self.size[0]);
         for y in rows.clone() {
-            let row = &mut layer[y * pitch..][..pitch];
+            let row = &mut self.data[z * layer_pitch + y * pitch..][..pitch];
             write(y, &mut row[..width]);
             row[width] = row[0];
         }
-        if rows.contains(&0) {
-            layer.copy_within(..pitch, height * pitch);
+        self.repeat_first_row(rows, z);
+    }
+
+    /// As [`Texels::write_rows`], but on several threads if `cost`, the work in one row, makes that pay.
+    pub fn write_rows_shared(
+        &mut self,
+        workers: &mut dyn Workers,
+        rows: Range<usize>,
+        z: usize,
+        cost: usize,
+        write: &(dyn Fn(usize, &mut [u32]) + Sync),
+    ) {
+        let (pitch, width) = (self.pitch(), self.size[0]);
+        self.write_bands(workers, rows, z, cost, &|rows, band| {
+            rows.zip(band.chunks_mut(pitch)).for_each(|(y, row)| write(y, &mut row[..width]));
+        });
+    }
+
+    /// As [`Texels::write_rows_shared`], but `write` gets several rows at a time, [`Texels::pitch`] apart.
+    pub fn write_bands(
+        &mut self,
+        workers: &mut dyn Workers,
+        rows: Range<usize>,
+        z: usize,
+        cost: usize,
+        write: &(dyn Fn(Range<usize>, &mut [u32]) + Sync),
+    ) {
+        let (pitch, layer_pitch) = (self.pitch(), self.layer_pitch());
+        let data = &mut self.data[z * layer_pitch..][rows.start * pitch..rows.end * pitch];
+        for_each_band(workers, data, (rows.len(), pitch), cost, &|part, band| {
+            write(rows.start + part.start..rows.start + part.end, band);
+            band.chunks_mut(pitch).for_each(|row| row[pitch - 1] = row[0]);
+        });
+        self.repeat_first_row(rows, z);
+    }
+
+    fn repeat_first_row(&mut self, written: Range<usize>, z: usize) {
+        let (pitch, start) = (self.pitch(), z * self.layer_pitch());
+        if written.contains(&0) {
+            self.data.copy_within(start..start + pitch, start + self.size[1] * pitch);
         }
     }
 }

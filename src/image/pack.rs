@@ -1,0 +1,232 @@
+//! From stored pixels to rows in client memory, with pixel transfer (section 4.3.2).
+
+use super::element::{RUN, bit_of, clamp, quantize, unit, write_components, write_words};
+use super::swizzle::Shuffle;
+use super::unpack::byte_order;
+use super::{Components, DEPTH_MAX, DataType, Layout, Scalar, Swizzle, Transfer, Workers};
+use crate::simd::Level;
+use crate::with_simd;
+use bytemuck::{cast_slice, cast_slice_mut};
+use std::ops::Range;
+
+/// The pixels that are fetched at a time: with their packed form they stay in the first two caches.
+const STRIP: usize = 8192;
+
+/// How stored colours are read.
+#[derive(Clone, Copy, Debug)]
+pub struct ColorSource {
+    /// Applied first.
+    pub swizzle: Swizzle,
+    /// Whether luminance is the sum of red, green and blue, rather than red.
+    pub sum_luminance: bool,
+}
+
+/// Converts stored pixels of the kind that the layout's format names. A depth with stencil has the stencil value above.
+#[derive(Debug)]
+pub struct Packer<'a> {
+    level: Level,
+    layout: Layout,
+    transfer: &'a Transfer,
+    source: ColorSource,
+    /// To bytes in the order of the components, if no arithmetic comes first.
+    shuffle: Option<Shuffle>,
+}
+
+impl<'a> Packer<'a> {
+    pub fn new(level: Level, layout: &Layout, transfer: &'a Transfer, source: ColorSource) -> Packer<'a> {
+        let components = layout.format.components;
+        let arithmetic = transfer.changes_colors() || components.is_luminance() && source.sum_luminance;
+        let shuffle = (components.is_color() && !arithmetic).then(|| {
+            let (bytes, order) = byte_order(layout).unwrap_or(match layout.format.data_type {
+                DataType::Packed(_) => (4, Swizzle::IDENTITY),
+                _ => (components.channels().len(), Swizzle::IDENTITY),
+            });
+            Shuffle::new(source.swizzle.then(components.to_client()).then(order), 4, bytes)
+        });
+        Packer { level, layout: *layout, transfer, source, shuffle }
+    }
+
+    /// Fills layer `z` of `bytes`, which is the layout's span and not empty. `fetch` gives the stored pixels of some
+    /// rows, with no gap between them.
+    pub fn layer(
+        &self,
+        workers: &mut dyn Workers,
+        bytes: &mut [u8],
+        z: usize,
+        fetch: &(dyn Fn(Range<usize>, &mut [u32]) + Sync),
+    ) {
+        let width = self.layout.size()[0];
+        let strip_rows = (STRIP / width).max(1).next_power_of_two();
+        self.layout.for_each_band(workers, bytes, z, &|rows, band| {
+            let mut strip = vec![0; width * strip_rows.min(rows.len())];
+            for first in rows.clone().step_by(strip_rows) {
+                let part = first..rows.end.min(first + strip_rows);
+                fetch(part.clone(), &mut strip[..width * part.len()]);
+                for (y, pixels) in part.zip(strip.chunks(width)) {
+                    self.row(pixels, &mut band[self.layout.row(y - rows.start, 0)]);
+                }
+            }
+        });
+    }
+
+    /// Converts a whole row of the layout.
+    pub fn row(&self, pixels: &[u32], out: &mut [u8]) {
+        let (swap, transfer) = (self.layout.swap_bytes, self.transfer);
+        match (self.layout.format.components, self.layout.format.data_type, &self.shuffle) {
+            (_, _, Some(shuffle)) if byte_order(&self.layout).is_some() => {
+                shuffle.row(self.level, cast_slice(pixels), out);
+            }
+            (Components::ColorIndex, ..) => self.indexes(pixels, out, |index| transfer.color_index(index)),
+            (Components::StencilIndex, ..) => self.indexes(pixels, out, |index| transfer.stencil_index(index)),
+            (Components::Depth, DataType::Scalar(scalar), _) => {
+                let depth = |pixel: u32| transfer.depth(f64::from(pixel & DEPTH_MAX) * (1.0 / f64::from(DEPTH_MAX)));
+                with_simd!(self.level, _simd => write_components(scalar, swap, pixels, out, depth));
+            }
+            (Components::DepthStencil, ..) => write_words(4, swap, pixels, out, |pixel| {
+                transfer.stored_depth(pixel & DEPTH_MAX) << 8 | transfer.stencil_index((pixel >> 24).into()) & 0xFF
+            }),
+            (_, _, shuffle) => {
+                let run_bytes = RUN / 4 * self.layout.format.bits_per_pixel() / 8;
+                for (pixels, out) in pixels.chunks(RUN / 4).zip(out.chunks_mut(run_bytes)) {
+                    match shuffle {
+                        Some(shuffle) => self.widened(shuffle, pixels, out),
+                        None => self.transferred(pixels, out),
+                    }
+                }
+            }
+        }
+    }
+
+    fn indexes(&self, pixels: &[u32], out: &mut [u8], transfer: impl Fn(f64) -> u32) {
+        let index = |pixel: u32| transfer((pixel & 0xFF).into());
+        let swap = self.layout.swap_bytes;
+        match self.layout.format.data_type {
+            DataType::Scalar(Scalar::F32) => write_words(4, swap, pixels, out, |p| (index(p) as i32 as f32).to_bits()),
+            // Table 4.6: the mask of a type is its largest value.
+            DataType::Scalar(scalar) => {
+                write_words(scalar.bytes(), swap, pixels, out, |p| index(p) & unit(scalar) as u32)
+            }
+            _ => {
+                for (x, &pixel) in pixels.iter().enumerate() {
+                    let (byte, mask) = bit_of(&self.layout, x);
+                    out[byte] = out[byte] & !mask | if index(pixel) & 1 == 1 { mask } else { 0 };
+                }
+            }
+        }
+    }
+
+    fn widened(&self, shuffle: &Shuffle, pixels: &[u32], out: &mut [u8]) {
+        let (level, swap) = (self.level, self.layout.swap_bytes);
+        let mut words = [0u32; RUN / 4];
+        match self.layout.format.data_type {
+            DataType::Packed(packed) => {
+                let (words, fields) = (&mut words[..pixels.len()], packed.fields());
+                shuffle.row(level, cast_slice(pixels), cast_slice_mut(words));
+                let field = |word: u32, i: usize| (((word >> (8 * i) & 0xFF) * fields[i].1 + 127) / 255) << fields[i].0;
+                let join = |word| field(word, 0) | field(word, 1) | field(word, 2) | field(word, 3);
+                with_simd!(level, _simd => write_words(packed.bytes(), swap, words, out, join));
+            }
+            DataType::Scalar(scalar) => {
+                let bytes: &mut [u8] = &mut cast_slice_mut(&mut words)[..out.len() / scalar.bytes()];
+                shuffle.row(level, cast_slice(pixels), bytes);
+                let component = |byte: u8| f64::from(byte) * (1.0 / 255.0);
+                with_simd!(level, _simd => write_components(scalar, swap, bytes, out, component));
+            }
+            DataType::Bitmap => {}
+        }
+    }
+
+    fn transferred(&self, pixels: &[u32], out: &mut [u8]) {
+        let (components, swap) = (self.layout.format.components, self.layout.swap_bytes);
+        let channels = components.channels();
+        let mut values = [0.0; RUN];
+        for (&pixel, values) in pixels.iter().zip(values.chunks_mut(channels.len())) {
+            let [b, g, r, a] = self.source.swizzle.pixel(pixel).to_le_bytes();
+            let transfer = |(byte, channel): (u8, usize)| self.transfer.component(channel, f64::from(byte) / 255.0);
+            let mut color = [(b, 2), (g, 1), (r, 0), (a, 3)].map(transfer);
+            if components.is_luminance() && self.source.sum_luminance {
+                color[2] = color[..3].iter().copied().map(clamp).sum();
+            }
+            values.iter_mut().zip(channels).for_each(|(value, &channel)| *value = color[usize::from(channel)]);
+        }
+        match self.layout.format.data_type {
+            DataType::Packed(packed) => {
+                let fields = packed.fields();
+                let field = |(&value, (shift, max)): (&f64, (u32, u32))| quantize(value, max.into()) << shift;
+                let pixels: [&[f64]; RUN / 4] =
+                    std::array::from_fn(|i| &values[i * channels.len()..][..channels.len()]);
+                write_words(packed.bytes(), swap, &pixels, out, |pixel| pixel.iter().zip(fields).map(field).sum());
+            }
+            DataType::Scalar(scalar) => write_components(scalar, swap, &values, out, |value| value),
+            DataType::Bitmap => {}
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::image::{Format, Packed, Store, TransferModes, Unpacked, Unpacker};
+
+    const PLAIN: ColorSource = ColorSource { swizzle: Swizzle::IDENTITY, sum_luminance: false };
+
+    fn color_layouts(width: usize) -> Vec<Layout> {
+        use {Components::*, Scalar::*};
+        let mut formats = Vec::new();
+        for components in [Red, Green, Blue, Alpha, Rgb, Bgr, Rgba, Bgra, Abgr, Luminance, LuminanceAlpha] {
+            let fields = [[3, 3, 2, 0], [5, 6, 5, 0], [4; 4], [5, 5, 5, 1], [8; 4], [10, 10, 10, 2]];
+            let packed = fields.into_iter().flat_map(|bits| [false, true].map(|reversed| Packed { bits, reversed }));
+            let packed = packed.filter(|packed| packed.components() == components.channels().len());
+            let types = packed.map(DataType::Packed).chain([U8, I8, U16, I16, U32, I32, F32].map(DataType::Scalar));
+            formats.extend(types.map(|data_type| Format { components, data_type }));
+        }
+        let stores = [false, true].map(|swap_bytes| Store { swap_bytes, ..Store::default() });
+        formats.iter().flat_map(|&f| stores.map(|store| Layout::new(&store, f, [width, 1, 1]).unwrap())).collect()
+    }
+
+    /// A bias too small to change any rounding sends every format through the general path.
+    fn general() -> Transfer {
+        Transfer { modes: TransferModes { bias: [1e-30; 4], ..TransferModes::IDENTITY }, ..Transfer::IDENTITY }
+    }
+
+    #[test]
+    fn direct_unpacking_agrees_with_the_general_path() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for (level, layout) in
+            Level::available().into_iter().flat_map(|l| color_layouts(1500).into_iter().map(move |f| (l, f)))
+        {
+            let bytes: Vec<u8> = layout.span().map(|_| random.u8(..)).collect();
+            let [direct, general] = [Transfer::IDENTITY, general()].map(|transfer| {
+                let mut out = vec![0; 1500];
+                Unpacker::new(level, &layout, &transfer, Unpacked::Color(Swizzle::IDENTITY)).row(&bytes, &mut out);
+                out
+            });
+            assert!(direct == general, "{level:?} {layout:?}");
+        }
+    }
+
+    #[test]
+    fn direct_packing_agrees_with_the_general_path() {
+        let pixels: Vec<u32> = (1..=255).map(|i| u32::from_le_bytes([i, i, 255 - i / 2, i / 2 + 1])).collect();
+        for (level, layout) in
+            Level::available().into_iter().flat_map(|l| color_layouts(255).into_iter().map(move |f| (l, f)))
+        {
+            let [direct, general] = [Transfer::IDENTITY, general()].map(|transfer| {
+                let mut out = vec![0; layout.span().len()];
+                Packer::new(level, &layout, &transfer, PLAIN).row(&pixels, &mut out);
+                out
+            });
+            assert!(direct == general, "{level:?} {layout:?}");
+        }
+    }
+
+    #[test]
+    fn packed_fields_lie_where_table_3_10_puts_them() {
+        let data_type = DataType::Packed(Packed { bits: [5, 5, 5, 1], reversed: true });
+        let layout =
+            Layout::new(&Store::default(), Format { components: Components::Bgra, data_type }, [1; 3]).unwrap();
+        let mut out = [0; 2];
+        Packer::new(Level::best(), &layout, &Transfer::IDENTITY, PLAIN).row(&[0xFF08_00FF], &mut out);
+        assert_eq!(u16::from_le_bytes(out), 0b1000_0100_0001_1111);
+    }
+}

@@ -1,0 +1,184 @@
+//! From rows in client memory to stored pixels, with pixel transfer.
+
+use super::element::{RUN, quantize, read_indexes, read_numbers, read_words, unit};
+use super::swizzle::Shuffle;
+use super::{ColorTables, Components, DEPTH_MAX, DataType, Layout, Packed, Scalar, Swizzle, Transfer};
+use crate::simd::Level;
+use crate::with_simd;
+use bytemuck::cast_slice_mut;
+
+/// What the pixels become. Each goes with the client formats that OpenGL allows for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unpacked {
+    /// Colours, swizzled last.
+    Color(Swizzle),
+    /// Colour indexes in all four bytes.
+    Index,
+    Stencil,
+    Depth,
+    /// Stencil values above depths.
+    DepthStencil,
+}
+
+#[derive(Debug)]
+enum Method {
+    /// Components of 8 bits.
+    Bytes(Shuffle),
+    /// Components of 8 bits, transferred between the shuffle and the last swizzle.
+    Tables(Shuffle, ColorTables, Swizzle),
+    /// Other components, which become bytes and then take the shuffle.
+    Scalars(Scalar, Shuffle),
+    Fields(Packed, Shuffle),
+    /// Any components, transferred at full precision.
+    Transferred(Swizzle),
+    /// Indexes of 8 bits.
+    Table(Box<[u32; 256]>),
+    Indexes,
+    Depths(Scalar),
+    DepthsAndStencils,
+}
+
+/// Converts the rows of one image.
+#[derive(Debug)]
+pub struct Unpacker<'a> {
+    level: Level,
+    layout: Layout,
+    transfer: &'a Transfer,
+    unpacked: Unpacked,
+    method: Method,
+}
+
+/// If the components of a layout are whole bytes: how many a pixel has, and the swizzle that puts them in order.
+pub(super) fn byte_order(layout: &Layout) -> Option<(usize, Swizzle)> {
+    match layout.format.data_type {
+        DataType::Scalar(Scalar::U8) => Some((layout.format.components.channels().len(), Swizzle::IDENTITY)),
+        DataType::Packed(Packed { bits: [8, 8, 8, 8], reversed }) => {
+            Some((4, if reversed == layout.swap_bytes { Swizzle::REVERSE } else { Swizzle::IDENTITY }))
+        }
+        _ => None,
+    }
+}
+
+impl<'a> Unpacker<'a> {
+    pub fn new(level: Level, layout: &Layout, transfer: &'a Transfer, unpacked: Unpacked) -> Unpacker<'a> {
+        let mut unpacker = Unpacker { level, layout: *layout, transfer, unpacked, method: Method::Indexes };
+        let [width, height, _] = layout.size();
+        unpacker.method = match (layout.format.components, layout.format.data_type, unpacked) {
+            (components, _, Unpacked::Color(last)) if components.is_color() => unpacker.color_method(last),
+            (Components::Depth, DataType::Scalar(scalar), _) => Method::Depths(scalar),
+            (Components::DepthStencil, ..) => Method::DepthsAndStencils,
+            (_, DataType::Scalar(Scalar::U8), _) if width.saturating_mul(height) > 256 => {
+                Method::Table(Box::new(std::array::from_fn(|index| unpacker.index(index as f64))))
+            }
+            _ => Method::Indexes,
+        };
+        unpacker
+    }
+
+    fn color_method(&self, last: Swizzle) -> Method {
+        let components = self.layout.format.components;
+        let stored = components.to_stored();
+        if let Some((bytes, order)) = byte_order(&self.layout) {
+            return match ColorTables::new(self.transfer) {
+                Some(tables) => Method::Tables(Shuffle::new(order.then(stored), bytes, 4), tables, last),
+                None => Method::Bytes(Shuffle::new(order.then(stored).then(last), bytes, 4)),
+            };
+        }
+        match (self.layout.format.data_type, self.transfer.changes_colors()) {
+            (DataType::Scalar(scalar), false) => {
+                Method::Scalars(scalar, Shuffle::new(stored.then(last), components.channels().len(), 4))
+            }
+            (DataType::Packed(packed), false) => Method::Fields(packed, Shuffle::new(stored.then(last), 4, 4)),
+            _ => Method::Transferred(last),
+        }
+    }
+
+    fn index(&self, index: f64) -> u32 {
+        match self.unpacked {
+            Unpacked::Color(last) => last.pixel(self.transfer.index_to_color(index)),
+            Unpacked::Index => (self.transfer.color_index(index) & 0xFF) * 0x0101_0101,
+            _ => self.transfer.stencil_index(index) & 0xFF,
+        }
+    }
+
+    /// Converts a whole row of the layout.
+    pub fn row(&self, bytes: &[u8], out: &mut [u32]) {
+        let (level, swap, transfer) = (self.level, self.layout.swap_bytes, self.transfer);
+        match &self.method {
+            Method::Bytes(shuffle) => shuffle.row(level, bytes, cast_slice_mut(out)),
+            Method::Tables(shuffle, tables, last) => {
+                shuffle.row(level, bytes, cast_slice_mut(out));
+                tables.apply(out);
+                last.in_place(level, out);
+            }
+            Method::Scalars(scalar, shuffle) => self.runs(bytes, out, |bytes, out| {
+                let (components, scale) = (&mut [0; RUN][..bytes.len() / scalar.bytes()], 1.0 / unit(*scalar));
+                let narrow = |number: f64| quantize(number * scale, 255.0) as u8;
+                with_simd!(level, _simd => read_numbers(*scalar, swap, bytes, components, narrow));
+                shuffle.row(level, components, cast_slice_mut(out));
+            }),
+            Method::Fields(packed, shuffle) => {
+                // 20 bits of fraction round every field of up to 10 bits exactly.
+                let fields = packed.fields().map(|(shift, max)| (shift, max, ((255 << 20) + max / 2) / max.max(1)));
+                let field = |word: u32, i: usize| ((word >> fields[i].0 & fields[i].1) * fields[i].2 + (1 << 19)) >> 20;
+                let widen = |word| field(word, 0) | field(word, 1) << 8 | field(word, 2) << 16 | field(word, 3) << 24;
+                self.runs(bytes, out, |bytes, out| {
+                    let components = &mut [0; RUN / 4][..out.len()];
+                    with_simd!(level, _simd => read_words(packed.bytes(), swap, bytes, components, widen));
+                    shuffle.row(level, cast_slice_mut(components), cast_slice_mut(out));
+                });
+            }
+            Method::Transferred(last) => self.runs(bytes, out, |bytes, out| self.transferred(bytes, out, *last)),
+            Method::Table(table) => read_words(1, false, bytes, out, |index| table[index as usize]),
+            Method::Indexes => read_indexes(&self.layout, bytes, out, |index| self.index(index)),
+            Method::Depths(scalar) => {
+                let scale = 1.0 / unit(*scalar);
+                let depth = |number: f64| quantize(transfer.depth(number * scale), DEPTH_MAX.into());
+                with_simd!(level, _simd => read_numbers(*scalar, swap, bytes, out, depth));
+            }
+            Method::DepthsAndStencils => read_words(4, swap, bytes, out, |word| {
+                let (depth, stencil) = (transfer.stored_depth(word >> 8), self.index((word & 0xFF).into()));
+                if self.unpacked == Unpacked::Depth { depth } else { stencil << 24 | depth }
+            }),
+        }
+    }
+
+    /// Splits a row into parts of at most [`RUN`] components.
+    fn runs(&self, bytes: &[u8], out: &mut [u32], convert: impl Fn(&[u8], &mut [u32])) {
+        for (bytes, out) in bytes.chunks(RUN / 4 * self.layout.format.bits_per_pixel() / 8).zip(out.chunks_mut(RUN / 4))
+        {
+            convert(bytes, out);
+        }
+    }
+
+    fn transferred(&self, bytes: &[u8], out: &mut [u32], last: Swizzle) {
+        let (components, swap) = (self.layout.format.components, self.layout.swap_bytes);
+        let mut values = [0.0; RUN];
+        let stride = match self.layout.format.data_type {
+            DataType::Scalar(scalar) => {
+                read_numbers(scalar, swap, bytes, &mut values, |number| match scalar {
+                    Scalar::F32 => number,
+                    _ => (number / unit(scalar)).max(-1.0),
+                });
+                components.channels().len()
+            }
+            DataType::Packed(packed) => {
+                let fields = packed.fields();
+                let split =
+                    |word: u32| fields.map(|(shift, max)| f64::from(word >> shift & max) / f64::from(max.max(1)));
+                read_words(packed.bytes(), swap, bytes, values.as_chunks_mut().0, split);
+                4
+            }
+            DataType::Bitmap => 1,
+        };
+        let picks = components.to_stored().0;
+        for (out, values) in out.iter_mut().zip(values.chunks(stride)) {
+            let byte = |(pick, channel): (u8, usize)| {
+                let value = values.get(usize::from(pick)).copied().unwrap_or(f64::from(pick == Swizzle::ONE));
+                quantize(self.transfer.component(channel, value), 255.0) as u8
+            };
+            *out =
+                last.pixel(u32::from_le_bytes([(picks[0], 2), (picks[1], 1), (picks[2], 0), (picks[3], 3)].map(byte)));
+        }
+    }
+}
