@@ -1,16 +1,35 @@
 //! Generates the enums and the entry points from the Khronos registry, and sets how the library is linked.
 
-#[path = "build_support/enums.rs"]
-mod enums;
+mod build_support;
 
-use std::path::PathBuf;
+use build_support::{enums, exports, registry, sources};
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 fn main() {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
-    let xml = String::from_utf8_lossy(khronos_api::GL_XML);
-    let gl = roxmltree::Document::parse(xml.trim_start_matches('\u{feff}')).expect("the registry is XML");
-    fs::write(out.join("enums.rs"), enums::constants(&gl)).expect("OUT_DIR is writable");
-    println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libGL.so.1,-Bsymbolic,-z,nodelete");
+    let write = |name, code: String| fs::write(out.join(name), code).expect("OUT_DIR is writable");
+    let (gl, glx) = (registry::parse(khronos_api::GL_XML), registry::parse(khronos_api::GLX_XML));
+    let supplement = registry::parse(include_bytes!("build_support/supplement.xml"));
+    let mut advertised = registry::advertised(&gl, include_str!("src/gl/extensions.txt"));
+    advertised.extend(registry::commands(&supplement).map(|command| command.name));
+
+    write("enums.rs", enums::constants(&gl));
+    write("enum_names.txt", enums::names(&gl, &advertised));
+    let library = exports::Library {
+        gl: registry::commands(&gl).chain(registry::commands(&supplement)).collect(),
+        glx: registry::commands(&glx).map(|command| command.name).collect(),
+        advertised,
+        declarations: sources::declarations(Path::new("src/context")),
+        written: sources::written_entries(Path::new("src/abi")),
+        aligns_stack: env::var("CARGO_CFG_TARGET_ARCH").is_ok_and(|arch| arch == "x86"),
+    };
+    write("exports.rs", library.generate());
+    println!("cargo::rerun-if-changed=src/context");
+    println!("cargo::rerun-if-changed=src/abi");
+
+    // `nodelete`, because worker threads outlive the `dlclose` of SDL 1.2 and waffle.
+    println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,libGL.so.1,-Bsymbolic,-z,nodelete,-init,evergl_on_load");
+    // Programs that ship an old libgcc_s would otherwise decide which unwinder we get.
+    println!("cargo::rustc-link-lib=static:-bundle,+whole-archive=gcc_eh");
 }

@@ -1,6 +1,7 @@
 //! Keeps the program's floating-point state and our panics from reaching each other.
 
-use std::arch::asm;
+use std::any::Any;
+use std::arch::{asm, global_asm};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// MXCSR with every trap masked, rounding to nearest and no flushing to zero.
@@ -38,7 +39,7 @@ impl HostFloats {
     }
 
     #[inline(always)]
-    pub(super) fn are_unusual(&self) -> bool {
+    fn are_unusual(&self) -> bool {
         self.0 & !FLAGS != DEFAULT_CONTROL
     }
 }
@@ -56,4 +57,31 @@ impl Drop for HostFloats {
 pub fn guarded<R>(on_panic: R, body: impl FnOnce() -> R) -> R {
     let _host = HostFloats::set_aside();
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(on_panic)
+}
+
+/// Drops what a panic carried, out of line. The hook has reported it, unless it stood for a failed allocation.
+#[cold]
+pub(super) fn forget_panic(payload: Box<dyn Any + Send>) {
+    drop(payload);
+}
+
+// The shared library is linked with this symbol as its initialiser. Rust programs that link the crate keep their own hook.
+global_asm!(
+    ".pushsection .text.evergl_on_load,\"ax\"",
+    ".globl evergl_on_load",
+    ".hidden evergl_on_load",
+    ".type evergl_on_load,@function",
+    "evergl_on_load: jmp {}",
+    ".popsection",
+    sym report_the_first_panic,
+);
+
+/// The hook belongs to this library's copy of `std`, so a Rust host keeps its own.
+extern "C" fn report_the_first_panic() {
+    std::panic::set_hook(Box::new(|panic| {
+        let message = panic.payload().downcast_ref::<&str>().copied();
+        let message = message.or(panic.payload().downcast_ref::<String>().map(String::as_str)).unwrap_or_default();
+        let place = panic.location().map(ToString::to_string).unwrap_or_default();
+        crate::notice_once!("internal error at {place}: {message}; some drawing is lost. Please report this");
+    }));
 }

@@ -5,14 +5,16 @@
 //! exports it (on i386 through a thunk that aligns the stack) and adds it to [`proc_address`].
 #![allow(unsafe_code, non_snake_case)]
 
+mod call;
 pub mod current;
 pub mod egl;
+pub mod exports;
 pub mod glvnd;
 pub mod glx;
 pub mod guard;
+pub mod header;
+mod names;
 pub mod osmesa;
+mod trace;
 
-/// The entry point with this name, of any of the APIs; null if there is none.
-pub fn proc_address(_name: &[u8]) -> *const std::ffi::c_void {
-    std::ptr::null()
-}
+pub use names::proc_address;

@@ -1,1 +1,155 @@
-//! The server and client attribute stacks.
+//! The server and client attribute stacks (OpenGL 1.5, section 6.1.15).
+
+use super::{Context, Dirty, enables, fog, framebuffer, geometry, hints, lighting, per_fragment, pixel};
+use super::{rasterization, texgen, texture, transform};
+use crate::gl::{self, Error, GLbitfield, GLenum, Result, Value, require};
+
+const STACK_DEPTH: usize = 16;
+
+/// From rows of `name: Type = place, BIT, STALE;` defines the groups that are saved by copying one field.
+macro_rules! groups {
+    ($($name:ident: $type:ty = $($field:ident).+, $bit:ident, $stale:ident;)*) => {
+        struct Groups {
+            $($name: Option<$type>,)*
+        }
+
+        impl Context {
+            fn save_groups(&self, mask: GLbitfield) -> Groups {
+                Groups { $($name: (mask & gl::$bit != 0).then(|| self.$($field).+.clone()),)* }
+            }
+
+            fn restore_groups(&mut self, groups: Groups) {
+                $(if let Some(saved) = groups.$name {
+                    self.dirty.set(&mut self.$($field).+, saved, Dirty::$stale);
+                })*
+            }
+        }
+    };
+}
+
+groups! {
+    transform: transform::Group = transform.group, TRANSFORM_BIT, TRANSFORM;
+    viewport: [i32; 4] = transform.viewport, VIEWPORT_BIT, VIEW;
+    depth_range: [f32; 2] = transform.depth_range, VIEWPORT_BIT, VIEW;
+    texgen: texgen::State = texgen, TEXTURE_BIT, TEX_COORDS;
+    lighting: lighting::State = lighting, LIGHTING_BIT, LIGHTING;
+    fog: fog::State = fog, FOG_BIT, FRAGMENT;
+    scissor: per_fragment::Scissor = scissor, SCISSOR_BIT, RASTER;
+    multisample: per_fragment::Multisample = multisample, MULTISAMPLE_BIT, NONE;
+    color: per_fragment::Color = color, COLOR_BUFFER_BIT, FRAGMENT;
+    stencil: per_fragment::Stencil = stencil, STENCIL_BUFFER_BIT, FRAGMENT;
+    depth: per_fragment::Depth = depth, DEPTH_BUFFER_BIT, FRAGMENT;
+    hints: hints::State = hints, HINT_BIT, NONE;
+    list_base: u32 = lists.base, LIST_BIT, NONE;
+}
+
+const RASTER_BITS: GLbitfield =
+    gl::POINT_BIT | gl::LINE_BIT | gl::POLYGON_BIT | gl::POLYGON_STIPPLE_BIT | gl::LIGHTING_BIT;
+
+struct Entry {
+    mask: GLbitfield,
+    groups: Groups,
+    enables: Option<enables::Saved>,
+    raster: Option<rasterization::State>,
+    geometry: geometry::Saved,
+    textures: texture::Saved,
+    pixels: pixel::Saved,
+    framebuffer: framebuffer::Saved,
+}
+
+struct ClientEntry {
+    arrays: Option<geometry::SavedClient>,
+    pixel_store: Option<pixel::SavedClient>,
+}
+
+#[derive(Default)]
+pub struct State {
+    server: Vec<Entry>,
+    client: Vec<ClientEntry>,
+}
+
+impl Context {
+    fn save(&mut self, mask: GLbitfield) -> Entry {
+        self.apply_color_material();
+        Entry {
+            mask,
+            groups: self.save_groups(mask),
+            enables: (mask & gl::ENABLE_BIT != 0).then(|| self.save_enables()),
+            raster: (mask & RASTER_BITS != 0).then(|| self.raster.clone()),
+            geometry: self.save_geometry(mask),
+            textures: self.save_textures(mask),
+            pixels: self.save_pixels(mask),
+            framebuffer: self.save_framebuffer(mask),
+        }
+    }
+
+    fn restore(&mut self, entry: Entry) {
+        self.retrack_color(|context| {
+            context.restore_groups(entry.groups);
+            if let Some(enables) = entry.enables {
+                context.restore_enables(enables);
+            }
+            context.restore_geometry(entry.geometry);
+        });
+        if let Some(raster) = &entry.raster {
+            self.raster.restore(raster, entry.mask);
+            self.mark(Dirty::RASTER);
+        }
+        self.restore_textures(entry.textures);
+        self.restore_pixels(entry.pixels);
+        self.restore_framebuffer(entry.framebuffer);
+    }
+
+    /// Copies the attribute groups of `mask`, as `glXCopyContext` does.
+    pub fn copy_state_from(&mut self, source: &mut Context, mask: GLbitfield) {
+        self.restore(source.save(mask));
+        self.sized |= source.sized && mask & gl::VIEWPORT_BIT != 0 && mask & gl::SCISSOR_BIT != 0;
+    }
+
+    /// gl: `PushAttrib`
+    pub fn push_attrib(&mut self, mask: GLbitfield) -> Result {
+        require(self.attribs.server.len() < STACK_DEPTH, Error::StackOverflow)?;
+        self.attribs.server.try_reserve(1)?;
+        let entry = self.save(mask);
+        self.attribs.server.push(entry);
+        Ok(())
+    }
+
+    /// gl: `PopAttrib`
+    pub fn pop_attrib(&mut self) -> Result {
+        let entry = self.attribs.server.pop().ok_or(Error::StackUnderflow)?;
+        self.restore(entry);
+        Ok(())
+    }
+
+    /// gl: `PushClientAttrib now`
+    pub fn push_client_attrib(&mut self, mask: GLbitfield) -> Result {
+        require(self.attribs.client.len() < STACK_DEPTH, Error::StackOverflow)?;
+        self.attribs.client.try_reserve(1)?;
+        let arrays = (mask & gl::CLIENT_VERTEX_ARRAY_BIT != 0).then(|| self.save_client_arrays());
+        let pixel_store = (mask & gl::CLIENT_PIXEL_STORE_BIT != 0).then(|| self.save_pixel_store());
+        self.attribs.client.push(ClientEntry { arrays, pixel_store });
+        Ok(())
+    }
+
+    /// gl: `PopClientAttrib now`
+    pub fn pop_client_attrib(&mut self) -> Result {
+        let entry = self.attribs.client.pop().ok_or(Error::StackUnderflow)?;
+        if let Some(arrays) = entry.arrays {
+            self.restore_client_arrays(arrays);
+        }
+        if let Some(pixel_store) = entry.pixel_store {
+            self.restore_pixel_store(pixel_store);
+        }
+        Ok(())
+    }
+
+    pub(super) fn attrib_value(&mut self, pname: GLenum) -> Option<Value> {
+        match pname {
+            gl::ATTRIB_STACK_DEPTH => Some(self.attribs.server.len().into()),
+            gl::CLIENT_ATTRIB_STACK_DEPTH => Some(self.attribs.client.len().into()),
+            gl::MAX_ATTRIB_STACK_DEPTH | gl::MAX_CLIENT_ATTRIB_STACK_DEPTH => Some(STACK_DEPTH.into()),
+            _ => None,
+        }
+    }
+}

@@ -9,7 +9,9 @@ pub struct Dirty(u32);
 impl Dirty {
     pub const NONE: Dirty = Dirty(0);
     pub const VIEW: Dirty = Dirty(1);
+    /// Lights, and the scaling of normals.
     pub const LIGHTING: Dirty = Dirty(1 << 1);
+    pub const TRANSFORM: Dirty = Dirty(Dirty::VIEW.0 | Dirty::LIGHTING.0);
     /// Texture coordinate generation and texture matrices.
     pub const TEX_COORDS: Dirty = Dirty(1 << 2);
     pub const RASTER: Dirty = Dirty(1 << 3);
@@ -23,6 +25,15 @@ impl Dirty {
     #[inline]
     pub fn intersects(self, other: Dirty) -> bool {
         self.0 & other.0 != 0
+    }
+
+    /// Stores `value`, and marks `stale` if that changes anything.
+    #[inline]
+    pub fn set<T: PartialEq>(&mut self, place: &mut T, value: T, stale: Dirty) {
+        if *place != value {
+            *place = value;
+            self.0 |= stale.0;
+        }
     }
 }
 

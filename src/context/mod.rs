@@ -37,7 +37,20 @@
 
 mod attribs;
 mod dirty;
+mod enables;
+mod fog;
+mod get;
+mod hints;
+mod lighting;
+mod list_names;
 mod lists;
+mod per_fragment;
+mod queries;
+mod rasterization;
+mod snapshots;
+mod strings;
+mod texgen;
+mod transform;
 mod validate;
 
 pub mod framebuffer;
@@ -47,9 +60,11 @@ pub mod texture;
 
 pub use dirty::Dirty;
 pub use lists::Listed;
+pub use per_fragment::COMPARE;
+pub use strings::{VENDOR, renderer_name};
 
-use crate::frame::{Options, Renderer};
-use crate::gl::{self, Error, Result};
+use crate::frame::{Fault, Options, Renderer};
+use crate::gl::{self, ClientPtr, Error, Result, require};
 use crate::settings::{Cache, settings};
 use std::sync::Arc;
 
@@ -59,6 +74,7 @@ pub struct Shared {
     pub geometry: geometry::Shared,
     pub textures: texture::Shared,
     pub framebuffers: framebuffer::Shared,
+    lists: lists::Shared,
 }
 
 pub struct Context {
@@ -71,9 +87,29 @@ pub struct Context {
     pub index_mode: bool,
     /// Between `glBegin` and `glEnd` that were executed, not merely compiled.
     pub inside_begin_end: bool,
+    /// Whether the log wants every call.
+    pub traced: bool,
+    /// No list is open and nothing is traced: one test for the fast entry points.
+    direct: bool,
+    transform: transform::State,
+    texgen: texgen::State,
+    lighting: lighting::State,
+    raster: rasterization::State,
+    fog: fog::State,
+    color: per_fragment::Color,
+    depth: per_fragment::Depth,
+    stencil: per_fragment::Stencil,
+    scissor: per_fragment::Scissor,
+    multisample: per_fragment::Multisample,
+    hints: hints::State,
+    queries: queries::State,
     lists: lists::State,
+    attribs: attribs::State,
+    validated: validate::Validated,
     dirty: Dirty,
     error: Option<Error>,
+    /// Whether the context has been given a drawable yet.
+    sized: bool,
     /// Only for drawing pending vertices; all else goes through [`Context::renderer`].
     queue: Renderer,
 }
@@ -88,6 +124,7 @@ impl Context {
     }
 
     pub fn with_options(shared: Arc<Shared>, index_mode: bool, options: Options) -> Box<Context> {
+        let traced = tracing::enabled!(target: "evergl::call", tracing::Level::TRACE);
         Box::new(Context {
             geometry: Default::default(),
             textures: Default::default(),
@@ -96,9 +133,26 @@ impl Context {
             shared,
             index_mode,
             inside_begin_end: false,
+            traced,
+            direct: !traced,
+            transform: Default::default(),
+            texgen: Default::default(),
+            lighting: Default::default(),
+            raster: Default::default(),
+            fog: Default::default(),
+            color: Default::default(),
+            depth: Default::default(),
+            stencil: Default::default(),
+            scissor: Default::default(),
+            multisample: Default::default(),
+            hints: Default::default(),
+            queries: Default::default(),
             lists: Default::default(),
+            attribs: Default::default(),
+            validated: Default::default(),
             dirty: Dirty::ALL,
             error: None,
+            sized: false,
             queue: Renderer::new(options),
         })
     }
@@ -110,14 +164,70 @@ impl Context {
         &mut self.queue
     }
 
+    /// Whether `fast=` methods may run.
+    #[inline(always)]
+    pub fn is_direct(&self) -> bool {
+        self.direct
+    }
+
+    #[inline(always)]
+    pub fn outside_begin_end(&self) -> Result {
+        require(!self.inside_begin_end, Error::InvalidOperation)
+    }
+
+    /// The first drawable of a context sets its viewport and scissor box.
+    pub fn set_initial_size(&mut self, width: usize, height: usize) {
+        if !std::mem::replace(&mut self.sized, true) {
+            self.transform.viewport = [0, 0, width as i32, height as i32];
+            self.scissor.rectangle = self.transform.viewport;
+            self.mark(Dirty::VIEW | Dirty::RASTER);
+        }
+    }
+
     /// Sets the error flag, unless it is set. Commands return their errors instead.
     pub fn raise(&mut self, error: Error) {
         self.error.get_or_insert(error);
     }
 
+    /// Makes the context usable after a command has unwound. Of OpenGL's errors, only `GL_OUT_OF_MEMORY` says that a
+    /// command may have been partly done, so it stands for an internal fault too.
+    #[cold]
+    pub fn recover(&mut self) {
+        self.lists.nesting = 0;
+        self.mark(Dirty::ALL);
+        self.raise(Error::OutOfMemory);
+    }
+
     /// gl: `GetError`
     pub fn get_error(&mut self) -> Result<u32> {
+        if self.error.is_none()
+            && let Some(fault) = self.queue.take_fault()
+        {
+            let cause = if fault == Fault::Panic { "an internal error" } else { "a failed allocation" };
+            tracing::debug!(target: "evergl::error", "GL_OUT_OF_MEMORY for {cause} while drawing");
+            self.raise(Error::OutOfMemory);
+        }
         Ok(self.error.take().map_or(gl::NO_ERROR, |error| error as u32))
+    }
+
+    /// gl: `Flush now`
+    pub fn flush(&mut self) -> Result {
+        self.flush_framebuffer(false);
+        Ok(())
+    }
+
+    /// gl: `Finish now`
+    pub fn finish(&mut self) -> Result {
+        self.flush_framebuffer(true);
+        self.renderer().finish();
+        Ok(())
+    }
+
+    /// gl: `everglGetCounter`
+    pub fn counter(&mut self, name: ClientPtr) -> Result<u64> {
+        let name = name.c_string().ok_or(Error::InvalidValue)?;
+        let counters = self.renderer().counters().named();
+        counters.iter().find(|counter| counter.0.as_bytes() == name).map(|counter| counter.1).ok_or(Error::InvalidEnum)
     }
 }
 

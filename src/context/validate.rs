@@ -1,1 +1,202 @@
-//! Turns the state into the snapshots that the renderer takes.
+//! Turns the state into the snapshots that the renderer takes, rebuilding only the pieces that are dirty.
+
+use super::framebuffer::DrawFormat;
+use super::snapshots::{Pipelines, Recent, same_state, samples};
+use super::{Context, Dirty, lighting, transform};
+use crate::fragment::{self, Program, TEXTURE_UNITS, Texture};
+use crate::gl::Result;
+use crate::raster;
+use crate::vertex::{AttributeSet, Lighting, NormalScale, Pipeline, TexCoords, View};
+use std::sync::Arc;
+
+pub struct Validated {
+    /// Up to date after [`Context::validate`]. It keeps its address for as long as the state is the same.
+    pub pipeline: Arc<Pipeline>,
+    /// The attributes that `pipeline` reads.
+    pub attributes: AttributeSet,
+    /// The pipeline of the initial state, which holds no texture.
+    initial: Arc<Pipeline>,
+    format: DrawFormat,
+    views: Recent<View>,
+    lightings: Recent<Lighting>,
+    rasters: Recent<raster::State>,
+    coordinates: Recent<[TexCoords]>,
+    pipelines: Pipelines,
+    /// The state that `pipeline.fragment` was chosen for.
+    fragment: fragment::State,
+    /// Kept for its allocation.
+    scratch: Vec<TexCoords>,
+}
+
+impl Default for Validated {
+    fn default() -> Validated {
+        let initial = Arc::new(Pipeline {
+            view: Arc::new(transform::State::default().view()),
+            lighting: None,
+            normal_scale: NormalScale::Keep,
+            texture_coordinates: Arc::new([]),
+            fog_coordinate: false,
+            raster: Arc::default(),
+            fragment: Arc::new(Program::new(fragment::State::default())),
+        });
+        Validated {
+            pipeline: initial.clone(),
+            attributes: initial.attributes(),
+            format: DrawFormat::default(),
+            views: Recent::new(initial.view.clone()),
+            lightings: Recent::new(Arc::new(lighting::State::default().snapshot())),
+            rasters: Recent::new(initial.raster.clone()),
+            coordinates: Recent::new(initial.texture_coordinates.clone()),
+            pipelines: Pipelines::default(),
+            fragment: fragment::State::default(),
+            scratch: Vec::new(),
+            initial,
+        }
+    }
+}
+
+impl Context {
+    /// Brings the renderer's target and `self.validated.pipeline` up to date. Fails if the framebuffer is incomplete.
+    #[inline]
+    pub fn validate(&mut self) -> Result {
+        if self.dirty == Dirty::NONE { Ok(()) } else { self.revalidate() }
+    }
+
+    fn revalidate(&mut self) -> Result {
+        if self.dirty.intersects(Dirty::FRAMEBUFFER) {
+            self.validated.format = self.bind_draw_target()?;
+        }
+        if self.dirty.intersects(Dirty::TEXTURE) {
+            let mut stages = std::mem::take(&mut self.validated.fragment.textures);
+            stages.clear();
+            if !self.index_mode {
+                self.texture_stages(&mut stages);
+            }
+            self.validated.fragment.textures = stages;
+        }
+        let dirty = self.dirty;
+        self.choose_vertex_pieces();
+        if dirty.intersects(Dirty::TEXTURE | Dirty::TEX_COORDS) {
+            let mut coordinates = std::mem::take(&mut self.validated.scratch);
+            coordinates.clear();
+            coordinates.extend(self.validated.fragment.textures.iter().map(|stage| self.tex_coords(stage.unit)));
+            self.validated.coordinates.choose(&coordinates[..], Arc::from);
+            self.validated.scratch = coordinates;
+        }
+        if dirty.intersects(Dirty::TEXTURE | Dirty::FRAGMENT | Dirty::LIGHTING | Dirty::FRAMEBUFFER) {
+            self.update_fragment_state();
+        }
+        self.choose_pipeline();
+        self.dirty = Dirty::NONE;
+        Ok(())
+    }
+
+    fn choose_vertex_pieces(&mut self) {
+        if self.dirty.intersects(Dirty::VIEW) {
+            self.validated.views.choose(self.transform.view(), Arc::new);
+        }
+        if self.dirty.intersects(Dirty::LIGHTING) && self.lighting.enabled {
+            self.validated.lightings.choose(self.lighting.snapshot(), Arc::new);
+        }
+        if self.dirty.intersects(Dirty::RASTER) {
+            self.validated.rasters.choose(self.raster.snapshot(self.scissor()), Arc::new);
+        }
+    }
+
+    fn update_fragment_state(&mut self) {
+        let (color, format, rgba) = (&self.color, self.validated.format, !self.index_mode);
+        let color_sum = if self.lighting.enabled { self.lighting.separate_specular() } else { self.fog.color_sum };
+        let depth = fragment::Depth { compare: self.depth.compare, write: self.depth.write };
+        self.validated.fragment = fragment::State {
+            color_sum: color_sum && rgba,
+            fog: self.fog.enabled.then_some(self.fog.equation),
+            alpha_test: (color.alpha_testing && rgba).then_some(color.alpha_test),
+            stencil: (self.stencil.enabled && format.stencil).then(|| self.stencil.snapshot()),
+            depth: (self.depth.enabled && format.depth).then_some(depth),
+            blend: (color.blending && rgba).then_some(color.blend),
+            logic_op: if rgba { color.color_logic_op } else { color.index_logic_op }.then_some(color.logic_op),
+            write_mask: self.color_write_mask(),
+            destination_alpha: format.alpha,
+            index_mode: self.index_mode,
+            samples_passed: self.queries.samples_passed(),
+            textures: std::mem::take(&mut self.validated.fragment.textures),
+        };
+    }
+
+    /// Whether `pipeline` has the current pieces, its fragment program apart.
+    fn has_vertex_state(&self, pipeline: &Pipeline) -> bool {
+        let pieces = &self.validated;
+        let lighting = self.lighting.enabled.then(|| Arc::as_ptr(pieces.lightings.current()));
+        Arc::ptr_eq(&pipeline.view, pieces.views.current())
+            && Arc::ptr_eq(&pipeline.raster, pieces.rasters.current())
+            && Arc::ptr_eq(&pipeline.texture_coordinates, pieces.coordinates.current())
+            && pipeline.lighting.as_ref().map(Arc::as_ptr) == lighting
+            && (pipeline.normal_scale, pipeline.fog_coordinate)
+                == (self.transform.normal_scale(), self.fog.uses_coordinate)
+    }
+
+    fn assemble(&self, texture_coordinates: Arc<[TexCoords]>, fragment: Arc<Program>) -> Pipeline {
+        let pieces = &self.validated;
+        Pipeline {
+            view: pieces.views.current().clone(),
+            lighting: self.lighting.enabled.then(|| pieces.lightings.current().clone()),
+            normal_scale: self.transform.normal_scale(),
+            texture_coordinates,
+            fog_coordinate: self.fog.uses_coordinate,
+            raster: pieces.rasters.current().clone(),
+            fragment,
+        }
+    }
+
+    fn choose_pipeline(&mut self) {
+        let same_program = same_state(&self.validated.pipeline.fragment.state, &self.validated.fragment);
+        if same_program && self.has_vertex_state(&self.validated.pipeline) {
+            return;
+        }
+        let Validated { pipelines, fragment, pipeline: current, .. } = &mut self.validated;
+        // A query's state never comes back, and the query is done when nothing holds its counter.
+        let keep = fragment.samples_passed.is_none();
+        let known = pipelines.slot(fragment).take_if(|known| same_state(&known.fragment.state, fragment));
+        let known = known.or_else(|| same_program.then(|| current.clone()));
+        let pipeline = match known {
+            Some(known) if self.has_vertex_state(&known) => known,
+            _ => {
+                let compile = || Arc::new(Program::new(self.validated.fragment.clone()));
+                let program = known.map_or_else(compile, |known| known.fragment.clone());
+                Arc::new(self.assemble(self.validated.coordinates.current().clone(), program))
+            }
+        };
+        if keep {
+            *self.validated.pipelines.slot(&self.validated.fragment) = Some(pipeline.clone());
+        }
+        self.validated.attributes = pipeline.attributes();
+        self.validated.pipeline = pipeline;
+    }
+
+    /// The pipeline for selection, feedback and the raster position: it has the coordinates of every texture unit,
+    /// and needs no framebuffer.
+    pub fn capture_pipeline(&mut self) -> Pipeline {
+        self.choose_vertex_pieces();
+        let program = if self.index_mode {
+            Arc::new(Program::new(fragment::State { index_mode: true, ..Default::default() }))
+        } else {
+            self.validated.initial.fragment.clone()
+        };
+        self.assemble((0..TEXTURE_UNITS).map(|unit| self.tex_coords(unit)).collect(), program)
+    }
+
+    /// Lets go of every snapshot that holds `texture`, so that its texels can change in place or be freed.
+    pub fn forget_texture(&mut self, texture: &Arc<Texture>) {
+        let validated = &mut self.validated;
+        if samples(&validated.fragment.textures, texture)
+            || samples(&validated.pipeline.fragment.state.textures, texture)
+        {
+            validated.fragment.textures.clear();
+            (validated.pipeline, validated.attributes) = (validated.initial.clone(), validated.initial.attributes());
+            self.dirty = self.dirty | Dirty::TEXTURE;
+        }
+        if Arc::strong_count(texture) > 1 {
+            validated.pipelines.forget(texture);
+        }
+    }
+}

@@ -25,3 +25,9 @@ impl From<std::collections::TryReserveError> for Error {
         Error::OutOfMemory
     }
 }
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(super::name(*self as u32).unwrap_or_default())
+    }
+}

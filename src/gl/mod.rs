@@ -54,3 +54,25 @@ pub fn numbered(token: GLenum, first: GLenum, count: usize) -> Result<usize> {
 pub fn length(size: i32) -> Result<usize> {
     usize::try_from(size).map_err(|_| Error::InvalidValue)
 }
+
+/// `value` limited to [0, 1], as a `GLclampf` is. NaN becomes 0.
+#[inline]
+pub fn saturate(value: f32) -> f32 {
+    if value > 0.0 { value.min(1.0) } else { 0.0 }
+}
+
+/// `value`, or `GL_INVALID_VALUE` if it is negative or NaN.
+#[inline]
+pub fn non_negative(value: f32) -> Result<f32> {
+    require(value >= 0.0, Error::InvalidValue).map(|()| value)
+}
+
+/// `GL_FRONT`, `GL_BACK` and `GL_FRONT_AND_BACK`, as whether each of the two faces is meant.
+pub const FACES: Tokens<[bool; 2]> =
+    Tokens(&[(FRONT, [true, false]), (BACK, [false, true]), (FRONT_AND_BACK, [true; 2])]);
+
+/// The name of an enum that we support, for the log. Small values and bits mean many things, and have none.
+pub fn name(token: GLenum) -> Option<&'static str> {
+    let names = include_str!(concat!(env!("OUT_DIR"), "/enum_names.txt"));
+    names.split_once(&format!("{token:#x} "))?.1.lines().next()
+}

@@ -1,0 +1,7 @@
+//! The parts of the build script.
+
+pub mod conversion;
+pub mod enums;
+pub mod exports;
+pub mod registry;
+pub mod sources;

@@ -1,0 +1,119 @@
+//! The way from a generated entry point to the current context.
+
+use super::guard::{HostFloats, forget_panic};
+use super::{current, names, trace};
+use crate::context::Context;
+use crate::gl::{self, ClientPtr, Error, Result};
+use crate::log;
+use std::ffi::c_void;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// An argument or result, kept in 64 bits. Moving a float this way raises no exception.
+pub(super) trait Word {
+    fn to_word(self) -> u64;
+    fn from_word(word: u64) -> Self;
+}
+
+macro_rules! words {
+    ($($($type:ty),+: |$value:pat_param| $to:expr, |$word:pat_param| $from:expr;)*) => {$($(
+        impl Word for $type {
+            #[inline(always)]
+            fn to_word(self) -> u64 {
+                let $value = self;
+                $to
+            }
+
+            #[inline(always)]
+            fn from_word($word: u64) -> Self {
+                $from
+            }
+        }
+    )+)*};
+}
+
+words! {
+    i8, u8, i16, u16, i32, u32, isize, usize: |value| value as u64, |word| word as Self;
+    u64: |value| value, |word| word;
+    bool: |value| value.into(), |word| word != 0;
+    f32: |value| value.to_bits().into(), |word| f32::from_bits(word as u32);
+    f64: |value| value.to_bits(), |word| f64::from_bits(word);
+    *const c_void, *mut c_void: |value| value as usize as u64, |word| word as usize as Self;
+    (): |()| 0, |_| ();
+}
+
+/// The numbers of a command such as `glVertex3fv`.
+///
+/// # Safety
+/// `pointer` is null or leads to `N` numbers.
+#[inline(always)]
+pub(super) unsafe fn numbers<T, const N: usize>(pointer: *const c_void) -> Result<[T; N]> {
+    gl::require(!pointer.is_null(), Error::InvalidValue)?;
+    // SAFETY: the caller's promise.
+    Ok(unsafe { pointer.cast::<[T; N]>().read_unaligned() })
+}
+
+/// The current context, if commands may bypass [`call`]: no list is open, and nothing is traced.
+///
+/// # Safety
+/// The reference does not outlive the command.
+#[inline(always)]
+pub(super) unsafe fn direct<'a>() -> Option<&'a mut Context> {
+    // SAFETY: `current::set` was promised that a command has the context to itself.
+    unsafe { current::get().as_mut() }.filter(|context| context.is_direct())
+}
+
+/// Runs entry point `id` on the current context, if there is one, and turns its failure into the GL error.
+///
+/// # Safety
+/// `arguments` are the entry point's, and its pointers keep OpenGL's contract.
+#[inline(never)]
+pub(super) unsafe fn call<const N: usize>(
+    id: u32,
+    arguments: &[u64; N],
+    body: unsafe fn(&mut Context, &[u64; N]) -> Result<u64>,
+) -> u64 {
+    // SAFETY: as in `direct`.
+    let Some(context) = (unsafe { current::get().as_mut() }) else { return 0 };
+    let _host = HostFloats::set_aside();
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        let call = trace::Call { id, arguments };
+        if context.traced {
+            call.log();
+        }
+        // SAFETY: the caller's promise.
+        unsafe { body(context, arguments) }.unwrap_or_else(|error| fail(context, error, call))
+    }));
+    outcome.unwrap_or_else(|payload| {
+        forget_panic(payload);
+        context.recover();
+        0
+    })
+}
+
+#[cold]
+fn fail(context: &mut Context, error: Error, call: trace::Call) -> u64 {
+    call.log_error(error);
+    context.raise(error);
+    0
+}
+
+/// What every command that is not advertised does.
+pub(super) extern "C" fn refuse(id: u32) -> u64 {
+    static LOGGED: [AtomicBool; super::exports::COUNT] = [const { AtomicBool::new(false) }; _];
+    let name = names::name(id as usize);
+    let is_glx = name.starts_with("glX");
+    if (is_glx || !current::get().is_null()) && !LOGGED[id as usize].swap(true, Ordering::Relaxed) {
+        log::notice(format_args!(
+            "the program called {name}, which is not part of OpenGL 1.5 or of an extension on offer"
+        ));
+    }
+    // SAFETY: the body takes no arguments.
+    if is_glx { 0 } else { unsafe { call(id, &[], |_, _| Err(Error::InvalidOperation)) } }
+}
+
+/// A client pointer for the log, which reads only what the command itself reads.
+pub(super) fn argument_pointer(word: u64) -> ClientPtr {
+    // SAFETY: the word is an argument of the running command.
+    unsafe { ClientPtr::new(word as usize, gl::NONE) }
+}

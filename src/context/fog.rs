@@ -1,0 +1,57 @@
+//! Fog and the colour sum (OpenGL 1.5, sections 3.9 and 3.10).
+
+use super::{Context, Dirty};
+use crate::fragment::{Fog, FogMode};
+use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value};
+
+const MODES: Tokens<FogMode> =
+    Tokens(&[(gl::LINEAR, FogMode::Linear), (gl::EXP, FogMode::Exp), (gl::EXP2, FogMode::Exp2)]);
+const SOURCES: Tokens<bool> = Tokens(&[(gl::FRAGMENT_DEPTH, false), (gl::FOG_COORD, true)]);
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct State {
+    pub enabled: bool,
+    pub color_sum: bool,
+    pub uses_coordinate: bool,
+    pub equation: Fog,
+}
+
+impl Default for State {
+    fn default() -> State {
+        let equation = Fog { mode: FogMode::Exp, density: 1.0, start: 0.0, end: 1.0, color: [0.0; 4], index: 0.0 };
+        State { enabled: false, color_sum: false, uses_coordinate: false, equation }
+    }
+}
+
+impl Context {
+    /// gl: `Fog{i,f}{,v}`
+    pub fn set_fog(&mut self, pname: GLenum, params: Params) -> Result {
+        let mut fog = self.fog;
+        match pname {
+            gl::FOG_MODE => fog.equation.mode = MODES.parse(params.token())?,
+            gl::FOG_DENSITY => fog.equation.density = gl::non_negative(params.float())?,
+            gl::FOG_START => fog.equation.start = params.float(),
+            gl::FOG_END => fog.equation.end = params.float(),
+            gl::FOG_INDEX => fog.equation.index = params.float(),
+            gl::FOG_COLOR => fog.equation.color = params.color()?.map(gl::saturate),
+            gl::FOG_COORD_SRC => fog.uses_coordinate = SOURCES.parse(params.token())?,
+            _ => return Err(Error::InvalidEnum),
+        }
+        self.dirty.set(&mut self.fog, fog, Dirty::FRAGMENT);
+        Ok(())
+    }
+
+    pub(super) fn fog_value(&mut self, pname: GLenum) -> Option<Value> {
+        let fog = &self.fog.equation;
+        Some(match pname {
+            gl::FOG_MODE => MODES.token(fog.mode).into(),
+            gl::FOG_DENSITY => fog.density.into(),
+            gl::FOG_START => fog.start.into(),
+            gl::FOG_END => fog.end.into(),
+            gl::FOG_INDEX => fog.index.into(),
+            gl::FOG_COLOR => Value::normalized(fog.color),
+            gl::FOG_COORD_SRC => SOURCES.token(self.fog.uses_coordinate).into(),
+            _ => return None,
+        })
+    }
+}

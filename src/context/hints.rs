@@ -1,0 +1,40 @@
+//! Hints, which are kept for queries and change nothing: every path already takes the nicest way.
+
+use super::Context;
+use crate::gl::{self, Error, GLenum, Result, Value};
+
+const TARGETS: [GLenum; 7] = [
+    gl::PERSPECTIVE_CORRECTION_HINT,
+    gl::POINT_SMOOTH_HINT,
+    gl::LINE_SMOOTH_HINT,
+    gl::POLYGON_SMOOTH_HINT,
+    gl::FOG_HINT,
+    gl::GENERATE_MIPMAP_HINT,
+    gl::TEXTURE_COMPRESSION_HINT,
+];
+
+#[derive(Clone, PartialEq)]
+pub struct State([GLenum; TARGETS.len()]);
+
+impl Default for State {
+    fn default() -> State {
+        State([gl::DONT_CARE; TARGETS.len()])
+    }
+}
+
+impl Context {
+    fn hint_for(&mut self, target: GLenum) -> Option<&mut GLenum> {
+        TARGETS.iter().position(|&known| known == target).map(|at| &mut self.hints.0[at])
+    }
+
+    /// gl: `Hint`
+    pub fn hint(&mut self, target: GLenum, mode: GLenum) -> Result {
+        gl::numbered(mode, gl::DONT_CARE, 3)?;
+        *self.hint_for(target).ok_or(Error::InvalidEnum)? = mode;
+        Ok(())
+    }
+
+    pub(super) fn hint_value(&mut self, pname: GLenum) -> Option<Value> {
+        self.hint_for(pname).map(|mode| Value::from(*mode))
+    }
+}

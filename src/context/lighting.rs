@@ -1,0 +1,200 @@
+//! Lights, the lighting model and colour material (OpenGL 1.5, section 2.14). Materials are vertex attributes.
+
+use super::{Context, Dirty};
+use crate::gl::{self, Error, FACES, GLenum, Params, Result, Tokens, Value, require};
+use crate::math::Vec4;
+use crate::vertex::{Attribute, AttributeSet, LIGHTS, Light, Lighting, Material};
+
+const MAX_SPOT_EXPONENT: f32 = 128.0;
+
+const COLOR_CONTROLS: Tokens<bool> = Tokens(&[(gl::SINGLE_COLOR, false), (gl::SEPARATE_SPECULAR_COLOR, true)]);
+
+const TRACKED_PROPERTIES: Tokens<&[Material]> = Tokens(&[
+    (gl::AMBIENT, &[Material::Ambient]),
+    (gl::DIFFUSE, &[Material::Diffuse]),
+    (gl::SPECULAR, &[Material::Specular]),
+    (gl::EMISSION, &[Material::Emission]),
+    (gl::AMBIENT_AND_DIFFUSE, &[Material::Ambient, Material::Diffuse]),
+]);
+
+#[derive(Clone, Copy, PartialEq)]
+struct Model {
+    ambient: Vec4,
+    local_viewer: bool,
+    two_side: bool,
+    separate_specular: bool,
+}
+
+/// The arguments of `glColorMaterial`, and the attributes that they name.
+#[derive(Clone, Copy, PartialEq)]
+struct ColorMaterial {
+    face: GLenum,
+    mode: GLenum,
+    attributes: AttributeSet,
+}
+
+impl ColorMaterial {
+    fn new(face: GLenum, mode: GLenum) -> Result<ColorMaterial> {
+        let (faces, properties) = (FACES.parse(face)?, TRACKED_PROPERTIES.parse(mode)?);
+        let mut attributes = AttributeSet::default();
+        for back in [false, true].into_iter().filter(|&back| faces[usize::from(back)]) {
+            properties.iter().for_each(|&property| attributes.insert(Attribute::material(back, property)));
+        }
+        Ok(ColorMaterial { face, mode, attributes })
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub struct State {
+    pub enabled: bool,
+    pub lights_enabled: [bool; LIGHTS],
+    pub color_material_enabled: bool,
+    lights: [Light; LIGHTS],
+    model: Model,
+    color_material: ColorMaterial,
+}
+
+impl Default for State {
+    fn default() -> State {
+        const BLACK: Vec4 = [0.0, 0.0, 0.0, 1.0];
+        let light = |number| {
+            let color = if number == 0 { [1.0; 4] } else { BLACK };
+            Light {
+                ambient: BLACK,
+                diffuse: color,
+                specular: color,
+                position: [0.0, 0.0, 1.0, 0.0],
+                spot_direction: [0.0, 0.0, -1.0],
+                spot_exponent: 0.0,
+                spot_cutoff: 180.0,
+                attenuation: [1.0, 0.0, 0.0],
+            }
+        };
+        State {
+            enabled: false,
+            lights_enabled: [false; LIGHTS],
+            color_material_enabled: false,
+            lights: std::array::from_fn(light),
+            model: Model {
+                ambient: [0.2, 0.2, 0.2, 1.0],
+                local_viewer: false,
+                two_side: false,
+                separate_specular: false,
+            },
+            color_material: ColorMaterial::new(gl::FRONT_AND_BACK, gl::AMBIENT_AND_DIFFUSE).expect("valid tokens"),
+        }
+    }
+}
+
+impl State {
+    /// The material attributes that follow the current colour.
+    #[inline]
+    pub fn tracked(&self) -> AttributeSet {
+        if self.color_material_enabled { self.color_material.attributes } else { AttributeSet::default() }
+    }
+
+    pub fn separate_specular(&self) -> bool {
+        self.model.separate_specular
+    }
+
+    pub fn snapshot(&self) -> Lighting {
+        let Model { ambient, local_viewer, two_side, separate_specular } = self.model;
+        let lights = self.lights.iter().zip(self.lights_enabled).filter_map(|(light, on)| on.then_some(*light));
+        let color_material = self.tracked();
+        Lighting { lights: lights.collect(), ambient, local_viewer, two_side, separate_specular, color_material }
+    }
+}
+
+impl Context {
+    /// Makes a change that may alter which materials follow the colour.
+    pub(super) fn retrack_color(&mut self, change: impl FnOnce(&mut Context)) {
+        self.apply_color_material();
+        change(self);
+        self.apply_color_material();
+    }
+
+    /// gl: `Light{i,f}{,v}`
+    pub fn light(&mut self, light: GLenum, pname: GLenum, params: Params) -> Result {
+        let place = &mut self.lighting.lights[gl::numbered(light, gl::LIGHT0, LIGHTS)?];
+        let (mut light, value) = (*place, params.float());
+        match pname {
+            gl::AMBIENT => light.ambient = params.color()?,
+            gl::DIFFUSE => light.diffuse = params.color()?,
+            gl::SPECULAR => light.specular = params.color()?,
+            gl::POSITION => light.position = self.transform.modelview().transform(params.vector()?),
+            gl::SPOT_DIRECTION => {
+                let [x, y, z, _] = self.transform.modelview().transform(params.vector()?);
+                light.spot_direction = [x, y, z];
+            }
+            gl::SPOT_EXPONENT => {
+                require((0.0..=MAX_SPOT_EXPONENT).contains(&value), Error::InvalidValue)?;
+                light.spot_exponent = value;
+            }
+            gl::SPOT_CUTOFF => {
+                require((0.0..=90.0).contains(&value) || value == 180.0, Error::InvalidValue)?;
+                light.spot_cutoff = value;
+            }
+            _ => light.attenuation[attenuation_term(pname)?] = value,
+        }
+        light.attenuation.into_iter().try_for_each(|term| gl::non_negative(term).map(drop))?;
+        self.dirty.set(place, light, Dirty::LIGHTING);
+        Ok(())
+    }
+
+    /// gl: `GetLight{i,f}v`
+    pub fn get_light(&mut self, light: GLenum, pname: GLenum) -> Result<Value> {
+        let light = &self.lighting.lights[gl::numbered(light, gl::LIGHT0, LIGHTS)?];
+        Ok(match pname {
+            gl::AMBIENT => Value::normalized(light.ambient),
+            gl::DIFFUSE => Value::normalized(light.diffuse),
+            gl::SPECULAR => Value::normalized(light.specular),
+            gl::POSITION => light.position.into(),
+            gl::SPOT_DIRECTION => light.spot_direction.into(),
+            gl::SPOT_EXPONENT => light.spot_exponent.into(),
+            gl::SPOT_CUTOFF => light.spot_cutoff.into(),
+            _ => light.attenuation[attenuation_term(pname)?].into(),
+        })
+    }
+
+    /// gl: `LightModel{i,f}{,v}`
+    pub fn light_model(&mut self, pname: GLenum, params: Params) -> Result {
+        let mut model = self.lighting.model;
+        match pname {
+            gl::LIGHT_MODEL_AMBIENT => model.ambient = params.color()?,
+            gl::LIGHT_MODEL_LOCAL_VIEWER => model.local_viewer = params.boolean(),
+            gl::LIGHT_MODEL_TWO_SIDE => model.two_side = params.boolean(),
+            gl::LIGHT_MODEL_COLOR_CONTROL => model.separate_specular = COLOR_CONTROLS.parse(params.token())?,
+            _ => return Err(Error::InvalidEnum),
+        }
+        self.dirty.set(&mut self.lighting.model, model, Dirty::LIGHTING);
+        Ok(())
+    }
+
+    /// gl: `ColorMaterial`
+    pub fn color_material(&mut self, face: GLenum, mode: GLenum) -> Result {
+        let tracking = ColorMaterial::new(face, mode)?;
+        if tracking != self.lighting.color_material {
+            self.retrack_color(|context| context.lighting.color_material = tracking);
+            self.mark(Dirty::LIGHTING);
+        }
+        Ok(())
+    }
+
+    pub(super) fn lighting_value(&mut self, pname: GLenum) -> Option<Value> {
+        let State { model, color_material, .. } = &self.lighting;
+        Some(match pname {
+            gl::LIGHT_MODEL_AMBIENT => Value::normalized(model.ambient),
+            gl::LIGHT_MODEL_LOCAL_VIEWER => model.local_viewer.into(),
+            gl::LIGHT_MODEL_TWO_SIDE => model.two_side.into(),
+            gl::LIGHT_MODEL_COLOR_CONTROL => COLOR_CONTROLS.token(model.separate_specular).into(),
+            gl::COLOR_MATERIAL_FACE => color_material.face.into(),
+            gl::COLOR_MATERIAL_PARAMETER => color_material.mode.into(),
+            gl::MAX_LIGHTS => LIGHTS.into(),
+            _ => return None,
+        })
+    }
+}
+
+fn attenuation_term(pname: GLenum) -> Result<usize> {
+    gl::numbered(pname, gl::CONSTANT_ATTENUATION, 3)
+}

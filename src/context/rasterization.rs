@@ -1,0 +1,188 @@
+//! The state of points, lines and polygons (OpenGL 1.5, sections 3.3 to 3.5), and the shading model.
+
+use super::{Context, Dirty, Listed};
+use crate::gl::{self, Error, FACES, GLbitfield, GLenum, Params, Result, Tokens, Value, require};
+use crate::math::Rect;
+use crate::raster::{self, LineStipple, MAX_WIDTH, PolygonMode};
+use std::sync::Arc;
+
+/// Smooth sizes are not rounded; the query needs some step to report.
+const WIDTH_GRANULARITY: f32 = 0.125;
+const SUBPIXEL_BITS: u32 = 8;
+
+const SHADE_MODELS: Tokens<bool> = Tokens(&[(gl::SMOOTH, false), (gl::FLAT, true)]);
+const WINDINGS: Tokens<bool> = Tokens(&[(gl::CCW, false), (gl::CW, true)]);
+const POLYGON_MODES: Tokens<PolygonMode> =
+    Tokens(&[(gl::POINT, PolygonMode::Point), (gl::LINE, PolygonMode::Line), (gl::FILL, PolygonMode::Fill)]);
+
+#[derive(Clone)]
+pub struct State {
+    /// All but the scissor box, the culled faces and the stipples, which are filled in from their enables.
+    pub state: raster::State,
+    pub culling: bool,
+    cull_faces: [bool; 2],
+    pub line_stippled: bool,
+    line_stipple: LineStipple,
+    pub polygon_stippled: bool,
+    pub stipple: Arc<[u32; 32]>,
+    /// It applies only to multisampled points.
+    fade_threshold: f32,
+}
+
+impl Default for State {
+    fn default() -> State {
+        State {
+            state: raster::State::default(),
+            culling: false,
+            cull_faces: [false, true],
+            line_stippled: false,
+            line_stipple: LineStipple { factor: 1, pattern: u16::MAX },
+            polygon_stippled: false,
+            stipple: Arc::new([u32::MAX; 32]),
+            fade_threshold: 1.0,
+        }
+    }
+}
+
+impl State {
+    pub fn snapshot(&self, scissor: Rect) -> raster::State {
+        raster::State {
+            scissor,
+            cull: self.cull_faces.map(|culled| culled && self.culling),
+            line_stipple: self.line_stippled.then_some(self.line_stipple),
+            polygon_stipple: self.polygon_stippled.then(|| self.stipple.clone()),
+            line_width: self.state.line_width.min(MAX_WIDTH),
+            point_size_range: self.state.point_size_range.map(|size| size.min(MAX_WIDTH)),
+            ..self.state.clone()
+        }
+    }
+
+    /// Takes the attribute groups of `mask` from `saved`.
+    pub fn restore(&mut self, saved: &State, mask: GLbitfield) {
+        macro_rules! group {
+            ($bit:ident: $($($field:ident).+),+) => {
+                if mask & gl::$bit != 0 {
+                    $(self.$($field).+.clone_from(&saved.$($field).+);)+
+                }
+            };
+        }
+        group!(POINT_BIT: state.point_size, state.point_size_range, state.point_attenuation, fade_threshold);
+        group!(POINT_BIT: state.point_smooth, state.point_sprite, state.sprite_coordinates);
+        group!(LINE_BIT: state.line_width, state.line_smooth, line_stippled, line_stipple);
+        group!(POLYGON_BIT: culling, cull_faces, state.front_is_clockwise, state.polygon_mode, state.polygon_offset);
+        group!(POLYGON_BIT: state.polygon_smooth, polygon_stippled);
+        group!(POLYGON_STIPPLE_BIT: stipple);
+        group!(LIGHTING_BIT: state.flat);
+    }
+}
+
+fn positive(size: f32) -> Result<f32> {
+    require(size > 0.0, Error::InvalidValue).map(|()| size)
+}
+
+impl Context {
+    /// gl: `ShadeModel compile=compile_shade_model`
+    pub fn shade_model(&mut self, mode: GLenum) -> Result {
+        self.dirty.set(&mut self.raster.state.flat, SHADE_MODELS.parse(mode)?, Dirty::RASTER);
+        Ok(())
+    }
+
+    pub fn compile_shade_model(&mut self, mode: GLenum) -> Result<Listed> {
+        self.record_setting(gl::SHADE_MODEL, mode, move |context| context.shade_model(mode))
+    }
+
+    /// gl: `PointSize`
+    pub fn point_size(&mut self, size: f32) -> Result {
+        self.dirty.set(&mut self.raster.state.point_size, positive(size)?, Dirty::RASTER);
+        Ok(())
+    }
+
+    /// gl: `PointParameter{i,f}{,v}`
+    pub fn point_parameter(&mut self, pname: GLenum, params: Params) -> Result {
+        let State { state, fade_threshold, .. } = &mut self.raster;
+        let place = match pname {
+            gl::POINT_SIZE_MIN => &mut state.point_size_range[0],
+            gl::POINT_SIZE_MAX => &mut state.point_size_range[1],
+            gl::POINT_FADE_THRESHOLD_SIZE => fade_threshold,
+            gl::POINT_DISTANCE_ATTENUATION => {
+                let [constant, linear, quadratic, _] = params.vector()?;
+                self.dirty.set(&mut state.point_attenuation, [constant, linear, quadratic], Dirty::RASTER);
+                return Ok(());
+            }
+            _ => return Err(Error::InvalidEnum),
+        };
+        self.dirty.set(place, gl::non_negative(params.float())?, Dirty::RASTER);
+        Ok(())
+    }
+
+    /// gl: `LineWidth`
+    pub fn line_width(&mut self, width: f32) -> Result {
+        self.dirty.set(&mut self.raster.state.line_width, positive(width)?, Dirty::RASTER);
+        Ok(())
+    }
+
+    /// gl: `LineStipple`
+    pub fn line_stipple(&mut self, factor: i32, pattern: u16) -> Result {
+        let stipple = LineStipple { factor: factor.clamp(1, 256) as u16, pattern };
+        self.dirty.set(&mut self.raster.line_stipple, stipple, Dirty::RASTER);
+        Ok(())
+    }
+
+    /// gl: `CullFace`
+    pub fn cull_face(&mut self, faces: GLenum) -> Result {
+        self.dirty.set(&mut self.raster.cull_faces, FACES.parse(faces)?, Dirty::RASTER);
+        Ok(())
+    }
+
+    /// gl: `FrontFace compile=compile_front_face`
+    pub fn front_face(&mut self, winding: GLenum) -> Result {
+        self.dirty.set(&mut self.raster.state.front_is_clockwise, WINDINGS.parse(winding)?, Dirty::RASTER);
+        Ok(())
+    }
+
+    pub fn compile_front_face(&mut self, winding: GLenum) -> Result<Listed> {
+        self.record_setting(gl::FRONT_FACE, winding, move |context| context.front_face(winding))
+    }
+
+    /// gl: `PolygonMode`
+    pub fn polygon_mode(&mut self, faces: GLenum, mode: GLenum) -> Result {
+        let (faces, mode) = (FACES.parse(faces)?, POLYGON_MODES.parse(mode)?);
+        for (place, _) in self.raster.state.polygon_mode.iter_mut().zip(faces).filter(|face| face.1) {
+            self.dirty.set(place, mode, Dirty::RASTER);
+        }
+        Ok(())
+    }
+
+    /// gl: `PolygonOffset`
+    pub fn polygon_offset(&mut self, factor: f32, units: f32) -> Result {
+        let place = &mut self.raster.state.polygon_offset;
+        let offset = raster::PolygonOffset { factor, units, ..*place };
+        self.dirty.set(place, offset, Dirty::RASTER);
+        Ok(())
+    }
+
+    pub(super) fn rasterization_value(&mut self, pname: GLenum) -> Option<Value> {
+        let State { state, line_stipple, .. } = &self.raster;
+        Some(match pname {
+            gl::SHADE_MODEL => SHADE_MODELS.token(state.flat).into(),
+            gl::POINT_SIZE => state.point_size.into(),
+            gl::POINT_SIZE_MIN => state.point_size_range[0].into(),
+            gl::POINT_SIZE_MAX => state.point_size_range[1].into(),
+            gl::POINT_FADE_THRESHOLD_SIZE => self.raster.fade_threshold.into(),
+            gl::POINT_DISTANCE_ATTENUATION => state.point_attenuation.into(),
+            gl::LINE_WIDTH => state.line_width.into(),
+            gl::LINE_STIPPLE_PATTERN => u32::from(line_stipple.pattern).into(),
+            gl::LINE_STIPPLE_REPEAT => u32::from(line_stipple.factor).into(),
+            gl::CULL_FACE_MODE => FACES.token(self.raster.cull_faces).into(),
+            gl::FRONT_FACE => WINDINGS.token(state.front_is_clockwise).into(),
+            gl::POLYGON_MODE => state.polygon_mode.map(|mode| POLYGON_MODES.token(mode)).into(),
+            gl::POLYGON_OFFSET_FACTOR => state.polygon_offset.factor.into(),
+            gl::POLYGON_OFFSET_UNITS => state.polygon_offset.units.into(),
+            gl::POINT_SIZE_RANGE | gl::LINE_WIDTH_RANGE => [1.0, MAX_WIDTH].into(),
+            gl::ALIASED_POINT_SIZE_RANGE | gl::ALIASED_LINE_WIDTH_RANGE => [1.0, MAX_WIDTH].into(),
+            gl::POINT_SIZE_GRANULARITY | gl::LINE_WIDTH_GRANULARITY => WIDTH_GRANULARITY.into(),
+            gl::SUBPIXEL_BITS => SUBPIXEL_BITS.into(),
+            _ => return None,
+        })
+    }
+}

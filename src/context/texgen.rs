@@ -1,0 +1,97 @@
+//! Texture coordinate generation (OpenGL 1.5, section 2.11.4).
+
+use super::{Context, Dirty};
+use crate::fragment::TEXTURE_UNITS;
+use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value, require};
+use crate::math::Vec4;
+use crate::vertex::{TexCoords, TexGen};
+use std::array::from_fn;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    ObjectLinear,
+    EyeLinear,
+    SphereMap,
+    ReflectionMap,
+    NormalMap,
+}
+
+const MODES: Tokens<Mode> = Tokens(&[
+    (gl::OBJECT_LINEAR, Mode::ObjectLinear),
+    (gl::EYE_LINEAR, Mode::EyeLinear),
+    (gl::SPHERE_MAP, Mode::SphereMap),
+    (gl::REFLECTION_MAP, Mode::ReflectionMap),
+    (gl::NORMAL_MAP, Mode::NormalMap),
+]);
+
+#[derive(Clone, Copy, PartialEq)]
+struct Generator {
+    mode: Mode,
+    object_plane: Vec4,
+    eye_plane: Vec4,
+}
+
+/// By unit, then by coordinate.
+#[derive(Clone, PartialEq)]
+pub struct State {
+    generators: [[Generator; 4]; TEXTURE_UNITS],
+    pub enabled: [[bool; 4]; TEXTURE_UNITS],
+}
+
+impl Default for State {
+    fn default() -> State {
+        let generator = |coordinate| {
+            let plane = from_fn(|at| f32::from(at == coordinate && at < 2));
+            Generator { mode: Mode::EyeLinear, object_plane: plane, eye_plane: plane }
+        };
+        State { generators: [from_fn(generator); TEXTURE_UNITS], enabled: Default::default() }
+    }
+}
+
+impl Context {
+    pub(super) fn tex_coords(&self, unit: usize) -> TexCoords {
+        let generate = from_fn(|coordinate| {
+            let generator = &self.texgen.generators[unit][coordinate];
+            self.texgen.enabled[unit][coordinate].then_some(match generator.mode {
+                Mode::ObjectLinear => TexGen::ObjectLinear(generator.object_plane),
+                Mode::EyeLinear => TexGen::EyeLinear(generator.eye_plane),
+                Mode::SphereMap => TexGen::SphereMap,
+                Mode::ReflectionMap => TexGen::ReflectionMap,
+                Mode::NormalMap => TexGen::NormalMap,
+            })
+        });
+        TexCoords { unit, generate, matrix: *self.transform.texture_matrix(unit) }
+    }
+
+    /// gl: `TexGen{i,f,d}{,v}`
+    pub fn tex_gen(&mut self, coord: GLenum, pname: GLenum, params: Params) -> Result {
+        let coordinate = gl::numbered(coord, gl::S, 4)?;
+        let place = &mut self.texgen.generators[self.textures.active][coordinate];
+        let mut generator = *place;
+        match pname {
+            gl::TEXTURE_GEN_MODE => generator.mode = MODES.parse(params.token())?,
+            gl::OBJECT_PLANE => generator.object_plane = params.vector()?,
+            gl::EYE_PLANE => generator.eye_plane = self.transform.eye_plane(params.vector()?),
+            _ => return Err(Error::InvalidEnum),
+        }
+        let coordinates = match generator.mode {
+            Mode::SphereMap => 2,
+            Mode::ReflectionMap | Mode::NormalMap => 3,
+            Mode::ObjectLinear | Mode::EyeLinear => 4,
+        };
+        require(coordinate < coordinates, Error::InvalidEnum)?;
+        self.dirty.set(place, generator, Dirty::TEX_COORDS);
+        Ok(())
+    }
+
+    /// gl: `GetTexGen{i,f,d}v`
+    pub fn get_tex_gen(&mut self, coord: GLenum, pname: GLenum) -> Result<Value> {
+        let generator = &self.texgen.generators[self.textures.active][gl::numbered(coord, gl::S, 4)?];
+        match pname {
+            gl::TEXTURE_GEN_MODE => Ok(MODES.token(generator.mode).into()),
+            gl::OBJECT_PLANE => Ok(generator.object_plane.into()),
+            gl::EYE_PLANE => Ok(generator.eye_plane.into()),
+            _ => Err(Error::InvalidEnum),
+        }
+    }
+}
