@@ -29,7 +29,7 @@
  *     // env: A=1 B=2                    variables; the file runs once for each such line
  *     // server: -screen 0 640x480x16    arguments of Xvfb, `default` or `none`; the file runs once for each such line
  *
- * Files with a `packages` line are left out of the 32-bit run.
+ * `make test32` leaves out the files that need other libraries: those with `packages`, `pkg-config`, `libs` or preload.
  */
 #ifndef HARNESS_H
 #define HARNESS_H
