@@ -104,6 +104,14 @@ extern int pixel_tolerance;
 /* Says what the case is doing, for the message of a later failure. Useful in loops. */
 void note(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* ---- Processes ---- */
+
+/* Waits for a child, and checks that it exited with this status. */
+void check_exit(int child, int status);
+
+/* The threads that this process has. */
+int thread_count(void);
+
 /* ---- Windows ---- */
 
 typedef struct {

@@ -1,15 +1,50 @@
-//! `evergl PROGRAM [ARGS]`: runs a program on the library.
+//! `evergl [OPTIONS] PROGRAM [ARGS]`: runs a program on the library.
+//!
+//! The launcher sets variables and then becomes the program, so the process id, exit status and signals are the
+//! program's own. It shares the table of variables with the library, and nothing else.
 
-use std::os::unix::process::CommandExt;
-use std::process::{Command, ExitCode};
+mod folders;
+mod info;
+mod options;
+mod program;
+#[path = "../../settings/variables.rs"]
+mod variables;
 
-fn main() -> std::io::Result<ExitCode> {
-    let mut arguments = std::env::args_os().skip(1);
-    let Some(program) = arguments.next() else {
-        eprintln!("usage: evergl PROGRAM [ARGS]");
-        return Ok(ExitCode::from(2));
-    };
-    let folder = std::env::current_exe()?.with_file_name("../lib").canonicalize()?;
-    let mut command = Command::new(program);
-    Err(command.args(arguments).env("LD_PRELOAD", folder.join("libGL.so.1")).env("LD_LIBRARY_PATH", folder).exec())
+use folders::Folders;
+use options::{Action, Options};
+use std::io::Write;
+use std::process::ExitCode;
+
+/// Why the launcher ends without having become the program.
+pub struct Failure {
+    status: u8,
+    message: String,
+}
+
+impl Failure {
+    /// A failure of the launcher's own. The statuses are those of `env` and `timeout`.
+    fn new(message: impl Into<String>) -> Failure {
+        Failure { status: 125, message: message.into() }
+    }
+}
+
+fn run() -> Result<String, Failure> {
+    let Options { action, settings } = Options::parse(lexopt::Parser::from_env())
+        .map_err(|error| Failure { status: 2, message: format!("{error}\nTry 'evergl --help'.") })?;
+    match action {
+        Action::Help => Ok(options::help()),
+        Action::Version => Ok(format!("evergl {}\n", env!("CARGO_PKG_VERSION"))),
+        Action::Info => info::describe(&Folders::find()?, &settings),
+        Action::Run(name, arguments) => Err(program::exec(&Folders::find()?, &settings, &name, &arguments)),
+    }
+}
+
+fn main() -> ExitCode {
+    match run() {
+        Ok(text) => ExitCode::from(u8::from(std::io::stdout().write_all(text.as_bytes()).is_err())),
+        Err(failure) => {
+            eprintln!("evergl: {}", failure.message);
+            ExitCode::from(failure.status)
+        }
+    }
 }

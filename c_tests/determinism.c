@@ -1,0 +1,30 @@
+/* The picture does not depend on the number of threads or on the cache, and on the SIMD level only by rounding. */
+#include "harness/scenes.h"
+
+static const Album *drawn_with(const char *variable, const char *in_renderer) {
+    const Album *album = draw_album_with(variable);
+    CHECK_MSG(strstr(album->renderer, in_renderer), "the renderer is %s", album->renderer);
+    return album;
+}
+
+BARE_TEST(pictures_are_identical_at_1_2_and_5_threads, .evergl_only = true) {
+    const Album *one = drawn_with("EVERGL_THREADS=1", " 1 thread");
+    for (int round = 0; round < 3; round++) {
+        check_identical(one, drawn_with("EVERGL_THREADS=2", " 2 threads"));
+        check_identical(one, drawn_with("EVERGL_THREADS=5", " 5 threads"));
+    }
+}
+
+BARE_TEST(pictures_are_identical_without_the_cache) {
+    check_identical(draw_album_with("EVERGL_CACHE=on"), draw_album_with("EVERGL_CACHE=off"));
+}
+
+BARE_TEST(avx2_is_within_rounding_of_the_baseline, .evergl_only = true) {
+    if (!__builtin_cpu_supports("avx2")) skip("this CPU lacks AVX2");
+    check_within_rounding(drawn_with("EVERGL_SIMD=baseline", "baseline"), drawn_with("EVERGL_SIMD=avx2", "avx2"));
+}
+
+BARE_TEST(avx512_is_within_rounding_of_the_baseline, .evergl_only = true) {
+    if (!__builtin_cpu_supports("avx512vbmi2")) skip("this CPU lacks the AVX-512 of Ice Lake and Zen 4");
+    check_within_rounding(drawn_with("EVERGL_SIMD=baseline", "baseline"), drawn_with("EVERGL_SIMD=avx512", "avx512"));
+}
