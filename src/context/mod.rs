@@ -44,6 +44,7 @@ mod hints;
 mod lighting;
 mod list_names;
 mod lists;
+mod names;
 mod per_fragment;
 mod queries;
 mod rasterization;
@@ -60,6 +61,7 @@ pub mod texture;
 
 pub use dirty::Dirty;
 pub use lists::Listed;
+pub use names::Names;
 pub use per_fragment::COMPARE;
 pub use strings::{VENDOR, renderer_name};
 

@@ -1,7 +1,7 @@
 //! The forms that an element of an array may have.
 
 /// The type of each component.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Component {
     Byte,
     UnsignedByte,
@@ -15,7 +15,7 @@ pub enum Component {
     Boolean,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Format {
     pub component: Component,
     /// From 1 to 4 components. The rest take their values from [`DEFAULT`].

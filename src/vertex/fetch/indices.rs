@@ -5,7 +5,7 @@ use crate::with_simd;
 use std::collections::TryReserveError;
 use std::ops::Range;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum IndexType {
     Byte,
     Short,

@@ -3,6 +3,7 @@
 
 use super::kernels::Kernels;
 use super::{DEFAULT, Format};
+use crate::gl::ClientPtr;
 use crate::math::Vec4;
 use crate::vertex::ArraySource;
 use std::sync::Arc;
@@ -18,18 +19,18 @@ pub struct Strided {
     _owner: Option<Arc<Vec<u8>>>,
 }
 
-// SAFETY: it only reads, and the promise made to `from_client` holds for every thread.
+// SAFETY: it only reads, and the program's memory is the same for every thread.
 unsafe impl Send for Strided {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Strided {}
 
 impl Strided {
-    /// An array in the program's memory, whose length is not known.
-    ///
-    /// # Safety
-    /// Each element must be readable, from any thread, at the time that it is asked for.
-    pub unsafe fn from_client(format: Format, base: *const u8, step: usize) -> Strided {
-        Strided { kernels: Kernels::of(format), base, step, limit: u32::MAX, _owner: None }
+    /// An array in the program's memory, whose length is not known. As with any [`ClientPtr`], the caller asks only
+    /// for elements that the program has drawn or promised, and only while OpenGL may read them.
+    pub fn from_client(format: Format, pointer: ClientPtr, step: usize) -> Strided {
+        let base = std::ptr::with_exposed_provenance(pointer.address());
+        let limit = if pointer.is_null() { 0 } else { u32::MAX };
+        Strided { kernels: Kernels::of(format), base, step, limit, _owner: None }
     }
 
     /// The array that starts `offset` bytes into `bytes`, and has as many elements as fit.

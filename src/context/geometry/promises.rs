@@ -1,0 +1,194 @@
+//! What the program has promised about arrays in its own memory, and the cached data that rests on each promise.
+
+use super::arrays::Array;
+use super::sets::{Arrays, LockKind};
+use crate::context::Context;
+use crate::gl::{GLenum, Result};
+use crate::notice_once;
+use crate::settings::{Cache, settings};
+use crate::vertex::fetch::Strided;
+use crate::vertex::{Attribute, StaticArray};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// `EVERGL_CACHE=verify` watches at most this many arrays between two flushes of static data.
+const MAX_WATCHED: usize = 1024;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Promise {
+    /// The `count` of a pointer command: good until the array is specified again.
+    Count,
+    /// Good until the lock ends, or the array is specified, enabled or disabled.
+    Lock,
+    /// `GL_STATIC_VERTEX_ARRAY_IBM`: good while [`Arrays::static_data`] has this serial.
+    StaticData(u64),
+}
+
+/// The cached form of one array.
+#[derive(Clone, Default)]
+pub(super) struct Kept {
+    array: Option<(Promise, Arc<StaticArray>)>,
+    /// The span of what was drawn as static data, which is all that is known to exist, and the serial of that time.
+    drawn: (u64, Range<u32>),
+}
+
+impl Kept {
+    pub fn end_lock(&mut self) {
+        self.array.take_if(|(promise, _)| *promise == Promise::Lock);
+    }
+
+    /// The cached array, if its promise still holds and it has `vertices`.
+    fn find(&mut self, static_data: Option<u64>, vertices: &Range<u32>) -> Option<&(Promise, Arc<StaticArray>)> {
+        self.array
+            .take_if(|(promise, _)| matches!(*promise, Promise::StaticData(serial) if static_data != Some(serial)));
+        self.array.as_ref().filter(|(_, array)| covers(&array.vertices(), vertices))
+    }
+
+    /// Notes a draw of static data, and tells whether it lies within what was drawn before.
+    fn is_drawn_again(&mut self, serial: u64, vertices: &Range<u32>) -> bool {
+        let before = if self.drawn.0 == serial { self.drawn.1.clone() } else { 0..0 };
+        self.drawn = (serial, span(&before, vertices));
+        covers(&before, vertices)
+    }
+}
+
+pub(super) fn covers(outer: &Range<u32>, inner: &Range<u32>) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
+}
+
+/// The least range that holds both.
+pub(super) fn span(a: &Range<u32>, b: &Range<u32>) -> Range<u32> {
+    match (a.is_empty(), b.is_empty()) {
+        (true, _) => b.clone(),
+        (_, true) => a.clone(),
+        _ => a.start.min(b.start)..a.end.max(b.end),
+    }
+}
+
+fn report(promise: Promise, attribute: Attribute) {
+    let array = match attribute {
+        Attribute::POSITION => "vertex",
+        Attribute::NORMAL => "normal",
+        Attribute::COLOR => "colour",
+        Attribute::SECONDARY_COLOR => "secondary colour",
+        Attribute::FOG_COORDINATE => "fog coordinate",
+        Attribute::INDEX => "colour index",
+        Attribute::EDGE_FLAG => "edge flag",
+        _ => "texture coordinate",
+    };
+    let rule = match promise {
+        Promise::Count => "within its `count`, and did not specify it again",
+        Promise::Lock => "while it was locked",
+        Promise::StaticData(_) => "before glFlushStaticDataIBM or glFinish",
+    };
+    notice_once!("the program changed static data in its {array} array {rule}; EVERGL_CACHE=off works round this");
+}
+
+/// Arrays that were drawn as static data since the last flush, for `EVERGL_CACHE=verify`.
+pub(super) type Watched = Vec<(Attribute, Arc<StaticArray>)>;
+
+impl Arrays {
+    /// The cached form of a client array, which holds `vertices`; `None` if no promise covers them all.
+    fn promised_array(
+        &mut self,
+        attribute: Attribute,
+        source: &Strided,
+        vertices: &Range<u32>,
+        watched: &mut Watched,
+    ) -> Option<Arc<StaticArray>> {
+        let verifies = settings().cache == Cache::Verify;
+        let Array { kept, count, .. } = &mut self.set.arrays[attribute.index()];
+        match kept.find(self.static_data, vertices) {
+            Some((promise, array)) if verifies && !array.verify(vertices.clone()) => report(*promise, attribute),
+            Some((_, array)) => return Some(array.clone()),
+            None => {}
+        }
+        let shapes = matches!(attribute, Attribute::POSITION | Attribute::NORMAL);
+        let lock = self.set.lock.as_ref().filter(|lock| shapes || lock.kind == LockKind::Static);
+        let (promise, range) = if vertices.end <= *count {
+            (Promise::Count, 0..*count)
+        } else if let Some(lock) = lock.filter(|lock| covers(&lock.vertices, vertices)) {
+            (Promise::Lock, lock.vertices.clone())
+        } else {
+            // Data that is drawn once between flushes gains nothing from the cache.
+            let serial = self.static_data.filter(|&serial| kept.is_drawn_again(serial, vertices) || verifies)?;
+            (Promise::StaticData(serial), kept.drawn.1.clone())
+        };
+        kept.array = None;
+        let array = StaticArray::new(Box::new(source.clone()), range)?;
+        if verifies && matches!(promise, Promise::StaticData(_)) && watched.len() < MAX_WATCHED {
+            watched.push((attribute, array.clone()));
+        }
+        kept.array = Some((promise, array.clone()));
+        Some(array)
+    }
+
+    /// The elements that may be read later in a block than their `glArrayElement`, in every enabled array.
+    pub fn steady_vertices(&self) -> Range<u32> {
+        let everything = 0..u32::MAX;
+        if self.static_data.is_some() {
+            return everything;
+        }
+        let arrays = self.set.enabled.iter().map(|attribute| &self.set.arrays[attribute.index()]);
+        let counted =
+            0..arrays.filter(|array| array.buffer.is_none()).map(|array| array.count).min().unwrap_or(u32::MAX);
+        let locked = self.set.lock.as_ref().map(|lock| lock.vertices.clone());
+        locked.filter(|locked| !covers(&counted, locked)).unwrap_or(counted)
+    }
+}
+
+/// When an array is read.
+pub(super) enum Feed {
+    /// During the draw.
+    Now,
+    /// By the workers, from the program's memory.
+    Later,
+    /// Once, into the cache. With `load`, that happens before the draw returns.
+    Cached { array: Arc<StaticArray>, load: bool },
+}
+
+impl Context {
+    /// Chooses how a draw of `vertices` reads the enabled array of `attribute`, whose elements `source` has.
+    pub(super) fn feed(&mut self, attribute: Attribute, source: &Strided, vertices: &Range<u32>) -> Feed {
+        let caches = self.queue.options().cache;
+        let arrays = &mut self.geometry.arrays;
+        let array = &arrays.set.arrays[attribute.index()];
+        if let Some(buffer) = &array.buffer {
+            let cached = caches.then(|| buffer.store().static_array(array.layout(), vertices)).flatten();
+            return cached.map_or(Feed::Now, |array| Feed::Cached { array, load: false });
+        }
+        let defers = arrays.static_data.is_some() && settings().cache != Cache::Verify;
+        match caches.then(|| arrays.promised_array(attribute, source, vertices, &mut self.geometry.watched)).flatten() {
+            Some(array) => Feed::Cached { array, load: !defers },
+            None if defers => Feed::Later,
+            None => Feed::Now,
+        }
+    }
+
+    pub(super) fn set_static_data(&mut self, on: bool) {
+        let arrays = &mut self.geometry.arrays;
+        if on != arrays.static_data.is_some() {
+            arrays.static_data = on.then(|| arrays.next_serial());
+        }
+    }
+
+    /// Vertex arrays are the only static data, and the extension has no errors, so every target means the same.
+    ///
+    /// gl: `FlushStaticDataIBM now`
+    pub fn flush_static_data(&mut self, _target: GLenum) -> Result {
+        self.queue.finish_fetching();
+        self.forget_static_data();
+        Ok(())
+    }
+
+    /// Ends the promise of `GL_STATIC_VERTEX_ARRAY_IBM` for all that has been drawn, which no worker still reads.
+    pub(in crate::context) fn forget_static_data(&mut self) {
+        for (attribute, array) in self.geometry.watched.drain(..) {
+            if !array.verify(array.vertices()) {
+                report(Promise::StaticData(0), attribute);
+            }
+        }
+        let arrays = &mut self.geometry.arrays;
+        arrays.static_data = arrays.static_data.map(|_| arrays.next_serial());
+    }
+}
