@@ -16,7 +16,7 @@ pub trait Workers {
     fn level(&self) -> Level;
 
     /// Runs `work` on this thread and on any idle ones, and returns when all of them have returned.
-    fn broadcast(&mut self, work: &(dyn Fn() + Sync));
+    fn broadcast(&self, work: &(dyn Fn() + Sync));
 }
 
 /// The calling thread alone.
@@ -25,7 +25,7 @@ impl Workers for Level {
         *self
     }
 
-    fn broadcast(&mut self, work: &(dyn Fn() + Sync)) {
+    fn broadcast(&self, work: &(dyn Fn() + Sync)) {
         work();
     }
 }
@@ -33,7 +33,7 @@ impl Workers for Level {
 /// Calls `work` with bands of the `rows` rows that start `pitch` apart in `data`: their numbers, and the part of `data`
 /// from the first of them on. `cost` is the work in one row, counted in copied pixels.
 pub fn for_each_band<T: Send>(
-    workers: &mut dyn Workers,
+    workers: &dyn Workers,
     data: &mut [T],
     (rows, pitch): (usize, usize),
     cost: usize,
@@ -53,6 +53,10 @@ pub fn for_each_band<T: Send>(
 
 /// For a rectangle inside an image.
 impl Rect {
+    pub fn spanning(columns: Range<usize>, rows: Range<usize>) -> Rect {
+        Rect { x0: columns.start as i32, y0: rows.start as i32, x1: columns.end as i32, y1: rows.end as i32 }
+    }
+
     pub fn columns(self) -> Range<usize> {
         self.x0 as usize..self.x1 as usize
     }

@@ -116,7 +116,7 @@ impl Layout {
     /// Splits layer `z` of `bytes`, which is this image's span, into bands for [`Layout::row`] to count from.
     pub(super) fn for_each_band(
         &self,
-        workers: &mut dyn Workers,
+        workers: &dyn Workers,
         bytes: &mut [u8],
         z: usize,
         work: &(dyn Fn(Range<usize>, &mut [u8]) + Sync),
@@ -147,7 +147,7 @@ impl<'a> ClientImage<'a> {
     }
 
     /// Copies the pixels, leaving out any gaps between rows.
-    pub fn capture(&self) -> Result<CapturedImage, OutOfMemory> {
+    pub fn capture(&self) -> Result<(Layout, Vec<u8>), OutOfMemory> {
         let [width, height, depth] = self.layout.size;
         let row_pitch = self.layout.row_bytes();
         let layer_pitch = row_pitch.checked_mul(height).ok_or(OutOfMemory)?;
@@ -156,20 +156,7 @@ impl<'a> ClientImage<'a> {
             bytes.try_reserve_exact(layer_pitch.checked_mul(depth).ok_or(OutOfMemory)?)?;
             (0..depth).for_each(|z| (0..height).for_each(|y| bytes.extend_from_slice(self.row(y, z))));
         }
-        Ok(CapturedImage { layout: Layout { start: 0, row_pitch, layer_pitch, ..self.layout }, bytes })
-    }
-}
-
-/// A client image that a display list keeps.
-#[derive(Clone, Debug)]
-pub struct CapturedImage {
-    layout: Layout,
-    bytes: Vec<u8>,
-}
-
-impl CapturedImage {
-    pub fn image(&self) -> ClientImage<'_> {
-        ClientImage { layout: self.layout, bytes: &self.bytes }
+        Ok((Layout { start: 0, row_pitch, layer_pitch, ..self.layout }, bytes))
     }
 }
 

@@ -5,6 +5,15 @@
 use super::{DEPTH_MAX, OutOfMemory, Texels, Workers};
 use crate::with_simd;
 
+/// How texels are averaged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blending {
+    Colors,
+    Depths,
+    /// Indexes have no mean: one of them stands for its neighbours.
+    None,
+}
+
 /// The two texels that one of the smaller level lies between, and the weight of the second in 256ths.
 #[derive(Clone, Copy)]
 struct Taps(usize, usize, u32);
@@ -21,17 +30,21 @@ fn taps(size: usize, border: usize) -> Vec<Taps> {
     edge(0).into_iter().chain(inner).chain(edge(size - 1)).collect()
 }
 
-/// The next level. `border` is its width on each axis, and `depth` says that the texels are depths.
+/// The next level. `border` is its width on each axis.
 pub fn halve(
-    workers: &mut dyn Workers,
+    workers: &dyn Workers,
     source: &Texels,
     border: [usize; 3],
-    depth: bool,
+    blending: Blending,
 ) -> Result<Texels, OutOfMemory> {
     let [width, height, layers] = source.size();
     let [across, up, deep] = std::array::from_fn(|axis| taps(source.size()[axis], border[axis]));
     let mut half = Texels::new([across.len(), up.len(), deep.len()], 0)?;
-    let boxes = !depth && border == [0; 3] && width % 2 == 0 && (height % 2 == 0 || height == 1) && layers == 1;
+    let boxes = blending == Blending::Colors
+        && border == [0; 3]
+        && width % 2 == 0
+        && (height % 2 == 0 || height == 1)
+        && layers == 1;
     let level = workers.level();
     for (z, &front) in deep.iter().enumerate() {
         half.write_rows_shared(workers, 0..up.len(), z, 4 * across.len(), &|y, out| {
@@ -40,7 +53,7 @@ pub fn halve(
                 with_simd!(level, _simd => average_boxes(low, high, out));
             } else {
                 for (out, &x) in out.iter_mut().zip(&across) {
-                    *out = sample(source, [x, up[y], front], depth);
+                    *out = sample(source, [x, up[y], front], blending);
                 }
             }
         });
@@ -60,8 +73,9 @@ fn average_boxes(low: &[u32], high: &[u32], out: &mut [u32]) {
     }
 }
 
-fn sample(source: &Texels, taps: [Taps; 3], depth: bool) -> u32 {
+fn sample(source: &Texels, taps: [Taps; 3], blending: Blending) -> u32 {
     let [across, up, deep] = taps.map(|Taps(first, second, weight)| [(first, 256 - weight), (second, weight)]);
+    let (first, depth) = (source.row(up[0].0, deep[0].0)[across[0].0], blending == Blending::Depths);
     let mut sums = [1u64 << 23; 4];
     for (z, z_weight) in deep.into_iter().filter(|tap| tap.1 > 0) {
         for (y, y_weight) in up {
@@ -73,11 +87,11 @@ fn sample(source: &Texels, taps: [Taps; 3], depth: bool) -> u32 {
             }
         }
     }
-    if depth {
+    match blending {
+        Blending::Colors => u32::from_le_bytes(sums.map(|sum| (sum >> 24) as u8)),
         // Stencil values have no mean.
-        source.row(up[0].0, deep[0].0)[across[0].0] & !DEPTH_MAX | (sums[0] >> 24) as u32
-    } else {
-        u32::from_le_bytes(sums.map(|sum| (sum >> 24) as u8))
+        Blending::Depths => first & !DEPTH_MAX | (sums[0] >> 24) as u32,
+        Blending::None => first,
     }
 }
 
@@ -86,30 +100,33 @@ mod tests {
     use super::*;
     use crate::simd::Level;
 
-    fn halved(width: usize, texels: &[u32], border: [usize; 3], depth: bool) -> Vec<u32> {
+    fn halved(width: usize, texels: &[u32], border: [usize; 3], blending: Blending) -> Vec<u32> {
         let mut source = Texels::new([width, texels.len() / width, 1], 0).unwrap();
         source.write_rows(0..texels.len() / width, 0, |y, row| row.copy_from_slice(&texels[y * width..][..width]));
-        let half = halve(&mut Level::best(), &source, border, depth).unwrap();
+        let half = halve(&Level::best(), &source, border, blending).unwrap();
         (0..half.size()[1]).flat_map(|y| half.row(y, 0).to_vec()).collect()
     }
 
     #[test]
     fn even_sizes_average_boxes_channel_by_channel() {
-        assert_eq!(halved(2, &[0xFF00_0001, 0xFF00_0002, 0xFF00_FF03, 0x0310_0004], [0; 3], false), [0xC004_4003]);
+        assert_eq!(
+            halved(2, &[0xFF00_0001, 0xFF00_0002, 0xFF00_FF03, 0x0310_0004], [0; 3], Blending::Colors),
+            [0xC004_4003]
+        );
     }
 
     #[test]
     fn odd_sizes_sample_at_centres() {
-        assert_eq!(halved(5, &[0, 40, 80, 120, 160], [0; 3], false), [30, 130]);
+        assert_eq!(halved(5, &[0, 40, 80, 120, 160], [0; 3], Blending::Colors), [30, 130]);
     }
 
     #[test]
     fn depths_carry_between_bytes() {
-        assert_eq!(halved(2, &[0x0700_00FF, 0x0900_0101], [0; 3], true), [0x0700_0100]);
+        assert_eq!(halved(2, &[0x0700_00FF, 0x0900_0101], [0; 3], Blending::Depths), [0x0700_0100]);
     }
 
     #[test]
     fn a_border_stays_a_border() {
-        assert_eq!(halved(4, &[200, 10, 20, 100], [1, 0, 0], false), [200, 15, 100]);
+        assert_eq!(halved(4, &[200, 10, 20, 100], [1, 0, 0], Blending::Colors), [200, 15, 100]);
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Packer<'a> {
     /// rows, with no gap between them.
     pub fn layer(
         &self,
-        workers: &mut dyn Workers,
+        workers: &dyn Workers,
         bytes: &mut [u8],
         z: usize,
         fetch: &(dyn Fn(Range<usize>, &mut [u32]) + Sync),

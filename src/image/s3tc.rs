@@ -32,7 +32,7 @@ impl S3tc {
     }
 
     /// Sets the texels of `rect`, whose low corner is that of a block, from the `blocks` of the whole image.
-    pub fn decode(self, workers: &mut dyn Workers, blocks: &[u8], rect: Rect, texels: &mut Texels) {
+    pub fn decode(self, workers: &dyn Workers, blocks: &[u8], rect: Rect, texels: &mut Texels) {
         let (format, opaque) = match self {
             S3tc::Dxt1 => (texpresso::Format::Bc1, 0xFF00_0000),
             S3tc::Dxt1Alpha => (texpresso::Format::Bc1, 0),
@@ -59,7 +59,7 @@ impl S3tc {
     }
 
     /// The reverse of [`S3tc::decode`].
-    pub fn encode(self, workers: &mut dyn Workers, texels: &Texels, rect: Rect, blocks: &mut [u8]) {
+    pub fn encode(self, workers: &dyn Workers, texels: &Texels, rect: Rect, blocks: &mut [u8]) {
         let [width, height, _] = texels.size();
         let (pitch, first, columns) = (self.pitch(width), rect.rows().start, rect.columns());
         let blocks = &mut blocks[first / 4 * pitch..];
@@ -142,8 +142,8 @@ mod tests {
         let mut image = Texels::new([10, 7, 1], 0).unwrap();
         image.write_rows(0..7, 0, |y, row| (0..).zip(row).for_each(|(x, out)| *out = texel(x, y as u32)));
         let (mut blocks, mut decoded) = (vec![0; format.image_bytes(10, 7)], Texels::new([10, 7, 1], 0).unwrap());
-        format.encode(&mut Level::best(), &image, Rect::new(0, 0, 10, 7), &mut blocks);
-        format.decode(&mut Level::best(), &blocks, Rect::new(0, 0, 10, 7), &mut decoded);
+        format.encode(&Level::best(), &image, Rect::new(0, 0, 10, 7), &mut blocks);
+        format.decode(&Level::best(), &blocks, Rect::new(0, 0, 10, 7), &mut decoded);
         let bytes = |texels: &Texels| bytemuck::cast_slice::<u32, u8>(texels.padded()).to_vec();
         bytes(&image).iter().zip(bytes(&decoded)).map(|(a, b)| a.abs_diff(b)).max().unwrap()
     }

@@ -76,7 +76,7 @@ impl Texels {
     /// As [`Texels::write_rows`], but on several threads if `cost`, the work in one row, makes that pay.
     pub fn write_rows_shared(
         &mut self,
-        workers: &mut dyn Workers,
+        workers: &dyn Workers,
         rows: Range<usize>,
         z: usize,
         cost: usize,
@@ -91,7 +91,7 @@ impl Texels {
     /// As [`Texels::write_rows_shared`], but `write` gets several rows at a time, [`Texels::pitch`] apart.
     pub fn write_bands(
         &mut self,
-        workers: &mut dyn Workers,
+        workers: &dyn Workers,
         rows: Range<usize>,
         z: usize,
         cost: usize,

@@ -1,37 +1,206 @@
 //! Texture objects, units and environments.
 
-use super::{Context, Dirty};
-use crate::fragment::TextureStage;
-use crate::gl::{GLbitfield, GLenum, Value};
+mod attachment;
+mod compressed;
+mod copy;
+mod environment;
+mod formats;
+mod images;
+mod mipmaps;
+mod names;
+mod object;
+mod palette;
+mod parameters;
+mod queries;
+mod sampling;
+mod target;
+mod upload;
 
-#[derive(Default)]
+pub(super) use attachment::{Layer, Renderable, Surface};
+pub(super) use formats::InternalFormat;
+pub(super) use object::TextureObject;
+pub(super) use target::ImageTarget;
+
+use super::names::Names;
+use super::{Context, Dirty};
+use crate::fragment::{Environment, TEXTURE_UNITS, TextureKind, TextureStage};
+use crate::gl::{self, GLbitfield, GLenum, Result, Value, numbered};
+use palette::Palette;
+use parameters::Parameters;
+use parking_lot::Mutex;
+use std::sync::Arc;
+use target::{KINDS, TARGETS};
+
+/// Arrays by kind are in the order of [`KINDS`].
+#[derive(Clone)]
+struct Unit {
+    enabled: [bool; 5],
+    bound: [Arc<TextureObject>; 5],
+    environment: Environment,
+    lod_bias: f32,
+}
+
 pub struct State {
     /// The unit that `glActiveTexture` chose.
     pub active: usize,
+    units: [Unit; TEXTURE_UNITS],
+    /// The textures named zero.
+    defaults: [Arc<TextureObject>; 5],
+    proxies: [Arc<TextureObject>; 5],
+    shared_palette: Arc<Palette>,
+    use_shared_palette: bool,
+    /// The bytes of texels that only queued drawing may have kept alive in this frame.
+    retired: usize,
+}
+
+impl Default for State {
+    fn default() -> State {
+        let unnamed = || KINDS.map(|kind| Arc::new(TextureObject::new(0, kind)));
+        let defaults = unnamed();
+        let unit =
+            Unit { enabled: [false; 5], bound: defaults.clone(), environment: Environment::default(), lod_bias: 0.0 };
+        State {
+            active: 0,
+            units: std::array::from_fn(|_| unit.clone()),
+            defaults,
+            proxies: unnamed(),
+            shared_palette: Arc::default(),
+            use_shared_palette: false,
+            retired: 0,
+        }
+    }
+}
+
+impl State {
+    pub(super) fn begin_frame(&mut self) {
+        self.retired = 0;
+    }
+
+    /// The texture of the active unit, or the proxy.
+    fn object(&self, kind: TextureKind, proxy: bool) -> Arc<TextureObject> {
+        Arc::clone(&(if proxy { &self.proxies } else { &self.units[self.active].bound })[kind as usize])
+    }
 }
 
 #[derive(Default)]
-pub struct Shared {}
+pub struct Shared {
+    names: Mutex<Names<Arc<TextureObject>>>,
+}
+
+impl Shared {
+    pub(super) fn find(&self, name: u32) -> Option<Arc<TextureObject>> {
+        self.names.lock().get(name).cloned()
+    }
+}
 
 /// This topic's part of an entry of the server attribute stack.
-pub struct Saved {}
+pub struct Saved {
+    enabled: Option<([[bool; 5]; TEXTURE_UNITS], bool)>,
+    group: Option<Box<SavedGroup>>,
+}
+
+/// `GL_TEXTURE_BIT`, but for the enables.
+struct SavedGroup {
+    active: usize,
+    units: [Unit; TEXTURE_UNITS],
+    /// Of each texture that is bound.
+    parameters: Vec<(Arc<TextureObject>, Parameters)>,
+}
 
 impl Context {
-    /// Appends the units that are enabled and complete. An unchanged texture gives the same `Arc` each time.
-    pub(super) fn texture_stages(&mut self, _stages: &mut Vec<TextureStage>) {}
+    /// gl: `ActiveTexture`
+    pub fn active_texture(&mut self, unit: GLenum) -> Result {
+        self.textures.active = numbered(unit, gl::TEXTURE0, TEXTURE_UNITS)?;
+        Ok(())
+    }
 
-    pub(super) fn texture_value(&mut self, _pname: GLenum) -> Option<Value> {
-        None
+    /// Appends the units that are enabled and complete. An unchanged texture gives the same `Arc` each time.
+    pub(super) fn texture_stages(&mut self, stages: &mut Vec<TextureStage>) {
+        use TextureKind::{Cube, OneD, Rectangle, ThreeD, TwoD};
+        for number in 0..TEXTURE_UNITS {
+            let unit = &self.textures.units[number];
+            if unit.enabled == [false; 5] {
+                continue;
+            }
+            // Section 3.8.15: only the enabled target of highest precedence counts, even if it is incomplete.
+            let kind =
+                [Cube, ThreeD, Rectangle, TwoD].into_iter().find(|&kind| unit.enabled[kind as usize]).unwrap_or(OneD);
+            let (object, environment, lod_bias) =
+                (Arc::clone(&unit.bound[kind as usize]), unit.environment, unit.lod_bias);
+            if let Some(texture) = self.sampled_texture(&object) {
+                stages.push(TextureStage { unit: number, texture, environment, lod_bias });
+            }
+        }
+    }
+
+    pub(super) fn texture_value(&mut self, pname: GLenum) -> Option<Value> {
+        let name = |kind: TextureKind| self.textures.object(kind, false).name.into();
+        let size = |kind: TextureKind| target::max_size(kind).into();
+        Some(match pname {
+            gl::ACTIVE_TEXTURE => (gl::TEXTURE0 + self.textures.active as u32).into(),
+            gl::TEXTURE_BINDING_1D => name(TextureKind::OneD),
+            gl::TEXTURE_BINDING_2D => name(TextureKind::TwoD),
+            gl::TEXTURE_BINDING_3D => name(TextureKind::ThreeD),
+            gl::TEXTURE_BINDING_CUBE_MAP => name(TextureKind::Cube),
+            gl::TEXTURE_BINDING_RECTANGLE => name(TextureKind::Rectangle),
+            gl::MAX_TEXTURE_SIZE => size(TextureKind::TwoD),
+            gl::MAX_3D_TEXTURE_SIZE => size(TextureKind::ThreeD),
+            gl::MAX_CUBE_MAP_TEXTURE_SIZE => size(TextureKind::Cube),
+            gl::MAX_RECTANGLE_TEXTURE_SIZE => size(TextureKind::Rectangle),
+            gl::MAX_TEXTURE_UNITS => TEXTURE_UNITS.into(),
+            gl::MAX_TEXTURE_LOD_BIAS => parameters::MAX_LOD_BIAS.into(),
+            gl::NUM_COMPRESSED_TEXTURE_FORMATS => formats::GENERAL_COMPRESSED.len().into(),
+            gl::COMPRESSED_TEXTURE_FORMATS => formats::GENERAL_COMPRESSED.into(),
+            _ => return None,
+        })
     }
 
     /// The flag behind a capability of `glEnable`, and what a change makes stale.
-    pub(super) fn texture_capability(&mut self, _cap: GLenum) -> Option<(&mut bool, Dirty)> {
-        None
+    pub(super) fn texture_capability(&mut self, cap: GLenum) -> Option<(&mut bool, Dirty)> {
+        let state = &mut self.textures;
+        let flag = match cap {
+            gl::SHARED_TEXTURE_PALETTE_EXT => &mut state.use_shared_palette,
+            _ => &mut state.units[state.active].enabled[TARGETS.parse(cap).ok()? as usize],
+        };
+        Some((flag, Dirty::TEXTURE))
     }
 
-    pub(super) fn save_textures(&mut self, _mask: GLbitfield) -> Saved {
-        Saved {}
+    pub(super) fn save_textures(&mut self, mask: GLbitfield) -> Saved {
+        let state = &self.textures;
+        let enabled = (state.units.each_ref().map(|unit| unit.enabled), state.use_shared_palette);
+        let group = || {
+            let named = state.units.iter().flat_map(|unit| &unit.bound).filter(|object| object.name != 0);
+            let in_use = |object: &&Arc<TextureObject>| {
+                state.units.iter().any(|unit| unit.bound[object.kind as usize].name == 0)
+            };
+            let bound = named.chain(state.defaults.iter().filter(in_use));
+            let parameters = bound.map(|object| (Arc::clone(object), object.lock().parameters)).collect();
+            Box::new(SavedGroup { active: state.active, units: state.units.clone(), parameters })
+        };
+        Saved {
+            enabled: (mask & (gl::ENABLE_BIT | gl::TEXTURE_BIT) != 0).then_some(enabled),
+            group: (mask & gl::TEXTURE_BIT != 0).then(group),
+        }
     }
 
-    pub(super) fn restore_textures(&mut self, _saved: Saved) {}
+    pub(super) fn restore_textures(&mut self, saved: Saved) {
+        if let Some(group) = saved.group {
+            for (object, parameters) in &group.parameters {
+                self.set_parameters(object, *parameters);
+            }
+            (self.textures.active, self.textures.units) = (group.active, group.units);
+            // The entry may come from another context, and its textures may have been deleted since.
+            for (kind, bound) in self.textures.units.iter_mut().flat_map(|unit| unit.bound.iter_mut().enumerate()) {
+                let current = (bound.name != 0).then(|| self.shared.textures.find(bound.name)).flatten();
+                if !current.is_some_and(|current| Arc::ptr_eq(&current, bound)) {
+                    bound.clone_from(&self.textures.defaults[kind]);
+                }
+            }
+        }
+        if let Some((units, use_shared_palette)) = saved.enabled {
+            self.textures.units.iter_mut().zip(units).for_each(|(unit, enabled)| unit.enabled = enabled);
+            self.textures.use_shared_palette = use_shared_palette;
+            self.mark(Dirty::TEXTURE);
+        }
+    }
 }

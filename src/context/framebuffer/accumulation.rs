@@ -1,0 +1,144 @@
+//! The accumulation buffer (section 4.2.4).
+//!
+//! Each of its two planes holds two signed 16-bit channels, where a stored colour shifted right by 0 or 8 bits has its
+//! first and third bytes.
+
+use super::tiles::merge_tile;
+use super::{DRAW, READ};
+use crate::context::Context;
+use crate::gl::{self, Error, GLenum, Result, require};
+use crate::image::{Plane, Workers};
+use crate::math::Rect;
+use crate::raster::TileOp;
+use crate::simd::Level;
+use crate::with_simd;
+use std::sync::Arc;
+
+/// The stored value of 1.
+const ONE: f32 = 32767.0;
+
+/// The low bits of the integer nearest to `value`, once that is cut to the range from `low` to `high`.
+#[inline(always)]
+fn round(value: f32, low: f32, high: f32) -> u32 {
+    let value = if value > low { value } else { low };
+    // Adding 1.5 * 2^23 leaves the rounded integer in the low bits. Unlike a saturating cast, this vectorises.
+    ((if value < high { value } else { high }) + 12_582_912.0).to_bits()
+}
+
+#[inline(always)]
+fn halves(pair: u32) -> [f32; 2] {
+    [((pair << 16) as i32 >> 16) as f32, (pair as i32 >> 16) as f32]
+}
+
+/// Every operation but `GL_RETURN`: each channel becomes `keep` times itself, `gain` times the colour's, and `bias`.
+struct Update {
+    level: Level,
+    planes: [Arc<Plane>; 2],
+    color: Option<Arc<Plane>>,
+    keep: f32,
+    /// In the order of a stored colour's bytes.
+    gain: [f32; 4],
+    bias: [f32; 4],
+}
+
+impl TileOp for Update {
+    fn tile(&self, column: usize, row: usize, rect: Rect) {
+        for (number, plane) in self.planes.iter().enumerate() {
+            let mut tile = plane.tile(column, row);
+            let color = self.color.as_ref().map(|color| color.tile(column, row));
+            let [gain, bias] = [self.gain, self.bias].map(|bytes| [bytes[number], bytes[number + 2]]);
+            let (keep, shift) = (self.keep, 8 * number as u32);
+            if keep == 0.0 {
+                merge_tile(&mut tile, None, rect, |_, _| 0);
+            }
+            with_simd!(self.level, _simd => merge_tile(&mut tile, color.as_deref(), rect, #[inline(always)] move |pair, color| {
+                let (old, color) = (halves(pair), halves(color >> shift & 0x00FF_00FF));
+                let low = round(old[0] * keep + color[0] * gain[0] + bias[0], -ONE, ONE);
+                low & 0xFFFF | round(old[1] * keep + color[1] * gain[1] + bias[1], -ONE, ONE) << 16
+            }));
+        }
+    }
+}
+
+struct Return {
+    level: Level,
+    planes: [Arc<Plane>; 2],
+    colors: Vec<Arc<Plane>>,
+    scale: f32,
+    mask: u32,
+}
+
+impl TileOp for Return {
+    fn tile(&self, column: usize, row: usize, rect: Rect) {
+        for (plane, shift) in self.planes.iter().zip([0, 8]) {
+            let (pairs, mask, scale) = (plane.tile(column, row), self.mask & 0x00FF_00FF << shift, self.scale);
+            for color in &self.colors {
+                let mut tile = color.tile(column, row);
+                with_simd!(self.level, _simd => merge_tile(&mut tile, Some(&pairs), rect, #[inline(always)] move |color, pair| {
+                    let [low, high] = halves(pair);
+                    let bytes = round(low * scale, 0.0, 255.0) & 0xFF | round(high * scale, 0.0, 255.0) << 16;
+                    color & !mask | bytes << shift & mask
+                }));
+            }
+        }
+    }
+}
+
+impl Context {
+    /// gl: `Accum`
+    pub fn accum(&mut self, operation: GLenum, value: f32) -> Result {
+        require(matches!(operation, gl::ACCUM | gl::LOAD | gl::RETURN | gl::MULT | gl::ADD), Error::InvalidEnum)?;
+        // GLX 1.3, section 3.3.7: drawing and reading must go to one drawable.
+        let state = &self.framebuffer;
+        let [draw, read] = [DRAW, READ].map(|binding| state.drawables[binding].as_ref().map(|d| Arc::as_ptr(d).addr()));
+        require(
+            draw == read && state.objects.iter().all(Option::is_none) && !self.index_mode,
+            Error::InvalidOperation,
+        )?;
+
+        let reads = matches!(operation, gl::ACCUM | gl::LOAD);
+        let mut source = self.read_planes(reads)?;
+        let (rect, level, drawn) = (self.drawable_area()?, self.queue.level(), self.draw_planes()?.clone());
+        let planes = drawn.accumulation.ok_or(Error::InvalidOperation)?;
+        // Another thread may have resized the drawable since its planes were bound.
+        let color = source.target.color.pop().filter(|plane| plane.bounds() == planes[0].bounds());
+        if rect.is_empty() || !self.geometry.is_rendering() || reads && color.is_none() {
+            return Ok(());
+        }
+        let mut update = Update { level, planes, color, keep: 1.0, gain: [0.0; 4], bias: [0.0; 4] };
+        match operation {
+            gl::MULT => update.keep = value,
+            gl::ADD => update.bias = [value * ONE; 4],
+            gl::RETURN => {
+                let (scale, mask) = (value * 255.0 / ONE, self.color_mask_for_planes()?);
+                let operation = Return { level, planes: update.planes, colors: drawn.target.color, scale, mask };
+                self.renderer().tile_op(rect, Arc::new(operation), 0);
+                return Ok(());
+            }
+            _ => {
+                (update.keep, update.gain) = (f32::from(operation == gl::ACCUM), [value * ONE / 255.0; 4]);
+                if !source.alpha {
+                    (update.gain[3], update.bias[3]) = (0.0, value * ONE);
+                }
+            }
+        }
+        self.renderer().tile_op(rect, Arc::new(update), 0);
+        Ok(())
+    }
+
+    pub(super) fn clear_accumulation(&mut self, rect: Rect) -> Result {
+        if let Some(planes) = self.draw_planes()?.accumulation.clone() {
+            let [r, g, b, a] = self.framebuffer.clear.accumulation.map(|c| c * ONE);
+            let update = Update {
+                level: self.queue.level(),
+                planes,
+                color: None,
+                keep: 0.0,
+                gain: [0.0; 4],
+                bias: [b, g, r, a],
+            };
+            self.renderer().tile_op(rect, Arc::new(update), 0);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,148 @@
+//! Texture environments (section 3.8.13), with the other targets of `glTexEnv`.
+
+use crate::context::{Context, Dirty};
+use crate::fragment::{
+    CombineFunction, CombineOperand, CombineSource, Combiner, Environment, EnvironmentMode, TEXTURE_UNITS,
+};
+use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value, numbered, require};
+
+const MODES: Tokens<EnvironmentMode> = Tokens(&[
+    (gl::MODULATE, EnvironmentMode::Modulate),
+    (gl::REPLACE, EnvironmentMode::Replace),
+    (gl::DECAL, EnvironmentMode::Decal),
+    (gl::BLEND, EnvironmentMode::Blend),
+    (gl::ADD, EnvironmentMode::Add),
+    (gl::COMBINE, EnvironmentMode::Combine),
+    (gl::REPLACE_EXT, EnvironmentMode::Replace),
+]);
+
+/// Alpha takes the first six.
+const FUNCTIONS: Tokens<CombineFunction> = Tokens(&[
+    (gl::REPLACE, CombineFunction::Replace),
+    (gl::MODULATE, CombineFunction::Modulate),
+    (gl::ADD, CombineFunction::Add),
+    (gl::ADD_SIGNED, CombineFunction::AddSigned),
+    (gl::INTERPOLATE, CombineFunction::Interpolate),
+    (gl::SUBTRACT, CombineFunction::Subtract),
+    (gl::DOT3_RGB, CombineFunction::Dot3Rgb),
+    (gl::DOT3_RGBA, CombineFunction::Dot3Rgba),
+    (gl::DOT3_RGB_EXT, CombineFunction::UnscaledDot3Rgb),
+    (gl::DOT3_RGBA_EXT, CombineFunction::UnscaledDot3Rgba),
+]);
+
+/// Alpha takes the first two.
+const OPERANDS: Tokens<CombineOperand> = Tokens(&[
+    (gl::SRC_ALPHA, CombineOperand::Alpha),
+    (gl::ONE_MINUS_SRC_ALPHA, CombineOperand::OneMinusAlpha),
+    (gl::SRC_COLOR, CombineOperand::Color),
+    (gl::ONE_MINUS_SRC_COLOR, CombineOperand::OneMinusColor),
+]);
+
+/// All but the numbered units.
+const SOURCES: Tokens<CombineSource> = Tokens(&[
+    (gl::TEXTURE, CombineSource::Texture),
+    (gl::CONSTANT, CombineSource::Constant),
+    (gl::PRIMARY_COLOR, CombineSource::Primary),
+    (gl::PREVIOUS, CombineSource::Previous),
+]);
+
+/// A variable of a combiner.
+enum Field {
+    Function,
+    Source(usize),
+    Operand(usize),
+    Scale,
+}
+
+/// The combiner that `pname` belongs to, whether that is alpha's, and which of its variables it names.
+fn field(environment: &mut Environment, pname: GLenum) -> Result<(&mut Combiner, bool, Field)> {
+    let (alpha, field) = match pname {
+        gl::COMBINE_RGB => (false, Field::Function),
+        gl::COMBINE_ALPHA => (true, Field::Function),
+        gl::RGB_SCALE => (false, Field::Scale),
+        gl::ALPHA_SCALE => (true, Field::Scale),
+        gl::SRC0_RGB..=gl::SRC2_RGB => (false, Field::Source((pname - gl::SRC0_RGB) as usize)),
+        gl::SRC0_ALPHA..=gl::SRC2_ALPHA => (true, Field::Source((pname - gl::SRC0_ALPHA) as usize)),
+        gl::OPERAND0_RGB..=gl::OPERAND2_RGB => (false, Field::Operand((pname - gl::OPERAND0_RGB) as usize)),
+        _ => (true, Field::Operand(numbered(pname, gl::OPERAND0_ALPHA, 3)?)),
+    };
+    Ok((if alpha { &mut environment.alpha } else { &mut environment.rgb }, alpha, field))
+}
+
+fn set_combiner(environment: &mut Environment, pname: GLenum, params: &Params) -> Result {
+    let ((combiner, alpha, field), token) = (field(environment, pname)?, params.token());
+    match field {
+        Field::Function => {
+            combiner.function = if alpha { Tokens(&FUNCTIONS.0[..6]) } else { FUNCTIONS }.parse(token)?
+        }
+        Field::Operand(n) => {
+            combiner.operands[n] = if alpha { Tokens(&OPERANDS.0[..2]) } else { OPERANDS }.parse(token)?
+        }
+        Field::Source(n) => {
+            let unit = numbered(token, gl::TEXTURE0, TEXTURE_UNITS).map(|unit| CombineSource::Unit(unit as u8));
+            combiner.sources[n] = unit.or(SOURCES.parse(token))?;
+        }
+        Field::Scale => {
+            let shift = [1.0, 2.0, 4.0].iter().position(|&scale| scale == params.float());
+            combiner.shift = shift.ok_or(Error::InvalidValue)? as u8;
+        }
+    }
+    Ok(())
+}
+
+fn combiner_value(environment: &mut Environment, pname: GLenum) -> Result<Value> {
+    let (combiner, _, field) = field(environment, pname)?;
+    let value = match field {
+        Field::Function => FUNCTIONS.token(combiner.function),
+        Field::Operand(n) => OPERANDS.token(combiner.operands[n]),
+        Field::Source(n) => match combiner.sources[n] {
+            CombineSource::Unit(unit) => gl::TEXTURE0 + u32::from(unit),
+            source => SOURCES.token(source),
+        },
+        Field::Scale => 1 << combiner.shift,
+    };
+    Ok(value.into())
+}
+
+impl Context {
+    /// gl: `TexEnv{i,f}{,v}`
+    pub fn tex_env(&mut self, target: GLenum, pname: GLenum, params: Params) -> Result {
+        let active = self.textures.active;
+        let unit = &mut self.textures.units[active];
+        let before = (unit.environment, unit.lod_bias);
+        match (target, pname) {
+            (gl::TEXTURE_ENV, gl::TEXTURE_ENV_MODE) => unit.environment.mode = MODES.parse(params.token())?,
+            (gl::TEXTURE_ENV, gl::TEXTURE_ENV_COLOR) => {
+                unit.environment.color = params.color()?.map(|c| c.clamp(0.0, 1.0))
+            }
+            (gl::TEXTURE_ENV, _) => set_combiner(&mut unit.environment, pname, &params)?,
+            (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias = params.float(),
+            (gl::POINT_SPRITE, gl::COORD_REPLACE) => {
+                require(params.token() <= 1, Error::InvalidValue)?;
+                let units = &mut self.raster.state.sprite_coordinates;
+                *units = *units & !(1 << active) | u8::from(params.boolean()) << active;
+                self.mark(Dirty::RASTER);
+                return Ok(());
+            }
+            _ => return Err(Error::InvalidEnum),
+        }
+        if before != (unit.environment, unit.lod_bias) {
+            self.mark(Dirty::TEXTURE);
+        }
+        Ok(())
+    }
+
+    /// gl: `GetTexEnv{i,f}v`
+    pub fn get_tex_env(&mut self, target: GLenum, pname: GLenum) -> Result<Value> {
+        let active = self.textures.active;
+        let unit = &mut self.textures.units[active];
+        Ok(match (target, pname) {
+            (gl::TEXTURE_ENV, gl::TEXTURE_ENV_MODE) => MODES.token(unit.environment.mode).into(),
+            (gl::TEXTURE_ENV, gl::TEXTURE_ENV_COLOR) => Value::normalized(unit.environment.color),
+            (gl::TEXTURE_ENV, _) => combiner_value(&mut unit.environment, pname)?,
+            (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias.into(),
+            (gl::POINT_SPRITE, gl::COORD_REPLACE) => (self.raster.state.sprite_coordinates >> active & 1 == 1).into(),
+            _ => return Err(Error::InvalidEnum),
+        })
+    }
+}

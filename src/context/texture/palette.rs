@@ -1,0 +1,206 @@
+//! Paletted textures (`GL_EXT_paletted_texture` and `GL_EXT_shared_texture_palette`).
+//!
+//! An image keeps its indexes, and is sampled from colours that are looked up again whenever its palette is another.
+
+use super::formats::{Encoding, InternalFormat, component_bits};
+use super::object::{Contents, Image};
+use super::target::{PROXIES, TARGETS};
+use crate::context::pixel::{Wanted, parse_format};
+use crate::context::{Context, Dirty};
+use crate::fragment::TextureKind;
+use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
+use crate::image::{BaseFormat, ClientImage, Format, Swizzle, Texels, Unpacked, Unpacker, Workers};
+use std::sync::Arc;
+
+/// An index has 8 bits, whatever its internal format asks for.
+const MAX_ENTRIES: usize = 256;
+
+#[derive(Clone, PartialEq)]
+pub struct Palette {
+    pub format: InternalFormat,
+    /// Texels; none, or a power of two.
+    entries: Vec<u32>,
+}
+
+impl Default for Palette {
+    fn default() -> Palette {
+        let format = InternalFormat { token: gl::RGBA, base: BaseFormat::Rgba, encoding: Encoding::Plain };
+        Palette { format, entries: Vec::new() }
+    }
+}
+
+impl Palette {
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+}
+
+impl Image {
+    /// The texels of a paletted image as colours.
+    pub fn colors(&mut self, workers: &dyn Workers, palette: &Arc<Palette>) -> Result<Option<Arc<Texels>>> {
+        let Some(indexes) = &self.texels else { return Ok(None) };
+        if !self.looked_up.as_ref().is_some_and(|(_, used)| Arc::ptr_eq(used, palette)) {
+            // An index keeps only as many bits as the palette needs.
+            let entries = palette.entries.iter().copied().cycle().chain(std::iter::repeat(0));
+            let table: Vec<u32> = entries.take(MAX_ENTRIES).collect();
+            let ([width, height, depth], mut colors) = (indexes.size(), Texels::new(indexes.size(), 0)?);
+            for z in 0..depth {
+                colors.write_rows_shared(workers, 0..height, z, 2 * width, &|y, row| {
+                    row.iter_mut().zip(indexes.row(y, z)).for_each(|(out, &index)| *out = table[index as usize & 0xFF]);
+                });
+            }
+            self.looked_up = Some((Arc::new(colors), Arc::clone(palette)));
+        }
+        Ok(self.looked_up.as_ref().map(|(colors, _)| Arc::clone(colors)))
+    }
+}
+
+/// Whose palette a command names.
+#[derive(Clone, Copy, PartialEq)]
+enum Owner {
+    Shared,
+    Texture(TextureKind),
+    Proxy(TextureKind),
+}
+
+impl Owner {
+    fn parse(target: GLenum) -> Result<Owner> {
+        match (TARGETS.parse(target), PROXIES.parse(target)) {
+            (Ok(kind), _) if kind != TextureKind::Rectangle => Ok(Owner::Texture(kind)),
+            (_, Ok(kind)) if kind != TextureKind::Rectangle => Ok(Owner::Proxy(kind)),
+            _ => require(target == gl::SHARED_TEXTURE_PALETTE_EXT, Error::InvalidEnum).map(|()| Owner::Shared),
+        }
+    }
+
+    fn parse_real(target: GLenum) -> Result<Owner> {
+        require(PROXIES.parse(target).is_err(), Error::InvalidEnum).and_then(|()| Owner::parse(target))
+    }
+}
+
+fn parse_colors(format: GLenum, data_type: GLenum) -> Result<Format> {
+    parse_format(format, data_type)
+        .and_then(|format| require(format.components.is_color(), Error::InvalidEnum).map(|()| format))
+}
+
+impl Context {
+    /// The palette that a texture's indexes go through.
+    pub(super) fn palette_of(&self, contents: &Contents) -> Arc<Palette> {
+        if self.textures.use_shared_palette {
+            Arc::clone(&self.textures.shared_palette)
+        } else {
+            contents.palette.clone().unwrap_or_default()
+        }
+    }
+
+    fn palette(&self, owner: Owner) -> Arc<Palette> {
+        let (Owner::Texture(kind) | Owner::Proxy(kind)) = owner else {
+            return Arc::clone(&self.textures.shared_palette);
+        };
+        self.textures.object(kind, owner == Owner::Proxy(kind)).lock().palette.clone().unwrap_or_default()
+    }
+
+    /// Makes `palette` the owner's, with `image` in its entries from `start` on.
+    fn set_palette(&mut self, owner: Owner, mut palette: Palette, start: usize, image: Option<ClientImage>) {
+        if let Some(image) = image {
+            let unpacked = Unpacked::Color(Swizzle::to_texel(palette.format.base));
+            let entries = &mut palette.entries[start..][..image.layout.size()[0]];
+            Unpacker::new(self.queue.level(), &image.layout, &self.pixels.transfer, unpacked)
+                .row(image.row(0, 0), entries);
+        }
+        // Games load the same palette again and again, and each new one costs a pass over every texture that uses it.
+        if *self.palette(owner) == palette {
+            return;
+        }
+        match owner {
+            Owner::Shared => self.textures.shared_palette = Arc::new(palette),
+            Owner::Texture(kind) | Owner::Proxy(kind) => {
+                self.textures.object(kind, owner == Owner::Proxy(kind)).lock().palette = Some(Arc::new(palette));
+            }
+        }
+        self.mark(Dirty::TEXTURE);
+    }
+
+    /// gl: `ColorTableEXT now`
+    pub fn color_table(
+        &mut self,
+        target: GLenum,
+        internal: GLenum,
+        width: i32,
+        format: GLenum,
+        data_type: GLenum,
+        table: ClientPtr,
+    ) -> Result {
+        let command = Owner::parse(target).and_then(|owner| {
+            let plain = |format: &InternalFormat| format.encoding == Encoding::Plain && !format.is_depth();
+            let internal = InternalFormat::parse(internal).filter(plain).ok_or(Error::InvalidEnum)?;
+            let (width, format) = (gl::length(width)?, parse_colors(format, data_type)?);
+            require(
+                width.is_power_of_two() && (width <= MAX_ENTRIES || matches!(owner, Owner::Proxy(_))),
+                Error::InvalidValue,
+            )?;
+            let black = Swizzle::to_texel(internal.base).pixel(0);
+            let palette = (width <= MAX_ENTRIES).then(|| Palette { format: internal, entries: vec![black; width] });
+            Ok(((owner, palette.unwrap_or_default()), Wanted::flat(format, width, 1)))
+        });
+        let run = |context: &mut Context, (owner, palette): &(Owner, Palette), image: Option<ClientImage>| {
+            context.set_palette(*owner, palette.clone(), 0, image);
+            Ok(())
+        };
+        if PROXIES.parse(target).is_ok() {
+            run(self, &command?.0, None)
+        } else {
+            self.run_with_image(table, command, run)
+        }
+    }
+
+    /// gl: `ColorSubTableEXT now`
+    pub fn color_sub_table(
+        &mut self,
+        target: GLenum,
+        start: i32,
+        count: i32,
+        format: GLenum,
+        data_type: GLenum,
+        data: ClientPtr,
+    ) -> Result {
+        let command = Owner::parse_real(target).and_then(|owner| {
+            let (start, count) = (gl::length(start)?, gl::length(count)?);
+            require(count <= MAX_ENTRIES, Error::InvalidValue)?;
+            Ok(((owner, start, count), Wanted::flat(parse_colors(format, data_type)?, count, 1)))
+        });
+        self.run_with_image(data, command, |context, &(owner, start, count), image| {
+            let palette = Palette::clone(&context.palette(owner));
+            require(start + count <= palette.entries.len(), Error::InvalidValue)?;
+            context.set_palette(owner, palette, start, image);
+            Ok(())
+        })
+    }
+
+    /// gl: `GetColorTableEXT`
+    pub fn get_color_table(
+        &mut self,
+        target: GLenum,
+        format: GLenum,
+        data_type: GLenum,
+        table: ClientPtrMut,
+    ) -> Result {
+        let (palette, format) = (self.palette(Owner::parse_real(target)?), parse_colors(format, data_type)?);
+        if palette.is_empty() {
+            return Ok(());
+        }
+        let mut texels = Texels::new([palette.entries.len(), 1, 1], 0)?;
+        texels.write_rows(0..1, 0, |_, row| row.copy_from_slice(&palette.entries));
+        self.write_texels(table, Wanted::flat(format, palette.entries.len(), 1), &texels, palette.format.base)
+    }
+
+    /// gl: `GetColorTableParameter{i,f}vEXT`
+    pub fn get_color_table_parameter(&mut self, target: GLenum, pname: GLenum) -> Result<Value> {
+        let palette = self.palette(Owner::parse(target)?);
+        let bits = if palette.is_empty() { [0; 6] } else { component_bits(palette.format.base) };
+        Ok(match pname {
+            gl::COLOR_TABLE_FORMAT => palette.format.token.into(),
+            gl::COLOR_TABLE_WIDTH => palette.entries.len().into(),
+            _ => bits[gl::numbered(pname, gl::COLOR_TABLE_RED_SIZE, 6)?].into(),
+        })
+    }
+}
