@@ -16,9 +16,11 @@ fn main() {
 
     write("enums.rs", enums::constants(&gl));
     write("enum_names.txt", enums::names(&gl, &advertised));
+    // What glvnd's libGL exports beyond this edition of the registry.
+    let later_names = include_str!("build_support/later_names.txt").lines().map(String::from);
     let library = exports::Library {
         gl: registry::commands(&gl).chain(registry::commands(&supplement)).collect(),
-        glx: registry::commands(&glx).map(|command| command.name).collect(),
+        other_names: registry::commands(&glx).map(|command| command.name).chain(later_names).collect(),
         advertised,
         declarations: sources::declarations(Path::new("src/context")),
         written: sources::written_entries(Path::new("src/abi")),

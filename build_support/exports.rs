@@ -14,7 +14,8 @@ const NAKED: &str = "#[unsafe(naked)] pub unsafe extern \"C\" fn";
 
 pub struct Library {
     pub gl: Vec<Command>,
-    pub glx: Vec<String>,
+    /// Names that refuse, unless they are written by hand.
+    pub other_names: Vec<String>,
     pub advertised: HashSet<String>,
     pub declarations: Vec<Declaration>,
     pub written: Vec<WrittenEntry>,
@@ -29,7 +30,9 @@ fn join(items: impl IntoIterator<Item = String>) -> String {
 impl Library {
     pub fn generate(&self) -> String {
         let mut names: BTreeMap<&str, Option<&Command>> = BTreeMap::new();
-        names.extend(self.glx.iter().chain(self.written.iter().map(|entry| &entry.name)).map(|name| (&**name, None)));
+        names.extend(
+            self.other_names.iter().chain(self.written.iter().map(|entry| &entry.name)).map(|name| (&**name, None)),
+        );
         names.extend(self.gl.iter().map(|command| (&*command.name, Some(command))));
         let declared = self.declared(&names);
 

@@ -2,7 +2,7 @@
 
 use super::{Context, Dirty, Listed};
 use crate::fragment::TEXTURE_UNITS;
-use crate::gl::{self, Error, GLenum, Result};
+use crate::gl::{self, Error, GLenum, Result, require};
 use crate::vertex::{CLIP_PLANES, LIGHTS};
 
 /// From rows of `CAPABILITY => flag, STALE;` defines the lookup, and the saving of the flags for `GL_ENABLE_BIT`.
@@ -91,10 +91,18 @@ impl Context {
         }
     }
 
+    /// `GL_EXT_vertex_array` enables its arrays with `glEnable`, as client state all the same.
+    fn is_array(&self, cap: GLenum) -> bool {
+        cap != gl::STATIC_VERTEX_ARRAY_IBM && self.client_state(cap).is_some()
+    }
+
     /// gl: `Enable arg=true compile=compile_enable`
     /// gl: `Disable arg=false compile=compile_enable`
     pub fn enable(&mut self, on: bool, cap: GLenum) -> Result {
-        let Some((flag, stale)) = self.capability(cap) else { return self.set_client_state(cap, on) };
+        let Some((flag, stale)) = self.capability(cap) else {
+            require(self.is_array(cap), Error::InvalidEnum)?;
+            return self.set_client_state(cap, on);
+        };
         if *flag == on {
             return Ok(());
         }
@@ -108,7 +116,7 @@ impl Context {
     }
 
     pub fn compile_enable(&mut self, on: bool, cap: GLenum) -> Result<Listed> {
-        if self.client_state(cap).is_some() {
+        if self.is_array(cap) {
             return Ok(Listed::No);
         }
         self.capability(cap).ok_or(Error::InvalidEnum)?;

@@ -1,21 +1,14 @@
 //! Lights, the lighting model and colour material (OpenGL 1.5, section 2.14). Materials are vertex attributes.
 
+use super::geometry::current::material_attributes;
 use super::{Context, Dirty};
-use crate::gl::{self, Error, FACES, GLenum, Params, Result, Tokens, Value, require};
+use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value, require};
 use crate::math::Vec4;
-use crate::vertex::{Attribute, AttributeSet, LIGHTS, Light, Lighting, Material};
+use crate::vertex::{AttributeSet, LIGHTS, Light, Lighting};
 
 const MAX_SPOT_EXPONENT: f32 = 128.0;
 
 const COLOR_CONTROLS: Tokens<bool> = Tokens(&[(gl::SINGLE_COLOR, false), (gl::SEPARATE_SPECULAR_COLOR, true)]);
-
-const TRACKED_PROPERTIES: Tokens<&[Material]> = Tokens(&[
-    (gl::AMBIENT, &[Material::Ambient]),
-    (gl::DIFFUSE, &[Material::Diffuse]),
-    (gl::SPECULAR, &[Material::Specular]),
-    (gl::EMISSION, &[Material::Emission]),
-    (gl::AMBIENT_AND_DIFFUSE, &[Material::Ambient, Material::Diffuse]),
-]);
 
 #[derive(Clone, Copy, PartialEq)]
 struct Model {
@@ -35,12 +28,8 @@ struct ColorMaterial {
 
 impl ColorMaterial {
     fn new(face: GLenum, mode: GLenum) -> Result<ColorMaterial> {
-        let (faces, properties) = (FACES.parse(face)?, TRACKED_PROPERTIES.parse(mode)?);
-        let mut attributes = AttributeSet::default();
-        for back in [false, true].into_iter().filter(|&back| faces[usize::from(back)]) {
-            properties.iter().for_each(|&property| attributes.insert(Attribute::material(back, property)));
-        }
-        Ok(ColorMaterial { face, mode, attributes })
+        require(!matches!(mode, gl::SHININESS | gl::COLOR_INDEXES), Error::InvalidEnum)?;
+        Ok(ColorMaterial { face, mode, attributes: material_attributes(face, mode)? })
     }
 }
 

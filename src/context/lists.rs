@@ -8,6 +8,7 @@ use super::Context;
 use super::list_names::Runs;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, Tokens, Value, require};
 use parking_lot::Mutex;
+use std::any::{Any, TypeId};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -47,8 +48,9 @@ struct OpenList {
     name: u32,
     executes: bool,
     commands: Vec<Command>,
-    /// The variables that the list has set since its last command of any other kind, with their values.
-    settings: Vec<(GLenum, u32)>,
+    /// The variables that the list has set since its last command of any other kind, with their values. The type of
+    /// the closure tells commands apart: `GL_TEXTURE_2D` is one variable to `glEnable` and another to `glBindTexture`.
+    settings: Vec<((TypeId, GLenum), u32)>,
 }
 
 #[derive(Default)]
@@ -97,7 +99,6 @@ impl Context {
     /// Adds a command to the open list. `inside` allows it between `glBegin` and `glEnd`.
     #[inline(never)]
     pub fn record_command(&mut self, inside: bool, action: Action) -> Result<Listed> {
-        self.open_list()?.settings.clear();
         self.seal_list_geometry()?;
         self.append_to_list(inside, action)
     }
@@ -110,6 +111,7 @@ impl Context {
         value: u32,
         action: impl Fn(&mut Context) -> Result + Send + Sync + 'static,
     ) -> Result<Listed> {
+        let variable = (action.type_id(), variable);
         if self.open_list()?.settings.contains(&(variable, value)) {
             return Ok(Listed::Yes);
         }
@@ -123,7 +125,8 @@ impl Context {
 
     /// Adds to the open list without sealing the geometry before it. `inside` allows it within `glBegin`.
     pub fn append_to_list(&mut self, inside: bool, action: Action) -> Result<Listed> {
-        let commands = &mut self.open_list()?.commands;
+        let OpenList { commands, settings, .. } = self.open_list()?;
+        settings.clear();
         commands.try_reserve(1)?;
         commands.push(Command { action, inside });
         Ok(Listed::Yes)

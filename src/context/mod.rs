@@ -222,6 +222,7 @@ impl Context {
     pub fn finish(&mut self) -> Result {
         self.flush_framebuffer(true);
         self.renderer().finish();
+        self.forget_static_data();
         Ok(())
     }
 

@@ -1,9 +1,8 @@
 //! Occlusion queries (OpenGL 1.5, sections 4.1.7 and 6.1.12). They belong to one context.
 
-use super::{Context, Dirty};
+use super::{Context, Dirty, Names};
 use crate::frame::Fence;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
-use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -19,9 +18,7 @@ struct Query {
 
 #[derive(Default)]
 pub struct State {
-    /// `None` for a name that has been generated and not yet used.
-    objects: HashMap<u32, Option<Query>>,
-    last_name: u32,
+    objects: Names<Query>,
     active: Option<(u32, Arc<AtomicU64>)>,
 }
 
@@ -44,23 +41,13 @@ fn check_target(target: GLenum) -> Result {
 impl Context {
     /// gl: `GenQueries`
     pub fn gen_queries(&mut self, count: i32, names: ClientPtrMut) -> Result {
-        let (count, state) = (gl::length(count)?, &mut self.queries);
-        state.objects.try_reserve(count)?;
-        for at in 0..count {
-            state.last_name = state.last_name.wrapping_add(1);
-            while state.last_name == 0 || state.objects.contains_key(&state.last_name) {
-                state.last_name = state.last_name.wrapping_add(1);
-            }
-            state.objects.insert(state.last_name, None);
-            names.write(at, state.last_name);
-        }
-        Ok(())
+        self.queries.objects.generate(count, names)
     }
 
     /// gl: `DeleteQueries now`
     pub fn delete_queries(&mut self, count: i32, names: ClientPtr) -> Result {
         for &name in names.slice(gl::length(count)?).unwrap_or_default().iter() {
-            if self.queries.objects.remove(&name).is_some() && name == self.queries.active_name() {
+            if self.queries.objects.remove(name).is_some() && name == self.queries.active_name() {
                 self.end_query(gl::SAMPLES_PASSED)?;
             }
         }
@@ -69,17 +56,16 @@ impl Context {
 
     /// gl: `IsQuery`
     pub fn is_query(&mut self, name: u32) -> Result<bool> {
-        Ok(matches!(self.queries.objects.get(&name), Some(Some(_))))
+        Ok(self.queries.objects.get(name).is_some())
     }
 
     /// gl: `BeginQuery`
     pub fn begin_query(&mut self, target: GLenum, name: u32) -> Result {
         check_target(target)?;
         require(name != 0 && self.queries.active.is_none(), Error::InvalidOperation)?;
-        self.queries.objects.try_reserve(1)?;
-        let query = Query::default();
+        let query = self.queries.objects.get_or_create(name, Query::default);
+        *query = Query::default();
         self.queries.active = Some((name, query.samples.clone()));
-        self.queries.objects.insert(name, Some(query));
         self.mark(Dirty::FRAGMENT);
         Ok(())
     }
@@ -118,7 +104,8 @@ impl Context {
     }
 
     fn query(&mut self, name: u32) -> Result<&mut Query> {
-        self.queries.objects.get_mut(&name).and_then(Option::as_mut).ok_or(Error::InvalidOperation)
+        require(self.is_query(name)?, Error::InvalidOperation)?;
+        Ok(self.queries.objects.get_or_create(name, Query::default))
     }
 
     /// Whether the result is there. If it is not, the first call starts the drawing, and the second helps to end it:

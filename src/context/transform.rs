@@ -41,7 +41,6 @@ pub struct Group {
 
 pub struct State {
     modelview: Stack,
-    modelview_serial: u64,
     projection: Stack,
     texture: [Stack; TEXTURE_UNITS],
     pub group: Group,
@@ -54,7 +53,6 @@ impl Default for State {
     fn default() -> State {
         State {
             modelview: Stack::default(),
-            modelview_serial: 0,
             projection: Stack::default(),
             texture: Default::default(),
             group: Group::default(),
@@ -68,12 +66,6 @@ impl State {
     #[inline]
     pub fn modelview(&self) -> &Mat4 {
         &self.modelview.top
-    }
-
-    /// A number that changes whenever the modelview matrix may have.
-    #[inline]
-    pub fn modelview_serial(&self) -> u64 {
-        self.modelview_serial
     }
 
     pub fn texture_matrix(&self, unit: usize) -> &Mat4 {
@@ -131,7 +123,7 @@ impl Context {
     #[inline]
     fn edit_matrix(&mut self, edit: impl FnOnce(&mut Mat4)) -> Result {
         match self.transform.group.mode {
-            MatrixMode::Modelview => self.transform.modelview_serial += 1,
+            MatrixMode::Modelview => {}
             MatrixMode::Projection => self.mark(Dirty::VIEW),
             MatrixMode::Texture => self.mark(Dirty::TEX_COORDS),
         }
