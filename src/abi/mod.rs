@@ -5,6 +5,8 @@
 //! exports it (on i386 through a thunk that aligns the stack) and adds it to [`proc_address`].
 #![allow(unsafe_code, non_snake_case)]
 
+mod arguments;
+mod binding;
 mod call;
 pub mod current;
 pub mod egl;

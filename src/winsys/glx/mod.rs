@@ -1,0 +1,101 @@
+//! GLX 1.4: its objects and its errors. All contexts are direct, and the server needs no GLX.
+
+pub mod attributes;
+pub mod tokens;
+
+mod contexts;
+mod drawables;
+mod visuals;
+
+pub use drawables::{GlxDrawable, Storage};
+pub use visuals::{config_handle, listed_configs};
+
+use super::display::Display;
+use super::slot::Slot;
+use super::x11::xlib::ExtensionCodes;
+use once_cell::sync::OnceCell;
+use parking_lot::Mutex;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub const EXTENSION_NAMES: &[&str] = &[
+    "GLX_ARB_create_context",
+    "GLX_ARB_create_context_profile",
+    "GLX_ARB_get_proc_address",
+    "GLX_EXT_swap_control",
+    "GLX_EXT_visual_info",
+    "GLX_EXT_visual_rating",
+    "GLX_MESA_query_renderer",
+    "GLX_MESA_swap_control",
+    "GLX_SGIX_fbconfig",
+    "GLX_SGIX_pbuffer",
+    "GLX_SGI_swap_control",
+];
+
+/// Numbers that a server without GLX is the least likely to have given to another extension.
+const CODES_WITHOUT_SERVER: ExtensionCodes = ExtensionCodes { major: 255, first_event: 110, first_error: 240 };
+
+/// The errors of core X and of GLX, most with the ID or value at fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Error {
+    Value(i32),
+    Window(u32),
+    Pixmap(u32),
+    Font(u32),
+    Match,
+    Access,
+    Alloc,
+    GlxContext,
+    GlxContextState,
+    GlxDrawable(u32),
+    GlxPixmap(u32),
+    GlxConfig,
+    GlxPbuffer(u32),
+    GlxWindow(u32),
+    GlxProfile,
+}
+
+pub type Result<T = ()> = std::result::Result<T, Error>;
+
+/// The GLX objects that were made through one display.
+#[derive(Default)]
+pub struct Objects {
+    codes: OnceCell<ExtensionCodes>,
+    contexts: Mutex<HashMap<usize, Arc<Slot>>>,
+    drawables: Mutex<HashMap<u32, Arc<GlxDrawable>>>,
+    choices: Mutex<visuals::Choices>,
+}
+
+impl Display {
+    pub fn glx_codes(&self) -> ExtensionCodes {
+        self.glx.codes.get().copied().unwrap_or_else(|| {
+            let codes = self.client().query_extension(c"GLX").unwrap_or(CODES_WITHOUT_SERVER);
+            *self.glx.codes.get_or_init(|| codes)
+        })
+    }
+
+    /// Passes `error` to the program's X error handler, as the failure of the GLX request numbered `request`.
+    pub fn raise(&self, error: Error, request: u16) {
+        tracing::debug!(?error, request, "GLX error");
+        let codes = self.glx_codes();
+        let glx = |number: u8| codes.first_error.wrapping_add(number);
+        let (code, resource) = match error {
+            Error::Value(value) => (2, value as u32),
+            Error::Window(id) => (3, id),
+            Error::Pixmap(id) => (4, id),
+            Error::Font(id) => (7, id),
+            Error::Match => (8, 0),
+            Error::Access => (10, 0),
+            Error::Alloc => (11, 0),
+            Error::GlxContext => (glx(0), 0),
+            Error::GlxContextState => (glx(1), 0),
+            Error::GlxDrawable(id) => (glx(2), id),
+            Error::GlxPixmap(id) => (glx(3), id),
+            Error::GlxConfig => (glx(9), 0),
+            Error::GlxPbuffer(id) => (glx(10), id),
+            Error::GlxWindow(id) => (glx(12), id),
+            Error::GlxProfile => (glx(13), 0),
+        };
+        self.client().raise(code, resource, (codes.major, request));
+    }
+}

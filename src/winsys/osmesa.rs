@@ -1,0 +1,238 @@
+//! OSMesa: drawing into the program's own memory, with no window system.
+//!
+//! The program's buffer is read before the first drawing in it, and written by `glFlush` and `glFinish`.
+
+use crate::context::framebuffer::{Access, Buffers, Description, Drawable};
+use crate::frame::Renderer;
+use crate::gl::{self, ClientPtrMut, GLenum};
+use crate::image::{
+    ColorSource, Components, DataType, Format, Layout, Packed, Packer, Plane, Scalar, Store, Swizzle, TILE, Transfer,
+    Unpacked, Unpacker,
+};
+use crate::math::Rect;
+use crate::raster::{Target, TileOp};
+use crate::simd::Level;
+use parking_lot::Mutex;
+use std::sync::Arc;
+
+const BGRA: GLenum = 1;
+const ARGB: GLenum = 2;
+const BGR: GLenum = 4;
+const RGB_565: GLenum = 5;
+
+/// The pixels of one of OSMesa's formats with one of OpenGL's types, if the two go together.
+pub fn pixel_format(format: GLenum, data_type: GLenum) -> Option<Format> {
+    let packed = |bits| DataType::Packed(Packed { bits, reversed: false });
+    let components = match format {
+        gl::COLOR_INDEX => Components::ColorIndex,
+        gl::RGBA => Components::Rgba,
+        BGRA | ARGB => Components::Bgra,
+        gl::RGB | RGB_565 => Components::Rgb,
+        BGR => Components::Bgr,
+        _ => return None,
+    };
+    let data_type = match (format, data_type) {
+        (RGB_565, gl::UNSIGNED_SHORT_5_6_5) => packed([5, 6, 5, 0]),
+        (ARGB, gl::UNSIGNED_BYTE) => packed([8; 4]),
+        (RGB_565 | ARGB, _) => return None,
+        (_, gl::UNSIGNED_BYTE) => DataType::Scalar(Scalar::U8),
+        (_, gl::UNSIGNED_SHORT) => DataType::Scalar(Scalar::U16),
+        (_, gl::FLOAT) => DataType::Scalar(Scalar::F32),
+        _ => return None,
+    };
+    Some(Format { components, data_type })
+}
+
+/// The buffers that go with a format, given the bits of depth, stencil and accumulation that are asked for.
+pub fn description(format: GLenum, [depth, stencil, accumulation]: [i32; 3]) -> Option<Description> {
+    pixel_format(format, if format == RGB_565 { gl::UNSIGNED_SHORT_5_6_5 } else { gl::UNSIGNED_BYTE })?;
+    let index_mode = format == gl::COLOR_INDEX;
+    Some(Description {
+        alpha: matches!(format, gl::RGBA | BGRA | ARGB),
+        depth: depth > 0,
+        stencil: stencil > 0,
+        accumulation: accumulation > 0 && !index_mode,
+        index_mode,
+        ..Description::default()
+    })
+}
+
+/// The program's buffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Memory {
+    pub pixels: ClientPtrMut,
+    pub data_type: GLenum,
+    pub format: Format,
+    pub width: usize,
+    pub height: usize,
+}
+
+/// The modes of `OSMesaPixelStore`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Arrangement {
+    /// Zero stands for the width.
+    pub row_length: usize,
+    pub y_up: bool,
+}
+
+struct State {
+    buffers: Buffers,
+    generation: u64,
+    memory: Option<Memory>,
+    /// The memory may be used now.
+    attached: bool,
+    arrangement: Arrangement,
+    /// The plane has had the memory's pixels.
+    loaded: bool,
+    /// The plane has drawing that the memory lacks.
+    drawn: bool,
+    /// What `OSMesaGetDepthBuffer` handed out.
+    depths: Vec<u32>,
+}
+
+/// The drawable of one context.
+pub struct Image {
+    pub format: GLenum,
+    description: Description,
+    state: Mutex<State>,
+}
+
+impl Image {
+    pub fn new(format: GLenum, description: Description) -> Image {
+        let state = State {
+            buffers: Buffers::new(&description, 0, 0),
+            generation: 0,
+            memory: None,
+            attached: false,
+            arrangement: Arrangement { row_length: 0, y_up: true },
+            loaded: false,
+            drawn: false,
+            depths: Vec::new(),
+        };
+        Image { format, description, state: Mutex::new(state) }
+    }
+
+    /// The other buffers keep their contents if the size stays.
+    pub fn attach(&self, memory: Memory) {
+        let mut state = self.state.lock();
+        if (state.buffers.width, state.buffers.height) != (memory.width, memory.height) {
+            state.buffers = Buffers::new(&self.description, memory.width, memory.height);
+            state.generation += 1;
+        }
+        state.drawn &= state.memory == Some(memory);
+        (state.memory, state.attached, state.loaded) = (Some(memory), true, state.drawn);
+    }
+
+    pub fn detach(&self) {
+        self.state.lock().attached = false;
+    }
+
+    pub fn memory(&self) -> Option<Memory> {
+        self.state.lock().memory
+    }
+
+    pub fn arrangement(&self) -> Arrangement {
+        self.state.lock().arrangement
+    }
+
+    pub fn arrange(&self, arrangement: Arrangement) {
+        self.state.lock().arrangement = arrangement;
+    }
+
+    /// The address of a copy of the depth buffer, bottom row first, which lasts until the next call. The caller has
+    /// finished all drawing.
+    pub fn copy_depths(&self) -> Option<usize> {
+        let mut state = self.state.lock();
+        let plane = state.buffers.depth.clone()?;
+        state.depths = crate::image::zeroed(plane.width() * plane.height()).ok()?;
+        plane.read(plane.bounds(), &mut state.depths, plane.width());
+        Some(state.depths.as_mut_ptr().expose_provenance())
+    }
+}
+
+impl State {
+    /// Copies between the memory and the plane, after all queued work, and returns when that is done.
+    fn exchange(&self, renderer: &mut Renderer, load: bool) {
+        let (Some(memory), Buffers { width, height, front, depth, stencil, .. }) = (self.memory, self.buffers.clone())
+        else {
+            return;
+        };
+        let row_length = if self.arrangement.row_length == 0 { width } else { self.arrangement.row_length };
+        let arrangement = Arrangement { row_length, ..self.arrangement };
+        let level = renderer.options().level;
+        renderer.set_target(&Target { width, height, color: vec![front.clone()], depth, stencil });
+        let rect = Rect::new(0, 0, width.min(row_length) as i32, height as i32);
+        renderer.tile_op(rect, Arc::new(Exchange { level, plane: front, memory, arrangement, load }), 0);
+        renderer.finish();
+    }
+}
+
+impl Drawable for Image {
+    fn description(&self) -> Description {
+        self.description
+    }
+
+    fn buffers(&self) -> Buffers {
+        self.state.lock().buffers.clone()
+    }
+
+    fn refresh(&self, _: Option<Rect>) -> u64 {
+        self.state.lock().generation
+    }
+
+    fn use_front(&self, access: Access, renderer: &mut Renderer) {
+        let mut state = self.state.lock();
+        if state.attached && !std::mem::replace(&mut state.loaded, true) {
+            state.exchange(renderer, true);
+        }
+        state.drawn |= access == Access::Draw;
+    }
+
+    fn show(&self, renderer: &mut Renderer, _: bool) {
+        let mut state = self.state.lock();
+        if state.attached && std::mem::take(&mut state.drawn) {
+            state.exchange(renderer, false);
+        }
+    }
+}
+
+struct Exchange {
+    level: Level,
+    plane: Arc<Plane>,
+    memory: Memory,
+    arrangement: Arrangement,
+    /// From the memory to the plane.
+    load: bool,
+}
+
+impl Exchange {
+    fn copy(&self, column: usize, row: usize, rect: Rect) -> Option<()> {
+        let (Memory { pixels, format, height, .. }, transfer) = (self.memory, Transfer::IDENTITY);
+        let layout = Layout::new(&Store::default(), format, [rect.width(), 1, 1])?;
+        let (row_bytes, pixel_bytes) = (layout.span().len(), layout.span().len() / rect.width());
+        let source = ColorSource { swizzle: Swizzle::IDENTITY, sum_luminance: false };
+        let kind = if format.components.is_color() { Unpacked::Color(Swizzle::IDENTITY) } else { Unpacked::Index };
+        let packer = Packer::new(self.level, &layout, &transfer, source);
+        let unpacker = self.load.then(|| Unpacker::new(self.level, &layout, &transfer, kind));
+        let (mut tile, line) = (self.plane.tile(column, row), &mut [0; TILE][..rect.width()]);
+        for y in rect.y0 as usize..rect.y1 as usize {
+            let number = if self.arrangement.y_up { y } else { height - 1 - y };
+            let start = number.checked_mul(self.arrangement.row_length)?.checked_add(rect.x0 as usize)?;
+            let bytes = pixels.bytes(start.checked_mul(pixel_bytes)?, row_bytes)?;
+            if let Some(unpacker) = &unpacker {
+                unpacker.row(bytes, line);
+                tile.write_row(0, y % TILE, line);
+            } else {
+                tile.read_row(0, y % TILE, line);
+                packer.row(line, bytes);
+            }
+        }
+        Some(())
+    }
+}
+
+impl TileOp for Exchange {
+    fn tile(&self, column: usize, row: usize, rect: Rect) {
+        self.copy(column, row, rect);
+    }
+}
