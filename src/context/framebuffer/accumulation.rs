@@ -51,11 +51,12 @@ impl TileOp for Update {
             if keep == 0.0 {
                 merge_tile(&mut tile, None, rect, |_, _| 0);
             }
-            with_simd!(self.level, _simd => merge_tile(&mut tile, color.as_deref(), rect, #[inline(always)] move |pair, color| {
+            let update = move |pair: u32, color: u32| {
                 let (old, color) = (halves(pair), halves(color >> shift & 0x00FF_00FF));
                 let low = round(old[0] * keep + color[0] * gain[0] + bias[0], -ONE, ONE);
                 low & 0xFFFF | round(old[1] * keep + color[1] * gain[1] + bias[1], -ONE, ONE) << 16
-            }));
+            };
+            with_simd!(self.level, _simd => merge_tile(&mut tile, color.as_deref(), rect, update));
         }
     }
 }
@@ -72,13 +73,14 @@ impl TileOp for Return {
     fn tile(&self, column: usize, row: usize, rect: Rect) {
         for (plane, shift) in self.planes.iter().zip([0, 8]) {
             let (pairs, mask, scale) = (plane.tile(column, row), self.mask & 0x00FF_00FF << shift, self.scale);
+            let give = move |color: u32, pair: u32| {
+                let [low, high] = halves(pair);
+                let bytes = round(low * scale, 0.0, 255.0) & 0xFF | round(high * scale, 0.0, 255.0) << 16;
+                color & !mask | bytes << shift & mask
+            };
             for color in &self.colors {
                 let mut tile = color.tile(column, row);
-                with_simd!(self.level, _simd => merge_tile(&mut tile, Some(&pairs), rect, #[inline(always)] move |color, pair| {
-                    let [low, high] = halves(pair);
-                    let bytes = round(low * scale, 0.0, 255.0) & 0xFF | round(high * scale, 0.0, 255.0) << 16;
-                    color & !mask | bytes << shift & mask
-                }));
+                with_simd!(self.level, _simd => merge_tile(&mut tile, Some(&pairs), rect, give));
             }
         }
     }

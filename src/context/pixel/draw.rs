@@ -86,7 +86,7 @@ impl Context {
         self.geometry.raster.valid && !self.capture_pixel_command(token)
     }
 
-    /// Where the source pixels in `sources` show, if the one at `corner` goes to the raster position; `None` if nowhere.
+    /// Where `sources` show when the source pixel at `corner` goes to the raster position; `None` if nowhere.
     fn place(&mut self, corner: [f64; 2], sources: [Range<usize>; 2]) -> Result<Option<[Axis; 2]>> {
         let visible = self.drawable_area()?;
         let visible = [visible.x0..visible.x1, visible.y0..visible.y1];

@@ -124,7 +124,8 @@ impl Context {
         self.settle_for_sampling(image).map(|_| ())
     }
 
-    /// As [`Context::settle`], but for layers that are being drawn to, whose samples are undefined. True if there is none.
+    /// As [`Context::settle`], except for layers that are being drawn to, whose samples are undefined.
+    /// True if there is no such layer.
     pub(super) fn settle_for_sampling(&mut self, image: &mut Image) -> Result<bool> {
         let Some(texels) = &mut image.texels else { return Ok(true) };
         for shadow in &mut image.shadows {

@@ -112,7 +112,7 @@ impl Image {
 }
 
 impl Context {
-    /// Replaces an image of the bound texture or of a proxy. `store` writes all of its texels; without it they are black.
+    /// Replaces an image of the bound texture or of a proxy. `store` writes all its texels, or they are black.
     pub(super) fn define_image(
         &mut self,
         &Definition { place, shape, fits }: &Definition,
