@@ -1,7 +1,23 @@
 //! What happens to a fragment: sampling, the texture environment, fog, tests and blending.
+//!
+//! Every state runs through the same stages. Each stage is a short loop over a [`Batch`] of 4x4 blocks, which may
+//! come from different primitives, so tiny triangles keep the vectors as busy as large ones do.
 
+mod batch;
+mod blend;
+mod color;
+mod combine;
+mod depth_stencil;
+mod interpolate;
 mod program;
+mod shade;
 mod state;
+mod texture;
 
+pub use batch::{BATCH, Batch, Coverage, Gradient, Span, Varyings};
+pub use blend::write_colors;
+pub use color::PackedColor;
+pub use depth_stencil::{DepthPlane, TestBuffers, reject_hidden, test_fragments};
 pub use program::Program;
+pub use shade::shade;
 pub use state::*;

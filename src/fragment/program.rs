@@ -1,15 +1,64 @@
 //! Fragment state, compiled into the stages that it needs.
 
-use super::State;
+use super::blend::Output;
+use super::combine::Combination;
+use super::{Compare, State};
 
-/// An immutable, compiled [`State`].
+/// An immutable, compiled [`State`]. Making one costs about as much as copying the state, so there is no cache.
 #[derive(Debug)]
 pub struct Program {
     pub state: State,
+    /// One for each texture stage.
+    pub(super) combinations: Vec<Combination>,
+    pub(super) output: Output,
+    /// The alpha test can fail.
+    pub(super) discards: bool,
+    pub(super) reads_primary: bool,
 }
 
 impl Program {
     pub fn new(state: State) -> Program {
-        Program { state }
+        let combinations: Vec<_> = (0..state.textures.len()).map(|i| Combination::new(&state.textures, i)).collect();
+        Program {
+            reads_primary: Combination::chain_reads_primary(&combinations),
+            combinations,
+            output: Output::new(&state),
+            discards: state.alpha_test.is_some_and(|test| test.compare != Compare::Always),
+            state,
+        }
+    }
+
+    /// Whether any bit of a colour buffer may change.
+    pub fn writes_color(&self) -> bool {
+        self.output.mask != 0
+    }
+
+    /// Whether a fragment that passes the depth and stencil tests hides all that was drawn at its pixel.
+    pub fn is_opaque(&self) -> bool {
+        self.output.replaces() && !self.discards
+    }
+
+    /// Whether the depth and stencil tests have effects that must wait for the alpha test.
+    pub fn tests_late(&self) -> bool {
+        let state = &self.state;
+        self.discards
+            && (state.depth.is_some_and(|depth| depth.write)
+                || state.stencil.is_some_and(|faces| faces.iter().any(|face| face.writes()))
+                || state.samples_passed.is_some())
+    }
+
+    /// Whether a fragment's primary colour goes to the colour buffer as it is, with no other effect.
+    pub fn copies_color(&self) -> bool {
+        let state = &self.state;
+        self.is_opaque()
+            && !self.interpolates()
+            && state.depth.is_none()
+            && state.stencil.is_none()
+            && state.samples_passed.is_none()
+    }
+
+    /// Whether anything but the primary colour varies.
+    pub(super) fn interpolates(&self) -> bool {
+        !self.state.textures.is_empty() || self.state.color_sum || self.state.fog.is_some()
     }
 }

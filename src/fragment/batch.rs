@@ -1,0 +1,175 @@
+//! The blocks that are shaded together, and the memory through which the stages pass their results.
+
+use super::TEXTURE_UNITS;
+use super::color::{Color, ColorBlock, PackedColor};
+use super::texture::SamplerScratch;
+use crate::math::Vec4;
+use crate::simd::LANE_Y;
+use crate::simd::prelude::*;
+use bytemuck::Zeroable;
+
+/// The blocks in a batch: one for each lane, so that a vector holds a value per block. All that a batch touches
+/// then fits the first-level cache beside a tile.
+pub const BATCH: usize = LANES;
+
+/// The fragments that one primitive has in one 4x4 block of a tile.
+#[derive(Clone, Copy, Debug, Default, Zeroable)]
+#[repr(C, align(8))]
+pub struct Span {
+    pub primitive: u32,
+    /// Bit `4 * y + x` is the pixel (x, y).
+    pub mask: u16,
+    /// Its place in [`crate::image::TileBlocks`].
+    pub block: u8,
+}
+
+/// A value that is linear over a tile: `at + dx * x + dy * y` at the centre of the tile's pixel (x, y).
+#[derive(Clone, Copy, Debug, Default, Zeroable)]
+pub struct Gradient {
+    pub at: f32,
+    pub dx: f32,
+    pub dy: f32,
+}
+
+/// For each column of blocks the x of one row of lanes, and for each row of blocks the y of all lanes.
+static POSITIONS: ([Vec4; 16], [Words; 16]) = {
+    let (mut xs, mut ys) = ([[0.0; 4]; 16], [Words([0; 16]); 16]);
+    let mut i = 0;
+    while i < 256 {
+        let (block, lane) = (i / 16, i % 16);
+        xs[block][lane % 4] = (block * 4 + lane % 4) as f32;
+        ys[block].0[lane] = ((block as i32 * 4 + LANE_Y[lane]) as f32).to_bits();
+        i += 1;
+    }
+    (xs, ys)
+};
+
+impl Gradient {
+    pub const fn constant(at: f32) -> Gradient {
+        Gradient { at, dx: 0.0, dy: 0.0 }
+    }
+
+    /// The values over a block.
+    #[inline(always)]
+    pub fn over<S: Isa>(&self, s: S, block: u8) -> F<S> {
+        let x = F::block_splat(Q::load_array_ref(s, &POSITIONS.0[usize::from(block % 16)]));
+        POSITIONS.1[usize::from(block / 16)].floats(s).mul_add(self.dy, x.mul_add(self.dx, self.at))
+    }
+}
+
+/// How antialiasing turns [`Varyings::coverage`] into a factor of alpha.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coverage {
+    Full,
+    /// The product of all four gradients, each clamped to [0, 1].
+    Edges,
+    /// The third gradient less the length of the vector that the first two form, clamped, times the fourth.
+    Disc,
+}
+
+/// What varies over one primitive. An attribute is its value at the first vertex, then its differences to the
+/// second and third. Only what the program reads is filled in.
+#[derive(Clone, Copy, Zeroable)]
+pub struct Varyings {
+    /// The weights of the second and third vertex are the first two divided by the last.
+    pub weights: [Gradient; 3],
+    pub color: [PackedColor; 3],
+    /// By texture stage.
+    pub texture: [[Vec4; 3]; TEXTURE_UNITS],
+    pub secondary: [PackedColor; 3],
+    pub fog: [f32; 3],
+    pub coverage: [Gradient; 4],
+}
+
+/// A place for a colour per block. A uniform register holds one block, which stands for all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Zeroable)]
+pub(super) struct Register {
+    first: usize,
+    /// Applied to the number of a block: all ones, or zero when uniform.
+    mask: usize,
+}
+
+impl Register {
+    pub const PRIMARY: Register = Register::numbered(0);
+    pub const RESULT: Register = Register::numbered(1);
+    pub const CONSTANT: Register = Register::numbered(2).uniform();
+    pub const SECONDARY: Register = Register::numbered(3);
+
+    const fn numbered(number: usize) -> Register {
+        Register { first: number * BATCH, mask: BATCH - 1 }
+    }
+
+    pub const fn texel(stage: usize) -> Register {
+        Register::numbered(4 + stage)
+    }
+
+    pub const fn uniform(self) -> Register {
+        Register { first: self.first, mask: 0 }
+    }
+
+    pub fn is_uniform(self) -> bool {
+        self.mask == 0
+    }
+}
+
+/// A power of two in size, so that indexing needs no check.
+#[derive(Zeroable)]
+pub(super) struct Registers([ColorBlock; 16 * BATCH]);
+
+impl Registers {
+    #[inline(always)]
+    pub fn get<S: Isa>(&self, s: S, register: Register, block: usize) -> Color<S> {
+        self.0[(register.first + (block & register.mask)) % (16 * BATCH)].load(s)
+    }
+
+    #[inline(always)]
+    pub fn set<S: Isa>(&mut self, register: Register, block: usize, color: Color<S>) {
+        self.0[(register.first + block) % (16 * BATCH)] = color.store();
+    }
+
+    #[inline(always)]
+    pub fn blocks(&mut self, register: Register) -> &mut [ColorBlock; BATCH] {
+        &mut self.0.as_chunks_mut().0[register.first / BATCH % 16]
+    }
+}
+
+/// Up to [`BATCH`] spans of one program, in drawing order. Their `primitive` is a place in `varyings`.
+#[derive(Zeroable)]
+pub struct Batch {
+    pub len: usize,
+    pub spans: [Span; BATCH],
+    /// How many of `varyings` are in use.
+    pub primitives: usize,
+    pub varyings: [Varyings; BATCH],
+    /// The weights of the second and third vertex at each fragment.
+    pub(super) weights: [[Words; 2]; BATCH],
+    pub(super) sampler: SamplerScratch,
+    pub(super) registers: Registers,
+    /// Where the last stage left the colours.
+    pub(super) result: Register,
+}
+
+impl Batch {
+    /// Gives a span primary colours of its own, from stored pixels.
+    #[inline(always)]
+    pub fn set_pixels<S: Isa>(&mut self, s: S, span: usize, pixels: &Words) {
+        self.registers.set(Register::PRIMARY, span, Color::from_pixels(s, pixels.ints(s)));
+    }
+
+    #[inline(always)]
+    pub(super) fn count(&self) -> usize {
+        self.len.min(BATCH)
+    }
+
+    #[inline(always)]
+    pub(super) fn varyings_of(&self, span: usize) -> &Varyings {
+        &self.varyings[self.spans[span].primitive as usize % BATCH]
+    }
+
+    /// An attribute's values over a span.
+    #[inline(always)]
+    pub(super) fn interpolate<S: Isa>(&self, s: S, span: usize, [at, second, third]: [f32; 3]) -> F<S> {
+        let [a, b] = &self.weights[span];
+        b.floats(s).mul_add(third, a.floats(s).mul_add(second, at))
+    }
+}

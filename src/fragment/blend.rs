@@ -1,0 +1,180 @@
+//! Blending, logical operations and the write mask (OpenGL 1.5, sections 4.1.8 to 4.2.2).
+
+use super::batch::Batch;
+use super::color::{Color, PackedColor};
+use super::depth_stencil::{load, store};
+use super::{BlendEquation, BlendFactor, BlendFunction, LogicOp, Program, State};
+use crate::image::TileBlocks;
+use crate::simd::ONE;
+use crate::simd::prelude::*;
+
+/// How a fragment's colour reaches the buffer.
+#[derive(Clone, Copy, Debug)]
+pub struct Output {
+    operation: Operation,
+    /// The bits that may change.
+    pub mask: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Operation {
+    Replace,
+    Logic(LogicOp),
+    Blend { rgb: BlendFunction, alpha: BlendFunction, constant: PackedColor },
+}
+
+const fn adding(source: BlendFactor, destination: BlendFactor) -> BlendFunction {
+    BlendFunction { equation: BlendEquation::Add, source, destination }
+}
+
+impl Output {
+    pub fn new(state: &State) -> Output {
+        const COPY: LogicOp = LogicOp(0b0011);
+        const ALPHA: u32 = 0xff00_0000;
+        let opaque = |factor| match factor {
+            BlendFactor::DestinationAlpha => BlendFactor::One,
+            BlendFactor::OneMinusDestinationAlpha | BlendFactor::SourceAlphaSaturate => BlendFactor::Zero,
+            factor => factor,
+        };
+        let operation = match (state.logic_op, state.blend) {
+            (Some(COPY), _) | (None, None) => Operation::Replace,
+            (Some(op), _) => Operation::Logic(op),
+            (None, Some(blend)) => {
+                let (mut rgb, mut alpha) = (blend.rgb, blend.alpha);
+                if !state.destination_alpha {
+                    (rgb.source, rgb.destination) = (opaque(rgb.source), opaque(rgb.destination));
+                    alpha = rgb;
+                }
+                if [rgb, alpha] == [adding(BlendFactor::One, BlendFactor::Zero); 2] {
+                    Operation::Replace
+                } else {
+                    Operation::Blend { rgb, alpha, constant: PackedColor::new(blend.constant) }
+                }
+            }
+        };
+        // Where nobody reads the alpha byte, it is written or not as suits the other three.
+        let mask = match (state.destination_alpha || state.index_mode, state.write_mask & !ALPHA) {
+            (true, _) => state.write_mask,
+            (false, 0) => 0,
+            (false, color) => color | ALPHA,
+        };
+        Output { operation, mask }
+    }
+
+    /// Whether the result is independent of what the buffer held.
+    pub fn replaces(&self) -> bool {
+        self.operation == Operation::Replace && self.mask == u32::MAX
+    }
+}
+
+/// For each span, stores `$new` over the covered pixels, given the shaded `$source` and the `$old` pixels.
+macro_rules! write_spans {
+    ($s:ident, $batch:ident, $pixels:ident, |$source:ident, $old:ident| $new:expr) => {{
+        let (result, registers) = ($batch.result, &$batch.registers);
+        for (i, span) in $batch.spans[..$batch.count()].iter().enumerate() {
+            let block = &mut $pixels[usize::from(span.block)];
+            let ($source, $old) = (registers.get($s, result, i), load($s, block));
+            store(block, M::from_bitmask($s, span.mask.into()).select($new, $old));
+        }
+    }};
+}
+
+/// Draws a shaded batch into one tile of a colour buffer.
+#[simd]
+pub fn write_colors<S: Isa>(s: S, program: &Program, batch: &Batch, pixels: &mut TileBlocks) {
+    use BlendFactor::*;
+    let Output { operation, mask } = program.output;
+    // Each of these pairs of factors gets a loop of its own.
+    macro_rules! common {
+        ($function:ident: $(($source:ident, $destination:ident)),+) => {$(
+            if $function == adding($source, $destination) {
+                return write_spans!(s, batch, pixels, |source, old| {
+                    blend(adding($source, $destination), source, Color::from_pixels(s, old), source).to_pixels()
+                });
+            }
+        )+};
+    }
+    match operation {
+        Operation::Replace if mask == u32::MAX && batch.result.is_uniform() => {
+            let new = batch.registers.get(s, batch.result, 0).to_pixels();
+            return write_spans!(s, batch, pixels, |_source, old| new);
+        }
+        Operation::Replace if mask == u32::MAX => {
+            return write_spans!(s, batch, pixels, |source, old| source.to_pixels());
+        }
+        Operation::Blend { rgb, alpha, .. } if mask == u32::MAX && rgb == alpha => {
+            common!(rgb: (SourceAlpha, OneMinusSourceAlpha), (One, One), (SourceAlpha, One));
+            common!(rgb: (DestinationColor, Zero), (Zero, SourceColor), (One, OneMinusSourceAlpha));
+        }
+        _ => {}
+    }
+    write_spans!(s, batch, pixels, |source, old| {
+        let new = match operation {
+            Operation::Replace => source.to_pixels(),
+            Operation::Logic(op) => logic(op, source.to_pixels(), old),
+            Operation::Blend { rgb, alpha, constant } => {
+                let (destination, constant) = (Color::from_pixels(s, old), Color::splat(s, constant));
+                let mut color = blend(rgb, source, destination, constant);
+                if alpha != rgb {
+                    color = color.with_alpha(blend(alpha, source, destination, constant));
+                }
+                color.to_pixels()
+            }
+        };
+        old ^ ((old ^ new) & mask as i32)
+    });
+}
+
+#[inline(always)]
+fn logic<S: Isa>(op: LogicOp, source: I<S>, destination: I<S>) -> I<S> {
+    let [both, only_source, only_destination, neither] = [0, 1, 2, 3].map(|bit| -i32::from(op.0 >> bit & 1));
+    source & (destination & both | !destination & only_source)
+        | !source & (destination & only_destination | !destination & neither)
+}
+
+#[inline(always)]
+fn blend<S: Isa>(function: BlendFunction, source: Color<S>, destination: Color<S>, constant: Color<S>) -> Color<S> {
+    if function == adding(BlendFactor::SourceAlpha, BlendFactor::OneMinusSourceAlpha) {
+        return destination.lerp(source, source.alpha());
+    }
+    let a = weigh(source, function.source, source, destination, constant);
+    let b = weigh(destination, function.destination, source, destination, constant);
+    match function.equation {
+        BlendEquation::Add => a.plus(b),
+        BlendEquation::Subtract => a.minus(b),
+        BlendEquation::ReverseSubtract => b.minus(a),
+        BlendEquation::Min => source.min(destination),
+        BlendEquation::Max => source.max(destination),
+    }
+}
+
+/// `color` times a factor of table 4.1.
+#[inline(always)]
+fn weigh<S: Isa>(
+    color: Color<S>,
+    factor: BlendFactor,
+    source: Color<S>,
+    destination: Color<S>,
+    constant: Color<S>,
+) -> Color<S> {
+    let s = color.blue_red.simd;
+    color.times(match factor {
+        BlendFactor::Zero => return Color::gray(H::splat(s, 0)),
+        BlendFactor::One => return color,
+        BlendFactor::SourceColor => source,
+        BlendFactor::OneMinusSourceColor => source.one_minus(),
+        BlendFactor::DestinationColor => destination,
+        BlendFactor::OneMinusDestinationColor => destination.one_minus(),
+        BlendFactor::SourceAlpha => source.alpha(),
+        BlendFactor::OneMinusSourceAlpha => source.alpha().one_minus(),
+        BlendFactor::DestinationAlpha => destination.alpha(),
+        BlendFactor::OneMinusDestinationAlpha => destination.alpha().one_minus(),
+        BlendFactor::ConstantColor => constant,
+        BlendFactor::OneMinusConstantColor => constant.one_minus(),
+        BlendFactor::ConstantAlpha => constant.alpha(),
+        BlendFactor::OneMinusConstantAlpha => constant.alpha().one_minus(),
+        BlendFactor::SourceAlphaSaturate => {
+            source.min(destination.one_minus()).alpha().with_alpha(Color::gray(H::splat(s, ONE)))
+        }
+    })
+}

@@ -1,0 +1,219 @@
+//! The texture environment (OpenGL 1.5, section 3.8.13). Every mode is compiled to the form of `GL_COMBINE`.
+
+use super::batch::{Batch, Register};
+use super::color::{Color, PackedColor};
+use super::{CombineFunction, CombineOperand, CombineSource, Combiner, EnvironmentMode, TextureStage};
+use crate::image::BaseFormat;
+use crate::simd::ONE;
+use crate::simd::prelude::*;
+
+/// One stage's environment. A `CombineSource::Unit` holds the number of a stage, and there is no `Texture`.
+#[derive(Clone, Copy, Debug)]
+pub struct Combination {
+    rgb: Combiner,
+    alpha: Combiner,
+    constant: PackedColor,
+    shortcut: Option<Shortcut>,
+}
+
+/// The commonest environments, which treat all four channels alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Shortcut {
+    Replace,
+    Modulate,
+}
+
+impl CombineFunction {
+    fn arguments(self) -> usize {
+        match self {
+            CombineFunction::Replace => 1,
+            CombineFunction::Interpolate => 3,
+            _ => 2,
+        }
+    }
+}
+
+impl Combiner {
+    /// A function of `sources`, each taken as it is.
+    fn plain(function: CombineFunction, sources: &[CombineSource]) -> Combiner {
+        let sources = std::array::from_fn(|i| sources[i.min(sources.len() - 1)]);
+        Combiner { function, sources, operands: [CombineOperand::Color; 3], shift: 0 }
+    }
+
+    fn used_sources(&self) -> &[CombineSource] {
+        &self.sources[..self.function.arguments()]
+    }
+
+    /// Whether it is `function` of the whole of `sources`, in any order, with no scale.
+    fn is(&self, function: CombineFunction, sources: &[CombineSource], operands: &[CombineOperand]) -> bool {
+        self.function == function
+            && self.shift == 0
+            && sources.iter().all(|source| self.used_sources().contains(source))
+            && self.operands[..sources.len()].iter().all(|operand| operands.contains(operand))
+    }
+}
+
+impl Combination {
+    pub fn new(stages: &[TextureStage], number: usize) -> Combination {
+        use CombineFunction::{Modulate, Replace};
+        use CombineSource::{Previous, Texture, Unit};
+        let stage = &stages[number];
+        let keep = Combiner::plain(Replace, &[Previous]);
+        let (mut rgb, mut alpha) = combiners(stage);
+        let mut missing = false;
+        for combiner in [&mut rgb, &mut alpha] {
+            let used = combiner.function.arguments();
+            for (i, source) in combiner.sources.iter_mut().enumerate() {
+                let unit = match *source {
+                    Texture => stage.unit,
+                    Unit(unit) => unit.into(),
+                    _ => continue,
+                };
+                let found = stages.iter().position(|stage| stage.unit == unit);
+                missing |= found.is_none() && i < used;
+                *source = Unit(found.unwrap_or(number) as u8);
+            }
+        }
+        // Naming a unit that is disabled or incomplete turns this unit's environment off.
+        if missing {
+            (rgb, alpha) = (keep, keep);
+        }
+
+        let own = Unit(number as u8);
+        let (color, own_alpha) = ([CombineOperand::Color], [CombineOperand::Color, CombineOperand::Alpha]);
+        // Multiplying by the stored alpha of a texture that has none keeps the previous alpha.
+        let keeps_alpha = matches!(stage.texture.format, BaseFormat::Luminance | BaseFormat::Rgb)
+            && alpha.is(Replace, &[Previous], &own_alpha);
+        let shortcut = if rgb.is(Replace, &[own], &color) && alpha.is(Replace, &[own], &own_alpha) {
+            Some(Shortcut::Replace)
+        } else {
+            let modulates_alpha = keeps_alpha || alpha.is(Modulate, &[own, Previous], &own_alpha);
+            (rgb.is(Modulate, &[own, Previous], &color) && modulates_alpha).then_some(Shortcut::Modulate)
+        };
+        Combination { rgb, alpha, constant: PackedColor::new(stage.environment.color), shortcut }
+    }
+
+    /// Whether the result of a chain of stages depends on the primary colour.
+    pub fn chain_reads_primary(chain: &[Combination]) -> bool {
+        let reads = |stage: &Combination, source| {
+            stage.rgb.used_sources().contains(&source) || stage.alpha.used_sources().contains(&source)
+        };
+        chain.first().is_none_or(|first| reads(first, CombineSource::Previous))
+            || chain.iter().any(|stage| reads(stage, CombineSource::Primary))
+    }
+
+    /// Applies stage `number`, and updates `batch.result`. `white` says that the previous colour is all ones.
+    #[inline(always)]
+    pub fn apply<S: Isa>(&self, s: S, batch: &mut Batch, number: usize, primary: Register, white: bool) {
+        let texel = Register::texel(number);
+        batch.result = match self.shortcut {
+            Some(Shortcut::Replace) => texel,
+            Some(Shortcut::Modulate) if white => texel,
+            Some(Shortcut::Modulate) => {
+                let (previous, count, registers) = (batch.result, batch.count(), &mut batch.registers);
+                for i in 0..count {
+                    registers.set(Register::RESULT, i, registers.get(s, texel, i).times(registers.get(s, previous, i)));
+                }
+                Register::RESULT
+            }
+            None => {
+                combine(s, self, batch, primary);
+                Register::RESULT
+            }
+        };
+    }
+}
+
+/// The colour and alpha combiners of a stage: tables 3.22 and 3.23.
+fn combiners(stage: &TextureStage) -> (Combiner, Combiner) {
+    use BaseFormat::{Alpha, Intensity, Luminance, Rgb, Rgba};
+    use CombineFunction::{Add, Interpolate, Modulate, Replace};
+    use CombineSource::{Constant, Previous, Texture};
+    let (environment, format) = (&stage.environment, stage.texture.format);
+    let keep = Combiner::plain(Replace, &[Previous]);
+    let modulate = Combiner::plain(Modulate, &[Texture, Previous]);
+    let (rgb, alpha) = match environment.mode {
+        EnvironmentMode::Combine => return (environment.rgb, environment.alpha),
+        EnvironmentMode::Replace => (Combiner::plain(Replace, &[Texture]), Combiner::plain(Replace, &[Texture])),
+        EnvironmentMode::Modulate => (modulate, modulate),
+        EnvironmentMode::Decal if matches!(format, Rgb | Rgba) => {
+            let mut decal = Combiner::plain(Interpolate, &[Texture, Previous, Texture]);
+            decal.operands[2] = CombineOperand::Alpha;
+            (if format == Rgb { Combiner::plain(Replace, &[Texture]) } else { decal }, keep)
+        }
+        EnvironmentMode::Decal => (keep, keep),
+        EnvironmentMode::Blend | EnvironmentMode::Add => {
+            let rgb = match environment.mode {
+                EnvironmentMode::Blend => Combiner::plain(Interpolate, &[Constant, Previous, Texture]),
+                _ => Combiner::plain(Add, &[Texture, Previous]),
+            };
+            (rgb, if format == Intensity { rgb } else { modulate })
+        }
+    };
+    (if format == Alpha { keep } else { rgb }, if matches!(format, Luminance | Rgb) { keep } else { alpha })
+}
+
+#[simd]
+fn combine<S: Isa>(s: S, combination: &Combination, batch: &mut Batch, primary: Register) {
+    let register = |source| match source {
+        CombineSource::Unit(stage) => Register::texel(stage.into()),
+        CombineSource::Constant => Register::CONSTANT,
+        CombineSource::Primary => primary,
+        CombineSource::Previous | CombineSource::Texture => batch.result,
+    };
+    let (rgb, alpha) = (&combination.rgb, &combination.alpha);
+    let (rgb_registers, alpha_registers) = (rgb.sources.map(register), alpha.sources.map(register));
+    let dot_sets_alpha = matches!(rgb.function, CombineFunction::Dot3Rgba | CombineFunction::UnscaledDot3Rgba);
+    batch.registers.set(Register::CONSTANT, 0, Color::splat(s, combination.constant));
+    for i in 0..batch.count() {
+        let mut color = evaluate(s, rgb, &rgb_registers, batch, i);
+        if !dot_sets_alpha {
+            color = color.with_alpha(evaluate(s, alpha, &alpha_registers, batch, i));
+        }
+        batch.registers.set(Register::RESULT, i, color);
+    }
+}
+
+#[inline(always)]
+fn evaluate<S: Isa>(s: S, combiner: &Combiner, registers: &[Register; 3], batch: &Batch, block: usize) -> Color<S> {
+    use CombineFunction::*;
+    let a = operand(combiner.operands[0], batch.registers.get(s, registers[0], block));
+    let mut result = a;
+    if combiner.function != Replace {
+        let b = operand(combiner.operands[1], batch.registers.get(s, registers[1], block));
+        let half = Color::gray(H::splat(s, ONE / 2 + 1));
+        result = match combiner.function {
+            Replace | Modulate => a.times(b),
+            Add => a.plus(b),
+            AddSigned => a.difference(half).plus(b).max(Color::gray(H::splat(s, 0))),
+            Subtract => a.minus(b),
+            Interpolate => b.lerp(a, operand(combiner.operands[2], batch.registers.get(s, registers[2], block))),
+            Dot3Rgb | Dot3Rgba | UnscaledDot3Rgb | UnscaledDot3Rgba => {
+                // Each product is at most a quarter, so their sum fits.
+                let Color { blue_red, green_alpha } = a.difference(half).times(b.difference(half));
+                let sum = (s.spread_low(blue_red) + s.spread_high(blue_red) + s.spread_low(green_alpha)).max(0);
+                let twice = sum.saturating_add(sum);
+                let dot = Color::gray(twice.saturating_add(twice));
+                if matches!(combiner.function, UnscaledDot3Rgb | UnscaledDot3Rgba) {
+                    return dot;
+                }
+                dot
+            }
+        };
+    }
+    for _ in 0..combiner.shift {
+        result = result.plus(result);
+    }
+    result
+}
+
+#[inline(always)]
+fn operand<S: Isa>(operand: CombineOperand, mut color: Color<S>) -> Color<S> {
+    if matches!(operand, CombineOperand::Alpha | CombineOperand::OneMinusAlpha) {
+        color = color.alpha();
+    }
+    if matches!(operand, CombineOperand::OneMinusColor | CombineOperand::OneMinusAlpha) {
+        color = color.one_minus();
+    }
+    color
+}

@@ -1,0 +1,177 @@
+//! The stencil and depth tests (OpenGL 1.5, sections 4.1.5 and 4.1.6).
+
+use super::batch::{Gradient, Span};
+use super::{Compare, Depth, State, Stencil, StencilOp};
+use crate::image::{Block, DEPTH_MAX, TileBlocks};
+use crate::simd::prelude::*;
+
+/// A comparison of values below 2^30, as one wrapping addition and one signed test, so that all eight cost the same.
+#[derive(Clone, Copy, Debug)]
+pub struct Comparer {
+    bias: i32,
+    limit: i32,
+}
+
+impl Comparer {
+    #[inline(always)]
+    pub fn new(compare: Compare) -> Comparer {
+        let (bias, limit) = match compare {
+            Compare::Never => (0, i32::MIN),
+            Compare::Less => (0, 0),
+            Compare::Equal => (i32::MIN, i32::MIN + 1),
+            Compare::LessOrEqual => (0, 1),
+            Compare::Greater => (i32::MAX, 0),
+            Compare::NotEqual => (i32::MAX, i32::MAX),
+            Compare::GreaterOrEqual => (i32::MIN, 0),
+            Compare::Always => (0, i32::MAX),
+        };
+        Comparer { bias, limit }
+    }
+
+    #[inline(always)]
+    pub fn passes<S: Isa>(self, incoming: I<S>, stored: I<S>) -> M<S> {
+        (incoming + self.bias - stored).simd_lt(self.limit)
+    }
+}
+
+/// What the tests need of a primitive.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DepthPlane {
+    /// In units of the depth buffer.
+    pub z: Gradient,
+    pub back_facing: bool,
+}
+
+impl DepthPlane {
+    #[inline(always)]
+    fn over<S: Isa>(&self, s: S, block: u8) -> I<S> {
+        s.round_to_int(crate::simd::limit(self.z.over(s, block), 0.0, DEPTH_MAX as f32))
+    }
+}
+
+/// One tile of the buffers that the tests use.
+pub struct TestBuffers<'a> {
+    pub depth: Option<&'a mut TileBlocks>,
+    pub stencil: Option<&'a mut TileBlocks>,
+    /// The fragments' own depths, if they come from an image instead of a plane.
+    pub incoming: Option<&'a TileBlocks>,
+}
+
+#[inline(always)]
+pub(super) fn load<S: Isa>(s: S, block: &Block) -> I<S> {
+    I::load_array_ref(s, bytemuck::cast_ref(block))
+}
+
+#[inline(always)]
+pub(super) fn store<S: Isa>(block: &mut Block, value: I<S>) {
+    value.store_array(bytemuck::cast_mut(block));
+}
+
+/// Runs both tests on `spans` in order, updates the buffers, and clears the bits of the fragments that fail.
+#[inline(always)]
+pub fn test_fragments<S: Isa>(s: S, state: &State, spans: &mut [Span], planes: &[DepthPlane], buffers: TestBuffers) {
+    match (state.depth, buffers) {
+        (_, TestBuffers { depth: None, stencil: None, .. }) => {}
+        (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: None }) => {
+            if test.write {
+                test_depth::<S, true>(s, test.compare, spans, planes, depths);
+            } else {
+                test_depth::<S, false>(s, test.compare, spans, planes, depths);
+            }
+        }
+        (_, buffers) => test_both(s, state, spans, planes, buffers),
+    }
+}
+
+/// Clears the bits of fragments that are sure to fail the depth test with no effect, whatever the alpha test lets
+/// the spans before them write.
+#[inline(always)]
+pub fn reject_hidden<S: Isa>(s: S, state: &State, spans: &mut [Span], planes: &[DepthPlane], buffers: TestBuffers) {
+    if let (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: None }) = (state.depth, buffers)
+        && test.compare != Compare::NotEqual
+    {
+        test_depth::<S, false>(s, test.compare, spans, planes, depths);
+    }
+}
+
+#[simd]
+fn test_depth<S: Isa, const WRITE: bool>(
+    s: S,
+    compare: Compare,
+    spans: &mut [Span],
+    planes: &[DepthPlane],
+    depths: &mut TileBlocks,
+) {
+    let comparer = Comparer::new(compare);
+    for span in spans {
+        let z = planes[span.primitive as usize].over(s, span.block);
+        let block = &mut depths[usize::from(span.block)];
+        let stored = load(s, block);
+        let mut passed = comparer.passes(z, stored);
+        if WRITE {
+            passed &= M::from_bitmask(s, span.mask.into());
+            store(block, passed.select(z, stored));
+            span.mask = passed.to_bitmask() as u16;
+        } else {
+            span.mask &= passed.to_bitmask() as u16;
+        }
+    }
+}
+
+#[simd]
+fn test_both<S: Isa>(s: S, state: &State, spans: &mut [Span], planes: &[DepthPlane], mut buffers: TestBuffers) {
+    let depth = state.depth.unwrap_or(Depth { compare: Compare::Always, write: false });
+    let comparer = Comparer::new(depth.compare);
+    let faces = state.stencil.map(|faces| faces.map(|face| (face, Comparer::new(face.compare), face.writes())));
+    for span in spans {
+        let (plane, at) = (&planes[span.primitive as usize], usize::from(span.block));
+        let covered = M::from_bitmask(s, span.mask.into());
+        let (mut z, mut near) = (I::splat(s, 0), covered);
+        if let Some(depths) = &buffers.depth {
+            z = match buffers.incoming {
+                Some(incoming) => load(s, &incoming[at]),
+                None => plane.over(s, span.block),
+            };
+            near &= comparer.passes(z, load(s, &depths[at]));
+        }
+        let mut passed = near;
+        if let (Some(faces), Some(stencils)) = (&faces, &mut buffers.stencil) {
+            let (face, comparer, writes) = &faces[usize::from(plane.back_facing)];
+            let old = load(s, &stencils[at]);
+            let reference = I::splat(s, (face.reference & face.value_mask).into());
+            let matched = comparer.passes(reference, old & i32::from(face.value_mask));
+            if *writes {
+                let tested = near.select(update(face.depth_pass, face, old), update(face.depth_fail, face, old));
+                let new = matched.select(tested, update(face.fail, face, old));
+                store(&mut stencils[at], covered.select(old ^ ((old ^ new) & i32::from(face.write_mask)), old));
+            }
+            passed &= matched;
+        }
+        if let (true, Some(depths)) = (depth.write, &mut buffers.depth) {
+            let stored = load(s, &depths[at]);
+            store(&mut depths[at], passed.select(z, stored));
+        }
+        span.mask = passed.to_bitmask() as u16;
+    }
+}
+
+/// The new stencil values; the write mask cuts them to eight bits.
+#[inline(always)]
+fn update<S: Isa>(op: StencilOp, face: &Stencil, old: I<S>) -> I<S> {
+    match op {
+        StencilOp::Keep => old,
+        StencilOp::Zero => I::splat(old.simd, 0),
+        StencilOp::Replace => I::splat(old.simd, face.reference.into()),
+        StencilOp::Increment => (old + 1).min(255),
+        StencilOp::Decrement => (old - 1).max(0),
+        StencilOp::Invert => !old,
+        StencilOp::IncrementWrap => old + 1,
+        StencilOp::DecrementWrap => old - 1,
+    }
+}
+
+impl Stencil {
+    pub(super) fn writes(&self) -> bool {
+        self.write_mask != 0 && [self.fail, self.depth_fail, self.depth_pass] != [StencilOp::Keep; 3]
+    }
+}

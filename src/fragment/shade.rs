@@ -1,0 +1,105 @@
+//! The order of the stages that give a fragment its colour, and the short ones among them: colour sum, fog,
+//! antialiasing and the alpha test.
+
+use super::batch::{Batch, Coverage, Register};
+use super::color::{Color, PackedColor, to_fraction};
+use super::depth_stencil::Comparer;
+use super::interpolate::{interpolate, interpolate_secondary};
+use super::texture::sample;
+use super::{AlphaTest, Fog, FogMode, Program};
+use crate::simd::prelude::*;
+use crate::simd::{exp2, limit};
+use std::f32::consts::LOG2_E;
+
+/// Colours the fragments of `batch`, and clears the bits of those that fail the alpha test.
+/// With `own_pixels`, [`Batch::set_pixels`] has given each span its primary colours.
+#[simd]
+pub fn shade<S: Isa>(s: S, program: &Program, batch: &mut Batch, coverage: Coverage, own_pixels: bool) {
+    let state = &program.state;
+    let primary = interpolate(s, batch, program.reads_primary && !own_pixels, program.interpolates());
+    batch.result = primary;
+    for (number, stage) in state.textures.iter().enumerate() {
+        sample(s, stage, number, batch);
+    }
+    let white = primary.is_uniform() && batch.varyings[0].color[0] == PackedColor::WHITE;
+    for (number, combination) in program.combinations.iter().enumerate() {
+        combination.apply(s, batch, number, primary, white && number == 0);
+    }
+    if state.color_sum {
+        interpolate_secondary(s, batch);
+        for i in 0..batch.count() {
+            let color = batch.registers.get(s, batch.result, i);
+            let sum = color.plus(batch.registers.get(s, Register::SECONDARY, i));
+            batch.registers.set(Register::RESULT, i, sum.with_alpha(color));
+        }
+        batch.result = Register::RESULT;
+    }
+    if let Some(fog) = &state.fog {
+        apply_fog(s, fog, state.index_mode, batch);
+    }
+    if coverage != Coverage::Full {
+        apply_coverage(s, coverage, state.index_mode, batch);
+    }
+    if let (true, Some(test)) = (program.discards, state.alpha_test) {
+        test_alpha(s, test, batch);
+    }
+}
+
+/// Section 3.10.
+#[simd]
+fn apply_fog<S: Isa>(s: S, fog: &Fog, index_mode: bool, batch: &mut Batch) {
+    let fog_color = Color::splat(s, PackedColor::new(if index_mode { [fog.index / 255.0; 4] } else { fog.color }));
+    let slope = if fog.end == fog.start { 1.0 } else { 1.0 / (fog.end - fog.start) };
+    for i in 0..batch.count() {
+        let distance = batch.interpolate(s, i, batch.varyings_of(i).fog).abs();
+        let clear = match fog.mode {
+            FogMode::Linear => distance.mul_add(-slope, fog.end * slope),
+            FogMode::Exp => exp2(s, distance * (-fog.density * LOG2_E)),
+            FogMode::Exp2 => exp2(s, distance * distance * (-fog.density * fog.density * LOG2_E)),
+        };
+        let (color, clear) = (batch.registers.get(s, batch.result, i), Color::factor(s, clear));
+        let fogged = if index_mode {
+            color.plus(fog_color.times(clear.one_minus()))
+        } else {
+            fog_color.lerp(color, clear).with_alpha(color)
+        };
+        batch.registers.set(Register::RESULT, i, fogged);
+    }
+    batch.result = Register::RESULT;
+}
+
+/// Section 3.11. A fragment with no coverage is no fragment.
+#[simd]
+fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mut Batch) {
+    for i in 0..batch.count() {
+        let ([a, b, c, d], block) = (&batch.varyings_of(i).coverage, batch.spans[i].block);
+        let (a, b, c, d) = (a.over(s, block), b.over(s, block), c.over(s, block), d.over(s, block));
+        let share = if coverage == Coverage::Disc {
+            limit(c - a.mul_add(a, b * b).sqrt(), 0.0, 1.0) * d
+        } else {
+            (limit(a, 0.0, 1.0) * limit(b, 0.0, 1.0)) * (limit(c, 0.0, 1.0) * limit(d, 0.0, 1.0))
+        };
+        batch.spans[i].mask &= share.simd_gt(0.0).to_bitmask() as u16;
+        let color = batch.registers.get(s, batch.result, i);
+        let covered = if index_mode {
+            // The coverage replaces the low four bits of the index.
+            let low = s.round_to_int(share * 15.0) * 0x0101_0101;
+            Color::from_pixels(s, color.to_pixels() & !0x0f0f_0f0f | low)
+        } else {
+            color.with_alpha(color.times(Color::factor(s, share)))
+        };
+        batch.registers.set(Register::RESULT, i, covered);
+    }
+    batch.result = Register::RESULT;
+}
+
+/// Section 4.1.4: both values are compared as the eight bits that the buffer would hold.
+#[simd]
+fn test_alpha<S: Isa>(s: S, test: AlphaTest, batch: &mut Batch) {
+    let (comparer, to_byte) = (Comparer::new(test.compare), H::splat(s, 255));
+    let reference = s.mul_fractions(H::splat(s, to_fraction(test.reference)), to_byte).bitcast::<I<S>>() >> 16;
+    for i in 0..batch.count() {
+        let alpha = s.mul_fractions(batch.registers.get(s, batch.result, i).green_alpha, to_byte);
+        batch.spans[i].mask &= comparer.passes(alpha.bitcast::<I<S>>() >> 16, reference).to_bitmask() as u16;
+    }
+}

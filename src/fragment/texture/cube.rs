@@ -1,0 +1,71 @@
+//! Cube maps (OpenGL 1.5, section 3.8.6): each face that a block touches is sampled as a 2D image.
+
+use super::{Blocks, Coordinates, Image, LevelScratch};
+use crate::fragment::batch::{BATCH, Span};
+use crate::fragment::color::ColorBlock;
+use crate::fragment::{Filter, Texture};
+use crate::simd::prelude::*;
+use bytemuck::Zeroable;
+
+#[derive(Zeroable)]
+pub struct Faces {
+    /// For each face, the blocks that use it.
+    blocks: [u16; 6],
+    /// For each block and face, the lanes that use it.
+    lanes: [[u16; 6]; BATCH],
+    /// On each lane's own face.
+    coordinates: Coordinates,
+    colors: [ColorBlock; BATCH],
+}
+
+/// Fills `faces`, and scales each direction to end on the cube. That is continuous across edges, so the level of
+/// detail can be taken from it.
+#[simd]
+pub fn choose_faces<S: Isa>(s: S, directions: &mut Coordinates, spans: &[Span], faces: &mut Faces) {
+    faces.blocks = [0; 6];
+    for (i, (direction, span)) in directions.iter_mut().zip(spans).enumerate() {
+        let (x, y, z) = (direction[0].floats(s), direction[1].floats(s), direction[2].floats(s));
+        let on_z = z.abs().simd_ge(x.abs().max(y.abs()));
+        let on_y = !on_z & y.abs().simd_ge(x.abs());
+        let major = on_z.select(z, on_y.select(y, x));
+        let scale = F::splat(s, 1.0) / major.abs();
+        let (x, y, z, sign) = (x * scale, y * scale, z * scale, F::splat(s, 1.0).copysign(major));
+        *direction = [Words::of(x), Words::of(y), Words::of(z)];
+        // Table 3.19.
+        let across = on_z.select(x * sign, on_y.select(x, -z * sign));
+        let up = on_y.select(z * sign, -y);
+        faces.coordinates[i][0] = Words::of(across.mul_add(0.5, 0.5));
+        faces.coordinates[i][1] = Words::of(up.mul_add(0.5, 0.5));
+
+        let (on_y, on_z) = (on_y.to_bitmask() as u16, on_z.to_bitmask() as u16);
+        let negative = s.sign_bits(major.bitcast());
+        for face in 0..6 {
+            let side = if face % 2 == 1 { negative } else { !negative };
+            faces.lanes[i][face] = [!(on_y | on_z), on_y, on_z][face / 2] & side & span.mask;
+            faces.blocks[face] |= u16::from(faces.lanes[i][face] != 0) << i;
+        }
+    }
+}
+
+#[simd]
+pub fn sample_faces<S: Isa>(
+    s: S,
+    texture: &Texture,
+    level: usize,
+    filter: Filter,
+    blocks: Blocks,
+    scratch: &mut LevelScratch,
+    out: &mut [ColorBlock; BATCH],
+) {
+    let LevelScratch { taps, faces } = scratch;
+    for (face, texels) in texture.images[6 * level..][..6].iter().enumerate() {
+        let blocks = Blocks(blocks.0 & faces.blocks[face]);
+        if blocks.0 != 0 {
+            Image { texture, texels, filter }.sample(s, blocks, &faces.coordinates, taps, &mut faces.colors);
+        }
+        for i in blocks {
+            let lanes = M::from_bitmask(s, faces.lanes[i][face].into());
+            out[i] = faces.colors[i].load(s).select(lanes, out[i].load(s)).store();
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! Texture sampling (OpenGL 1.5, sections 3.8.6 to 3.8.9): coordinates, the level of detail, and mipmapping.
+//!
+//! The level of detail is chosen once for each 4x4 block, from the differences of the coordinates at its centre.
+//! Blocks that chose the same image are then filtered together, with that image's sizes in registers.
+
+mod cube;
+mod direct;
+mod general;
+
+use super::batch::{BATCH, Batch, Register};
+use super::color::{Color, ColorBlock, PackedColor};
+use super::{Filter, Texture, TextureKind, TextureStage};
+use crate::columns;
+use crate::image::{BaseFormat, Texels};
+use crate::simd::prelude::*;
+use crate::simd::{ONE, limit, log2};
+use bytemuck::Zeroable;
+
+/// The s, t and r of each block.
+type Coordinates = [[Words; 3]; BATCH];
+
+/// A set of blocks of the batch.
+#[derive(Clone, Copy)]
+struct Blocks(u16);
+
+impl Iterator for Blocks {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let lowest = (self.0 != 0).then_some(self.0.trailing_zeros() as usize % BATCH);
+        self.0 &= self.0.wrapping_sub(1);
+        lowest
+    }
+}
+
+#[derive(Zeroable)]
+pub struct SamplerScratch {
+    coordinates: Coordinates,
+    level: LevelScratch,
+    coarser: [ColorBlock; BATCH],
+}
+
+/// What sampling one level needs.
+#[derive(Zeroable)]
+struct LevelScratch {
+    taps: direct::Taps,
+    faces: cube::Faces,
+}
+
+/// Fills the texel register of stage `number`.
+#[simd]
+pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Batch) {
+    let (texture, all) = (&*stage.texture, (u32::MAX << batch.count() ^ u32::MAX) as u16);
+    interpolate_coordinates(s, texture, number, batch);
+    let SamplerScratch { coordinates, level: scratch, coarser } = &mut batch.sampler;
+    if texture.kind == TextureKind::Cube {
+        cube::choose_faces(s, coordinates, &batch.spans[..batch.len], &mut scratch.faces);
+    }
+    let out = batch.registers.blocks(Register::texel(number));
+    let last = texture.images.len() / if texture.kind == TextureKind::Cube { 6 } else { 1 } - 1;
+    let mipmap = texture.mipmap.filter(|_| last > 0);
+    if mipmap.is_none() && texture.magnify == texture.minify {
+        return sample_level(s, texture, 0, texture.magnify, Blocks(all), coordinates, scratch, out);
+    }
+
+    let lod = level_of_detail(s, texture, coordinates) + (texture.lod_bias + stage.lod_bias);
+    let lod = limit(lod, texture.min_lod, texture.max_lod);
+    let mut rest = all;
+    if texture.magnify != texture.minify {
+        let crossover = if texture.magnify == Filter::Linear && texture.mipmap.is_some() { 0.5 } else { 0.0 };
+        let magnified = lod.simd_le(crossover).to_bitmask() as u16 & all;
+        if magnified != 0 {
+            sample_level(s, texture, 0, texture.magnify, Blocks(magnified), coordinates, scratch, out);
+            rest &= !magnified;
+        }
+    }
+    let lod = limit(lod, 0.0, if mipmap.is_some() { last as f32 } else { 0.0 });
+    // In 256ths of a level. A weight below one of those cannot show in eight bits.
+    let fine = s.round_to_int(lod * 256.0);
+    let (levels, weights) = match mipmap {
+        Some(Filter::Linear) => (fine >> 8, fine & 255),
+        _ => ((fine + 127) >> 8, I::splat(s, 0)),
+    };
+    let between = weights.simd_ne(0).to_bitmask() as u16;
+    while rest != 0 {
+        let level = levels[rest.trailing_zeros() as usize % BATCH];
+        let blocks = levels.simd_eq(level).to_bitmask() as u16 & rest;
+        rest &= !blocks;
+        sample_level(s, texture, level as usize, texture.minify, Blocks(blocks), coordinates, scratch, out);
+        if blocks & between != 0 {
+            let blocks = Blocks(blocks & between);
+            sample_level(s, texture, level as usize + 1, texture.minify, blocks, coordinates, scratch, coarser);
+            let weights = Words::of(weights << 7 | weights << 23);
+            for i in blocks {
+                let weight = Color::gray(I::splat(s, weights.0[i] as i32).bitcast());
+                out[i] = out[i].load(s).lerp(coarser[i].load(s), weight).store();
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn interpolate_coordinates<S: Isa>(s: S, texture: &Texture, number: usize, batch: &mut Batch) {
+    let number = number % super::TEXTURE_UNITS;
+    let component = |varying: &[crate::math::Vec4; 3], c: usize| [varying[0][c], varying[1][c], varying[2][c]];
+    let mut projective = false;
+    for varyings in &batch.varyings[..batch.primitives] {
+        let [q, second, third] = component(&varyings.texture[number], 3);
+        projective |= (q != 1.0) | (second != 0.0) | (third != 0.0);
+    }
+    let has_r = matches!(texture.kind, TextureKind::ThreeD | TextureKind::Cube) || texture.compare.is_some();
+    if !projective && !has_r {
+        for i in 0..batch.count() {
+            let varying = &batch.varyings_of(i).texture[number];
+            let (x, y) = (batch.interpolate(s, i, component(varying, 0)), batch.interpolate(s, i, component(varying, 1)));
+            [batch.sampler.coordinates[i][0], batch.sampler.coordinates[i][1]] = [Words::of(x), Words::of(y)];
+        }
+        return;
+    }
+    for i in 0..batch.count() {
+        let varying = batch.varyings_of(i).texture[number];
+        let mut scale = F::splat(s, 1.0);
+        if projective && texture.kind != TextureKind::Cube {
+            scale /= batch.interpolate(s, i, component(&varying, 3));
+        }
+        for c in 0..3 {
+            batch.sampler.coordinates[i][c] = Words::of(batch.interpolate(s, i, component(&varying, c)) * scale);
+        }
+    }
+}
+
+/// For each block, the logarithm of how many base texels one pixel steps over.
+#[inline(always)]
+fn level_of_detail<S: Isa>(s: S, texture: &Texture, coordinates: &Coordinates) -> F<S> {
+    let size = texture.images[0].size().map(|size| size.saturating_sub(2 * usize::from(texture.border)) as f32);
+    let scales: &[f32] = match texture.kind {
+        TextureKind::OneD => &size[..1],
+        TextureKind::TwoD => &size[..2],
+        TextureKind::ThreeD => &size,
+        TextureKind::Cube => &[size[0] / 2.0; 3],
+        TextureKind::Rectangle => &[1.0; 2],
+    };
+    let rows: &[[[crate::math::Vec4; 4]; 3]; BATCH] = bytemuck::cast_ref(coordinates);
+    let (mut along_x, mut along_y) = (F::splat(s, 0.0), F::splat(s, 0.0));
+    for (c, &scale) in scales.iter().enumerate().take(3) {
+        let ([_, here, right, _], [_, above, ..]) = (columns!(s, |i| &rows[i][c][1]), columns!(s, |i| &rows[i][c][2]));
+        let (dx, dy) = ((right - here) * scale, (above - here) * scale);
+        (along_x, along_y) = (dx.mul_add(dx, along_x), dy.mul_add(dy, along_y));
+    }
+    log2(along_x.max(along_y)) * 0.5
+}
+
+#[allow(clippy::too_many_arguments)]
+#[inline(always)]
+fn sample_level<S: Isa>(
+    s: S,
+    texture: &Texture,
+    level: usize,
+    filter: Filter,
+    blocks: Blocks,
+    coordinates: &Coordinates,
+    scratch: &mut LevelScratch,
+    out: &mut [ColorBlock; BATCH],
+) {
+    if texture.kind == TextureKind::Cube {
+        cube::sample_faces(s, texture, level, filter, blocks, scratch, out);
+    } else {
+        let image = Image { texture, texels: &texture.images[level], filter };
+        image.sample(s, blocks, coordinates, &mut scratch.taps, out);
+    }
+}
+
+/// One image of a texture, with the filter to read it by.
+#[derive(Clone, Copy)]
+struct Image<'a> {
+    texture: &'a Texture,
+    texels: &'a Texels,
+    filter: Filter,
+}
+
+impl Image<'_> {
+    #[inline(always)]
+    fn sample<S: Isa>(
+        &self,
+        s: S,
+        blocks: Blocks,
+        coordinates: &Coordinates,
+        taps: &mut direct::Taps,
+        out: &mut [ColorBlock; BATCH],
+    ) {
+        if self.texture.border || self.texture.depth {
+            general::sample(s, self, blocks, coordinates, out);
+        } else {
+            direct::sample(s, self, blocks, coordinates, taps, out);
+        }
+    }
+
+    fn dimensions(&self) -> usize {
+        match self.texture.kind {
+            TextureKind::OneD => 1,
+            TextureKind::ThreeD => 3,
+            _ => 2,
+        }
+    }
+
+    /// The border colour, as a texel of the texture's format.
+    fn border_color(&self) -> PackedColor {
+        let [r, g, b, a] = self.texture.border_color;
+        PackedColor::new(match self.texture.format {
+            BaseFormat::Alpha => [0.0, 0.0, 0.0, a],
+            BaseFormat::Luminance => [r, r, r, 1.0],
+            BaseFormat::LuminanceAlpha => [r, r, r, a],
+            BaseFormat::Intensity => [r; 4],
+            BaseFormat::Rgb => [r, g, b, 1.0],
+            _ => [r, g, b, a],
+        })
+    }
+}
+
+/// Folds a coordinate into [0, 1] as `GL_MIRRORED_REPEAT` does.
+#[inline(always)]
+fn mirror<S: Isa>(s: S, x: F<S>) -> F<S> {
+    F::splat(s, 1.0) - ((x * 0.5).floor().mul_add(-2.0, x) - 1.0).abs()
+}
+
+/// The texel at each offset; an offset outside the image reads its last texel.
+#[inline(always)]
+fn gather<S: Isa>(s: S, texels: &[u32], offsets: &Words) -> I<S> {
+    let mut picked = Words([0; LANES]);
+    if let Some(last) = texels.len().checked_sub(1) {
+        for (texel, &offset) in picked.0.iter_mut().zip(&offsets.0) {
+            *texel = texels[(offset as usize).min(last)];
+        }
+    }
+    picked.ints(s)
+}
+
+/// [`ONE`] in both halves of a lane.
+const BOTH_ONE: i32 = ONE as i32 * 0x1_0001;

@@ -1,0 +1,87 @@
+//! The vector types, and the operations that `fearless_simd` lacks.
+
+#![allow(unsafe_code)]
+
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, f32x16, i16x32, i32x16, mask32x16};
+
+pub const LANES: usize = 16;
+
+/// A float in each lane.
+pub type F<S> = f32x16<S>;
+/// An integer in each lane.
+pub type I<S> = i32x16<S>;
+/// Two 16-bit halves in each lane. As a fraction, a half runs from 0 to [`ONE`].
+pub type H<S> = i16x32<S>;
+/// A truth value in each lane.
+pub type M<S> = mask32x16<S>;
+/// The four components of one thing.
+pub type Q<S> = f32x4<S>;
+
+/// The fraction 1.
+pub const ONE: i16 = i16::MAX;
+
+/// The bits of sub-texel position in a texture coordinate. A weight has to fit a signed byte.
+pub const TEXEL_BITS: u32 = 7;
+
+/// A vector in memory: one cache line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Words(pub [u32; LANES]);
+
+impl Words {
+    #[inline(always)]
+    pub fn of<S: Simd, V: Bytes<Bytes = <I<S> as Bytes>::Bytes>>(vector: V) -> Words {
+        Words(bytemuck::cast(vector.bitcast::<I<S>>().to_array()))
+    }
+
+    #[inline(always)]
+    pub fn ints<S: Simd>(&self, s: S) -> I<S> {
+        I::load_array_ref(s, bytemuck::cast_ref(self))
+    }
+
+    #[inline(always)]
+    pub fn floats<S: Simd>(&self, s: S) -> F<S> {
+        F::load_array_ref(s, bytemuck::cast_ref(self))
+    }
+
+    #[inline(always)]
+    pub fn halves<S: Simd>(&self, s: S) -> H<S> {
+        H::load_array_ref(s, bytemuck::cast_ref(self))
+    }
+}
+
+/// An instruction set. Its value proves that the CPU has it.
+pub trait Isa: Simd {
+    /// To the nearest integer, ties to even. NaN and what does not fit give `i32::MIN`.
+    fn round_to_int(self, a: F<Self>) -> I<Self>;
+
+    /// The sign of each lane, lane 0 in bit 0.
+    fn sign_bits(self, a: I<Self>) -> u16;
+
+    /// The product of fractions: `(a * b + 2^14) >> 15`.
+    fn mul_fractions(self, a: H<Self>, b: H<Self>) -> H<Self>;
+
+    /// Two integers, each saturated to 16 signed bits, as the low and high half of a lane.
+    fn pack_halves(self, low: I<Self>, high: I<Self>) -> H<Self>;
+
+    /// The low half of each lane in both halves.
+    fn spread_low(self, a: H<Self>) -> H<Self>;
+
+    /// The high half of each lane in both halves.
+    fn spread_high(self, a: H<Self>) -> H<Self>;
+
+    /// The even and the odd bytes as fractions, 255 giving [`ONE`].
+    fn widen_bytes(self, pixels: I<Self>) -> [H<Self>; 2];
+
+    /// Transposes the 4x4 matrix that each group of four lanes forms across the vectors.
+    fn transpose(self, rows: [F<Self>; 4]) -> [F<Self>; 4];
+
+    /// For each lane, mixes the texel at its offset with the next one, by a weight below `1 << TEXEL_BITS` that both
+    /// halves of `weight` hold. Gives the even and the odd bytes, times `-(1 << TEXEL_BITS)`.
+    ///
+    /// # Safety
+    /// Both texels of every offset are readable.
+    unsafe fn mix_pairs(self, texels: *const u32, offsets: &Words, weight: H<Self>) -> [H<Self>; 2];
+}

@@ -1,0 +1,251 @@
+//! [`Isa`] for SSE2, AVX2 and AVX-512.
+
+#![allow(unsafe_code)]
+
+use super::{F, H, I, Isa, TEXEL_BITS, Words};
+#[cfg(target_arch = "x86")]
+use std::arch::x86::*;
+#[cfg(target_arch = "x86_64")]
+use std::arch::x86_64::*;
+use fearless_simd::prelude::*;
+use fearless_simd::{Avx2, Avx512, Sse2};
+use std::mem::transmute;
+
+/// Splits 512-bit vectors into `$n` registers, applies `$body` to each, and joins the results.
+macro_rules! each {
+    ($n:literal x $in:ty => $out:ty as $result:ty, |$($a:ident),+| $body:expr) => {
+        // SAFETY: the vectors and the arrays are 64 bytes of plain data, and the token in `self` proves that the CPU
+        // has the instructions of `$body`.
+        unsafe {
+            $(let $a = transmute::<Words, [$in; $n]>(Words::of($a));)+
+            let mut out = transmute::<Words, [$out; $n]>(Words([0; 16]));
+            for i in 0..$n {
+                $(let $a = $a[i];)+
+                out[i] = $body;
+            }
+            transmute::<[$out; $n], $result>(out)
+        }
+    };
+}
+
+/// The operations that differ between the levels only in the width of a register.
+macro_rules! common {
+    ($n:literal, $ints:ty, $floats:ty, $cvt:ident, $unpack_low:ident, $unpack_high:ident, $shuffle:ident) => {
+        #[inline(always)]
+        fn round_to_int(self, a: F<Self>) -> I<Self> {
+            each!($n x $floats => $ints as I<Self>, |a| $cvt(a))
+        }
+
+        #[inline(always)]
+        fn transpose(self, [a, b, c, d]: [F<Self>; 4]) -> [F<Self>; 4] {
+            let e = each!($n x $floats => $floats as F<Self>, |a, b| $unpack_low(a, b));
+            let f = each!($n x $floats => $floats as F<Self>, |c, d| $unpack_low(c, d));
+            let g = each!($n x $floats => $floats as F<Self>, |a, b| $unpack_high(a, b));
+            let h = each!($n x $floats => $floats as F<Self>, |c, d| $unpack_high(c, d));
+            [
+                each!($n x $floats => $floats as F<Self>, |e, f| $shuffle::<0x44>(e, f)),
+                each!($n x $floats => $floats as F<Self>, |e, f| $shuffle::<0xee>(e, f)),
+                each!($n x $floats => $floats as F<Self>, |g, h| $shuffle::<0x44>(g, h)),
+                each!($n x $floats => $floats as F<Self>, |g, h| $shuffle::<0xee>(g, h)),
+            ]
+        }
+    };
+}
+
+/// A byte shuffle that is the same in every 128 bits.
+const fn pattern(bytes: [u8; 16]) -> Words {
+    let mut words = [0; 16];
+    let mut i = 0;
+    while i < 64 {
+        words[i / 4] |= (bytes[i % 16] as u32) << (i % 4 * 8);
+        i += 1;
+    }
+    Words(words)
+}
+
+const INTERLEAVE_HALVES: Words = pattern([0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15]);
+const LOW_HALVES: Words = pattern([0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13]);
+const HIGH_HALVES: Words = pattern([2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15]);
+const EVEN_BYTES: Words = pattern([0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14]);
+const ODD_BYTES: Words = pattern([1, 1, 3, 3, 5, 5, 7, 7, 9, 9, 11, 11, 13, 13, 15, 15]);
+/// Puts each byte of a texel beside that of its neighbour: the even bytes in one word, the odd in the next.
+const PAIR_BYTES: Words = pattern([0, 4, 2, 6, 1, 5, 3, 7, 8, 12, 10, 14, 9, 13, 11, 15]);
+
+/// The operations that AVX2 and AVX-512 build on byte shuffles and multiplies.
+macro_rules! wide {
+    ($n:literal, $ints:ty, $floats:ty, $bytes:ident, $shuffle:ident, $mulhrs:ident, $packs:ident, $maddubs:ident) => {
+        #[inline(always)]
+        fn mul_fractions(self, a: H<Self>, b: H<Self>) -> H<Self> {
+            each!($n x $ints => $ints as H<Self>, |a, b| $mulhrs(a, b))
+        }
+
+        #[inline(always)]
+        fn pack_halves(self, low: I<Self>, high: I<Self>) -> H<Self> {
+            let order = INTERLEAVE_HALVES.ints(self);
+            each!($n x $ints => $ints as H<Self>, |low, high, order| $bytes($packs(low, high), order))
+        }
+
+        #[inline(always)]
+        fn spread_low(self, a: H<Self>) -> H<Self> {
+            let order = LOW_HALVES.ints(self);
+            each!($n x $ints => $ints as H<Self>, |a, order| $bytes(a, order))
+        }
+
+        #[inline(always)]
+        fn spread_high(self, a: H<Self>) -> H<Self> {
+            let order = HIGH_HALVES.ints(self);
+            each!($n x $ints => $ints as H<Self>, |a, order| $bytes(a, order))
+        }
+
+        #[inline(always)]
+        fn widen_bytes(self, pixels: I<Self>) -> [H<Self>; 2] {
+            let (even, odd) = (EVEN_BYTES.ints(self), ODD_BYTES.ints(self));
+            let even = each!($n x $ints => $ints as H<Self>, |pixels, even| $bytes(pixels, even));
+            let odd = each!($n x $ints => $ints as H<Self>, |pixels, odd| $bytes(pixels, odd));
+            [(even.cast_unsigned() >> 1).cast_signed(), (odd.cast_unsigned() >> 1).cast_signed()]
+        }
+
+        #[inline(always)]
+        unsafe fn mix_pairs(self, texels: *const u32, offsets: &Words, weight: H<Self>) -> [H<Self>; 2] {
+            // SAFETY: the caller promises the texels, and both levels include AVX2.
+            let (a, b) = unsafe { (load_pairs(texels, offsets, 0), load_pairs(texels, offsets, 2)) };
+            let (a, b, order) = (a.ints(self), b.ints(self), PAIR_BYTES.ints(self));
+            let a = each!($n x $ints => $ints as I<Self>, |a, order| $bytes(a, order));
+            let b = each!($n x $ints => $ints as I<Self>, |b, order| $bytes(b, order));
+            let even = each!($n x $floats => $floats as I<Self>, |a, b| $shuffle::<0x88>(a, b));
+            let odd = each!($n x $floats => $floats as I<Self>, |a, b| $shuffle::<0xdd>(a, b));
+            // The signed bytes (w - 128, -w): negated, because +128 does not fit one.
+            let weights = weight * -255 + (1 << TEXEL_BITS);
+            [
+                each!($n x $ints => $ints as H<Self>, |even, weights| $maddubs(even, weights)),
+                each!($n x $ints => $ints as H<Self>, |odd, weights| $maddubs(odd, weights)),
+            ]
+        }
+    };
+}
+
+/// The texel pairs of lanes `first` and `first + 1` of each group of four. Plain loads beat the gather instructions,
+/// which AMD microcodes and Intel's Downfall mitigation slows.
+///
+/// # Safety
+/// The CPU has AVX2, and both texels of every offset are readable.
+#[inline(always)]
+unsafe fn load_pairs(texels: *const u32, offsets: &Words, first: usize) -> Words {
+    macro_rules! pair {
+        ($lane:expr) => {
+            _mm256_set1_pd(texels.add(offsets.0[first + $lane] as usize).cast::<f64>().read_unaligned())
+        };
+    }
+    macro_rules! four {
+        ($at:expr) => {
+            _mm256_blend_pd::<0b1100>(
+                _mm256_blend_pd::<0b0010>(pair!($at), pair!($at + 1)),
+                _mm256_blend_pd::<0b1000>(pair!($at + 4), pair!($at + 5)),
+            )
+        };
+    }
+    // SAFETY: as the caller promises.
+    unsafe { transmute::<[__m256d; 2], Words>([four!(0), four!(8)]) }
+}
+
+impl Isa for Avx512 {
+    common!(1, __m512i, __m512, _mm512_cvtps_epi32, _mm512_unpacklo_ps, _mm512_unpackhi_ps, _mm512_shuffle_ps);
+    wide!(
+        1,
+        __m512i,
+        __m512,
+        _mm512_shuffle_epi8,
+        _mm512_shuffle_ps,
+        _mm512_mulhrs_epi16,
+        _mm512_packs_epi32,
+        _mm512_maddubs_epi16
+    );
+
+    #[inline(always)]
+    fn sign_bits(self, a: I<Self>) -> u16 {
+        a.simd_lt(0).to_bitmask() as u16
+    }
+}
+
+impl Isa for Avx2 {
+    common!(2, __m256i, __m256, _mm256_cvtps_epi32, _mm256_unpacklo_ps, _mm256_unpackhi_ps, _mm256_shuffle_ps);
+    wide!(
+        2,
+        __m256i,
+        __m256,
+        _mm256_shuffle_epi8,
+        _mm256_shuffle_ps,
+        _mm256_mulhrs_epi16,
+        _mm256_packs_epi32,
+        _mm256_maddubs_epi16
+    );
+
+    #[inline(always)]
+    fn sign_bits(self, a: I<Self>) -> u16 {
+        // SAFETY: both types are 64 bytes of plain data, and `self` proves AVX2.
+        unsafe {
+            let [low, high] = transmute::<I<Self>, [__m256; 2]>(a);
+            (_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8) as u16
+        }
+    }
+}
+
+impl Isa for Sse2 {
+    common!(4, __m128i, __m128, _mm_cvtps_epi32, _mm_unpacklo_ps, _mm_unpackhi_ps, _mm_shuffle_ps);
+
+    #[inline(always)]
+    fn sign_bits(self, a: I<Self>) -> u16 {
+        // SAFETY: both types are 64 bytes of plain data, and `self` proves SSE2.
+        unsafe {
+            let [a, b, c, d] = transmute::<I<Self>, [__m128i; 4]>(a);
+            _mm_movemask_epi8(_mm_packs_epi16(_mm_packs_epi32(a, b), _mm_packs_epi32(c, d))) as u16
+        }
+    }
+
+    #[inline(always)]
+    fn mul_fractions(self, a: H<Self>, b: H<Self>) -> H<Self> {
+        let high = each!(4 x __m128i => __m128i as H<Self>, |a, b| _mm_mulhi_epi16(a, b));
+        (high << 1) + ((((a * b).cast_unsigned() >> 14) + 1) >> 1).cast_signed()
+    }
+
+    #[inline(always)]
+    fn pack_halves(self, low: I<Self>, high: I<Self>) -> H<Self> {
+        each!(4 x __m128i => __m128i as H<Self>, |low, high| {
+            _mm_unpacklo_epi16(_mm_packs_epi32(low, low), _mm_packs_epi32(high, high))
+        })
+    }
+
+    #[inline(always)]
+    fn spread_low(self, a: H<Self>) -> H<Self> {
+        each!(4 x __m128i => __m128i as H<Self>, |a| _mm_shufflehi_epi16::<0xa0>(_mm_shufflelo_epi16::<0xa0>(a)))
+    }
+
+    #[inline(always)]
+    fn spread_high(self, a: H<Self>) -> H<Self> {
+        each!(4 x __m128i => __m128i as H<Self>, |a| _mm_shufflehi_epi16::<0xf5>(_mm_shufflelo_epi16::<0xf5>(a)))
+    }
+
+    #[inline(always)]
+    fn widen_bytes(self, pixels: I<Self>) -> [H<Self>; 2] {
+        let halves = pixels.bitcast::<H<Self>>().cast_unsigned();
+        [(((halves & 0xff) * 257) >> 1).cast_signed(), (((halves >> 8) * 257) >> 1).cast_signed()]
+    }
+
+    #[inline(always)]
+    unsafe fn mix_pairs(self, texels: *const u32, offsets: &Words, weight: H<Self>) -> [H<Self>; 2] {
+        let mut pairs = [[0u64; 8]; 2];
+        for (lane, &offset) in offsets.0.iter().enumerate() {
+            // SAFETY: the caller promises the texels.
+            let pair = unsafe { texels.add(offset as usize).cast::<u64>().read_unaligned() };
+            pairs[lane / 2 % 2][lane / 4 * 2 + lane % 2] = pair;
+        }
+        let (a, b) = (Words(bytemuck::cast(pairs[0])).ints(self), Words(bytemuck::cast(pairs[1])).ints(self));
+        let left = each!(4 x __m128 => __m128 as H<Self>, |a, b| _mm_shuffle_ps::<0x88>(a, b)).cast_unsigned();
+        let right = each!(4 x __m128 => __m128 as H<Self>, |a, b| _mm_shuffle_ps::<0xdd>(a, b)).cast_unsigned();
+        let (left_weight, right_weight) = (weight - (1 << TEXEL_BITS), -weight);
+        [
+            (left & 0xff).cast_signed() * left_weight + (right & 0xff).cast_signed() * right_weight,
+            (left >> 8).cast_signed() * left_weight + (right >> 8).cast_signed() * right_weight,
+        ]
+    }
+}
