@@ -23,12 +23,27 @@ pub struct Span {
     pub block: u8,
 }
 
-/// A value that is linear over a tile: `at + dx * x + dy * y` at the centre of the tile's pixel (x, y).
+/// A value that is linear over a tile. It holds the value at the centre of the tile's first pixel, and the steps
+/// in x and y; a fourth number makes it one vector.
 #[derive(Clone, Copy, Debug, Default, Zeroable)]
-pub struct Gradient {
-    pub at: f32,
-    pub dx: f32,
-    pub dy: f32,
+pub struct Gradient(Vec4);
+
+impl std::ops::Add for Gradient {
+    type Output = Gradient;
+
+    #[inline(always)]
+    fn add(self, Gradient(b): Gradient) -> Gradient {
+        Gradient([self.0[0] + b[0], self.0[1] + b[1], self.0[2] + b[2], self.0[3] + b[3]])
+    }
+}
+
+impl std::ops::Mul<f32> for Gradient {
+    type Output = Gradient;
+
+    #[inline(always)]
+    fn mul(self, by: f32) -> Gradient {
+        Gradient([self.0[0] * by, self.0[1] * by, self.0[2] * by, self.0[3] * by])
+    }
 }
 
 /// For each column of blocks the x of one row of lanes, and for each row of blocks the y of all lanes.
@@ -45,15 +60,28 @@ static POSITIONS: ([Vec4; 16], [Words; 16]) = {
 };
 
 impl Gradient {
+    #[inline(always)]
+    pub const fn new(at: f32, dx: f32, dy: f32) -> Gradient {
+        Gradient([at, dx, dy, 0.0])
+    }
+
+    #[inline(always)]
     pub const fn constant(at: f32) -> Gradient {
-        Gradient { at, dx: 0.0, dy: 0.0 }
+        Gradient::new(at, 0.0, 0.0)
+    }
+
+    /// The larger of the two steps.
+    #[inline(always)]
+    pub fn slope(&self) -> f32 {
+        self.0[1].abs().max(self.0[2].abs())
     }
 
     /// The values over a block.
     #[inline(always)]
     pub fn over<S: Isa>(&self, s: S, block: u8) -> F<S> {
         let x = F::block_splat(Q::load_array_ref(s, &POSITIONS.0[usize::from(block % 16)]));
-        POSITIONS.1[usize::from(block / 16)].floats(s).mul_add(self.dy, x.mul_add(self.dx, self.at))
+        let [at, dx, dy, _] = self.0;
+        POSITIONS.1[usize::from(block / 16)].floats(s).mul_add(dy, x.mul_add(dx, at))
     }
 }
 

@@ -92,8 +92,6 @@ impl<S: Isa> Color<S> {
     );
     channelwise!(min, |a, b| a.min(b));
     channelwise!(max, |a, b| a.max(b));
-    channelwise!(xor, |a, b| a ^ b);
-    channelwise!(and, |a, b| a & b);
 
     #[inline(always)]
     pub fn splat(s: S, color: PackedColor) -> Color<S> {

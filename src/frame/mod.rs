@@ -1,5 +1,14 @@
 //! Recorded batches and scenes, and the threads that run them.
+//!
+//! The program's thread records commands into batches, each of which becomes a geometry job at once. The batches
+//! between two flushes are a scene. When its jobs and the scene before it are done, its tiles become jobs too.
 
+mod batch;
+mod pool;
 mod renderer;
+mod scene;
+mod threads;
+mod totals;
 
-pub use renderer::{Counters, Fault, Fence, Options, Renderer};
+pub use renderer::{Fence, Options, Renderer};
+pub use totals::{Counters, Fault};

@@ -1,11 +1,29 @@
 //! The queue of one context: it records commands on the program's thread and hands them to the workers.
 
+use super::batch::{Batch, Item};
+use super::pool;
+use super::scene::{Scene, new_batch, tiles};
+use super::totals::{Counters, Fault, Totals};
 use crate::fragment::Program;
+use crate::image::memory::{self, push};
 use crate::math::{Mat4, Rect};
-use crate::raster::{Clear, Image, Target, TileOp};
+use crate::raster::{Clear, Command, Image, Target, TileOp};
 use crate::simd::Level;
-use crate::vertex::{Geometry, Pipeline};
+use crate::vertex::{Batches, Draw, Draws, Geometry, Pipeline, Recorder};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// The cost, in triangles, at which a batch becomes a job: about 50 microseconds of work.
+const BATCH_COST: usize = 4096;
+
+/// What a command costs beyond its primitives, in triangles.
+const COMMAND_COST: usize = 16;
+
+/// The memory at which a scene is drawn without waiting for a flush.
+const SCENE_BYTES: usize = 24 << 20;
+
+/// A scene is also drawn once this much has been allocated for textures and buffers, whose old contents it may hold.
+const SCENE_TURNOVER: u64 = 48 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -16,82 +34,207 @@ pub struct Options {
     pub cache: bool,
 }
 
-/// Totals of one renderer.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Counters {}
-
-impl Counters {
-    /// Each counter with its public name.
-    pub fn named(&self) -> Vec<(&'static str, u64)> {
-        Vec::new()
-    }
-}
-
 /// A point in a renderer's queue. Any thread may wait for it.
 #[derive(Clone)]
-pub struct Fence {}
+pub struct Fence(Option<Arc<Scene>>);
 
 impl Fence {
     pub fn is_done(&self) -> bool {
-        true
+        self.0.as_ref().is_none_or(|scene| scene.is_done())
     }
 
     /// Works on pending jobs until all that came before the fence is done.
-    pub fn wait(&self) {}
+    pub fn wait(&self) {
+        pool::help_until(&|| self.is_done());
+    }
 }
 
 /// Commands take effect in order, some time after they return. Dropping the renderer finishes them.
 pub struct Renderer {
+    recorder: Recorder,
+    stream: Stream,
+    draws: u64,
+}
+
+/// The batch and the scene that are being recorded.
+struct Stream {
     options: Options,
+    totals: Arc<Totals>,
+    target: Target,
+    /// The cost at which a batch ends. A primitive may touch every tile, so it is lower for a huge target.
+    batch_cost: usize,
+    batch: Batch,
+    /// `None` until its first batch ends.
+    scene: Option<Arc<Scene>>,
+    /// The memory that the scene is expected to hold.
+    bytes: usize,
+    /// [`memory::turnover`] when the scene began.
+    turnover: u64,
+    previous: Fence,
+    scenes: u64,
 }
 
 impl Renderer {
     pub fn new(options: Options) -> Renderer {
-        Renderer { options }
+        let stream = Stream {
+            options,
+            totals: Arc::default(),
+            target: Target::default(),
+            batch_cost: BATCH_COST,
+            batch: Batch::default(),
+            scene: None,
+            bytes: 0,
+            turnover: memory::turnover(),
+            previous: Fence(None),
+            scenes: 0,
+        };
+        Renderer { recorder: Recorder::new(options.cache), stream, draws: 0 }
     }
 
     pub fn options(&self) -> Options {
-        self.options
+        self.stream.options
     }
 
     /// Chooses the buffers for later commands. Naming the same planes again costs nothing.
-    pub fn set_target(&mut self, _target: &Target) {}
+    pub fn set_target(&mut self, target: &Target) {
+        if *target != self.stream.target {
+            self.stream.flush();
+            self.stream.target = target.clone();
+            self.stream.batch_cost = BATCH_COST / tiles(target.width, target.height).div_ceil(1024).max(1);
+        }
+    }
 
-    pub fn clear(&mut self, _clear: Clear) {}
+    pub fn clear(&mut self, clear: Clear) {
+        self.stream.push(Item::Command(Command::Clear(clear)), 0, 0);
+    }
 
     /// When this returns, only [`crate::vertex::Input::Static`] arrays that were not loaded may still be read.
-    pub fn draw(&mut self, _pipeline: &Arc<Pipeline>, _modelview: &Mat4, _geometry: &Geometry) {}
+    pub fn draw(&mut self, pipeline: &Arc<Pipeline>, modelview: &Mat4, geometry: &Geometry) {
+        self.draws += 1;
+        self.recorder.record(&mut self.stream, pipeline, modelview, geometry);
+    }
 
-    pub fn draw_image(&mut self, _program: &Arc<Program>, _image: &Image) {}
+    pub fn draw_image(&mut self, program: &Arc<Program>, image: &Image) {
+        let at = self.stream.batch.images.len();
+        push(&mut self.stream.batch.images, (program.clone(), image.clone()));
+        self.stream.push(Item::Image(at), 0, image.pixels.bytes());
+    }
 
     /// Queues `op` for the tiles in `rect`, which is cut to the target's size. `bytes` is the memory that it holds.
-    pub fn tile_op(&mut self, _rect: Rect, _op: Arc<dyn TileOp>, _bytes: usize) {}
+    pub fn tile_op(&mut self, rect: Rect, op: Arc<dyn TileOp>, bytes: usize) {
+        self.stream.scene().add_op(op.clone());
+        self.stream.push(Item::Command(Command::Op(rect, op)), 0, bytes);
+    }
 
     /// Ends the scene and starts drawing it. Returns, having helped, once the scene before it is done.
     pub fn flush(&mut self) -> Fence {
-        Fence {}
+        self.stream.flush();
+        self.stream.previous.clone()
     }
 
     /// Returns once every command has taken effect.
-    pub fn finish(&mut self) {}
+    pub fn finish(&mut self) {
+        self.stream.flush();
+        self.stream.previous.wait();
+    }
 
     /// Returns once no queued draw will read the source of a static array.
-    pub fn finish_fetching(&mut self) {}
+    pub fn finish_fetching(&mut self) {
+        self.stream.end_batch();
+        let Stream { scene, previous, .. } = &self.stream;
+        pool::help_until(&|| scene.iter().chain(&previous.0).all(|scene| scene.has_fetched()));
+    }
+
+    /// Runs `work` on this thread and on any idle workers, and returns when all of them have returned.
+    pub fn broadcast(&self, work: &(dyn Fn() + Sync)) {
+        self.stream.start_workers();
+        pool::broadcast(work);
+    }
 
     /// The totals after all pending work.
     pub fn counters(&mut self) -> Counters {
-        Counters {}
+        self.finish();
+        let totals = &self.stream.totals;
+        Counters {
+            vertices_transformed: totals.vertices_transformed.load(Relaxed),
+            vertex_cache_hits: self.recorder.cache_hits,
+            triangles_binned: totals.triangles_binned.load(Relaxed),
+            fragments_shaded: totals.fragments_shaded.load(Relaxed),
+            draws: self.draws,
+            scenes: self.stream.scenes,
+        }
     }
 
     /// What went wrong in a job since the last call, if anything did.
+    #[inline]
     pub fn take_fault(&mut self) -> Option<Fault> {
-        None
+        self.stream.totals.take_fault()
     }
 }
 
-/// Why some drawing was lost.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fault {
-    OutOfMemory,
-    Panic,
+impl Drop for Renderer {
+    fn drop(&mut self) {
+        self.finish();
+    }
+}
+
+impl Stream {
+    fn start_workers(&self) -> usize {
+        pool::start_workers(self.options.threads.saturating_sub(1))
+    }
+
+    fn scene(&mut self) -> &Arc<Scene> {
+        std::mem::forget(self.scene.take_if(|scene| scene.is_orphan()));
+        self.scene.get_or_insert_with(|| Scene::new(self.options.level, &self.totals, &self.target, self.previous.0.as_deref()))
+    }
+
+    #[inline]
+    fn push(&mut self, item: Item, cost: usize, bytes: usize) {
+        push(&mut self.batch.items, item);
+        self.batch.cost += COMMAND_COST + cost;
+        self.bytes = self.bytes.saturating_add(bytes).saturating_add(size_of::<Item>());
+        if self.batch.cost >= self.batch_cost {
+            self.end_batch();
+            self.bytes = self.bytes.max(self.scene().bytes());
+        }
+        if self.bytes > SCENE_BYTES || memory::turnover() - self.turnover > SCENE_TURNOVER {
+            self.flush();
+        }
+    }
+
+    fn end_batch(&mut self) {
+        if !self.batch.items.is_empty() {
+            self.start_workers();
+            let batch = std::mem::replace(&mut self.batch, new_batch());
+            pool::submit(self.scene().add_batch(batch));
+        }
+    }
+
+    fn flush(&mut self) {
+        self.end_batch();
+        (self.bytes, self.turnover) = (0, memory::turnover());
+        if let Some(scene) = self.scene.take().filter(|scene| !scene.is_orphan()) {
+            self.scenes += 1;
+            scene.unblock();
+            std::mem::replace(&mut self.previous, Fence(Some(scene))).wait();
+            if self.start_workers() == 0 {
+                self.previous.wait();
+            }
+        }
+    }
+}
+
+impl Batches for Stream {
+    fn piece(&self) -> usize {
+        self.batch_cost
+    }
+
+    fn draws(&mut self) -> &mut Draws {
+        &mut self.batch.draws
+    }
+
+    #[inline]
+    fn add(&mut self, draw: Draw, primitives: usize, values: usize) {
+        self.push(Item::Draw(draw), primitives.max(values / 4), values.saturating_add(primitives).saturating_mul(16));
+    }
 }

@@ -3,6 +3,7 @@
 //! A plane is a grid of 64x64 tiles, each behind its own lock, and a tile is a grid of 4x4 blocks. A tile that holds
 //! one value everywhere stores only that value, so clearing is free and an untouched plane takes no memory.
 
+use super::memory::zeroed_box;
 use crate::math::Rect;
 use bytemuck::{Pod, Zeroable};
 use parking_lot::{Mutex, MutexGuard};
@@ -28,6 +29,10 @@ pub struct Tile {
 }
 
 impl Tile {
+    pub fn new(fill: u32) -> Tile {
+        Tile { uniform: Some(fill), blocks: None, version: 0 }
+    }
+
     /// Gives every pixel the same value.
     pub fn fill(&mut self, value: u32) {
         self.version += u64::from(self.uniform != Some(value));
@@ -48,10 +53,11 @@ impl Tile {
         self.version
     }
 
+    /// Unwinds with [`super::OutOfMemory`] if the blocks cannot be allocated.
     #[inline(always)]
     pub fn blocks_mut(&mut self) -> &mut TileBlocks {
         self.version += 1;
-        let blocks = self.blocks.get_or_insert_with(bytemuck::zeroed_box);
+        let blocks = self.blocks.get_or_insert_with(zeroed_box);
         if let Some(value) = self.uniform.take() {
             blocks.fill(Block([value; 16]));
         }
@@ -103,7 +109,7 @@ pub struct Plane {
 
 impl Plane {
     pub fn new(width: usize, height: usize, fill: u32) -> Plane {
-        let tile = |_| Mutex::new(Tile { uniform: Some(fill), blocks: None, version: 0 });
+        let tile = |_| Mutex::new(Tile::new(fill));
         Plane { width, height, tiles: (0..width.div_ceil(TILE) * height.div_ceil(TILE)).map(tile).collect() }
     }
 

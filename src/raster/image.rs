@@ -1,6 +1,7 @@
 //! Pixel rectangles and bitmaps, whose fragments take the same stages as those of primitives.
 
-use crate::fragment::TEXTURE_UNITS;
+use super::{Bins, Command, State, Stream, Window};
+use crate::fragment::{PackedColor, Program, TEXTURE_UNITS};
 use crate::math::{Rect, Vec4};
 use std::sync::Arc;
 
@@ -13,6 +14,15 @@ pub enum ImagePixels {
     Depth(Arc<Vec<u32>>),
     /// A set bit makes a fragment. Each row takes whole bytes, and bit 0 of a byte is its leftmost pixel.
     Bitmap(Arc<Vec<u8>>),
+}
+
+impl ImagePixels {
+    pub fn bytes(&self) -> usize {
+        match self {
+            ImagePixels::Color(values) | ImagePixels::Depth(values) => size_of_val(values.as_slice()),
+            ImagePixels::Bitmap(bits) => bits.len(),
+        }
+    }
 }
 
 /// One fragment for each pixel of `rect`: any zoom has been applied.
@@ -29,4 +39,27 @@ pub struct Image {
     pub fog_distance: f32,
     /// By unit.
     pub texture_coordinates: [Vec4; TEXTURE_UNITS],
+}
+
+impl Image {
+    /// Adds the image to `bins`, with the raster position as a mesh of one vertex.
+    pub fn bin(&self, program: &Arc<Program>, bins: &mut Bins) {
+        let Bins { vertices, binner } = bins;
+        // A run of glyphs shares one style, and so one run of spans in each tile.
+        let raster = match binner.styles.last() {
+            Some(last) if last.raster.scissor == self.scissor => last.raster.clone(),
+            _ => Arc::new(State { scissor: self.scissor, ..State::default() }),
+        };
+        binner.set_style(&raster, program, Rect::EVERYTHING);
+        let (state, start) = (&program.state, vertices.len() as u32);
+        let color = |color| bytemuck::cast([PackedColor::new(color); 2]);
+        let fixed = [Window::store([0.0, 0.0, self.depth, 1.0]), color(self.color), color(self.secondary_color)];
+        let fog = state.fog.map(|_| [self.fog_distance; 4]);
+        let textures = state.textures.iter().map(|stage| self.texture_coordinates[stage.unit]);
+        fixed.into_iter().chain(fog).chain(textures).for_each(|value| vertices.grow(1)[0] = value);
+        // The secondary colour is part of the colour's stream.
+        let starts = (start..vertices.len() as u32).filter(|&at| at != start + 2);
+        binner.add_mesh(starts.map(|start| Stream::Own { start, step: 0 }));
+        binner.command(Command::Image { rect: self.rect, pixels: self.pixels.clone() });
+    }
 }

@@ -14,6 +14,19 @@ pub struct Target {
     pub stencil: Option<Arc<Plane>>,
 }
 
+/// Targets are equal when they have the very same planes.
+impl PartialEq for Target {
+    fn eq(&self, other: &Target) -> bool {
+        fn same(a: &[Arc<Plane>], b: &[Arc<Plane>]) -> bool {
+            a.iter().map(Arc::as_ptr).eq(b.iter().map(Arc::as_ptr))
+        }
+        (self.width, self.height) == (other.width, other.height)
+            && same(&self.color, &other.color)
+            && same(self.depth.as_slice(), other.depth.as_slice())
+            && same(self.stencil.as_slice(), other.stencil.as_slice())
+    }
+}
+
 /// A clear of the target. Each buffer has its stored value and the mask of bits that may change.
 #[derive(Clone, Copy, Debug)]
 pub struct Clear {

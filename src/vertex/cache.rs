@@ -1,8 +1,33 @@
-//! The decoded level of the vertex cache.
+//! The decoded level of the vertex cache, and the cap on the memory of both levels.
 
+use super::transformed::Transformed;
 use crate::math::Vec4;
+use crate::raster::{CHUNK, Filled, Store};
+use parking_lot::Mutex;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+/// The most that the caches of a process hold. Data that does not fit is drawn as if it were not static.
+const CAP: usize = if usize::BITS > 32 { 512 << 20 } else { 128 << 20 };
+
+static CHARGED: AtomicUsize = AtomicUsize::new(0);
+
+/// A share of [`CAP`], given back when dropped.
+pub(super) struct Charge(usize);
+
+impl Charge {
+    pub fn new(bytes: usize) -> Option<Charge> {
+        let add = |total: usize| total.checked_add(bytes).filter(|&total| total <= CAP);
+        CHARGED.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).ok().map(|_| Charge(bytes))
+    }
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        CHARGED.fetch_sub(self.0, Ordering::Relaxed);
+    }
+}
 
 /// Attribute values in some stored form.
 pub trait ArraySource {
@@ -10,23 +35,47 @@ pub trait ArraySource {
     fn decode(&self, first: u32, out: &mut [Vec4]);
 }
 
+/// The least and the greatest of each component.
+pub(super) type Bounds = [Vec4; 2];
+
 /// The values of one attribute, promised not to change: decoded lazily, in chunks, by whichever thread needs them.
 ///
 /// The `Arc` is the identity of the data. Transformed vertices are cached with the array of positions, and are found
 /// again for as long as draws name the same arrays. When data changes, make a new `StaticArray`.
 pub struct StaticArray {
     vertices: Range<u32>,
+    store: Arc<Store>,
+    /// `None` once all is decoded.
+    source: Option<Box<dyn ArraySource + Send + Sync>>,
+    /// Of each chunk.
+    bounds: OnceLock<Box<[OnceLock<Bounds>]>>,
+    pub(super) transformed: Mutex<Transformed>,
+    _charge: Option<Charge>,
 }
 
 impl StaticArray {
     /// An array that is decoded from `source` when needed. `None` if the cache is full: draw from the source instead.
-    pub fn new(_source: Box<dyn ArraySource + Send + Sync>, vertices: Range<u32>) -> Option<Arc<StaticArray>> {
-        Some(Arc::new(StaticArray { vertices }))
+    pub fn new(source: Box<dyn ArraySource + Send + Sync>, vertices: Range<u32>) -> Option<Arc<StaticArray>> {
+        let charge = Charge::new(Store::bytes(&vertices, 1))?;
+        Some(Arc::new(StaticArray { source: Some(source), _charge: Some(charge), ..StaticArray::empty(vertices) }))
     }
 
     /// An array whose only copy is `values`, as in a display list. Its vertices are numbered from 0.
     pub fn from_values(values: Vec<Vec4>) -> Arc<StaticArray> {
-        Arc::new(StaticArray { vertices: 0..values.len() as u32 })
+        let copy = |first: u32, out: &mut [Vec4]| out.copy_from_slice(&values[first as usize..][..out.len()]);
+        StaticArray::decoded(0..values.len() as u32, &copy)
+    }
+
+    /// An array that `decode` fills at once.
+    pub(super) fn decoded(vertices: Range<u32>, decode: &dyn Fn(u32, &mut [Vec4])) -> Arc<StaticArray> {
+        let array = StaticArray::empty(vertices);
+        array.store.fill(&array.vertices, &mut |first, out| array.decode_within(first, out, decode));
+        Arc::new(array)
+    }
+
+    fn empty(vertices: Range<u32>) -> StaticArray {
+        let (store, bounds, transformed) = (Arc::new(Store::new(&vertices, 1)), OnceLock::new(), Mutex::default());
+        StaticArray { vertices, store, source: None, bounds, transformed, _charge: None }
     }
 
     pub fn vertices(&self) -> Range<u32> {
@@ -34,12 +83,105 @@ impl StaticArray {
     }
 
     /// Decodes `vertices` now, so that no worker will read them from the source, and returns them.
-    pub fn load(&self, _vertices: Range<u32>) -> &[Vec4] {
-        &[]
+    pub fn load(&self, vertices: Range<u32>) -> &[Vec4] {
+        self.store.fill(&vertices, &mut |first, out| self.decode(first, out))
     }
 
     /// Whether all that has been decoded within `vertices` still equals the source.
-    pub fn verify(&self, _vertices: Range<u32>) -> bool {
-        true
+    pub fn verify(&self, vertices: Range<u32>) -> bool {
+        let Some(source) = &self.source else { return true };
+        let (vertices, mut fresh) = (intersect(&vertices, &self.vertices), [[0.0; 4]; CHUNK]);
+        Store::chunks(&vertices).map(|chunk| intersect(&vertices_of(chunk), &vertices)).all(|part| {
+            self.store.get(&part).is_none_or(|cached| {
+                source.decode(part.start, &mut fresh[..part.len()]);
+                bytemuck::cast_slice::<_, u32>(cached) == bytemuck::cast_slice(&fresh[..part.len()])
+            })
+        })
+    }
+
+    /// Like [`StaticArray::load`], for a range that is rounded out to whole chunks: it may come back shorter.
+    pub(super) fn load_chunks(&self, vertices: Range<u32>) -> &[Vec4] {
+        self.load(vertices.start..vertices.end.min(self.vertices.end))
+    }
+
+    pub(super) fn share(&self, vertices: Range<u32>) -> Filled {
+        Filled::new(&self.store, vertices, &mut |first, out| self.decode(first, out))
+    }
+
+    /// A box around the chunks that hold `vertices`.
+    pub(super) fn bounds(&self, vertices: &Range<u32>) -> Bounds {
+        let all = Store::chunks(&self.vertices);
+        let boxes = self.bounds.get_or_init(|| all.clone().map(|_| OnceLock::new()).collect());
+        enclose(Store::chunks(vertices).map(|chunk| {
+            let values = || self.load(intersect(&vertices_of(chunk), &self.vertices));
+            *boxes[chunk - all.start].get_or_init(|| enclose(values().iter().map(|&value| [value; 2])))
+        }))
+    }
+
+    fn decode(&self, first: u32, out: &mut [Vec4]) {
+        if let Some(source) = &self.source {
+            self.decode_within(first, out, &|first, out| source.decode(first, out));
+        }
+    }
+
+    /// Decodes the part of some chunks that the array has; nothing else of the source may be read.
+    fn decode_within(&self, first: u32, out: &mut [Vec4], decode: &dyn Fn(u32, &mut [Vec4])) {
+        let part = intersect(&(first..first.saturating_add(out.len() as u32)), &self.vertices);
+        decode(part.start, &mut out[(part.start - first) as usize..][..part.len()]);
+    }
+}
+
+fn vertices_of(chunk: usize) -> Range<u32> {
+    let start = (chunk * CHUNK) as u32;
+    start..start.saturating_add(CHUNK as u32)
+}
+
+pub(super) fn intersect(a: &Range<u32>, b: &Range<u32>) -> Range<u32> {
+    let start = a.start.max(b.start);
+    start..a.end.min(b.end).max(start)
+}
+
+/// Written with plain comparisons, which compile to one instruction each and pass over NaN.
+fn enclose(boxes: impl Iterator<Item = Bounds>) -> Bounds {
+    boxes.fold([[f32::MAX; 4], [f32::MIN; 4]], |[low, high], [a, b]| {
+        [
+            std::array::from_fn(|c| if a[c] < low[c] { a[c] } else { low[c] }),
+            std::array::from_fn(|c| if b[c] > high[c] { b[c] } else { high[c] }),
+        ]
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::sync::atomic::AtomicU32;
+
+    /// Vertex `v` is `v` plus a bias. It may be read from 70 to 300.
+    struct Counting(Arc<AtomicU32>);
+
+    impl ArraySource for Counting {
+        fn decode(&self, first: u32, out: &mut [Vec4]) {
+            assert!(first >= 70 && first as usize + out.len() <= 300);
+            let bias = self.0.load(Ordering::Relaxed);
+            out.iter_mut().zip(first..).for_each(|(value, vertex)| *value = [(vertex + bias) as f32; 4]);
+        }
+    }
+
+    #[test]
+    fn chunks_are_decoded_once_when_first_used_and_verified_against_the_source() {
+        let bias = Arc::new(AtomicU32::new(0));
+        let array = StaticArray::new(Box::new(Counting(bias.clone())), 70..300).unwrap();
+        assert_eq!(array.load(70..72), [[70.0; 4], [71.0; 4]]);
+        assert_eq!(array.bounds(&(80..81)), [[70.0; 4], [127.0; 4]]);
+        assert!(array.verify(0..1000));
+        bias.store(1000, Ordering::Relaxed);
+        assert!(array.verify(128..300) && !array.verify(100..101));
+        assert_eq!(array.load(127..129), [[127.0; 4], [1128.0; 4]]);
+        assert_eq!(array.load(299..300), [[1299.0; 4]]);
+    }
+
+    #[test]
+    fn an_array_beyond_the_cap_is_refused() {
+        assert!(StaticArray::new(Box::new(Counting(Arc::default())), 0..(CAP / 16 + 16) as u32).is_none());
     }
 }

@@ -1,9 +1,17 @@
 //! Vertex processing whose results go back to the caller: selection, feedback and the raster position.
 
-use super::{Geometry, Pipeline};
+use super::assembly::{Class, Remaining, Segment, flags};
+use super::clip::{Clipper, Corner};
+use super::emit::{boundary, edges, face};
+use super::inputs::{Inputs, Slot};
+use super::stage::{ColorFormat, Stage, Work};
+use super::{Elements, Geometry, Pipeline};
 use crate::fragment::TEXTURE_UNITS;
+use crate::image::memory::Arena;
 use crate::math::{Mat4, Vec4};
+use crate::raster::{PolygonMode, Window, codes};
 use crate::simd::Level;
+use crate::simd::prelude::*;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CapturedVertex {
@@ -28,11 +36,121 @@ pub enum Captured<'a> {
 
 /// Processes a draw on this thread, and gives each primitive that survives to `sink`. It reads every attribute,
 /// whatever `Pipeline::attributes` says.
-pub fn capture(
-    _level: Level,
-    _pipeline: &Pipeline,
-    _modelview: &Mat4,
-    _geometry: &Geometry,
-    _sink: &mut dyn FnMut(Captured),
-) {
+pub fn capture(level: Level, pipeline: &Pipeline, modelview: &Mat4, geometry: &Geometry, sink: &mut dyn FnMut(Captured)) {
+    let (attributes, mut slots, mut own) = (pipeline.attributes_of(stages(pipeline)), Vec::new(), Arena::default());
+    Slot::record_all(geometry, attributes, &mut slots, Some(&mut own));
+    let inputs = Inputs { attributes, slots: &slots, own: &own, vertices: geometry.vertices.clone() };
+    let (runs, indices) = match geometry.elements {
+        Elements::Borrowed { runs, indices } => (runs, indices),
+        Elements::Shared(shared) => (&shared.runs[..], shared.indices.as_deref()),
+    };
+    let work = Work { pipeline, modelview, inputs: &inputs };
+    let mut capture = Capture { work, level, results: Arena::default(), starts: Vec::new(), vertices: Vec::new(), sink };
+    let mut remaining = Remaining { runs, indices, skip: 0, count: usize::MAX };
+    let mut segment = Segment::default();
+    while crate::with_simd!(level, s => segment.assemble(s, &mut remaining, &geometry.vertices)) {
+        capture.compute(1);
+        let offset = segment.vertices.start - geometry.vertices.start;
+        for (corners, &bits) in segment.corners[..segment.len].iter().zip(&segment.flags) {
+            let places = corners.map(|corner| (offset + corner) as usize);
+            let [a, b, c] = places.map(|place| Window::load(&capture.results[place]).codes);
+            if a & b & c & codes::PLANES == 0 {
+                capture.primitive(segment.class, places, a | b | c, bits);
+            }
+        }
+    }
+}
+
+fn stages(pipeline: &Pipeline) -> impl Iterator<Item = Stage> + use<> {
+    let textures = (0..pipeline.texture_coordinates.len() as u8).map(Stage::Texture);
+    [Stage::Window, Stage::Color(ColorFormat::Floats), Stage::Fog].into_iter().chain(textures)
+}
+
+struct Capture<'a> {
+    work: Work<'a>,
+    level: Level,
+    /// Of the stages that have been computed, each from its place in `starts`.
+    results: Arena<Vec4>,
+    starts: Vec<usize>,
+    /// Of the current primitive.
+    vertices: Vec<CapturedVertex>,
+    sink: &'a mut dyn FnMut(Captured),
+}
+
+impl Capture<'_> {
+    /// Makes sure of the first `count` stages. In picking, few draws get further than the first.
+    fn compute(&mut self, count: usize) {
+        let (work, vertices) = (self.work, &self.work.inputs.vertices);
+        for stage in stages(work.pipeline).take(count).skip(self.starts.len()) {
+            let start = self.results.len();
+            let out = self.results.grow(vertices.len().next_multiple_of(LANES).saturating_mul(stage.width()));
+            crate::with_simd!(self.level, s => stage.compute(s, work, vertices, out));
+            self.starts.push(start);
+        }
+    }
+
+    /// `places` count from the draw's first vertex.
+    fn primitive(&mut self, class: Class, places: [usize; 3], outside: u32, bits: u8) {
+        let (work, resets_stipple) = (self.work, bits & flags::RESET != 0);
+        let vertices = places.map(|place| work.inputs.vertices.start + place as u32);
+        let clipper = Clipper::new(work, vertices);
+        let outline = match class {
+            Class::Triangles => clipper.polygon(outside, boundary(work, vertices, bits)),
+            _ => clipper.line(outside),
+        };
+        if outline.is_empty() {
+            return;
+        }
+        self.vertices.clear();
+        self.vertices.extend(outline.iter().map(|corner| CapturedVertex { window: clipper.project(corner), ..Default::default() }));
+        let ring = self.vertices.iter().zip(self.vertices.iter().cycle().skip(1));
+        let cross = |(a, b): (&CapturedVertex, &CapturedVertex)| {
+            f64::from(a.window[0]) * f64::from(b.window[1]) - f64::from(b.window[0]) * f64::from(a.window[1])
+        };
+        let facing = match class {
+            Class::Points => Some((false, PolygonMode::Point)),
+            Class::Lines => Some((false, PolygonMode::Line)),
+            Class::Triangles => face(&work.pipeline.raster, ring.map(cross).sum()),
+        };
+        let Some((back, mode)) = facing else { return };
+        self.compute(usize::MAX);
+        for (i, corner) in outline.iter().enumerate() {
+            self.fill_in(i, corner, places, back);
+        }
+
+        let boundary = match class {
+            Class::Triangles => outline.iter().rev().fold(0, |bits, corner| bits << 1 | u32::from(corner.boundary)),
+            _ => 1,
+        };
+        if mode == PolygonMode::Fill {
+            return (self.sink)(Captured::Polygon(&self.vertices));
+        }
+        for (number, (from, to)) in edges(outline.len(), boundary).enumerate() {
+            let ends = [&self.vertices[from], &self.vertices[to]];
+            if mode == PolygonMode::Line {
+                (self.sink)(Captured::Line { ends, resets_stipple: resets_stipple && number == 0 });
+            } else if outline[from].number().is_some() {
+                (self.sink)(Captured::Point(ends[0]));
+            }
+        }
+    }
+
+    /// Gives vertex `number` of the current primitive its attributes.
+    fn fill_in(&mut self, number: usize, corner: &Corner, places: [usize; 3], back: bool) {
+        let (pipeline, vertex) = (self.work.pipeline, &mut self.vertices[number]);
+        for (stage, &start) in stages(pipeline).zip(&self.starts) {
+            let originals = |which: usize| places.map(|place| &self.results[start + place * stage.width() + which]);
+            let color = |which| if pipeline.raster.flat { *originals(which)[2] } else { corner.interpolate(originals(which)) };
+            match stage {
+                Stage::Window => {}
+                Stage::Color(_) => (vertex.color, vertex.secondary_color) = (color(back.into()), color(2 + usize::from(back))),
+                Stage::Fog if pipeline.fog_coordinate => vertex.fog_distance = corner.interpolate(originals(0))[0],
+                Stage::Fog => vertex.fog_distance = corner.interpolate(originals(0))[0].abs(),
+                Stage::Texture(number) => {
+                    let unit = pipeline.texture_coordinates[usize::from(number)].unit;
+                    vertex.texture_coordinates[unit] = corner.interpolate(originals(0));
+                }
+            }
+        }
+    }
 }

@@ -1,12 +1,31 @@
 //! From attributes to window coordinates: fetch, cache, transform, lighting, texgen, clipping and assembly.
+//!
+//! The program's thread records draws into a [`Draws`], and a geometry job gives them to a [`Processor`]. Every
+//! vertex goes through the same kernels, whether its results stay with the job or go to the cache, so it has the
+//! same bits either way.
 
+mod assembly;
 mod cache;
 mod capture;
+mod clip;
+mod draws;
+mod emit;
 pub mod fetch;
 mod geometry;
+mod inputs;
+mod lighting;
+mod process;
+mod recorder;
+mod stage;
 mod state;
+mod texgen;
+mod transform;
+mod transformed;
 
 pub use cache::{ArraySource, StaticArray};
 pub use capture::{Captured, CapturedVertex, capture};
+pub use draws::{Draw, Draws};
 pub use geometry::*;
+pub use process::Processor;
+pub use recorder::{Batches, Recorder};
 pub use state::*;

@@ -2,7 +2,7 @@
 //!
 //! The modelview matrix and the materials change most often, so they travel with each draw instead.
 
-use super::{Attribute, AttributeSet};
+use super::AttributeSet;
 use crate::math::{Mat4, Rect, Vec4};
 use crate::{fragment, raster};
 use std::sync::Arc;
@@ -85,46 +85,4 @@ pub struct Pipeline {
     pub fog_coordinate: bool,
     pub raster: Arc<raster::State>,
     pub fragment: Arc<fragment::Program>,
-}
-
-impl Pipeline {
-    /// The attributes that a draw may read. The others need not be fetched.
-    pub fn attributes(&self) -> AttributeSet {
-        let state = &self.fragment.state;
-        let mut set = AttributeSet::of(Attribute::POSITION);
-        let mut need = |attribute, needed: bool| {
-            if needed {
-                set.insert(attribute);
-            }
-        };
-        match &self.lighting {
-            Some(lighting) => {
-                need(Attribute::NORMAL, true);
-                for back in [false, true] {
-                    for property in super::Material::ALL {
-                        let attribute = Attribute::material(back, property);
-                        let tracks = lighting.color_material.contains(attribute) && !state.index_mode;
-                        need(if tracks { Attribute::COLOR } else { attribute }, !back || lighting.two_side);
-                    }
-                }
-            }
-            None => {
-                need(if state.index_mode { Attribute::INDEX } else { Attribute::COLOR }, true);
-                need(Attribute::SECONDARY_COLOR, state.color_sum);
-            }
-        }
-        need(Attribute::FOG_COORDINATE, self.fog_coordinate && state.fog.is_some());
-        need(Attribute::EDGE_FLAG, self.raster.polygon_mode != [raster::PolygonMode::Fill; 2]);
-        for coordinates in self.texture_coordinates.iter() {
-            need(Attribute::texture(coordinates.unit), coordinates.generate.contains(&None));
-            need(Attribute::NORMAL, coordinates.uses_normal());
-        }
-        set
-    }
-}
-
-impl TexCoords {
-    pub(super) fn uses_normal(&self) -> bool {
-        self.generate.iter().any(|g| matches!(g, Some(TexGen::SphereMap | TexGen::ReflectionMap | TexGen::NormalMap)))
-    }
 }

@@ -1,0 +1,89 @@
+//! Allocation deep inside drawing, where no error can be returned.
+//!
+//! A failure unwinds with [`OutOfMemory`] as its payload, silently. The job or command that it ends reports it as
+//! `GL_OUT_OF_MEMORY`.
+
+use super::OutOfMemory;
+use bytemuck::Zeroable;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+static TURNOVER: AtomicU64 = AtomicU64::new(0);
+
+/// Notes an allocation for a texture or buffer. A queued draw may be keeping the data that it replaces alive.
+pub fn add_turnover(bytes: usize) {
+    TURNOVER.fetch_add(bytes as u64, Ordering::Relaxed);
+}
+
+/// The sum of all that was given to [`add_turnover`].
+#[inline]
+pub fn turnover() -> u64 {
+    TURNOVER.load(Ordering::Relaxed)
+}
+
+#[cold]
+pub fn out_of_memory() -> ! {
+    std::panic::resume_unwind(Box::new(OutOfMemory))
+}
+
+pub fn zeroed_box<T: Zeroable>() -> Box<T> {
+    bytemuck::try_zeroed_box().unwrap_or_else(|()| out_of_memory())
+}
+
+/// Makes room for `more` items.
+#[inline(always)]
+pub fn reserve<T>(items: &mut Vec<T>, more: usize) {
+    if items.try_reserve(more).is_err() {
+        out_of_memory();
+    }
+}
+
+#[inline(always)]
+pub fn push<T>(items: &mut Vec<T>, item: T) {
+    reserve(items, 1);
+    items.push(item);
+}
+
+/// A list that is emptied and refilled many times, and writes no item twice in doing so.
+#[derive(Debug, Default)]
+pub struct Arena<T> {
+    items: Vec<T>,
+    len: usize,
+}
+
+impl<T: Copy + Default> Arena<T> {
+    /// Adds `count` items, which hold whatever was there before.
+    #[inline(always)]
+    pub fn grow(&mut self, count: usize) -> &mut [T] {
+        let (start, end) = (self.len, self.len + count);
+        if end > self.items.len() {
+            self.extend_items(end);
+        }
+        self.len = end;
+        &mut self.items[start..end]
+    }
+
+    #[cold]
+    fn extend_items(&mut self, end: usize) {
+        let more = end.next_multiple_of(256) - self.items.len();
+        reserve(&mut self.items, more);
+        self.items.resize(self.items.len() + more, T::default());
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    /// The memory that it holds, used or not.
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.items.as_slice())
+    }
+}
+
+impl<T> std::ops::Deref for Arena<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.items[..self.len]
+    }
+}

@@ -1,0 +1,307 @@
+//! What one geometry job leaves for the tiles: primitives in drawing order, their vertices, and a list for each tile.
+
+use super::{Clear, Filled, ImagePixels, SUBPIXELS, State, TileOp, Window};
+use crate::fragment::Program;
+use crate::image::TILE;
+use crate::image::memory::{Arena, push, reserve};
+use crate::math::{Rect, Vec4};
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Triangle,
+    SmoothTriangle,
+    Line,
+    Point,
+    Command,
+}
+
+/// Sixteen bytes, because a frame may hold a million.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Primitive {
+    /// Counted from the start of the mesh. The last gives the colour for flat shading, and a triangle runs
+    /// anticlockwise. A command has its number here.
+    pub vertices: [u32; 3],
+    /// From the top: 16 bits of mesh, 3 of kind, 1 for facing back, and 12 of detail.
+    bits: u32,
+}
+
+impl Primitive {
+    /// Equal for primitives of one mesh and kind.
+    #[inline(always)]
+    pub fn group(&self) -> u32 {
+        self.bits >> 13
+    }
+
+    #[inline(always)]
+    pub fn mesh(&self) -> usize {
+        (self.bits >> 16) as usize
+    }
+
+    #[inline(always)]
+    pub fn kind(&self) -> Kind {
+        match self.bits >> 13 & 7 {
+            0 => Kind::Triangle,
+            1 => Kind::SmoothTriangle,
+            2 => Kind::Line,
+            3 => Kind::Point,
+            _ => Kind::Command,
+        }
+    }
+
+    #[inline(always)]
+    pub fn back_facing(&self) -> bool {
+        self.bits >> 12 & 1 != 0
+    }
+
+    /// A smooth triangle's boundary edges, a line's stipple counter, or a point's size in sixteenths.
+    #[inline(always)]
+    pub fn detail(&self) -> u32 {
+        self.bits & 0xfff
+    }
+}
+
+/// Where one attribute of a mesh's vertices is.
+#[derive(Clone, Debug)]
+pub enum Stream {
+    /// Vertex `v` is at `start + v * step` in [`Bins::vertices`].
+    Own { start: u32, step: u32 },
+    /// The same, in [`Binner::new_vertices`].
+    New { start: u32, step: u32 },
+    Shared(Filled),
+}
+
+impl Stream {
+    /// The values, and the step from a vertex to the next. `arena` is the one that the stream names, if it names one.
+    #[inline(always)]
+    pub fn values<'a>(&'a self, arena: &'a [Vec4]) -> (&'a [Vec4], usize) {
+        match *self {
+            Stream::Own { start, step } | Stream::New { start, step } => (&arena[start as usize..], step as usize),
+            Stream::Shared(ref filled) => (filled.values(), filled.width()),
+        }
+    }
+}
+
+/// Work for tiles that is not a primitive.
+#[derive(Clone)]
+pub enum Command {
+    Clear(Clear),
+    /// The rest of its attributes are the one vertex of its mesh.
+    Image { rect: Rect, pixels: ImagePixels },
+    Op(Rect, Arc<dyn TileOp>),
+}
+
+pub(super) struct Style {
+    pub raster: Arc<State>,
+    pub program: Arc<Program>,
+    /// The pixels that may be drawn.
+    pub bounds: Rect,
+    /// The part of them in the viewport. That is all the clipping that most polygons get.
+    pub polygon_bounds: Rect,
+    /// Polygons are antialiased. With depth writes that could only leave seams between them, so it is then off.
+    pub smooth_polygons: bool,
+}
+
+/// Vertices that have the same streams, and a style. The streams are: the [`Window`] position; the colours; the fog
+/// distance, if there is fog; and the coordinates of each texture stage. A colour is a `PackedColor` for the front
+/// and one for the back; a secondary colour follows its primary in the same stream.
+#[derive(Clone, Copy)]
+pub(super) struct Mesh {
+    pub style: u32,
+    pub first_stream: u32,
+}
+
+/// The tiles that a rectangle touches: first and last column, then row.
+#[derive(Clone, Copy)]
+pub(super) struct TileRange(pub [u8; 4]);
+
+impl TileRange {
+    /// `rect` is within the target and not empty.
+    #[inline(always)]
+    pub fn of(rect: Rect) -> TileRange {
+        TileRange([rect.x0, rect.x1 - 1, rect.y0, rect.y1 - 1].map(|c| (c as usize / TILE) as u8))
+    }
+}
+
+/// The output of a geometry job.
+#[derive(Default)]
+pub struct Bins {
+    pub vertices: Arena<Vec4>,
+    pub binner: Binner,
+}
+
+/// All of [`Bins`] but the vertices, which its methods borrow.
+#[derive(Default)]
+pub struct Binner {
+    /// Vertices that clipping made.
+    pub new_vertices: Arena<Vec4>,
+    /// The mesh that primitives are added to.
+    pub mesh: u16,
+    pub(super) styles: Vec<Style>,
+    pub(super) meshes: Vec<Mesh>,
+    pub(super) streams: Vec<Stream>,
+    pub(super) primitives: Vec<Primitive>,
+    pub(super) commands: Vec<Command>,
+    target: Rect,
+    columns: usize,
+    /// A tile and a primitive, in drawing order.
+    touches: Vec<[u32; 2]>,
+    /// The primitives of `touches`, sorted by tile, and where each tile's end.
+    sorted: Arena<u32>,
+    ends: Vec<u32>,
+}
+
+impl Bins {
+    /// Empties the bins, releasing all state that they hold.
+    pub fn clear(&mut self) {
+        let binner = &mut self.binner;
+        self.vertices.truncate(0);
+        binner.new_vertices.truncate(0);
+        binner.sorted.truncate(0);
+        binner.styles.clear();
+        binner.meshes.clear();
+        binner.streams.clear();
+        binner.primitives.clear();
+        binner.commands.clear();
+        binner.touches.clear();
+        binner.ends.clear();
+    }
+
+    /// Roughly the memory in use.
+    pub fn bytes(&self) -> usize {
+        let Binner { new_vertices, primitives, touches, streams, .. } = &self.binner;
+        16 * (self.vertices.len() + new_vertices.len() + primitives.len()) + 12 * touches.len() + 32 * streams.len()
+    }
+
+    /// Roughly the memory that is held.
+    pub fn capacity(&self) -> usize {
+        let Binner { new_vertices, primitives, touches, .. } = &self.binner;
+        self.vertices.bytes() + new_vertices.bytes() + 16 * primitives.capacity() + 12 * touches.capacity()
+    }
+}
+
+impl Binner {
+    /// Prepares empty bins for a target of this size.
+    pub fn begin(&mut self, width: usize, height: usize) {
+        self.target = Rect::new(0, 0, width as i32, height as i32);
+        self.columns = width.div_ceil(TILE);
+    }
+
+    /// Sets the state of the meshes that follow. Returns whether it leaves any pixel to draw.
+    pub fn set_style(&mut self, raster: &Arc<State>, program: &Arc<Program>, viewport: Rect) -> bool {
+        let bounds = raster.scissor.intersect(self.target);
+        let polygon_bounds = bounds.intersect(viewport);
+        let same = |last: &Style| {
+            Arc::ptr_eq(&last.raster, raster) && Arc::ptr_eq(&last.program, program) && last.polygon_bounds == polygon_bounds
+        };
+        if !self.styles.last().is_some_and(same) {
+            let smooth_polygons = raster.polygon_smooth && !program.state.depth.is_some_and(|depth| depth.write);
+            let (raster, program) = (raster.clone(), program.clone());
+            push(&mut self.styles, Style { raster, program, bounds, polygon_bounds, smooth_polygons });
+        }
+        !bounds.is_empty()
+    }
+
+    #[inline(always)]
+    pub(super) fn style(&self) -> &Style {
+        self.styles.last().expect("a style is set before any primitive")
+    }
+
+    /// Starts a mesh in the current style, and makes it the one that primitives are added to.
+    pub fn add_mesh(&mut self, streams: impl Iterator<Item = Stream>) {
+        self.mesh = u16::try_from(self.meshes.len()).expect("a batch has at most two meshes for each primitive");
+        push(&mut self.meshes, Mesh { style: self.styles.len() as u32 - 1, first_stream: self.streams.len() as u32 });
+        streams.for_each(|stream| push(&mut self.streams, stream));
+    }
+
+    /// Adds a command. An image belongs to the current mesh.
+    pub fn command(&mut self, command: Command) {
+        let (Command::Clear(Clear { rect, .. }) | Command::Image { rect, .. } | Command::Op(rect, _)) = command;
+        let rect = rect.intersect(self.target);
+        if !rect.is_empty() {
+            let number = self.commands.len() as u32;
+            push(&mut self.commands, command);
+            self.add(Kind::Command, [number; 3], false, 0, TileRange::of(rect), || None::<([Window; 0], i32)>);
+        }
+    }
+
+    /// Adds a primitive to the tiles of `tiles`. Where those are many, `outline` may give the corners of a convex
+    /// shape and a margin in pixels, and tiles that are not that near it are left out.
+    #[inline(always)]
+    pub(super) fn add<const N: usize>(
+        &mut self,
+        kind: Kind,
+        vertices: [u32; 3],
+        back_facing: bool,
+        detail: u32,
+        tiles: TileRange,
+        outline: impl FnOnce() -> Option<([Window; N], i32)>,
+    ) {
+        let number = self.primitives.len() as u32;
+        let bits = u32::from(self.mesh) << 16 | (kind as u32) << 13 | u32::from(back_facing) << 12 | detail & 0xfff;
+        push(&mut self.primitives, Primitive { vertices, bits });
+        let [x0, x1, y0, y1] = tiles.0.map(usize::from);
+        if x0 == x1 && y0 == y1 {
+            return push(&mut self.touches, [(y0 * self.columns + x0) as u32, number]);
+        }
+        let outline = if (x1 - x0) * (y1 - y0) > 1 { outline() } else { None };
+        reserve(&mut self.touches, (x1 + 1 - x0) * (y1 + 1 - y0));
+        for row in y0..y1 + 1 {
+            let (first, last) = outline.as_ref().map_or((x0, x1), |(corners, margin)| reach(corners, *margin, row));
+            let tiles = row * self.columns + first.max(x0)..row * self.columns + last.min(x1) + 1;
+            self.touches.extend(tiles.map(|tile| [tile as u32, number]));
+        }
+    }
+
+    /// Sorts the primitives into tiles. Nothing may be added afterwards.
+    pub fn finish(&mut self) {
+        let tiles = self.columns * self.target.height().div_ceil(TILE);
+        reserve(&mut self.ends, tiles);
+        self.ends.resize(tiles, 0);
+        for &[tile, _] in &self.touches {
+            self.ends[tile as usize] += 1;
+        }
+        let mut total = 0;
+        for end in &mut self.ends {
+            total += std::mem::replace(end, total);
+        }
+        let sorted = self.sorted.grow(self.touches.len());
+        for &[tile, primitive] in &self.touches {
+            let end = &mut self.ends[tile as usize];
+            sorted[*end as usize] = primitive;
+            *end += 1;
+        }
+    }
+
+    /// The numbers of the primitives in a tile, in drawing order.
+    #[inline(always)]
+    pub(super) fn in_tile(&self, tile: usize) -> &[u32] {
+        let start = tile.checked_sub(1).and_then(|before| self.ends.get(before)).copied().unwrap_or(0);
+        self.ends.get(tile).map_or(&[], |&end| &self.sorted[start as usize..end as usize])
+    }
+
+    pub fn triangles(&self) -> u64 {
+        self.primitives.iter().filter(|p| matches!(p.kind(), Kind::Triangle | Kind::SmoothTriangle)).count() as u64
+    }
+
+    /// The number of primitives so far.
+    pub fn primitives(&self) -> usize {
+        self.primitives.len()
+    }
+}
+
+/// The first and last column of tiles in `row` that come within `margin` pixels of the shape with these corners.
+fn reach(corners: &[Window], margin: i32, row: usize) -> (usize, usize) {
+    let (tile, margin) = ((TILE as i32 * SUBPIXELS) as f32, ((margin + 1) * SUBPIXELS) as f32);
+    let (bottom, top) = (row as f32 * tile - margin, (row + 1) as f32 * tile + margin);
+    let (mut left, mut right) = (f32::MAX, f32::MIN);
+    for (a, b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        let [ax, ay, bx, by] = [a.x, a.y, b.x, b.y].map(|c| c as f32);
+        if ay.min(by) <= top && ay.max(by) >= bottom {
+            let at = |x: f32, y: f32| if ay == by { x } else { x + (y.clamp(bottom, top) - y) * (bx - ax) / (by - ay) };
+            let (from, to) = (at(ax, ay), at(bx, by));
+            (left, right) = (left.min(from.min(to)), right.max(from.max(to)));
+        }
+    }
+    (((left - margin) / tile) as u16 as usize, ((right + margin) / tile) as u16 as usize)
+}

@@ -1,0 +1,85 @@
+//! Discards triangles 16 at a time, before any of their attributes is computed.
+
+use super::bins::{Binner, Kind, TileRange};
+use super::{PolygonMode, SUBPIXELS, Window, codes};
+use crate::columns;
+use crate::image::TILE;
+use crate::math::Vec4;
+use crate::simd::prelude::*;
+
+/// What is left of 16 triangles, a bit for each.
+#[derive(Clone, Copy, Default)]
+pub struct Survivors {
+    /// Those that may be visible.
+    pub visible: u16,
+    /// Those of them that [`Binner::add_survivor`] cannot take: they need clipping, a polygon mode, antialiasing or
+    /// more precision.
+    pub special: u16,
+    clockwise: u16,
+    tiles: [u32; LANES],
+}
+
+/// Culls `triangles`, whose vertices are places in `window`, by the binner's current style. `out` has an entry for
+/// each group. Returns whether any triangle is left.
+#[simd]
+pub fn cull_triangles<S: Isa>(
+    s: S,
+    binner: &Binner,
+    window: &[Vec4],
+    triangles: &[[[u32; 3]; LANES]],
+    out: &mut [Survivors],
+) -> bool {
+    let (style, Some(last)) = (binner.style(), window.len().checked_sub(1)) else { return false };
+    let (state, bounds) = (&*style.raster, style.polygon_bounds);
+    let plain = state.polygon_mode == [PolygonMode::Fill; 2] && !style.smooth_polygons;
+    let all_if = |condition: bool| if condition { u16::MAX } else { 0 };
+    let cull_clockwise = all_if(state.cull[usize::from(!state.front_is_clockwise)]);
+    let cull_anticlockwise = all_if(state.cull[usize::from(state.front_is_clockwise)]);
+    let mut any = 0;
+    for (group, out) in triangles.iter().zip(out) {
+        macro_rules! corner {
+            ($corner:literal) => {{
+                let [x, y, ..] = columns!(s, |i| &window[(group[i][$corner] as usize).min(last)]);
+                (x.bitcast::<I<S>>(), y.bitcast::<I<S>>())
+            }};
+        }
+        let ((x0, y0), (x1, y1), (x2, y2)) = (corner!(0), corner!(1), corner!(2));
+        let outside = (x0 & x1 & x2 & codes::FRUSTUM as i32 | y0 & y1 & y2 & 0xff).simd_ne(0).to_bitmask() as u16;
+        let cut = ((x0 | x1 | x2) & (codes::CUTS & 0xff) as i32 | (y0 | y1 | y2) & 0xff).simd_ne(0).to_bitmask() as u16;
+        let (x0, y0, x1, y1, x2, y2) = (x0 >> 8, y0 >> 8, x1 >> 8, y1 >> 8, x2 >> 8, y2 >> 8);
+
+        // Rounding keeps the order of the two products, so only when they come out equal is the sign unknown.
+        let a = (x1 - x0).to_float::<F<S>>() * (y2 - y0).to_float::<F<S>>();
+        let b = (x2 - x0).to_float::<F<S>>() * (y1 - y0).to_float::<F<S>>();
+        let (clockwise, anticlockwise) = (a.simd_lt(b).to_bitmask() as u16, a.simd_gt(b).to_bitmask() as u16);
+        let undecided = !(clockwise | anticlockwise);
+        let facing = !(clockwise & cull_clockwise | anticlockwise & cull_anticlockwise);
+
+        // The first and last pixel whose centre is in the bounding box.
+        let (to_first, to_last) = (SUBPIXELS / 2 - 1, -SUBPIXELS / 2 - 1);
+        let left = ((x0.min(x1).min(x2) + to_first) >> 8).max(bounds.x0);
+        let right = ((x0.max(x1).max(x2) + to_last) >> 8).min(bounds.x1.saturating_sub(1));
+        let bottom = ((y0.min(y1).min(y2) + to_first) >> 8).max(bounds.y0);
+        let top = ((y0.max(y1).max(y2) + to_last) >> 8).min(bounds.y1.saturating_sub(1));
+        let sampled = (left.simd_le(right) & bottom.simd_le(top)).to_bitmask() as u16;
+        const SHIFT: u32 = TILE.ilog2();
+        let tiles = left >> SHIFT | right >> SHIFT << 8 | bottom >> SHIFT << 16 | top >> SHIFT << 24;
+
+        let visible = !outside & (cut | facing & (sampled | all_if(!plain)));
+        *out = Survivors { visible, special: cut | undecided | all_if(!plain), clockwise, tiles: Words::of(tiles).0 };
+        any |= visible;
+    }
+    any != 0
+}
+
+impl Binner {
+    /// Adds the triangle in `lane` of a group, which is visible and not special.
+    #[inline(always)]
+    pub fn add_survivor(&mut self, group: &Survivors, lane: usize, [a, b, c]: [u32; 3], window: &[Vec4]) {
+        let clockwise = group.clockwise >> lane & 1 != 0;
+        let vertices = if clockwise { [b, a, c] } else { [a, b, c] };
+        let back_facing = clockwise != self.style().raster.front_is_clockwise;
+        let outline = || Some((vertices.map(|v| Window::load(&window[v as usize])), 0));
+        self.add(Kind::Triangle, vertices, back_facing, 0, TileRange(group.tiles[lane].to_le_bytes()), outline);
+    }
+}

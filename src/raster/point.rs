@@ -1,0 +1,70 @@
+//! Points and point sprites (OpenGL 1.5, section 3.3).
+
+use super::bins::{Binner, Kind, TileRange};
+use super::pending::Setup;
+use super::scan::{Edge, Shape};
+use super::window::first_pixel;
+use super::{MAX_WIDTH, SUBPIXELS, State, Window};
+use crate::fragment::Gradient;
+use crate::math::Rect;
+
+/// A size is kept in these parts of a pixel.
+const PARTS: f32 = 16.0;
+
+/// The pixels that a point of `size` parts may cover.
+#[inline(always)]
+fn extent(centre: &Window, size: u32, state: &State) -> Rect {
+    let half = size as i32 * (SUBPIXELS / PARTS as i32 / 2);
+    // A plain point on the boundary between pixels belongs to the one above and to the right.
+    let (half, nudge) = match (state.point_sprite, state.point_smooth) {
+        (true, _) => (half, 0),
+        (false, true) => (half + SUBPIXELS / 2, 0),
+        (false, false) => (half, 1),
+    };
+    let (x, y) = (centre.x + nudge, centre.y + nudge);
+    Rect { x0: first_pixel(x - half), y0: first_pixel(y - half), x1: first_pixel(x + half), y1: first_pixel(y + half) }
+}
+
+impl Binner {
+    /// Adds a point of the current mesh that lies in the view. `provoking` gives the colour for flat shading.
+    #[inline(always)]
+    pub fn add_point(&mut self, vertex: u32, provoking: u32, centre: Window, size: f32, back_facing: bool) {
+        let (style, size) = (self.style(), size.min(MAX_WIDTH));
+        let size = match (style.raster.point_sprite, style.raster.point_smooth) {
+            (true, _) => ((size * PARTS + 0.5) as u32).max(PARTS as u32),
+            (false, true) => ((size * PARTS + 0.5) as u32).max(1),
+            (false, false) => ((size + 0.5) as u32).max(1) * PARTS as u32,
+        };
+        let rect = extent(&centre, size, &style.raster).intersect(style.bounds);
+        if !rect.is_empty() {
+            let vertices = [vertex, vertex, provoking];
+            self.add(Kind::Point, vertices, back_facing, size, TileRange::of(rect), || None::<([Window; 0], i32)>);
+        }
+    }
+}
+
+/// The offsets in pixels of each fragment from the centre.
+#[inline(always)]
+fn offsets(centre: Window, origin: [i32; 2]) -> (Gradient, Gradient) {
+    let (Window { x, y, .. }, scale) = (centre.relative_to(origin), -1.0 / SUBPIXELS as f32);
+    (Gradient::new(x as f32 * scale, 1.0, 0.0), Gradient::new(y as f32 * scale, 0.0, 1.0))
+}
+
+/// Prepares a point for the tile at `origin`. The shape's rectangle is in window coordinates. The weights of a
+/// sprite are its texture coordinates, with t growing downwards.
+#[inline(always)]
+pub(super) fn prepare(centre: Window, origin: [i32; 2], size: u32, state: &State) -> (Shape, Setup) {
+    let (mut s, mut t) = (Gradient::default(), Gradient::default());
+    if state.point_sprite {
+        let ((x, y), scale) = (offsets(centre, origin), PARTS / size as f32);
+        (s, t) = (x * scale + Gradient::constant(0.5), y * -scale + Gradient::constant(0.5));
+    }
+    (Shape { edges: [Edge::NONE; 3], rect: extent(&centre, size, state) }, Setup::new(&[centre; 3], s, t))
+}
+
+/// For `Coverage::Disc`. A point narrower than a pixel is drawn a pixel wide, and fainter.
+#[inline(always)]
+pub(super) fn coverage(centre: Window, origin: [i32; 2], size: u32) -> [Gradient; 4] {
+    let ((x, y), size) = (offsets(centre, origin), size as f32 / PARTS);
+    [x, y, Gradient::constant(size.max(1.0) / 2.0 + 0.5), Gradient::constant((size * size).min(1.0))]
+}

@@ -1,0 +1,228 @@
+//! Turns runs of elements into points, segments and triangles (OpenGL 1.5, section 2.6.1).
+
+use super::{Run, Topology};
+use crate::simd::prelude::*;
+use std::ops::Range;
+
+/// The primitives that are culled and given attributes together. Few enough that the far side of a closed mesh
+/// often fills a whole segment, and is then never lit.
+pub const SEGMENT: usize = 256;
+
+/// Bits about one primitive.
+pub mod flags {
+    /// Bit `i` says that the edge from corner `i` to the next is one of the polygon's own.
+    pub const BOUNDARY: u8 = 7;
+    /// The line stipple starts again here.
+    pub const RESET: u8 = 8;
+    /// Edge flags apply.
+    pub const FLAGGED: u8 = 16;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Points,
+    Lines,
+    Triangles,
+}
+
+impl Run {
+    /// The points, segments or triangles that it makes.
+    #[inline]
+    pub(super) fn primitives(&self) -> u32 {
+        match self.topology {
+            Topology::Points => self.count,
+            Topology::Lines => self.count / 2,
+            Topology::LineLoop => self.count * u32::from(self.count > 1),
+            Topology::LineStrip => self.count.saturating_sub(1),
+            Topology::Triangles => self.count / 3,
+            Topology::TriangleStrip | Topology::TriangleFan | Topology::Polygon => self.count.saturating_sub(2),
+            Topology::Quads => self.count / 4 * 2,
+            Topology::QuadStrip => self.count.saturating_sub(2) & !1,
+        }
+    }
+
+    fn class(&self) -> Class {
+        match self.topology {
+            Topology::Points => Class::Points,
+            Topology::Lines | Topology::LineLoop | Topology::LineStrip => Class::Lines,
+            _ => Class::Triangles,
+        }
+    }
+}
+
+/// The primitives that are left of a draw, or of the piece of it that one job has.
+pub struct Remaining<'a> {
+    pub runs: &'a [Run],
+    pub indices: Option<&'a [u32]>,
+    /// How many primitives of the first run are done.
+    pub skip: u32,
+    /// The most that are still to come.
+    pub count: usize,
+}
+
+/// Primitives of one class. The last corner of each gives the colour for flat shading; a line repeats its end there.
+pub struct Segment {
+    pub class: Class,
+    pub len: usize,
+    /// Counted from `vertices.start`. The last primitive is repeated up to a whole vector.
+    pub corners: [[u32; 3]; SEGMENT],
+    pub flags: [u8; SEGMENT],
+    /// From the least corner to the greatest.
+    pub vertices: Range<u32>,
+}
+
+impl Default for Segment {
+    fn default() -> Segment {
+        Segment { class: Class::Points, len: 0, corners: [[0; 3]; SEGMENT], flags: [0; SEGMENT], vertices: 0..0 }
+    }
+}
+
+impl Segment {
+    /// Takes the next primitives whose corners are all in `vertices`. Returns whether there were any.
+    #[simd]
+    pub fn assemble<S: Isa>(&mut self, s: S, remaining: &mut Remaining, vertices: &Range<u32>) -> bool {
+        self.len = 0;
+        while self.len == 0 {
+            self.take(remaining);
+            if self.len == 0 {
+                return false;
+            }
+            self.measure(s);
+            if self.vertices.start < vertices.start || self.vertices.end > vertices.end || self.vertices.is_empty() {
+                self.keep_within(s, vertices);
+            }
+        }
+        for corner in self.corners[..self.len.next_multiple_of(LANES)].as_flattened_mut() {
+            *corner -= self.vertices.start;
+        }
+        true
+    }
+
+    /// The corners, a vector at a time.
+    #[inline(always)]
+    pub fn groups(&self) -> &[[[u32; 3]; LANES]] {
+        &self.corners.as_chunks().0[..self.len.div_ceil(LANES)]
+    }
+
+    #[inline(always)]
+    fn take(&mut self, remaining: &mut Remaining) {
+        while let Some(run) = remaining.runs.first().filter(|_| remaining.count > 0 && self.len < SEGMENT) {
+            if self.len > 0 && run.class() != self.class {
+                break;
+            }
+            self.class = run.class();
+            let left = (run.primitives() - remaining.skip) as usize;
+            let count = left.min(remaining.count).min(SEGMENT - self.len);
+            let (corners, flags) = (&mut self.corners[self.len..][..count], &mut self.flags[self.len..][..count]);
+            match remaining.indices {
+                Some(indices) => {
+                    let indices = &indices[run.first as usize..][..run.count as usize];
+                    if run.topology == Topology::Triangles {
+                        corners.copy_from_slice(&indices.as_chunks().0[remaining.skip as usize..][..count]);
+                        flags.fill(flags::BOUNDARY | flags::RESET | flags::FLAGGED);
+                    } else {
+                        decompose(run, remaining.skip, corners, flags, |element| indices[element as usize]);
+                    }
+                }
+                None => decompose(run, remaining.skip, corners, flags, |element| run.first.wrapping_add(element)),
+            }
+            (self.len, remaining.count) = (self.len + count, remaining.count - count);
+            remaining.skip += count as u32;
+            if count == left {
+                (remaining.runs, remaining.skip) = (&remaining.runs[1..], 0);
+            }
+        }
+    }
+
+    /// Pads the corners, of which there are some, and finds their range.
+    #[inline(always)]
+    fn measure<S: Isa>(&mut self, s: S) {
+        let (last, padded) = (self.corners[self.len - 1], self.len.next_multiple_of(LANES));
+        self.corners[self.len..padded].fill(last);
+        let (mut least, mut greatest) = (I::splat(s, -1).cast_unsigned(), I::splat(s, 0).cast_unsigned());
+        for corners in self.corners[..padded].as_flattened().as_chunks::<LANES>().0 {
+            let corners = I::load_array_ref(s, bytemuck::cast_ref(corners)).cast_unsigned();
+            (least, greatest) = (least.min(corners), greatest.max(corners));
+        }
+        self.vertices = least.reduce_min()..greatest.reduce_max().wrapping_add(1);
+    }
+
+    #[cold]
+    fn keep_within<S: Isa>(&mut self, s: S, vertices: &Range<u32>) {
+        let mut kept = 0;
+        for i in 0..self.len {
+            (self.corners[kept], self.flags[kept]) = (self.corners[i], self.flags[i]);
+            kept += usize::from(self.corners[i].iter().all(|corner| vertices.contains(corner)));
+        }
+        self.len = kept;
+        if kept > 0 {
+            self.measure(s);
+        }
+    }
+}
+
+/// Writes the primitives of `run` from number `first` on. `vertex` maps an element, counted from the run's first.
+#[inline(always)]
+fn decompose(run: &Run, first: u32, corners: &mut [[u32; 3]], flags: &mut [u8], vertex: impl Fn(u32) -> u32) {
+    use flags::{BOUNDARY, FLAGGED, RESET};
+    macro_rules! each {
+        (|$i:ident| $elements:expr, $flags:expr) => {
+            for ((corners, flags), $i) in corners.iter_mut().zip(flags).zip(first..) {
+                let [a, b, c] = $elements;
+                (*corners, *flags) = ([vertex(a), vertex(b), vertex(c)], $flags);
+            }
+        };
+    }
+    let at_start = |i: u32, bits: u8| if i == 0 { bits } else { 0 };
+    // A quadrilateral is two triangles that both end in its last vertex.
+    let half = |i: u32| if i.is_multiple_of(2) { 0b101 | RESET } else { 0b011 };
+    let (count, odd) = (run.count, |i: u32| i & 1);
+    match run.topology {
+        Topology::Points => each!(|i| [i; 3], 0),
+        Topology::Lines => each!(|i| [2 * i, 2 * i + 1, 2 * i + 1], RESET),
+        Topology::LineStrip | Topology::LineLoop => {
+            each!(|i| if i + 1 == count { [i, 0, 0] } else { [i, i + 1, i + 1] }, at_start(i, RESET));
+        }
+        Topology::Triangles => each!(|i| [3 * i, 3 * i + 1, 3 * i + 2], BOUNDARY | RESET | FLAGGED),
+        Topology::TriangleStrip => each!(|i| [i + odd(i), i + 1 - odd(i), i + 2], BOUNDARY | RESET),
+        Topology::TriangleFan => each!(|i| [0, i + 1, i + 2], BOUNDARY | RESET),
+        Topology::Quads => each!(|i| [2 * i - odd(i), 2 * i + 1 - odd(i), 2 * i + 3 - 2 * odd(i)], half(i) | FLAGGED),
+        Topology::QuadStrip => each!(|i| [i + 2 - 3 * odd(i), i, i + 3 - odd(i)], half(i)),
+        Topology::Polygon => {
+            each!(|i| [i + 1, i + 2, 0], 1 | u8::from(i + 3 == count) << 1 | at_start(i, 4 | RESET) | FLAGGED);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::Level;
+
+    fn assembled(topology: Topology, count: u32, indices: Option<&[u32]>, vertices: Range<u32>) -> Vec<[u32; 3]> {
+        let (runs, mut segment, mut all) = ([Run { topology, first: 0, count }], Segment::default(), Vec::new());
+        let mut remaining = Remaining { runs: &runs, indices, skip: 0, count: usize::MAX };
+        while crate::with_simd!(Level::best(), s => segment.assemble(s, &mut remaining, &vertices)) {
+            all.extend(segment.corners[..segment.len].iter().map(|corners| corners.map(|c| c + segment.vertices.start)));
+        }
+        all
+    }
+
+    #[test]
+    fn each_primitive_keeps_its_winding_and_ends_in_its_provoking_vertex() {
+        let of = |topology, count| assembled(topology, count, None, 0..count);
+        assert_eq!(of(Topology::LineLoop, 3), [[0, 1, 1], [1, 2, 2], [2, 0, 0]]);
+        assert_eq!(of(Topology::TriangleStrip, 5), [[0, 1, 2], [2, 1, 3], [2, 3, 4]]);
+        assert_eq!(of(Topology::TriangleFan, 4), [[0, 1, 2], [0, 2, 3]]);
+        assert_eq!(of(Topology::Quads, 9), [[0, 1, 3], [1, 2, 3], [4, 5, 7], [5, 6, 7]]);
+        assert_eq!(of(Topology::QuadStrip, 7), [[2, 0, 3], [0, 1, 3], [4, 2, 5], [2, 3, 5]]);
+        assert_eq!(of(Topology::Polygon, 4), [[1, 2, 0], [2, 3, 0]]);
+        assert_eq!(of(Topology::TriangleStrip, 1000)[997], [998, 997, 999]);
+    }
+
+    #[test]
+    fn a_primitive_with_a_vertex_out_of_range_is_left_out() {
+        let indices = [5, 6, 7, 5, u32::MAX, 6, 4, 5, 6, 7, 6, 5];
+        assert_eq!(assembled(Topology::Triangles, 12, Some(&indices), 5..8), [[5, 6, 7], [7, 6, 5]]);
+    }
+}

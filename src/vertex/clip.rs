@@ -1,0 +1,170 @@
+//! Clipping (OpenGL 1.5, section 2.12).
+//!
+//! A new vertex is kept as weights of the original ones, so the clipper knows nothing of attributes. The arithmetic
+//! is in doubles: neighbours then agree on a shared vertex to far less than the subpixel that it is rounded to.
+
+use super::stage::Work;
+use super::{Attribute, CLIP_PLANES};
+use crate::math::{Mat4, Vec4};
+use crate::raster::{GUARD_BAND, codes};
+
+/// Each plane adds at most one corner to a triangle: the view volume, the guard band and the user's.
+pub const MAX_CORNERS: usize = 3 + 6 + 4 + CLIP_PLANES;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Corner {
+    pub weights: [f64; 3],
+    /// The edge from here to the next corner is part of the polygon's outline.
+    pub boundary: bool,
+}
+
+impl Corner {
+    fn original(number: usize, boundary: bool) -> Corner {
+        Corner { weights: std::array::from_fn(|i| f64::from(u8::from(i == number))), boundary }
+    }
+
+    /// Which of the original corners this is, if it is one.
+    pub fn number(&self) -> Option<usize> {
+        (0..3).find(|&number| self.weights == Corner::original(number, false).weights)
+    }
+
+    fn mix(&self, values: &[f64; 3]) -> f64 {
+        self.weights[0] * values[0] + self.weights[1] * values[1] + self.weights[2] * values[2]
+    }
+
+    /// The value here of an attribute of the original corners. One that they share stays exactly the same.
+    pub fn interpolate(&self, [a, b, c]: [&Vec4; 3]) -> Vec4 {
+        let [_, second, third] = self.weights;
+        std::array::from_fn(|i| {
+            let [a, b, c] = [a[i], b[i], c[i]].map(f64::from);
+            (a + (b - a) * second + (c - a) * third) as f32
+        })
+    }
+
+    /// Where the edge from a corner inside to one outside meets the plane, given their distances from it.
+    fn crossing((inside, near): (&Corner, f64), (outside, far): (&Corner, f64), boundary: bool) -> Corner {
+        let t = near / (near - far);
+        Corner { weights: std::array::from_fn(|i| inside.weights[i] + (outside.weights[i] - inside.weights[i]) * t), boundary }
+    }
+}
+
+/// What is left of a primitive.
+#[derive(Clone, Copy, Default)]
+pub struct Outline {
+    corners: [Corner; MAX_CORNERS],
+    len: usize,
+}
+
+impl std::ops::Deref for Outline {
+    type Target = [Corner];
+
+    fn deref(&self) -> &[Corner] {
+        &self.corners[..self.len]
+    }
+}
+
+impl Outline {
+    /// Rounding can make a sliver cross a plane more than twice; the corners that do not fit then are as good as equal.
+    fn push(&mut self, corner: Corner) {
+        if let Some(place) = self.corners.get_mut(self.len) {
+            (*place, self.len) = (corner, self.len + 1);
+        }
+    }
+}
+
+/// One primitive's vertices, ready for clipping.
+pub struct Clipper<'a> {
+    work: Work<'a>,
+    objects: [Vec4; 3],
+    /// Clip x, y, z and w, each for the three vertices.
+    clip: [[f64; 3]; 4],
+}
+
+impl<'a> Clipper<'a> {
+    pub fn new(work: Work<'a>, vertices: [u32; 3]) -> Clipper<'a> {
+        let objects = vertices.map(|vertex| work.inputs.value(Attribute::POSITION, vertex));
+        let matrix: Mat4 = work.pipeline.view.projection * *work.modelview;
+        Clipper { work, objects, clip: matrix.transpose().0.map(|row| distances(&objects, &row)) }
+    }
+
+    /// The distances of the three vertices inside each plane that `outside` names, and whether the user gave it.
+    fn planes(&self, outside: u32) -> impl Iterator<Item = ([f64; 3], bool)> {
+        let (view, w) = (&self.work.pipeline.view, self.clip[3]);
+        let side = move |axis: usize, factor: f32, reach: f32| {
+            (std::array::from_fn(|i| self.clip[axis][i] * f64::from(factor) + w[i] * f64::from(reach)), false)
+        };
+        let sign = |bit: usize| if bit.is_multiple_of(2) { 1.0 } else { -1.0 };
+        let named = move |bit: &usize| outside >> bit & 1 != 0;
+        let (scale, offset) = view.scale_and_offset();
+        let frustum = (0..6).rev().filter(named).map(move |bit| side(bit / 2, sign(bit), 1.0));
+        let guard = (0..if outside & codes::UNPROJECTED == 0 { 0 } else { 4 })
+            .map(move |bit| side(bit / 2, sign(bit) * scale[bit / 2], GUARD_BAND + sign(bit) * offset[bit / 2]));
+        let user = (8..8 + view.clip_planes.len()).filter(named).map(|bit| {
+            (distances(&self.objects, &self.work.modelview.transform_plane(view.clip_planes[bit - 8])), true)
+        });
+        frustum.chain(guard).chain(user)
+    }
+
+    /// Clips a triangle to the planes of the codes `outside`. Bit `i` of `boundary` is for the edge from corner `i`.
+    pub fn polygon(&self, outside: u32, boundary: u8) -> Outline {
+        let mut outline = Outline::default();
+        (0..3).for_each(|i| outline.push(Corner::original(i, boundary >> i & 1 != 0)));
+        for (plane, by_user) in self.planes(outside) {
+            if plane.iter().all(|&distance| distance >= 0.0) {
+                continue;
+            }
+            let before = outline;
+            outline.len = 0;
+            for (from, to) in before.iter().zip(before.iter().cycle().skip(1)) {
+                let (from, to) = ((from, from.mix(&plane)), (to, to.mix(&plane)));
+                if from.1 >= 0.0 {
+                    outline.push(*from.0);
+                }
+                // A cut along the edge of the view is no part of the outline; one by the user's plane is.
+                if from.1 >= 0.0 && to.1 < 0.0 {
+                    outline.push(Corner::crossing(from, to, by_user));
+                } else if from.1 < 0.0 && to.1 >= 0.0 {
+                    outline.push(Corner::crossing(to, from, from.0.boundary));
+                }
+            }
+        }
+        self.checked(outline, 3)
+    }
+
+    /// Clips the segment from the first vertex to the second. The result has two corners or none.
+    pub fn line(&self, outside: u32) -> Outline {
+        let mut ends = [Corner::original(0, true), Corner::original(1, true)];
+        for (plane, _) in self.planes(outside) {
+            let (from, to) = ((&ends[0], ends[0].mix(&plane)), (&ends[1], ends[1].mix(&plane)));
+            match (from.1 >= 0.0, to.1 >= 0.0) {
+                (true, true) => {}
+                (true, false) => ends[1] = Corner::crossing(from, to, true),
+                (false, true) => ends[0] = Corner::crossing(to, from, true),
+                (false, false) => return Outline::default(),
+            }
+        }
+        let mut outline = Outline::default();
+        ends.into_iter().for_each(|end| outline.push(end));
+        self.checked(outline, 2)
+    }
+
+    /// Empties an outline that has too few corners, or one that cannot be projected.
+    fn checked(&self, mut outline: Outline, least: usize) -> Outline {
+        let projects = |corner: &Corner| corner.mix(&self.clip[3]) > 0.0 && self.clip.iter().all(|c| corner.mix(c).is_finite());
+        if outline.len < least || !outline.iter().all(projects) {
+            outline.len = 0;
+        }
+        outline
+    }
+
+    /// Window x, y and z, and clip w.
+    pub fn project(&self, corner: &Corner) -> Vec4 {
+        let ((scale, offset), w) = (self.work.pipeline.view.scale_and_offset(), corner.mix(&self.clip[3]));
+        let to_window = |c: usize| corner.mix(&self.clip[c]) / w * f64::from(scale[c]) + f64::from(offset[c]);
+        [to_window(0), to_window(1), to_window(2), w].map(|c| c as f32)
+    }
+}
+
+fn distances(points: &[Vec4; 3], plane: &Vec4) -> [f64; 3] {
+    points.map(|point| point.iter().zip(plane).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum())
+}

@@ -1,0 +1,262 @@
+//! Hands the primitives of a segment to the bins: clipped, culled and in their polygon mode.
+
+use super::assembly::{Class, SEGMENT, Segment, flags};
+use super::clip::{Clipper, Corner, MAX_CORNERS, Outline};
+use super::stage::{STAGES, Stage, Work};
+use super::{Attribute, Pipeline};
+use crate::math::Vec4;
+use crate::raster::{self, Binner, PolygonMode, Stream, Survivors, Window, codes, depth_offset, signed_area};
+use crate::simd::prelude::*;
+
+/// A segment whose vertices are ready, as the binner's current mesh.
+pub struct Emitter<'a> {
+    pub work: Work<'a>,
+    pub segment: &'a Segment,
+    /// Each stage with its results and their step, from the segment's first vertex on.
+    pub streams: &'a [(Stage, &'a [Vec4], usize)],
+    pub binner: &'a mut Binner,
+    pub stipple: &'a mut u32,
+}
+
+/// The corners of a convex polygon or the ends of a line, as vertices of the binner's current mesh.
+struct Placed<'a> {
+    vertices: &'a [u32],
+    corners: &'a [Window],
+    provoking: u32,
+    /// Bit `i` is for the edge from corner `i`.
+    boundary: u32,
+    /// The sizes of the corners that are vertices of the program's own, when they are drawn as points.
+    sizes: &'a [Option<f32>],
+}
+
+/// Whether a polygon with this signed area faces back, and how it is drawn; `None` if it is culled.
+pub fn face(state: &raster::State, area: f64) -> Option<(bool, PolygonMode)> {
+    let back = (area < 0.0) != state.front_is_clockwise;
+    (!state.cull[usize::from(back)]).then_some((back, state.polygon_mode[usize::from(back)]))
+}
+
+/// The edges of a triangle that are part of an outline, given its [`flags`].
+#[inline]
+pub fn boundary(work: Work, vertices: [u32; 3], bits: u8) -> u8 {
+    let mut boundary = bits & flags::BOUNDARY;
+    if bits & flags::FLAGGED != 0 && work.pipeline.reads_edge_flags() {
+        for (i, vertex) in vertices.into_iter().enumerate() {
+            boundary &= !(u8::from(work.inputs.value(Attribute::EDGE_FLAG, vertex)[0] == 0.0) << i);
+        }
+    }
+    boundary
+}
+
+/// The edges of an outline, in the order that carries a stipple on around a polygon that came as several triangles.
+#[inline]
+pub fn edges(corners: usize, boundary: u32) -> impl Iterator<Item = (usize, usize)> {
+    let last = corners - 1;
+    let whole = boundary == (1 << corners) - 1;
+    let order = (0..corners).map(move |i| if whole { i } else if i == 0 { last } else { i - 1 });
+    order.filter(move |i| boundary >> i & 1 != 0).map(move |i| (i, if i == last { 0 } else { i + 1 }))
+}
+
+fn fan_area(corners: &[Window]) -> f64 {
+    corners[1..].windows(2).map(|pair| signed_area(&[corners[0], pair[0], pair[1]])).sum::<i64>() as f64
+}
+
+impl Emitter<'_> {
+    /// `survivors` is for triangles.
+    #[simd]
+    pub fn emit<S: Isa>(&mut self, _: S, survivors: &[Survivors; SEGMENT / LANES]) {
+        let (segment, window) = (self.segment, self.streams[0].1);
+        let load = |vertex: u32| Window::load(&window[vertex as usize]);
+        let primitives = segment.corners[..segment.len].iter().zip(&segment.flags);
+        match segment.class {
+            Class::Points => {
+                for (&[vertex, ..], _) in primitives {
+                    if load(vertex).codes == 0 {
+                        self.binner.add_point(vertex, vertex, load(vertex), self.point_size(vertex), false);
+                    }
+                }
+            }
+            Class::Lines => {
+                for (&vertices, bits) in primitives {
+                    let (from, to) = (load(vertices[0]), load(vertices[1]));
+                    if bits & flags::RESET != 0 {
+                        *self.stipple = 0;
+                    }
+                    if from.codes | to.codes == 0 {
+                        self.binner.add_line(vertices, [from, to], false, self.stipple);
+                    } else if from.codes & to.codes & codes::PLANES == 0 {
+                        self.clipped_line(vertices, from.codes | to.codes);
+                    }
+                }
+            }
+            Class::Triangles => {
+                for (number, (group, corners)) in survivors.iter().zip(segment.groups()).enumerate() {
+                    let used = u16::MAX >> LANES.saturating_sub(segment.len - number * LANES);
+                    let mut visible = group.visible & used;
+                    while visible != 0 {
+                        let lane = visible.trailing_zeros() as usize % LANES;
+                        visible &= visible - 1;
+                        if group.special >> lane & 1 == 0 {
+                            self.binner.add_survivor(group, lane, corners[lane], window);
+                        } else {
+                            self.polygon(corners[lane], segment.flags[number * LANES + lane]);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// The draw's own numbers for vertices of the segment.
+    fn absolute(&self, vertices: [u32; 3]) -> [u32; 3] {
+        vertices.map(|vertex| self.segment.vertices.start + vertex)
+    }
+
+    /// Section 3.3.
+    #[inline(always)]
+    fn point_size(&self, vertex: u32) -> f32 {
+        let Pipeline { raster: state, .. } = self.work.pipeline;
+        let mut size = state.point_size;
+        if let [constant, linear, quadratic] = state.point_attenuation
+            && state.point_attenuation != [1.0, 0.0, 0.0]
+        {
+            let position = self.work.inputs.value(Attribute::POSITION, self.segment.vertices.start + vertex);
+            let [x, y, z, _] = self.work.modelview.transform(position);
+            let square = x * x + y * y + z * z;
+            size /= (constant + linear * square.sqrt() + quadratic * square).sqrt();
+        }
+        size.min(state.point_size_range[1]).max(state.point_size_range[0])
+    }
+
+    #[inline(never)]
+    fn clipped_line(&mut self, vertices: [u32; 3], outside: u32) {
+        let clipper = Clipper::new(self.work, self.absolute(vertices));
+        let outline = clipper.line(outside);
+        if !outline.is_empty() {
+            let (mesh, stored) = (self.binner.mesh, self.positions(&clipper, &outline, vertices));
+            self.add_mesh(&outline, &stored, vertices);
+            self.binner.add_line([0, 1, 1], [Window::load(&stored[0]), Window::load(&stored[1])], false, self.stipple);
+            self.binner.mesh = mesh;
+        }
+    }
+
+    /// A triangle that needs more than the plain path does.
+    #[inline(never)]
+    fn polygon(&mut self, vertices: [u32; 3], bits: u8) {
+        let (state, outlined) = (&*self.work.pipeline.raster, self.work.pipeline.reads_edge_flags());
+        let corners = vertices.map(|vertex| Window::load(&self.streams[0].1[vertex as usize]));
+        // Lines and points may reach beyond the viewport, so they are clipped exactly instead of to the guard band.
+        let outside = (corners[0].codes | corners[1].codes | corners[2].codes) & if outlined { !0 } else { codes::CUTS };
+        let boundary = boundary(self.work, self.absolute(vertices), bits);
+        if bits & flags::RESET != 0 {
+            *self.stipple = 0;
+        }
+        if outside == 0 {
+            let Some((back, mode)) = face(state, signed_area(&corners) as f64) else { return };
+            if mode == PolygonMode::Fill || !state.polygon_offset.enabled[mode as usize] {
+                let sizes = vertices.map(|vertex| (mode == PolygonMode::Point).then(|| self.point_size(vertex)));
+                let (provoking, boundary) = (vertices[2], boundary.into());
+                let placed = Placed { vertices: &vertices, corners: &corners, provoking, boundary, sizes: &sizes };
+                return self.draw(&placed, back, mode);
+            }
+        }
+        self.clipped_polygon(vertices, outside, boundary);
+    }
+
+    /// Draws a triangle from new vertices: it is clipped, or its lines or points have a depth offset.
+    #[inline(never)]
+    fn clipped_polygon(&mut self, vertices: [u32; 3], outside: u32, boundary: u8) {
+        let (state, clipper) = (&*self.work.pipeline.raster, Clipper::new(self.work, self.absolute(vertices)));
+        let outline = clipper.polygon(outside, boundary);
+        if outline.is_empty() {
+            return;
+        }
+        let mut stored = self.positions(&clipper, &outline, vertices);
+        let corners = stored.each_ref().map(Window::load);
+        let corners = &corners[..outline.len()];
+        let Some((back, mode)) = face(state, fan_area(corners)) else { return };
+        if mode != PolygonMode::Fill && state.polygon_offset.enabled[mode as usize] {
+            let fan = corners[1..].windows(2).map(|pair| [corners[0], pair[0], pair[1]]);
+            let largest = fan.max_by_key(|triangle| signed_area(triangle).abs()).unwrap_or_default();
+            let offset = depth_offset(&largest, &state.polygon_offset);
+            stored.iter_mut().for_each(|stored| stored[2] += offset);
+        }
+        let mut sizes = [None; MAX_CORNERS];
+        for (size, corner) in sizes.iter_mut().zip(outline.iter()).filter(|_| mode == PolygonMode::Point) {
+            *size = corner.number().map(|number| self.point_size(vertices[number]));
+        }
+        let boundary = outline.iter().rev().fold(0, |bits, corner| bits << 1 | u32::from(corner.boundary));
+        let (mesh, numbers) = (self.binner.mesh, std::array::from_fn::<_, MAX_CORNERS, _>(|i| i as u32));
+        self.add_mesh(&outline, &stored, vertices);
+        self.draw(&Placed { vertices: &numbers, corners, provoking: 0, boundary, sizes: &sizes }, back, mode);
+        self.binner.mesh = mesh;
+    }
+
+    #[inline(always)]
+    fn draw(&mut self, placed: &Placed, back: bool, mode: PolygonMode) {
+        let Placed { vertices, corners, provoking, boundary, sizes } = *placed;
+        match mode {
+            PolygonMode::Fill => {
+                let last = corners.len() - 1;
+                for i in 1..last {
+                    // A fan around the last corner, which so stays the provoking one.
+                    let own = |edge: usize, shown: bool| u8::from(shown && boundary >> edge & 1 != 0);
+                    let edges = own(i - 1, true) | own(i, i + 1 == last) << 1 | own(last, i == 1) << 2;
+                    let triangle = [i - 1, i, last];
+                    self.binner.add_triangle(triangle.map(|i| vertices[i]), triangle.map(|i| corners[i]), edges, back);
+                }
+            }
+            PolygonMode::Line => {
+                for (from, to) in edges(corners.len(), boundary) {
+                    let ends = [corners[from], corners[to]];
+                    self.binner.add_line([vertices[from], vertices[to], provoking], ends, back, self.stipple);
+                }
+            }
+            PolygonMode::Point => {
+                for (i, _) in edges(corners.len(), boundary) {
+                    if let Some(size) = sizes[i] {
+                        self.binner.add_point(vertices[i], provoking, corners[i], size, back);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The stored window position of each corner. An original vertex keeps its bits, which its neighbours use too.
+    fn positions(&self, clipper: &Clipper, outline: &Outline, vertices: [u32; 3]) -> [Vec4; MAX_CORNERS] {
+        let mut all = [[0.0; 4]; MAX_CORNERS];
+        for (stored, corner) in all.iter_mut().zip(outline.iter()) {
+            let own = corner.number().map(|number| self.streams[0].1[vertices[number] as usize]);
+            *stored = own.filter(|own| Window::load(own).codes & codes::UNPROJECTED == 0).unwrap_or_else(|| {
+                let [x, y, z, w] = clipper.project(corner);
+                Window::store([x, y, z, 1.0 / w])
+            });
+        }
+        all
+    }
+
+    /// Starts a mesh whose vertices are the corners of `outline`.
+    fn add_mesh(&mut self, outline: &Outline, positions: &[Vec4], vertices: [u32; 3]) {
+        let (flat, arena) = (self.work.pipeline.raster.flat, &mut self.binner.new_vertices);
+        let mut places = [(0, 0); STAGES];
+        for (&(stage, values, step), place) in self.streams.iter().zip(&mut places) {
+            let width = stage.width();
+            *place = (arena.len() as u32, width as u32);
+            for (i, value) in arena.grow(outline.len() * width).iter_mut().enumerate() {
+                let (corner, originals) = (&outline[i / width], vertices.map(|v| &values[v as usize * step + i % width]));
+                *value = match stage {
+                    Stage::Window => positions[i],
+                    Stage::Color(_) if flat => *originals[2],
+                    Stage::Color(_) => mix_packed(corner, originals),
+                    Stage::Fog | Stage::Texture(_) => corner.interpolate(originals),
+                };
+            }
+        }
+        self.binner.add_mesh(places[..self.streams.len()].iter().map(|&(start, step)| Stream::New { start, step }));
+    }
+}
+
+fn mix_packed(corner: &Corner, colors: [&Vec4; 3]) -> Vec4 {
+    let ([a, b, c], weights) = (colors.map(bytemuck::cast_ref::<_, [i16; 8]>), corner.weights.map(|w| w as f32));
+    let mix = |i: usize| f32::from(a[i]) * weights[0] + f32::from(b[i]) * weights[1] + f32::from(c[i]) * weights[2];
+    bytemuck::cast(std::array::from_fn::<i16, 8, _>(|i| (mix(i) + 0.5) as i16))
+}

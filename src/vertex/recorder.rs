@@ -1,0 +1,188 @@
+//! The share of a draw that falls to the program's thread: taking its data, finding its cached results, and cutting
+//! it into pieces for the jobs.
+
+use super::draws::{Draw, Draws};
+use super::inputs::{Inputs, Slot};
+use super::stage::Stage;
+use super::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Primitives, Run};
+use crate::image::memory::{push, reserve};
+use crate::math::Mat4;
+use crate::raster::Store;
+use std::sync::Arc;
+
+/// The most vertices that one job transforms for itself. Jobs share the results of a larger draw.
+const LOCAL_VERTICES: usize = 4096;
+
+/// Where draws are recorded.
+pub trait Batches {
+    /// The most primitives that one piece may have.
+    fn piece(&self) -> usize;
+
+    /// The data of the batch that is being recorded.
+    fn draws(&mut self) -> &mut Draws;
+
+    /// Adds a draw to that batch, which may end it. `values` estimates the results that it will leave for the tiles.
+    fn add(&mut self, draw: Draw, primitives: usize, values: usize);
+}
+
+#[derive(Default)]
+pub struct Recorder {
+    /// Keep transformed vertices for later draws.
+    pub cache: bool,
+    /// Vertices of draws whose window positions an earlier draw had cached.
+    pub cache_hits: u64,
+    /// Those of a large draw.
+    slots: Vec<Slot>,
+    stores: Vec<Option<Arc<Store>>>,
+}
+
+impl Recorder {
+    pub fn new(cache: bool) -> Recorder {
+        Recorder { cache, ..Recorder::default() }
+    }
+
+    pub fn record(&mut self, batches: &mut impl Batches, pipeline: &Arc<Pipeline>, modelview: &Mat4, geometry: &Geometry) {
+        let (runs, indices) = match geometry.elements {
+            Elements::Borrowed { runs, indices } => (runs, indices),
+            Elements::Shared(shared) => (&shared.runs[..], shared.indices.as_deref()),
+        };
+        let (vertices, attributes) = (geometry.vertices.clone(), pipeline.attributes());
+        let primitives = runs.iter().fold(0usize, |sum, run| sum.saturating_add(run.primitives() as usize));
+        if primitives == 0 || vertices.is_empty() {
+            return;
+        }
+        debug_assert!(geometry.arrays.iter().all(|(_, input)| match input {
+            Input::Static(array) => array.vertices().start <= vertices.start && vertices.end <= array.vertices().end,
+            _ => true,
+        }));
+        let mut draw = Draw {
+            pipeline: 0,
+            modelview: *modelview,
+            vertices,
+            attributes,
+            first_slot: 0,
+            stores: 0..0,
+            shared: if let Elements::Shared(shared) = geometry.elements { Some(shared.clone()) } else { None },
+            first_run: 0,
+            indices: None,
+            skip: 0,
+            primitives,
+        };
+        let streams = 2 + pipeline.texture_coordinates.len();
+        self.stores.clear();
+        if draw.vertices.len() > LOCAL_VERTICES || primitives > batches.piece() {
+            let shared = draw.shared.take().unwrap_or_else(|| Arc::new(copy_primitives(runs, indices)));
+            return self.record_pieces(batches, pipeline, geometry, draw, shared);
+        }
+
+        let draws = batches.draws();
+        (draw.pipeline, draw.first_slot) = (draws.add_pipeline(pipeline), draws.slots.len());
+        Slot::record_all(geometry, attributes, &mut draws.slots, Some(&mut draws.values));
+        self.find_cached(pipeline, modelview, &draws.inputs(&draw));
+        draw.stores = append(&mut draws.stores, self.stores.drain(..));
+        if draw.shared.is_none() {
+            draw.first_run = append(&mut draws.runs, runs.iter().copied()).start;
+            draw.indices = indices.map(|indices| append(&mut draws.indices, indices.iter().copied()));
+        }
+        let values = draw.vertices.len() * streams;
+        batches.add(draw, primitives, values);
+    }
+
+    /// Records a large draw, all of whose data and results the pieces share.
+    fn record_pieces(
+        &mut self,
+        batches: &mut impl Batches,
+        pipeline: &Arc<Pipeline>,
+        geometry: &Geometry,
+        draw: Draw,
+        shared: Arc<Primitives>,
+    ) {
+        let mut slots = std::mem::take(&mut self.slots);
+        Slot::record_all(geometry, draw.attributes, &mut slots, None);
+        let inputs = Inputs { attributes: draw.attributes, slots: &slots, own: &[], vertices: draw.vertices.clone() };
+        self.find_cached(pipeline, &draw.modelview, &inputs);
+        self.stores.resize(pipeline.stages().count(), None);
+        let mut values = 0;
+        for (stage, store) in pipeline.stages().zip(&mut self.stores) {
+            if store.is_none() && needs_store(stage, pipeline, &inputs) {
+                *store = Some(Arc::new(Store::new(&draw.vertices, stage.width())));
+            }
+            values += draw.vertices.len();
+        }
+        let per_primitive = values.div_ceil(draw.primitives);
+
+        let (mut run, mut skip, mut left) = (0, 0, draw.primitives);
+        while left > 0 {
+            let (primitives, draws) = (left.min(batches.piece()), batches.draws());
+            let piece = Draw {
+                pipeline: draws.add_pipeline(pipeline),
+                first_slot: append(&mut draws.slots, slots.iter().cloned()).start,
+                stores: append(&mut draws.stores, self.stores.iter().cloned()),
+                shared: Some(shared.clone()),
+                first_run: run,
+                skip: skip as u32,
+                primitives,
+                ..draw.clone()
+            };
+            batches.add(piece, primitives, primitives.saturating_mul(per_primitive));
+            (skip, left) = (skip + primitives, left - primitives);
+            while left > 0 && skip >= shared.runs[run].primitives() as usize {
+                (skip, run) = (skip - shared.runs[run].primitives() as usize, run + 1);
+            }
+        }
+        slots.clear();
+        self.slots = slots;
+        self.stores.clear();
+    }
+
+    /// Lists the cached store of each stage, or none at all.
+    fn find_cached(&mut self, pipeline: &Pipeline, modelview: &Mat4, inputs: &Inputs) {
+        let (true, Slot::Static(positions)) = (self.cache, inputs.slot(Attribute::POSITION)) else { return };
+        let mut cache = positions.transformed.lock();
+        if !cache.is_steady(modelview) {
+            return;
+        }
+        for stage in pipeline.stages() {
+            let found = needs_store(stage, pipeline, inputs)
+                .then(|| cache.find(positions, stage, (pipeline, modelview), inputs))
+                .flatten();
+            if let (Stage::Window, Some((_, true))) = (stage, &found) {
+                self.cache_hits += inputs.vertices.len() as u64;
+            }
+            self.stores.push(found.map(|(store, _)| store));
+        }
+    }
+}
+
+/// Whether a stage has anything to compute for each vertex.
+fn needs_store(stage: Stage, pipeline: &Pipeline, inputs: &Inputs) -> bool {
+    let attributes: AttributeSet = stage.attributes(pipeline);
+    stage == Stage::Window || stage.passes_through(pipeline).is_none() && !inputs.are_constant(attributes)
+}
+
+impl Draws {
+    fn add_pipeline(&mut self, pipeline: &Arc<Pipeline>) -> usize {
+        if !self.pipelines.last().is_some_and(|last| Arc::ptr_eq(last, pipeline)) {
+            push(&mut self.pipelines, pipeline.clone());
+        }
+        self.pipelines.len() - 1
+    }
+}
+
+/// Returns where the items went.
+#[inline(always)]
+fn append<T>(to: &mut Vec<T>, items: impl ExactSizeIterator<Item = T>) -> std::ops::Range<usize> {
+    let start = to.len();
+    reserve(to, items.len());
+    to.extend(items);
+    start..to.len()
+}
+
+fn copy_primitives(runs: &[Run], indices: Option<&[u32]>) -> Primitives {
+    let mut copy = Primitives::default();
+    append(&mut copy.runs, runs.iter().copied());
+    if let Some(indices) = indices {
+        append(copy.indices.insert(Vec::new()), indices.iter().copied());
+    }
+    copy
+}

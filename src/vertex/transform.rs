@@ -1,0 +1,114 @@
+//! Positions and normals, from object to eye and window coordinates (OpenGL 1.5, section 2.11).
+
+use super::cache::Bounds;
+use super::stage::Work;
+use super::{Attribute, CLIP_PLANES, NormalScale, View};
+use crate::math::{Mat4, Vec4};
+use crate::raster::{GUARD_BAND, SUBPIXELS, codes};
+use crate::simd::prelude::*;
+use crate::simd::{dot_plane, inverse_length, scale3, store_rows, transform};
+use std::ops::Range;
+
+impl View {
+    /// The factor and the offset that take each normalized device coordinate to the window.
+    pub(super) fn scale_and_offset(&self) -> ([f32; 3], [f32; 3]) {
+        let (viewport, [near, far]) = (self.viewport, self.depth_range);
+        let scale = [viewport.width() as f32 / 2.0, viewport.height() as f32 / 2.0, (far - near) / 2.0];
+        (scale, [viewport.x0 as f32 + scale[0], viewport.y0 as f32 + scale[1], (far + near) / 2.0])
+    }
+
+    /// Whether a box in object coordinates is wholly outside one side of the view volume.
+    pub(super) fn hides(&self, modelview: &Mat4, [low, high]: &Bounds) -> bool {
+        let rows = (self.projection * *modelview).transpose().0;
+        (0..6).any(|side| {
+            let sign = if side % 2 == 0 { 1.0 } else { -1.0 };
+            let (mut furthest, mut size) = (0.0, 0.0);
+            for c in 0..4 {
+                let factor = rows[3][c] + sign * rows[side / 2][c];
+                furthest += factor * if factor > 0.0 { high[c] } else { low[c] };
+                size += (rows[3][c].abs() + rows[side / 2][c].abs()) * (low[c].abs() + high[c].abs());
+            }
+            // The margin is far above the rounding of the vertices' own test.
+            furthest < size * -1e-5
+        })
+    }
+}
+
+/// Gives each vertex as a stored [`crate::raster::Window`].
+#[simd]
+pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
+    let view = &*work.pipeline.view;
+    let (rows, (scale, offset)) = ((view.projection * *work.modelview).transpose().0, view.scale_and_offset());
+    let mut planes = [[0.0; 4]; CLIP_PLANES];
+    for (plane, &eye) in planes.iter_mut().zip(&view.clip_planes) {
+        *plane = work.modelview.transform_plane(eye);
+    }
+    let planes = &planes[..view.clip_planes.len()];
+    let (positions, steps) = (work.inputs.column(Attribute::POSITION, vertices), SUBPIXELS as f32);
+    for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
+        let position = positions.load(s, group * LANES);
+        let [x, y, z, w] = transform(&position, &rows);
+        let q = F::splat(s, 1.0) / w;
+        let across = (x * q).mul_add(scale[0] * steps, offset[0] * steps);
+        let up = (y * q).mul_add(scale[1] * steps, offset[1] * steps);
+        let projected = across.abs().simd_le(GUARD_BAND * steps) & up.abs().simd_le(GUARD_BAND * steps) & w.simd_gt(0.0);
+        let mut low = projected.select(I::splat(s, 0), I::splat(s, codes::UNPROJECTED as i32));
+        low |= sign_at(w + x, 0) | sign_at(w - x, 1) | sign_at(w + y, 2) | sign_at(w - y, 3);
+        low |= sign_at(w + z, 4) | sign_at(w - z, 5);
+        let mut high = I::splat(s, 0);
+        for (bit, plane) in planes.iter().enumerate() {
+            high |= dot_plane(&position, plane).simd_lt(0.0).to_vector() & (1 << bit);
+        }
+        let (across, up) = (s.round_to_int(across) << 8 | low, s.round_to_int(up) << 8 | high);
+        store_rows(s, [across.bitcast(), up.bitcast(), (z * q).mul_add(scale[2], offset[2]), q], out, 1);
+    }
+}
+
+#[inline(always)]
+fn sign_at<S: Isa>(distance: F<S>, bit: u32) -> I<S> {
+    (distance.to_bits() >> 31 << bit).cast_signed()
+}
+
+/// Gives each vertex its eye z, whose size is the distance for fog.
+#[simd]
+pub fn eye_depth<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
+    let (positions, row) = (work.inputs.column(Attribute::POSITION, vertices), work.modelview.transpose().0[2]);
+    for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
+        store_rows(s, [dot_plane(&positions.load(s, group * LANES), &row); 4], out, 1);
+    }
+}
+
+/// Takes normals to eye coordinates.
+pub struct NormalTransform {
+    /// What each axis becomes.
+    axes: [[f32; 3]; 3],
+    normalize: bool,
+}
+
+impl NormalTransform {
+    #[inline(always)]
+    pub fn new(modelview: &Mat4, scale: NormalScale) -> NormalTransform {
+        let cross = |a: Vec4, b: Vec4| [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+        let [x, y, z, _] = modelview.0;
+        let mut axes = [cross(y, z), cross(z, x), cross(x, y)];
+        let mut factor = 1.0 / (x[0] * axes[0][0] + x[1] * axes[0][1] + x[2] * axes[0][2]);
+        if !factor.is_normal() || !modelview.is_affine() {
+            let rows = modelview.inverse().transpose().0;
+            (axes, factor) = ([0, 1, 2].map(|r| [rows[r][0], rows[r][1], rows[r][2]]), 1.0);
+        }
+        if scale == NormalScale::Rescale {
+            let [a, b, c] = axes[2].map(|c| c * factor);
+            factor /= (a * a + b * b + c * c).sqrt();
+        }
+        NormalTransform { axes: axes.map(|axis| axis.map(|c| c * factor)), normalize: scale == NormalScale::Normalize }
+    }
+
+    #[inline(always)]
+    pub fn apply<S: Isa>(&self, s: S, [x, y, z, _]: [F<S>; 4]) -> [F<S>; 3] {
+        let ([a, b, c], mut normal) = (&self.axes, [x; 3]);
+        for i in 0..3 {
+            normal[i] = z.mul_add(c[i], y.mul_add(b[i], x * a[i]));
+        }
+        if self.normalize { scale3(normal, inverse_length(s, normal)) } else { normal }
+    }
+}
