@@ -22,7 +22,11 @@ const PATIENCE: Duration = Duration::from_micros(50);
 const BACKLOG: usize = 256 << 10;
 
 pub enum Task {
-    Geometry { scene: Arc<Scene>, number: usize, batch: Batch },
+    Geometry {
+        scene: Arc<Scene>,
+        number: usize,
+        batch: Batch,
+    },
     /// Makes a scene's tiles available.
     Begin(Arc<Scene>),
     Tiles(Arc<Scene>),
@@ -217,7 +221,10 @@ pub fn submit(task: Task) {
     let wake = if matches!(task, Task::Tiles(_)) { usize::MAX } else { 1 };
     if !matches!(task, Task::Geometry { .. }) {
         queue.urgent.push_back(task);
-    } else if queue.backlog + task.recorded_bytes() > BACKLOG * queue.workers.max(1) && !queue.geometry.is_empty() && !queue.paused {
+    } else if queue.backlog + task.recorded_bytes() > BACKLOG * queue.workers.max(1)
+        && !queue.geometry.is_empty()
+        && !queue.paused
+    {
         let mut scratch = None;
         return run(queue, task, &mut scratch, &|| false).spare.extend(scratch);
     } else {

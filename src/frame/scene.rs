@@ -153,7 +153,9 @@ impl Scene {
     /// Draws tiles until none is free or `stop` says so.
     pub fn run_tiles(&self, scratch: &mut Scratch, stop: &dyn Fn() -> bool) {
         let (contents, mut drawn, mut shaded) = (self.contents.read(), 0, 0);
-        while let Some(tile) = Some(self.next_tile.fetch_add(1, Relaxed)).filter(|&tile| tile < tiles(self.size.0, self.size.1)) {
+        while let Some(tile) =
+            Some(self.next_tile.fetch_add(1, Relaxed)).filter(|&tile| tile < tiles(self.size.0, self.size.1))
+        {
             let draw = || {
                 let scratch = scratch.tiles.get_or_insert_default();
                 crate::with_simd!(self.level, s => draw_tile(s, scratch, &contents.target, &contents.bins, tile))

@@ -69,6 +69,10 @@ impl Totals {
     #[inline]
     pub fn take_fault(&self) -> Option<Fault> {
         let take = |flag: &AtomicBool| flag.load(Ordering::Relaxed) && flag.swap(false, Ordering::Relaxed);
-        if take(&self.faults.panic) { Some(Fault::Panic) } else { take(&self.faults.out_of_memory).then_some(Fault::OutOfMemory) }
+        if take(&self.faults.panic) {
+            Some(Fault::Panic)
+        } else {
+            take(&self.faults.out_of_memory).then_some(Fault::OutOfMemory)
+        }
     }
 }

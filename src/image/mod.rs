@@ -8,6 +8,7 @@ mod bitmap;
 mod element;
 mod format;
 mod layout;
+pub mod memory;
 mod mipmap;
 mod pack;
 mod plane;

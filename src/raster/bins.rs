@@ -65,9 +65,15 @@ impl Primitive {
 #[derive(Clone, Debug)]
 pub enum Stream {
     /// Vertex `v` is at `start + v * step` in [`Bins::vertices`].
-    Own { start: u32, step: u32 },
+    Own {
+        start: u32,
+        step: u32,
+    },
     /// The same, in [`Binner::new_vertices`].
-    New { start: u32, step: u32 },
+    New {
+        start: u32,
+        step: u32,
+    },
     Shared(Filled),
 }
 
@@ -87,7 +93,10 @@ impl Stream {
 pub enum Command {
     Clear(Clear),
     /// The rest of its attributes are the one vertex of its mesh.
-    Image { rect: Rect, pixels: ImagePixels },
+    Image {
+        rect: Rect,
+        pixels: ImagePixels,
+    },
     Op(Rect, Arc<dyn TileOp>),
 }
 
@@ -192,7 +201,9 @@ impl Binner {
         let bounds = raster.scissor.intersect(self.target);
         let polygon_bounds = bounds.intersect(viewport);
         let same = |last: &Style| {
-            Arc::ptr_eq(&last.raster, raster) && Arc::ptr_eq(&last.program, program) && last.polygon_bounds == polygon_bounds
+            Arc::ptr_eq(&last.raster, raster)
+                && Arc::ptr_eq(&last.program, program)
+                && last.polygon_bounds == polygon_bounds
         };
         if !self.styles.last().is_some_and(same) {
             let smooth_polygons = raster.polygon_smooth && !program.state.depth.is_some_and(|depth| depth.write);

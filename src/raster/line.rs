@@ -107,7 +107,12 @@ pub(super) fn coverage(ends: [Window; 2], origin: [i32; 2], state: &State) -> [G
     let aside = edge.gradient(1.0 / (length * (SUBPIXELS * SUBPIXELS) as f32));
     let along = progress(&from, (to.x - from.x) as f32, (to.y - from.y) as f32) * length;
     let side = Gradient::constant(half_width(state) as f32 / SUBPIXELS as f32);
-    [side + aside, side + aside * -1.0, along + Gradient::constant(0.5), along * -1.0 + Gradient::constant(length + 0.5)]
+    [
+        side + aside,
+        side + aside * -1.0,
+        along + Gradient::constant(0.5),
+        along * -1.0 + Gradient::constant(length + 0.5),
+    ]
 }
 
 /// Clears the fragments that the stipple drops. `counter` is its value at the start of the segment.

@@ -189,7 +189,8 @@ impl Pending {
 
     fn color_runs<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) {
         let runs = std::mem::take(&mut self.runs);
-        let newest_opaque = runs.iter().rposition(|run| place.program(run).is_opaque() && run.coverage == Coverage::Full);
+        let newest_opaque =
+            runs.iter().rposition(|run| place.program(run).is_opaque() && run.coverage == Coverage::Full);
         if let Some(newest) = newest_opaque.filter(|_| self.found.len() > 1) {
             let mut covered = [0u16; 256];
             for run in runs[..=newest].iter().rev() {

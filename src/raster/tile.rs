@@ -52,7 +52,8 @@ pub fn draw_tile<S: Isa>(s: S, scratch: &mut TileScratch, target: &Target, scene
         let mut rest = bins.binner.in_tile(number);
         while let Some(&first) = rest.first() {
             let primitive = &bins.binner.primitives[first as usize];
-            let command = (primitive.kind() == Kind::Command).then(|| &bins.binner.commands[primitive.vertices[0] as usize]);
+            let command =
+                (primitive.kind() == Kind::Command).then(|| &bins.binner.commands[primitive.vertices[0] as usize]);
             let mut taken = 1;
             if let Some(Command::Op(rect, op)) = command {
                 if let Some(mut locks) = locks.take() {
@@ -133,14 +134,16 @@ impl Walk<'_, '_> {
             }};
         }
         match kind {
-            Kind::Line => each!(
-                style.bounds,
-                |p| line::prepare([corner(p, 0), corner(p, 1)], origin, state),
-                |spans| if let Some(stipple) = state.line_stipple {
-                    line::stipple([corner(p, 0), corner(p, 1)], origin, stipple, p.detail(), spans);
-                }
-            ),
-            Kind::Point => each!(style.bounds, |p| point::prepare(corner(p, 0), origin, p.detail(), state), |_spans| {}),
+            Kind::Line => {
+                each!(style.bounds, |p| line::prepare([corner(p, 0), corner(p, 1)], origin, state), |spans| {
+                    if let Some(stipple) = state.line_stipple {
+                        line::stipple([corner(p, 0), corner(p, 1)], origin, stipple, p.detail(), spans);
+                    }
+                })
+            }
+            Kind::Point => {
+                each!(style.bounds, |p| point::prepare(corner(p, 0), origin, p.detail(), state), |_spans| {})
+            }
             _ => each!(
                 style.polygon_bounds,
                 |p| {
@@ -222,7 +225,9 @@ impl Walk<'_, '_> {
         if let (Some(value), Some(tile), Some(plane)) = (clear.depth, &mut self.locks.depth, &target.depth) {
             clear_tile(s, tile, local, is_whole(plane), value, u32::MAX);
         }
-        if let (Some((value, mask)), Some(tile), Some(plane)) = (clear.stencil, &mut self.locks.stencil, &target.stencil) {
+        if let (Some((value, mask)), Some(tile), Some(plane)) =
+            (clear.stencil, &mut self.locks.stencil, &target.stencil)
+        {
             clear_tile(s, tile, local, is_whole(plane), value.into(), u32::from(mask) | !0xff);
         }
     }

@@ -113,7 +113,9 @@ impl<'a> MeshView<'a> {
     #[inline(always)]
     fn color(&self, [a, b, c]: [usize; 3], which: usize, back: bool) -> [PackedColor; 3] {
         let (values, step) = self.colors;
-        let at = |vertex: usize| bytemuck::cast_ref::<_, [PackedColor; 2]>(&values[vertex * step + which])[usize::from(back)];
+        let at = |vertex: usize| {
+            bytemuck::cast_ref::<_, [PackedColor; 2]>(&values[vertex * step + which])[usize::from(back)]
+        };
         [at(a), at(b).minus(at(a)), at(c).minus(at(a))]
     }
 }

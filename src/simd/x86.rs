@@ -3,12 +3,12 @@
 #![allow(unsafe_code)]
 
 use super::{F, H, I, Isa, TEXEL_BITS, Words};
+use fearless_simd::prelude::*;
+use fearless_simd::{Avx2, Avx512, Sse2};
 #[cfg(target_arch = "x86")]
 use std::arch::x86::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
-use fearless_simd::prelude::*;
-use fearless_simd::{Avx2, Avx512, Sse2};
 use std::mem::transmute;
 
 /// Splits 512-bit vectors into `$n` registers, applies `$body` to each, and joins the results.

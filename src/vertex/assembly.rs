@@ -203,7 +203,9 @@ mod tests {
         let (runs, mut segment, mut all) = ([Run { topology, first: 0, count }], Segment::default(), Vec::new());
         let mut remaining = Remaining { runs: &runs, indices, skip: 0, count: usize::MAX };
         while crate::with_simd!(Level::best(), s => segment.assemble(s, &mut remaining, &vertices)) {
-            all.extend(segment.corners[..segment.len].iter().map(|corners| corners.map(|c| c + segment.vertices.start)));
+            all.extend(
+                segment.corners[..segment.len].iter().map(|corners| corners.map(|c| c + segment.vertices.start)),
+            );
         }
         all
     }

@@ -36,7 +36,13 @@ pub enum Captured<'a> {
 
 /// Processes a draw on this thread, and gives each primitive that survives to `sink`. It reads every attribute,
 /// whatever `Pipeline::attributes` says.
-pub fn capture(level: Level, pipeline: &Pipeline, modelview: &Mat4, geometry: &Geometry, sink: &mut dyn FnMut(Captured)) {
+pub fn capture(
+    level: Level,
+    pipeline: &Pipeline,
+    modelview: &Mat4,
+    geometry: &Geometry,
+    sink: &mut dyn FnMut(Captured),
+) {
     let (attributes, mut slots, mut own) = (pipeline.attributes_of(stages(pipeline)), Vec::new(), Arena::default());
     Slot::record_all(geometry, attributes, &mut slots, Some(&mut own));
     let inputs = Inputs { attributes, slots: &slots, own: &own, vertices: geometry.vertices.clone() };
@@ -45,7 +51,8 @@ pub fn capture(level: Level, pipeline: &Pipeline, modelview: &Mat4, geometry: &G
         Elements::Shared(shared) => (&shared.runs[..], shared.indices.as_deref()),
     };
     let work = Work { pipeline, modelview, inputs: &inputs };
-    let mut capture = Capture { work, level, results: Arena::default(), starts: Vec::new(), vertices: Vec::new(), sink };
+    let mut capture =
+        Capture { work, level, results: Arena::default(), starts: Vec::new(), vertices: Vec::new(), sink };
     let mut remaining = Remaining { runs, indices, skip: 0, count: usize::MAX };
     let mut segment = Segment::default();
     while crate::with_simd!(level, s => segment.assemble(s, &mut remaining, &geometry.vertices)) {
@@ -102,7 +109,9 @@ impl Capture<'_> {
             return;
         }
         self.vertices.clear();
-        self.vertices.extend(outline.iter().map(|corner| CapturedVertex { window: clipper.project(corner), ..Default::default() }));
+        self.vertices.extend(
+            outline.iter().map(|corner| CapturedVertex { window: clipper.project(corner), ..Default::default() }),
+        );
         let ring = self.vertices.iter().zip(self.vertices.iter().cycle().skip(1));
         let cross = |(a, b): (&CapturedVertex, &CapturedVertex)| {
             f64::from(a.window[0]) * f64::from(b.window[1]) - f64::from(b.window[0]) * f64::from(a.window[1])
@@ -140,10 +149,13 @@ impl Capture<'_> {
         let (pipeline, vertex) = (self.work.pipeline, &mut self.vertices[number]);
         for (stage, &start) in stages(pipeline).zip(&self.starts) {
             let originals = |which: usize| places.map(|place| &self.results[start + place * stage.width() + which]);
-            let color = |which| if pipeline.raster.flat { *originals(which)[2] } else { corner.interpolate(originals(which)) };
+            let color =
+                |which| if pipeline.raster.flat { *originals(which)[2] } else { corner.interpolate(originals(which)) };
             match stage {
                 Stage::Window => {}
-                Stage::Color(_) => (vertex.color, vertex.secondary_color) = (color(back.into()), color(2 + usize::from(back))),
+                Stage::Color(_) => {
+                    (vertex.color, vertex.secondary_color) = (color(back.into()), color(2 + usize::from(back)))
+                }
                 Stage::Fog if pipeline.fog_coordinate => vertex.fog_distance = corner.interpolate(originals(0))[0],
                 Stage::Fog => vertex.fog_distance = corner.interpolate(originals(0))[0].abs(),
                 Stage::Texture(number) => {

@@ -44,7 +44,10 @@ impl Corner {
     /// Where the edge from a corner inside to one outside meets the plane, given their distances from it.
     fn crossing((inside, near): (&Corner, f64), (outside, far): (&Corner, f64), boundary: bool) -> Corner {
         let t = near / (near - far);
-        Corner { weights: std::array::from_fn(|i| inside.weights[i] + (outside.weights[i] - inside.weights[i]) * t), boundary }
+        Corner {
+            weights: std::array::from_fn(|i| inside.weights[i] + (outside.weights[i] - inside.weights[i]) * t),
+            boundary,
+        }
     }
 }
 
@@ -150,7 +153,8 @@ impl<'a> Clipper<'a> {
 
     /// Empties an outline that has too few corners, or one that cannot be projected.
     fn checked(&self, mut outline: Outline, least: usize) -> Outline {
-        let projects = |corner: &Corner| corner.mix(&self.clip[3]) > 0.0 && self.clip.iter().all(|c| corner.mix(c).is_finite());
+        let projects =
+            |corner: &Corner| corner.mix(&self.clip[3]) > 0.0 && self.clip.iter().all(|c| corner.mix(c).is_finite());
         if outline.len < least || !outline.iter().all(projects) {
             outline.len = 0;
         }

@@ -52,7 +52,15 @@ pub fn boundary(work: Work, vertices: [u32; 3], bits: u8) -> u8 {
 pub fn edges(corners: usize, boundary: u32) -> impl Iterator<Item = (usize, usize)> {
     let last = corners - 1;
     let whole = boundary == (1 << corners) - 1;
-    let order = (0..corners).map(move |i| if whole { i } else if i == 0 { last } else { i - 1 });
+    let order = (0..corners).map(move |i| {
+        if whole {
+            i
+        } else if i == 0 {
+            last
+        } else {
+            i - 1
+        }
+    });
     order.filter(move |i| boundary >> i & 1 != 0).map(move |i| (i, if i == last { 0 } else { i + 1 }))
 }
 
@@ -145,7 +153,8 @@ impl Emitter<'_> {
         let (state, outlined) = (&*self.work.pipeline.raster, self.work.pipeline.reads_edge_flags());
         let corners = vertices.map(|vertex| Window::load(&self.streams[0].1[vertex as usize]));
         // Lines and points may reach beyond the viewport, so they are clipped exactly instead of to the guard band.
-        let outside = (corners[0].codes | corners[1].codes | corners[2].codes) & if outlined { !0 } else { codes::CUTS };
+        let outside =
+            (corners[0].codes | corners[1].codes | corners[2].codes) & if outlined { !0 } else { codes::CUTS };
         let boundary = boundary(self.work, self.absolute(vertices), bits);
         if bits & flags::RESET != 0 {
             *self.stipple = 0;
@@ -242,7 +251,8 @@ impl Emitter<'_> {
             let width = stage.width();
             *place = (arena.len() as u32, width as u32);
             for (i, value) in arena.grow(outline.len() * width).iter_mut().enumerate() {
-                let (corner, originals) = (&outline[i / width], vertices.map(|v| &values[v as usize * step + i % width]));
+                let (corner, originals) =
+                    (&outline[i / width], vertices.map(|v| &values[v as usize * step + i % width]));
                 *value = match stage {
                     Stage::Window => positions[i],
                     Stage::Color(_) if flat => *originals[2],

@@ -75,7 +75,14 @@ struct Received<S: Isa> {
 type Colors<S> = [[F<S>; 4]; 2];
 
 #[simd]
-pub fn light<S: Isa>(s: S, work: Work, lighting: &Lighting, format: ColorFormat, vertices: &Range<u32>, out: &mut [Vec4]) {
+pub fn light<S: Isa>(
+    s: S,
+    work: Work,
+    lighting: &Lighting,
+    format: ColorFormat,
+    vertices: &Range<u32>,
+    out: &mut [Vec4],
+) {
     let (inputs, index_mode) = (work.inputs, work.pipeline.fragment.state.index_mode);
     let mut prepared = [Prepared::default(); LIGHTS];
     for (prepared, light) in prepared.iter_mut().zip(&lighting.lights) {
@@ -113,7 +120,8 @@ pub fn light<S: Isa>(s: S, work: Work, lighting: &Lighting, format: ColorFormat,
                 let (ambient, diffuse, emission) = (ambient.load(s, at), diffuse.load(s, at), emission.load(s, at));
                 colors[0][3] = diffuse[3];
                 for c in 0..3 {
-                    colors[0][c] = received.diffuse[c].mul_add(diffuse[c], received.ambient[c].mul_add(ambient[c], emission[c]));
+                    colors[0][c] =
+                        received.diffuse[c].mul_add(diffuse[c], received.ambient[c].mul_add(ambient[c], emission[c]));
                 }
                 if shiny {
                     let specular = specular.load(s, at);

@@ -1,13 +1,13 @@
 //! The work of a geometry job on one draw. Nothing is computed until a primitive that needs it is known to be in
 //! view: a segment is tested by its bounding box, then by its positions, and only then gets its other attributes.
 
+use super::Attribute;
 use super::assembly::{Class, SEGMENT, Segment};
 use super::cache::intersect;
 use super::draws::{Draw, Draws};
 use super::emit::Emitter;
 use super::inputs::Slot;
 use super::stage::{STAGES, Stage, Work};
-use super::Attribute;
 use crate::image::memory::Arena;
 use crate::math::Vec4;
 use crate::raster::{Bins, CHUNK, Filled, Store, Stream, Survivors, cull_triangles};
@@ -45,7 +45,8 @@ impl Processor {
             return;
         }
         let work = Work { pipeline, modelview: &draw.modelview, inputs: &inputs };
-        let mut results = Results { work, stores: &draws.stores[draw.stores.clone()], local: [None; STAGES], transformed: 0 };
+        let mut results =
+            Results { work, stores: &draws.stores[draw.stores.clone()], local: [None; STAGES], transformed: 0 };
         let (mut remaining, segment, mut stipple) = (draws.primitives(draw), &mut self.segment, 0);
         let before = (arena.len(), binner.primitives());
         while segment.assemble(s, &mut remaining, &draw.vertices) {
@@ -59,7 +60,9 @@ impl Processor {
             let mut streams: [Option<Stream>; STAGES] = [const { None }; STAGES];
             let window = streams[0].insert(results.stream(s, (0, Stage::Window), vertices, arena));
             let window = &window.values(arena).0[..vertices.len()];
-            if segment.class == Class::Triangles && !cull_triangles(s, binner, window, segment.groups(), &mut self.survivors) {
+            if segment.class == Class::Triangles
+                && !cull_triangles(s, binner, window, segment.groups(), &mut self.survivors)
+            {
                 continue;
             }
             for (number, stage) in pipeline.stages().enumerate().skip(1) {
@@ -102,7 +105,9 @@ impl Results<'_> {
         let (start, step) = match self.local[number] {
             Some(place) => place,
             None => {
-                if let Some(array) = stage.passes_through(work.pipeline).and_then(|given| work.inputs.slot(given).array()) {
+                if let Some(array) =
+                    stage.passes_through(work.pipeline).and_then(|given| work.inputs.slot(given).array())
+                {
                     return Stream::Shared(array.share(vertices.clone()));
                 }
                 let uniform = stage != Stage::Window && work.inputs.are_constant(stage.attributes(work.pipeline));

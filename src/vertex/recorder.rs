@@ -41,7 +41,13 @@ impl Recorder {
         Recorder { cache, ..Recorder::default() }
     }
 
-    pub fn record(&mut self, batches: &mut impl Batches, pipeline: &Arc<Pipeline>, modelview: &Mat4, geometry: &Geometry) {
+    pub fn record(
+        &mut self,
+        batches: &mut impl Batches,
+        pipeline: &Arc<Pipeline>,
+        modelview: &Mat4,
+        geometry: &Geometry,
+    ) {
         let (runs, indices) = match geometry.elements {
             Elements::Borrowed { runs, indices } => (runs, indices),
             Elements::Shared(shared) => (&shared.runs[..], shared.indices.as_deref()),

@@ -16,7 +16,8 @@ pub fn generate<S: Isa>(s: S, work: Work, unit: &TexCoords, vertices: &Range<u32
     let (positions, reflects) = (column(Attribute::POSITION, unit.generates()), unit.uses_normal());
     let normals = column(Attribute::NORMAL, reflects);
     let to_eye = NormalTransform::new(work.modelview, work.pipeline.normal_scale);
-    let (modelview, matrix) = (work.modelview.transpose().0, (unit.matrix != Mat4::IDENTITY).then(|| unit.matrix.transpose()));
+    let (modelview, matrix) =
+        (work.modelview.transpose().0, (unit.matrix != Mat4::IDENTITY).then(|| unit.matrix.transpose()));
     let modes = unit.generate.map(|mode| match mode {
         Some(TexGen::EyeLinear(plane)) => Some(TexGen::ObjectLinear(work.modelview.transform_plane(plane))),
         mode => mode,

@@ -51,7 +51,8 @@ pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec
         let q = F::splat(s, 1.0) / w;
         let across = (x * q).mul_add(scale[0] * steps, offset[0] * steps);
         let up = (y * q).mul_add(scale[1] * steps, offset[1] * steps);
-        let projected = across.abs().simd_le(GUARD_BAND * steps) & up.abs().simd_le(GUARD_BAND * steps) & w.simd_gt(0.0);
+        let projected =
+            across.abs().simd_le(GUARD_BAND * steps) & up.abs().simd_le(GUARD_BAND * steps) & w.simd_gt(0.0);
         let mut low = projected.select(I::splat(s, 0), I::splat(s, codes::UNPROJECTED as i32));
         low |= sign_at(w + x, 0) | sign_at(w - x, 1) | sign_at(w + y, 2) | sign_at(w - y, 3);
         low |= sign_at(w + z, 4) | sign_at(w - z, 5);
@@ -88,7 +89,8 @@ pub struct NormalTransform {
 impl NormalTransform {
     #[inline(always)]
     pub fn new(modelview: &Mat4, scale: NormalScale) -> NormalTransform {
-        let cross = |a: Vec4, b: Vec4| [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+        let cross =
+            |a: Vec4, b: Vec4| [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
         let [x, y, z, _] = modelview.0;
         let mut axes = [cross(y, z), cross(z, x), cross(x, y)];
         let mut factor = 1.0 / (x[0] * axes[0][0] + x[1] * axes[0][1] + x[2] * axes[0][2]);

@@ -76,6 +76,6 @@ impl Workers for Renderer {
     }
 
     fn broadcast(&self, work: &(dyn Fn() + Sync)) {
-        work();
+        Renderer::broadcast(self, work);
     }
 }

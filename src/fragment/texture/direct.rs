@@ -199,7 +199,8 @@ unsafe fn bilinear<S: Isa>(s: S, texels: &[u32], pitch: usize, offsets: &Words, 
     let (across, up) = (s.spread_low(fractions), s.spread_high(fractions) << (15 - TEXEL_BITS));
     let first = texels.as_ptr();
     // SAFETY: as the caller promises.
-    let (below, above) = unsafe { (s.mix_pairs(first, offsets, across), s.mix_pairs(first.add(pitch), offsets, across)) };
+    let (below, above) =
+        unsafe { (s.mix_pairs(first, offsets, across), s.mix_pairs(first.add(pitch), offsets, across)) };
     // The rows come negated and scaled to 255 * 128, which the last step stretches to the full 15 bits.
     let even = s.mul_fractions(below[0] - above[0], up) - below[0];
     let odd = s.mul_fractions(below[1] - above[1], up) - below[1];

@@ -25,7 +25,8 @@ pub fn sample<S: Isa>(s: S, image: &Image, blocks: Blocks, coordinates: &Coordin
     let mixed_axes = if image.filter == Filter::Linear { dimensions } else { 0 };
     let border = Color::splat(s, image.border_color());
     let border_depth = s.round_to_int(limit(F::splat(s, texture.border_color[0]), 0.0, 1.0) * DEPTH_MAX as f32);
-    let nothing = Neighbours { offsets: [I::splat(s, 0); 2], outside: [M::splat(s, false); 2], weight: F::splat(s, 0.0) };
+    let nothing =
+        Neighbours { offsets: [I::splat(s, 0); 2], outside: [M::splat(s, false); 2], weight: F::splat(s, 0.0) };
     for i in blocks {
         let mut axes = [nothing; 3];
         for (axis, pair) in axes.iter_mut().enumerate().take(dimensions) {

@@ -113,7 +113,8 @@ fn interpolate_coordinates<S: Isa>(s: S, texture: &Texture, number: usize, batch
     if !projective && !has_r {
         for i in 0..batch.count() {
             let varying = &batch.varyings_of(i).texture[number];
-            let (x, y) = (batch.interpolate(s, i, component(varying, 0)), batch.interpolate(s, i, component(varying, 1)));
+            let (x, y) =
+                (batch.interpolate(s, i, component(varying, 0)), batch.interpolate(s, i, component(varying, 1)));
             [batch.sampler.coordinates[i][0], batch.sampler.coordinates[i][1]] = [Words::of(x), Words::of(y)];
         }
         return;
