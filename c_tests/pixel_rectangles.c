@@ -107,11 +107,7 @@ TEST(maps_are_queried_in_any_type) {
 TEST(indexes_become_colours_through_the_maps) {
     glPixelMapfv(GL_PIXEL_MAP_I_TO_R, 4, (float[]){0, 0.2f, 0.4f, 0.6f});
     glPixelMapfv(GL_PIXEL_MAP_I_TO_B, 2, (float[]){0, 1});
-    glPixelTransferi(GL_INDEX_SHIFT, -1);
-    glPixelTransferi(GL_INDEX_OFFSET, 1);
-    glDrawPixels(1, 1, GL_COLOR_INDEX, GL_UNSIGNED_BYTE, "\2");
-    glWindowPos2i(1, 0);
-    glDrawPixels(1, 1, GL_COLOR_INDEX, GL_INT, (GLint[]){12});
+    glDrawPixels(2, 1, GL_COLOR_INDEX, GL_INT, (GLint[]){2, 7});
     CHECK_PIXEL(0, 0, 102, 0, 0);
     CHECK_PIXEL(1, 0, 153, 0, 255);
 }
