@@ -150,7 +150,7 @@ impl Context {
         if self.framebuffer.draws_to_object() {
             self.framebuffer_changed();
         }
-        contents.slot(index).take()?.texels.inspect(|texels| self.retire(texels))
+        contents.slot(index).take()?.texels
     }
 
     /// The shape of an image of the bound texture; `GL_INVALID_OPERATION` if it was never defined.

@@ -49,8 +49,8 @@ pub struct State {
     proxies: [Arc<TextureObject>; 5],
     shared_palette: Arc<Palette>,
     use_shared_palette: bool,
-    /// The bytes of texels that only queued drawing may have kept alive in this frame.
-    retired: usize,
+    /// The bytes of large images that were changed in part during this frame, while drawing needed them.
+    copied: usize,
 }
 
 impl Default for State {
@@ -66,14 +66,14 @@ impl Default for State {
             proxies: unnamed(),
             shared_palette: Arc::default(),
             use_shared_palette: false,
-            retired: 0,
+            copied: 0,
         }
     }
 }
 
 impl State {
     pub(super) fn begin_frame(&mut self) {
-        self.retired = 0;
+        self.copied = 0;
     }
 
     /// The texture of the active unit, or the proxy.

@@ -55,9 +55,7 @@ impl Context {
                 unit.bound[kind].clone_from(&state.defaults[kind]);
             }
             self.detach_texture(&deleted);
-            for texels in self.edit(&deleted).images.iter().flatten().filter_map(|image| image.texels.as_ref()) {
-                self.retire(texels);
-            }
+            self.invalidate(&mut deleted.lock());
         }
         Ok(())
     }

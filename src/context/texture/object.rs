@@ -14,13 +14,10 @@ use crate::image::Texels;
 use parking_lot::{Mutex, MutexGuard};
 use std::sync::Arc;
 
-/// The bytes of replaced texels that queued drawing may keep alive before the program has to wait for it.
-const RETIRED_LIMIT: usize = 16 << 20;
-
-/// Changing part of an image this large waits for drawing instead of copying, once a frame has retired `COPY_BUDGET`
-/// bytes. A program that adds glyphs to an atlas between draws would otherwise copy it for each.
+/// Changing part of an image this large waits for drawing instead of copying, where a frame's copies would exceed
+/// `COPY_BUDGET` bytes. A program that adds glyphs to an atlas between draws would otherwise copy it for each.
 const LARGE_IMAGE: usize = 512 << 10;
-const COPY_BUDGET: usize = 4 << 20;
+const COPY_BUDGET: usize = 5 << 20;
 
 pub struct TextureObject {
     pub name: u32,
@@ -138,25 +135,14 @@ impl Context {
         contents
     }
 
-    /// Accounts for texels that a texture gives up.
-    pub(super) fn retire(&mut self, texels: &Arc<Texels>) {
-        if Arc::strong_count(texels) > 1 {
-            self.textures.retired += size_of_val(texels.padded());
-            if self.textures.retired > RETIRED_LIMIT {
-                self.renderer().finish();
-                self.textures.retired = 0;
-            }
-        }
-    }
-
     /// Texels that no drawing will sample. With `replacing`, the caller writes all of them.
     pub(super) fn unshare<'a>(&mut self, texels: &'a mut Arc<Texels>, replacing: bool) -> Result<&'a mut Texels> {
-        let copies_much =
-            !replacing && size_of_val(texels.padded()) >= LARGE_IMAGE && self.textures.retired >= COPY_BUDGET;
-        if copies_much && Arc::strong_count(texels) > 1 {
-            self.renderer().finish();
+        if !replacing && size_of_val(texels.padded()) >= LARGE_IMAGE && Arc::strong_count(texels) > 1 {
+            self.textures.copied = self.textures.copied.saturating_add(size_of_val(texels.padded()));
+            if self.textures.copied > COPY_BUDGET {
+                self.renderer().finish();
+            }
         }
-        self.retire(texels);
         if Arc::strong_count(texels) > 1 {
             *texels = Arc::new(if replacing { Texels::new(texels.size(), 0) } else { texels.try_clone() }?);
         }
