@@ -112,7 +112,7 @@ impl Context {
         action: impl Fn(&mut Context) -> Result + Send + Sync + 'static,
     ) -> Result<Listed> {
         let variable = (action.type_id(), variable);
-        if self.open_list()?.settings.contains(&(variable, value)) {
+        if self.list_geometry_is_whole() && self.open_list()?.settings.contains(&(variable, value)) {
             return Ok(Listed::Yes);
         }
         let mut settings = std::mem::take(&mut self.open_list()?.settings);

@@ -92,6 +92,11 @@ impl Context {
         compiler.batch.limit = 0;
     }
 
+    /// Whether the geometry since the list's last other command is whole blocks, so that it ends outside any.
+    pub(in crate::context) fn list_geometry_is_whole(&self) -> bool {
+        !self.geometry.compiler.is_in_block() && self.geometry.compiler.steps.is_empty()
+    }
+
     /// Appends the geometry that is being compiled to the open list: another command follows, or the list ends.
     pub(in crate::context) fn seal_list_geometry(&mut self) -> Result {
         let compiler = &mut self.geometry.compiler;
