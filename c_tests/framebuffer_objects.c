@@ -108,11 +108,11 @@ TEST(an_incomplete_framebuffer_is_neither_drawn_nor_read) {
             glRenderbufferStorageEXT(GL_RENDERBUFFER, GL_RGB8, integer_of(GL_MAX_RENDERBUFFER_SIZE) + 1, 1));
 }
 
-/* Mesa follows the later ARB extension, which allows both. */
-TEST(sizes_must_agree_and_the_draw_buffer_must_exist, .evergl_only = true) {
+/* Mesa follows the later ARB extension, which allows any sizes. */
+TEST(sizes_must_agree, .evergl_only = true) {
     bind_new_framebuffer();
     attach_new_renderbuffer(GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT24, 8);
-    CHECK_STATUS(GL_FRAMEBUFFER_INCOMPLETE_DRAW_BUFFER);
+    CHECK_STATUS(GL_FRAMEBUFFER_COMPLETE);
     attach_new_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGB8, 16);
     CHECK_STATUS(GL_FRAMEBUFFER_INCOMPLETE_DIMENSIONS_EXT);
 }

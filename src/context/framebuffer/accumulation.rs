@@ -4,7 +4,6 @@
 //! first and third bytes.
 
 use super::tiles::merge_tile;
-use super::{DRAW, READ};
 use crate::context::Context;
 use crate::gl::{self, Error, GLenum, Result, require};
 use crate::image::{Plane, Workers};
@@ -90,20 +89,13 @@ impl Context {
     /// gl: `Accum`
     pub fn accum(&mut self, operation: GLenum, value: f32) -> Result {
         require(matches!(operation, gl::ACCUM | gl::LOAD | gl::RETURN | gl::MULT | gl::ADD), Error::InvalidEnum)?;
-        // GLX 1.3, section 3.3.7: drawing and reading must go to one drawable.
-        let state = &self.framebuffer;
-        let [draw, read] = [DRAW, READ].map(|binding| state.drawables[binding].as_ref().map(|d| Arc::as_ptr(d).addr()));
-        require(
-            draw == read && state.objects.iter().all(Option::is_none) && !self.index_mode,
-            Error::InvalidOperation,
-        )?;
-
         let reads = matches!(operation, gl::ACCUM | gl::LOAD);
         let mut source = self.read_planes(reads)?;
         let (rect, level, drawn) = (self.drawable_area()?, self.queue.level(), self.draw_planes()?.clone());
         let planes = drawn.accumulation.ok_or(Error::InvalidOperation)?;
-        // Another thread may have resized the drawable since its planes were bound.
-        let color = source.target.color.pop().filter(|plane| plane.bounds() == planes[0].bounds());
+        // GLX 1.3, section 3.3.7: drawing and reading must go to one drawable.
+        require(source.accumulation.is_some_and(|read| Arc::ptr_eq(&read[0], &planes[0])), Error::InvalidOperation)?;
+        let color = source.target.color.pop();
         if rect.is_empty() || !self.geometry.is_rendering() || reads && color.is_none() {
             return Ok(());
         }

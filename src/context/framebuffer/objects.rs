@@ -50,7 +50,8 @@ impl FramebufferState {
         self.attachments.each_ref().map(|attached| attached.as_ref().map(Attachment::renderable))
     }
 
-    /// The images at each point, or the status that tells why they are not complete.
+    /// The images at each point, or the status that tells why they are not complete. As since OpenGL 4.1, the
+    /// draw and read buffers need not be attached: programs leave them as they are when they draw only depths.
     fn complete_images(&self) -> std::result::Result<[Option<Renderable>; STENCIL + 1], GLenum> {
         let images = self.images();
         let attached = || (0..).zip(&images).filter_map(|(point, image)| Some((point, image.as_ref()?)));
@@ -61,8 +62,6 @@ impl FramebufferState {
             _ => image.color,
         };
         let first = attached().next().ok_or(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT)?.1;
-        let missing =
-            |buffer| numbered(buffer, gl::COLOR_ATTACHMENT0, DEPTH).is_ok_and(|point| images[point].is_none());
         let faults = [
             (!attached().all(suits), gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT),
             (attached().any(|(_, image)| image.size != first.size), gl::FRAMEBUFFER_INCOMPLETE_DIMENSIONS_EXT),
@@ -70,8 +69,6 @@ impl FramebufferState {
                 attached().any(|(_, image)| image.color && image.token != first.token),
                 gl::FRAMEBUFFER_INCOMPLETE_FORMATS_EXT,
             ),
-            (missing(self.buffers[DRAW]), gl::FRAMEBUFFER_INCOMPLETE_DRAW_BUFFER),
-            (missing(self.buffers[READ]), gl::FRAMEBUFFER_INCOMPLETE_READ_BUFFER),
         ];
         faults.into_iter().find(|fault| fault.0).map_or(Ok(images), |fault| Err(fault.1))
     }

@@ -71,8 +71,7 @@ impl Context {
             (None, Some(buffers)) => buffers[binding] = buffer,
             (None, None) => {}
         }
-        // An object's read buffer bears on its completeness.
-        if binding == DRAW || self.framebuffer.draws_to_object() {
+        if binding == DRAW {
             self.framebuffer_changed();
         }
         Ok(())

@@ -52,15 +52,15 @@ const TYPES: Tokens<DataType> = Tokens(&[
 /// Checks each token, and that they go together (table 3.8).
 pub fn parse_format(format: GLenum, data_type: GLenum) -> Result<Format> {
     use Components::{Abgr, Bgra, ColorIndex, DepthStencil, Rgb, Rgba, StencilIndex};
-    let (components, data_type) = (COMPONENTS.parse(format)?, TYPES.parse(data_type)?);
+    let (components, data_type) = (COMPONENTS.parse(format), TYPES.parse(data_type)?);
     match data_type {
-        DataType::Bitmap => require(matches!(components, ColorIndex | StencilIndex), Error::InvalidEnum)?,
-        DataType::Scalar(_) => require(components != DepthStencil, Error::InvalidEnum)?,
+        DataType::Bitmap => require(matches!(components?, ColorIndex | StencilIndex), Error::InvalidEnum)?,
+        DataType::Scalar(_) => require(components? != DepthStencil, Error::InvalidEnum)?,
         DataType::Packed(packed) => {
-            let fits =
-                matches!((packed.components(), components), (2, DepthStencil) | (3, Rgb) | (4, Rgba | Bgra | Abgr));
+            let pair = (packed.components(), components);
+            let fits = matches!(pair, (2, Ok(DepthStencil)) | (3, Ok(Rgb)) | (4, Ok(Rgba | Bgra | Abgr)));
             require(fits, Error::InvalidOperation)?;
         }
     }
-    Ok(Format { components, data_type })
+    Ok(Format { components: components?, data_type })
 }

@@ -77,22 +77,26 @@ impl InternalFormat {
         }
     }
 
+    /// The bits of red, green, blue, alpha, luminance and intensity, which is the order of the tokens that query them.
+    pub fn component_bits(self) -> [u32; 6] {
+        match (self.s3tc(), self.base) {
+            (Some(S3tc::Dxt1), _) => [5, 6, 5, 0, 0, 0],
+            (Some(S3tc::Dxt1Alpha), _) => [5, 6, 5, 1, 0, 0],
+            (Some(S3tc::Dxt3), _) => [5, 6, 5, 4, 0, 0],
+            (Some(S3tc::Dxt5), _) => [5, 6, 5, 8, 0, 0],
+            (None, BaseFormat::Alpha) => [0, 0, 0, 8, 0, 0],
+            (None, BaseFormat::Luminance) => [0, 0, 0, 0, 8, 0],
+            (None, BaseFormat::LuminanceAlpha) => [0, 0, 0, 8, 8, 0],
+            (None, BaseFormat::Intensity) => [0, 0, 0, 0, 0, 8],
+            (None, BaseFormat::Rgb) => [8, 8, 8, 0, 0, 0],
+            (None, BaseFormat::Rgba) => [8, 8, 8, 8, 0, 0],
+            (None, BaseFormat::Depth | BaseFormat::DepthStencil) => [0; 6],
+        }
+    }
+
     pub fn renderable(self, size: [usize; 2]) -> Renderable {
         let color = self.encoding == Encoding::Plain && matches!(self.base, BaseFormat::Rgb | BaseFormat::Rgba);
         let (alpha, stencil) = (color && self.base == BaseFormat::Rgba, self.base == BaseFormat::DepthStencil);
         Renderable { token: self.token, size, color, alpha, depth: self.is_depth(), stencil }
-    }
-}
-
-/// The bits of red, green, blue, alpha, luminance and intensity, which is the order of the tokens that query them.
-pub fn component_bits(format: BaseFormat) -> [u32; 6] {
-    match format {
-        BaseFormat::Alpha => [0, 0, 0, 8, 0, 0],
-        BaseFormat::Luminance => [0, 0, 0, 0, 8, 0],
-        BaseFormat::LuminanceAlpha => [0, 0, 0, 8, 8, 0],
-        BaseFormat::Intensity => [0, 0, 0, 0, 0, 8],
-        BaseFormat::Rgb => [8, 8, 8, 0, 0, 0],
-        BaseFormat::Rgba => [8, 8, 8, 8, 0, 0],
-        BaseFormat::Depth | BaseFormat::DepthStencil => [0; 6],
     }
 }

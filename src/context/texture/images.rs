@@ -29,8 +29,8 @@ impl Definition {
             require(matches!(kind, TextureKind::TwoD | TextureKind::Cube), Error::InvalidEnum)?;
             require(border == 0, Error::InvalidOperation)?;
         }
-        let takes_depth = !matches!(kind, TextureKind::ThreeD | TextureKind::Cube);
-        require(takes_depth || !shape.format.is_depth(), Error::InvalidOperation)?;
+        // Depth cube maps came with OpenGL 3.0, but programs use them without asking.
+        require(kind != TextureKind::ThreeD || !shape.format.is_depth(), Error::InvalidOperation)?;
         require(kind != TextureKind::Rectangle || shape.format.encoding != Encoding::Indexed, Error::InvalidEnum)?;
         let inner = |axis: usize| size[axis].checked_sub(2 * shape.border[axis]);
         let fits = (0..3).all(|axis| inner(axis).is_some_and(|inner| inner <= place.max_size()))

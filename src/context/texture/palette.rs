@@ -2,7 +2,7 @@
 //!
 //! An image keeps its indexes, and is sampled from colours that are looked up again whenever its palette is another.
 
-use super::formats::{Encoding, InternalFormat, component_bits};
+use super::formats::{Encoding, InternalFormat};
 use super::object::{Contents, Image};
 use super::target::{PROXIES, TARGETS};
 use crate::context::pixel::{Wanted, parse_format};
@@ -196,7 +196,7 @@ impl Context {
     /// gl: `GetColorTableParameter{i,f}vEXT`
     pub fn get_color_table_parameter(&mut self, target: GLenum, pname: GLenum) -> Result<Value> {
         let palette = self.palette(Owner::parse(target)?);
-        let bits = if palette.is_empty() { [0; 6] } else { component_bits(palette.format.base) };
+        let bits = if palette.is_empty() { [0; 6] } else { palette.format.component_bits() };
         Ok(match pname {
             gl::COLOR_TABLE_FORMAT => palette.format.token.into(),
             gl::COLOR_TABLE_WIDTH => palette.entries.len().into(),

@@ -1,6 +1,6 @@
 //! Reading texture images and their properties back (sections 6.1.3 and 6.1.4).
 
-use super::formats::{Encoding, component_bits};
+use super::formats::Encoding;
 use super::target::ImageTarget;
 use crate::context::Context;
 use crate::context::pixel::{Wanted, parse_format};
@@ -15,7 +15,7 @@ impl Context {
         let format = shape.map(|shape| shape.format);
         let paletted = format.is_some_and(|format| format.encoding == Encoding::Indexed);
         let palette = paletted.then(|| self.palette_of(&self.textures.object(place.kind, place.proxy).lock()));
-        let base = palette.map(|palette| palette.format).or(format).map(|format| format.base);
+        let colors = palette.map(|palette| palette.format).or(format);
         let size = |axis: usize| shape.map_or(0, |shape| shape.size[axis]).into();
         let bits = |present: bool, count: u32| Value::from(if present { count } else { 0 });
         Ok(match pname {
@@ -25,10 +25,10 @@ impl Context {
             gl::TEXTURE_BORDER => shape.map_or(0, |shape| shape.border[0]).into(),
             gl::TEXTURE_INTERNAL_FORMAT => format.map_or(u32::from(!place.proxy), |format| format.token).into(),
             gl::TEXTURE_RED_SIZE..=gl::TEXTURE_INTENSITY_SIZE => {
-                base.map_or(0, |base| component_bits(base)[(pname - gl::TEXTURE_RED_SIZE) as usize]).into()
+                colors.map_or(0, |colors| colors.component_bits()[(pname - gl::TEXTURE_RED_SIZE) as usize]).into()
             }
             gl::TEXTURE_DEPTH_SIZE => bits(format.is_some_and(|format| format.is_depth()), 24),
-            gl::TEXTURE_STENCIL_SIZE => bits(base == Some(BaseFormat::DepthStencil), 8),
+            gl::TEXTURE_STENCIL_SIZE => bits(format.is_some_and(|format| format.base == BaseFormat::DepthStencil), 8),
             gl::TEXTURE_INDEX_SIZE_EXT => bits(paletted, 8),
             gl::TEXTURE_COMPRESSED => format.is_some_and(|format| format.s3tc().is_some()).into(),
             gl::TEXTURE_COMPRESSED_IMAGE_SIZE => {

@@ -5,13 +5,8 @@ use super::images::{Change, Definition, Region, compress};
 use super::target::{ImageTarget, PROXIES};
 use crate::context::Context;
 use crate::context::pixel::{Wanted, parse_format};
-use crate::gl::{ClientPtr, Error, GLenum, Result, require};
-use crate::image::{ClientImage, Components, DEPTH_MAX, Format, Texels, Unpacked, Unpacker, Workers};
-
-fn parse_texel_format([format, data_type]: [GLenum; 2]) -> Result<Format> {
-    let format = parse_format(format, data_type)?;
-    require(format.components != Components::StencilIndex, Error::InvalidEnum).map(|()| format)
-}
+use crate::gl::{ClientPtr, Error, GLenum, Result};
+use crate::image::{ClientImage, DEPTH_MAX, Texels, Unpacked, Unpacker, Workers};
 
 impl Context {
     /// gl: `TexImage1D now`
@@ -65,7 +60,7 @@ impl Context {
     ) -> Result {
         let command = ImageTarget::parse(target, Some(dimensions)).and_then(|place| {
             let definition = Definition::new(place.at_level(level)?, internal, [width, height, depth], border)?;
-            let format = parse_texel_format(format)?;
+            let format = parse_format(format[0], format[1])?;
             let unpacked = definition.shape.format.unpacked(format.components).ok_or(Error::InvalidOperation)?;
             Ok(((definition, unpacked), Wanted::image(format, definition.shape.size, dimensions)))
         });
@@ -131,7 +126,7 @@ impl Context {
         pixels: ClientPtr,
     ) -> Result {
         let command = ImageTarget::parse_real(target, Some(dimensions), level).and_then(|place| {
-            let (change, format) = (Change::new(place, offset, size)?, parse_texel_format(format)?);
+            let (change, format) = (Change::new(place, offset, size)?, parse_format(format[0], format[1])?);
             Ok(((change, format.components), Wanted::image(format, change.size, dimensions)))
         });
         self.run_with_image(pixels, command, |context, (change, components), image| {
