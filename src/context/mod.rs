@@ -196,6 +196,7 @@ impl Context {
     #[cold]
     pub fn recover(&mut self) {
         self.lists.nesting = 0;
+        self.recover_geometry();
         self.mark(Dirty::ALL);
         self.raise(Error::OutOfMemory);
     }

@@ -72,10 +72,13 @@ impl Batch {
         }
         let Some(slot) = self.columns[Attribute::POSITION.index()].get_mut(at) else { return false };
         *slot = position;
-        for index in self.varying.iter().map(Attribute::index) {
-            let slot = self.columns.get_mut(index).and_then(|column| column.get_mut(at));
-            let Some((slot, value)) = slot.zip(current.values().get(index)) else { return false };
-            *slot = *value;
+        let mut rest = self.varying.0;
+        while rest != 0 {
+            let index = rest.trailing_zeros() as usize;
+            let Some(column) = self.columns.get_mut(index) else { return false };
+            let Some(slot) = column.get_mut(at) else { return false };
+            *slot = current.values()[index];
+            rest &= rest - 1;
         }
         self.len = at + 1;
         true

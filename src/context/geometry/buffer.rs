@@ -4,6 +4,7 @@
 //! rewritten is decoded at each draw and never shared, until it has been read often enough to be worth a copy.
 
 use crate::gl::{self, Error, GLenum, Result, require};
+use crate::image::memory::add_turnover;
 use crate::vertex::fetch::{Format, IndexType, Strided};
 use crate::vertex::{Primitives, StaticArray, Topology};
 use parking_lot::{Mutex, MutexGuard};
@@ -138,6 +139,10 @@ impl Store {
         let guess = vertices.end.checked_next_power_of_two().filter(|_| layout.offset >= layout.step);
         let end = source.limit().min(guess.unwrap_or(u32::MAX));
         let array = StaticArray::new(Box::new(source), 0..end)?;
+        if self.arrays.is_empty() {
+            // From now on a queued draw may keep the bytes alive after they are replaced or deleted.
+            add_turnover(self.bytes.len());
+        }
         if self.arrays.len() >= MAX_DERIVED {
             self.arrays.clear();
         }

@@ -3,7 +3,7 @@
 use crate::context::Context;
 use crate::gl::{self, Error, GLenum, Params, Result, Value, require};
 use crate::math::Vec4;
-use crate::vertex::fetch::DEFAULT;
+use crate::vertex::fetch::{DEFAULT, Register};
 use crate::vertex::{Attribute, AttributeSet, Material};
 
 /// The largest specular exponent.
@@ -14,16 +14,15 @@ pub(super) const MATERIALS: AttributeSet =
     AttributeSet(ALL.0 & !0 << Attribute::material(false, Material::Ambient).index());
 
 #[derive(Clone)]
-#[repr(align(16))]
 pub struct Current {
-    values: [Vec4; Attribute::COUNT],
+    values: [Register; Attribute::COUNT],
     /// What has been set since a batch last compared these values with its own.
     pub(super) touched: AttributeSet,
 }
 
 impl Default for Current {
     fn default() -> Current {
-        let mut current = Current { values: [DEFAULT; Attribute::COUNT], touched: ALL };
+        let mut current = Current { values: [bytemuck::cast(DEFAULT); Attribute::COUNT], touched: ALL };
         current.set(Attribute::NORMAL, [0.0, 0.0, 1.0, 1.0]);
         current.set(Attribute::COLOR, [1.0; 4]);
         current.set(Attribute::INDEX, [1.0, 0.0, 0.0, 1.0]);
@@ -40,17 +39,17 @@ impl Default for Current {
 impl Current {
     #[inline(always)]
     pub fn values(&self) -> &[Vec4; Attribute::COUNT] {
-        &self.values
+        bytemuck::cast_ref(&self.values)
     }
 
     #[inline(always)]
     pub fn get(&self, attribute: Attribute) -> Vec4 {
-        self.values[attribute.index()]
+        self.values()[attribute.index()]
     }
 
     #[inline(always)]
     pub fn set(&mut self, attribute: Attribute, value: Vec4) {
-        self.values[attribute.index()] = value;
+        self.values[attribute.index()] = bytemuck::cast(value);
         self.touched.insert(attribute);
     }
 
@@ -120,13 +119,14 @@ impl Context {
     /// gl: `FogCoord{f,d}{,v} inside arg=Attribute::FOG_COORDINATE fast=try_attribute compile=compile_attribute`
     /// gl: `Index{s,i,f,d,ub}{,v} inside arg=Attribute::INDEX fast=try_attribute compile=compile_attribute`
     pub fn attribute(&mut self, attribute: Attribute, value: Vec4) -> Result {
-        self.geometry.current.set(attribute, value);
+        self.try_attribute(attribute, value);
         Ok(())
     }
 
     #[inline(always)]
     pub fn try_attribute(&mut self, attribute: Attribute, value: Vec4) -> bool {
-        self.attribute(attribute, value).is_ok()
+        self.geometry.current.set(attribute, value);
+        true
     }
 
     /// gl: `MultiTexCoord{1,2,3,4}{s,i,f,d}{,v} inside fast=try_multi_tex_coord compile=compile_multi_tex_coord`

@@ -40,15 +40,13 @@ pub(super) struct Column {
     pub attribute: Attribute,
     pub source: Strided,
     feed: Feed,
-    deferred: Option<Arc<dyn ArraySource + Send + Sync>>,
 }
 
 impl Column {
     fn input(&self) -> Input<'_> {
-        match (&self.feed, &self.deferred) {
-            (Feed::Cached { array, .. }, _) => Input::Static(array),
-            (_, Some(source)) => Input::Source(&**source),
-            _ => Input::Source(&self.source),
+        match &self.feed {
+            Feed::Cached { array, .. } => Input::Static(array),
+            Feed::Now => Input::Source(&self.source),
         }
     }
 }
@@ -288,7 +286,7 @@ impl Context {
         let set = &self.geometry.arrays.set;
         for attribute in AttributeSet(set.enabled.0 & wanted.0).iter() {
             let source = set.arrays[attribute.index()].source()?;
-            columns.extend(source.map(|source| Column { attribute, source, feed: Feed::Now, deferred: None }));
+            columns.extend(source.map(|source| Column { attribute, source, feed: Feed::Now }));
         }
         Ok(())
     }
@@ -326,11 +324,9 @@ impl Context {
             if request.is_better_expanded(columns) {
                 return context.expand(request, columns, Context::draw_block);
             }
-            for column in columns.iter_mut() {
-                match &column.feed {
-                    Feed::Cached { array, load: true } => _ = array.load(request.vertices.clone()),
-                    Feed::Later => column.deferred = Some(Arc::new(column.source.clone())),
-                    _ => {}
+            for column in columns.iter() {
+                if let Feed::Cached { array, load: true } = &column.feed {
+                    array.load(request.vertices.clone());
                 }
             }
             let inputs: Inputs = columns.iter().map(|column| (column.attribute, column.input())).collect();

@@ -27,12 +27,19 @@ pub(super) struct Elements {
     before: Current,
 }
 
+impl Elements {
+    /// Whether the open block has had an element.
+    #[inline]
+    pub fn are_open(&self) -> bool {
+        !self.columns.is_empty()
+    }
+}
+
 impl Context {
     /// gl: `ArrayElement inside fast=try_array_element compile=compile_array_element`
     pub fn array_element(&mut self, index: i32) -> Result {
         let index = gl::length(index)? as u32;
-        let geometry = &self.geometry;
-        if geometry.elements.columns.is_empty() {
+        if !self.geometry.elements.are_open() {
             self.open_elements()?;
         }
         let (elements, current) = (&mut self.geometry.elements, &self.geometry.current);
@@ -52,7 +59,7 @@ impl Context {
     #[inline(always)]
     pub fn try_array_element(&mut self, index: i32) -> bool {
         let (elements, index) = (&mut self.geometry.elements, index as u32);
-        if elements.columns.is_empty() || index > i32::MAX as u32 {
+        if !elements.are_open() || index > i32::MAX as u32 {
             return false;
         }
         if elements.steady.is_empty() {
@@ -143,7 +150,7 @@ impl Context {
     /// Lets go of the arrays: they are about to change, or the block ends.
     #[inline]
     pub(super) fn close_elements(&mut self) -> Result {
-        if self.geometry.elements.columns.is_empty() {
+        if !self.geometry.elements.are_open() {
             return Ok(());
         }
         let fetched = self.fetch_held_elements();

@@ -4,8 +4,8 @@
 //! state, the batch is full, or something else needs the renderer.
 
 use super::batch::{Batch, Fill, WORTH_A_DRAW, same_bits};
-use super::{Inputs, TOPOLOGIES};
-use crate::context::Context;
+use super::{Inputs, TOPOLOGIES, current};
+use crate::context::{Context, Dirty};
 use crate::gl::{Error, GLenum, Result, require};
 use crate::math::{Mat4, Vec4};
 use crate::vertex::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Topology};
@@ -32,6 +32,8 @@ struct Block {
 pub(super) struct Immediate {
     batch: Batch,
     block: Option<Block>,
+    /// The open block is that of [`Context::draw_block`], and not of the program.
+    is_drawing_block: bool,
     /// `Some` while there are runs or a block.
     pipeline: Option<Arc<Pipeline>>,
     modelview: Mat4,
@@ -69,42 +71,72 @@ pub(super) fn rect_corners([x1, y1]: [f32; 2], [x2, y2]: [f32; 2]) -> [Vec4; 4] 
 }
 
 impl Context {
-    /// gl: `Begin inside compile=compile_begin`
+    /// gl: `Begin inside fast=try_begin compile=compile_begin`
     pub fn begin(&mut self, mode: GLenum) -> Result {
         require(!self.inside_begin_end, Error::InvalidOperation)?;
         self.begin_block(TOPOLOGIES.parse(mode)?)
     }
 
+    /// Opens a block if it joins those that are pending.
+    #[inline]
+    pub fn try_begin(&mut self, mode: GLenum) -> bool {
+        let ready = !self.inside_begin_end && self.dirty == Dirty::NONE && self.geometry.is_rendering();
+        let topology = TOPOLOGIES.parse(mode).ok().filter(|_| ready && self.continues_batch());
+        topology.map(|topology| self.open_block(topology)).is_some()
+    }
+
+    /// Whether there are pending blocks, with room after them and the state that was last validated.
+    #[inline]
+    fn continues_batch(&self) -> bool {
+        let immediate = &self.geometry.immediate;
+        immediate.pipeline.as_ref().is_some_and(|held| Arc::ptr_eq(held, self.drawing_pipeline()))
+            && same_bits(&immediate.modelview.0, &self.transform.modelview().0)
+            && immediate.batch.len() < CAPACITY
+    }
+
     /// Opens a block. None is open.
     pub(super) fn begin_block(&mut self, topology: Topology) -> Result {
         let wanted = self.prepare_to_draw()?;
-        let immediate = &self.geometry.immediate;
-        let continues = immediate.pipeline.as_ref().is_some_and(|held| Arc::ptr_eq(held, self.drawing_pipeline()))
-            && same_bits(&immediate.modelview.0, &self.transform.modelview().0)
-            && immediate.batch.len() < CAPACITY;
-        if !continues {
+        if !self.continues_batch() {
             self.flush_vertices();
+            self.geometry.immediate.batch.restart(&mut self.geometry.current, wanted);
+            self.geometry.immediate.batch.reserve(AttributeSet::default(), CAPACITY)?;
             self.geometry.immediate.pipeline = Some(self.drawing_pipeline().clone());
             self.geometry.immediate.modelview = *self.transform.modelview();
-            self.geometry.immediate.batch.restart(&mut self.geometry.current, wanted);
         }
-        let immediate = &mut self.geometry.immediate;
-        immediate.batch.reserve(AttributeSet::default(), CAPACITY)?;
-        immediate.block = Some(Block { topology, start: immediate.batch.len(), capacity: CAPACITY, cut: false });
-        self.inside_begin_end = true;
+        self.open_block(topology);
         Ok(())
     }
 
-    /// gl: `End inside compile=compile_end`
+    #[inline]
+    fn open_block(&mut self, topology: Topology) {
+        let immediate = &mut self.geometry.immediate;
+        immediate.batch.limit = CAPACITY;
+        immediate.block = Some(Block { topology, start: immediate.batch.len(), capacity: CAPACITY, cut: false });
+        self.inside_begin_end = true;
+    }
+
+    /// gl: `End inside fast=try_end compile=compile_end`
     pub fn end(&mut self) -> Result {
         require(self.inside_begin_end, Error::InvalidOperation)?;
         self.end_with_elements()
+    }
+
+    /// Ends a plain block that follows others, which needs no memory and lets go of none.
+    #[inline]
+    pub fn try_end(&mut self) -> bool {
+        let Immediate { block, batch, .. } = &self.geometry.immediate;
+        block.is_some_and(|block| !block.cut)
+            && (1..batch.runs.capacity()).contains(&batch.runs.len())
+            && !self.geometry.elements.are_open()
+            && self.end_block().is_ok()
     }
 
     pub(super) fn end_block(&mut self) -> Result {
         let closed = self.close_cut_loop();
         self.inside_begin_end = false;
         let immediate = &mut self.geometry.immediate;
+        immediate.is_drawing_block = false;
         immediate.intercept_next_vertex();
         let Some(block) = immediate.block.take() else { return Ok(()) };
         let (topology, first) = block.piece();
@@ -115,7 +147,22 @@ impl Context {
         closed.and(added)
     }
 
+    /// Drops the pending vertices after a command has unwound. A block stays open only if the program opened it.
+    pub(in crate::context) fn recover_geometry(&mut self) {
+        let immediate = &mut self.geometry.immediate;
+        immediate.batch.keep_from(immediate.batch.len());
+        immediate.intercept_next_vertex();
+        immediate.block.take_if(|_| std::mem::take(&mut immediate.is_drawing_block));
+        match &mut immediate.block {
+            Some(block) => (block.start, block.cut) = (0, false),
+            None => (immediate.pipeline, self.inside_begin_end) = (None, false),
+        }
+        self.geometry.elements = Default::default();
+        self.geometry.current.touched = current::ALL;
+    }
+
     /// A loop that was cut goes on as a strip, which ends with the loop's first vertex.
+    #[inline]
     fn close_cut_loop(&mut self) -> Result {
         if self.geometry.immediate.block.is_some_and(|block| block.cut && block.topology == Topology::LineLoop) {
             self.make_room(AttributeSet::default())?;
@@ -137,19 +184,22 @@ impl Context {
 
     #[inline(always)]
     pub fn try_vertex(&mut self, position: Vec4) -> bool {
-        self.geometry.immediate.batch.try_push(&self.geometry.current, position) || self.try_changed_vertex(position)
+        let [x, y, z, w] = position;
+        self.geometry.immediate.batch.try_push(&self.geometry.current, position) || self.try_changed_vertex(x, y, z, w)
     }
 
-    /// Adds a vertex after an attribute without a column was set, if that needs no memory and no draw.
+    /// Adds a vertex after an attribute without a column was set, if that needs no memory and no draw. As four
+    /// arguments the position stays in registers, which keeps the caller's usual path off the stack.
+    #[cold]
     #[inline(never)]
-    fn try_changed_vertex(&mut self, position: Vec4) -> bool {
+    fn try_changed_vertex(&mut self, x: f32, y: f32, z: f32, w: f32) -> bool {
         let (immediate, current) = (&mut self.geometry.immediate, &mut self.geometry.current);
         if immediate.batch.len() >= immediate.batch.limit {
             return false;
         }
         let changes = immediate.batch.changes(current);
         (changes.is_empty() || !immediate.is_better_drawn() && immediate.batch.widen(changes))
-            && immediate.batch.try_push(current, position)
+            && immediate.batch.try_push(current, [x, y, z, w])
     }
 
     /// Adds `count` vertices to the open block. `fill` has the attributes of `given`, the position among them; the
@@ -169,6 +219,7 @@ impl Context {
     /// Draws a whole block, as [`Context::add_vertices`] describes it.
     pub(super) fn draw_block(&mut self, topology: Topology, count: usize, given: AttributeSet, fill: Fill) -> Result {
         self.begin_block(topology)?;
+        self.geometry.immediate.is_drawing_block = true;
         let added = self.add_vertices(count, given, fill);
         self.end_block().and(added)
     }

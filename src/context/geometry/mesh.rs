@@ -6,6 +6,7 @@ use super::buffer::copy;
 use super::compile::Compiler;
 use crate::context::Context;
 use crate::gl::{Error, Result, require};
+use crate::image::memory::add_turnover;
 use crate::math::Vec4;
 use crate::vertex::{Attribute, AttributeSet, Elements, Input, Primitives, StaticArray};
 use std::sync::Arc;
@@ -53,6 +54,7 @@ impl Mesh {
             }
         }
         let vertices = sharing.as_ref().map_or(batch.len(), |sharing| sharing.originals.len());
+        add_turnover(vertices * stored.len() * size_of::<Vec4>());
         let primitives = Primitives { runs: copy(&batch.runs)?, indices: sharing.map(|sharing| sharing.indices) };
         Ok(Mesh { before, after: after.collect(), arrays, partial, vertices, primitives: Arc::new(primitives) })
     }

@@ -44,11 +44,11 @@ impl Kept {
         self.array.as_ref().filter(|(_, array)| covers(&array.vertices(), vertices))
     }
 
-    /// Notes a draw of static data, and tells whether it lies within what was drawn before.
-    fn is_drawn_again(&mut self, serial: u64, vertices: &Range<u32>) -> bool {
+    /// Notes a draw of static data, and gives the range to keep: all that was drawn, once a draw comes back into it.
+    fn note_drawn(&mut self, serial: u64, vertices: &Range<u32>) -> Range<u32> {
         let before = if self.drawn.0 == serial { self.drawn.1.clone() } else { 0..0 };
         self.drawn = (serial, span(&before, vertices));
-        covers(&before, vertices)
+        if covers(&before, vertices) { before } else { vertices.clone() }
     }
 }
 
@@ -110,9 +110,8 @@ impl Arrays {
         } else if let Some(lock) = lock.filter(|lock| covers(&lock.vertices, vertices)) {
             (Promise::Lock, lock.vertices.clone())
         } else {
-            // Data that is drawn once between flushes gains nothing from the cache.
-            let serial = self.static_data.filter(|&serial| kept.is_drawn_again(serial, vertices) || verifies)?;
-            (Promise::StaticData(serial), kept.drawn.1.clone())
+            let serial = self.static_data?;
+            (Promise::StaticData(serial), kept.note_drawn(serial, vertices))
         };
         kept.array = None;
         let array = StaticArray::new(Box::new(source.clone()), range)?;
@@ -141,9 +140,7 @@ impl Arrays {
 pub(super) enum Feed {
     /// During the draw.
     Now,
-    /// By the workers, from the program's memory.
-    Later,
-    /// Once, into the cache. With `load`, that happens before the draw returns.
+    /// Once, into the cache: before the draw returns with `load`, and else by the workers.
     Cached { array: Arc<StaticArray>, load: bool },
 }
 
@@ -158,11 +155,11 @@ impl Context {
             return cached.map_or(Feed::Now, |array| Feed::Cached { array, load: false });
         }
         let defers = arrays.static_data.is_some() && settings().cache != Cache::Verify;
-        match caches.then(|| arrays.promised_array(attribute, source, vertices, &mut self.geometry.watched)).flatten() {
-            Some(array) => Feed::Cached { array, load: !defers },
-            None if defers => Feed::Later,
-            None => Feed::Now,
-        }
+        let array = match caches {
+            true => arrays.promised_array(attribute, source, vertices, &mut self.geometry.watched),
+            false => defers.then(|| StaticArray::new(Box::new(source.clone()), vertices.clone())).flatten(),
+        };
+        array.map_or(Feed::Now, |array| Feed::Cached { array, load: !defers })
     }
 
     pub(super) fn set_static_data(&mut self, on: bool) {

@@ -11,6 +11,9 @@ use std::arch::x86::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
+/// A [`Vec4`] that is written with one store. Reading back one that was written as four floats stalls the CPU.
+pub type Register = __m128;
+
 /// For each function, the caller promises that the elements named are readable.
 pub(super) struct Kernels {
     /// Takes the first element's address and the distance to the next.

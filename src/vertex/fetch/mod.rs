@@ -8,5 +8,6 @@ mod strided;
 
 pub use format::{Component, DEFAULT, Format};
 pub use indices::IndexType;
+pub use kernels::Register;
 pub use scalar::Scalar;
 pub use strided::Strided;
