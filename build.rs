@@ -13,6 +13,8 @@ fn main() {
     let supplement = registry::parse(include_bytes!("build_support/supplement.xml"));
     let mut advertised = registry::advertised(&gl, include_str!("src/gl/extensions.txt"));
     advertised.extend(registry::commands(&supplement).map(|command| command.name));
+    // `GL_EXT_paletted_texture` defines it too, though the registry does not say so.
+    advertised.insert("glColorSubTableEXT".into());
 
     write("enums.rs", enums::constants(&gl));
     write("enum_names.txt", enums::names(&gl, &advertised));

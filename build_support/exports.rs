@@ -155,7 +155,9 @@ fn route(number: usize, declaration: &Declaration) -> String {
         statements +=
             &format!("if c.compiling() {{ let listed = {listed}; if !c.also_runs(listed)? {{ return Ok(()); }} }} ");
     }
-    if !inside {
+    if declaration.records {
+        statements += "c.admit_self_recording()?; ";
+    } else if !inside {
         statements += "c.outside_begin_end()?; ";
     }
     let params = join(params.iter().enumerate().map(|(at, param)| format!("p{at}: {param}")));

@@ -14,6 +14,7 @@ pub struct Declaration {
     pub result: String,
     pub args: Vec<String>,
     pub now: bool,
+    pub records: bool,
     pub inside: bool,
     pub normalized: bool,
     pub compile: Option<String>,
@@ -65,6 +66,7 @@ fn declaration(line: &str, below: &str) -> Declaration {
     for word in line.split([' ', '`']).filter(|word| !word.is_empty()) {
         match word.split_once('=').unwrap_or((word, "")) {
             ("now", "") => found.now = true,
+            ("records", "") => (found.now, found.records) = (true, true),
             ("inside", "") => found.inside = true,
             ("normalized", "") => found.normalized = true,
             ("arg", expression) => found.args.push(expression.into()),

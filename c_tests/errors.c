@@ -48,11 +48,11 @@ TEST(unknown_tokens_are_invalid_enums) {
     FAILS(glHint(GL_FOG_HINT, GL_TRUE), GL_INVALID_ENUM);
 }
 
-TEST(a_vector_parameter_is_invalid_in_the_scalar_form, .evergl_only = true) {
-    FAILS(glLightf(GL_LIGHT0, GL_POSITION, 1), GL_INVALID_ENUM);
-    FAILS(glLightModelf(GL_LIGHT_MODEL_AMBIENT, 1), GL_INVALID_ENUM);
-    FAILS(glFogf(GL_FOG_COLOR, 1), GL_INVALID_ENUM);
-    FAILS(glTexGenf(GL_S, GL_EYE_PLANE, 1), GL_INVALID_ENUM);
+TEST(a_vector_parameter_in_the_scalar_form_is_filled_up_with_zeros) {
+    GLfloat ambient[4];
+    FAILS(glLightModelf(GL_LIGHT_MODEL_AMBIENT, 0.5), GL_NO_ERROR);
+    glGetFloatv(GL_LIGHT_MODEL_AMBIENT, ambient);
+    CHECK(ambient[0] == 0.5 && ambient[1] == 0 && ambient[3] == 0);
 }
 
 TEST(values_out_of_range_are_invalid) {

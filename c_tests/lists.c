@@ -130,6 +130,33 @@ TEST(errors_come_when_the_list_runs_and_do_not_stop_it) {
     CHECK_EQ(distance_moved(), 0);
 }
 
+static void draw_bitmap(void) { glBitmap(0, 0, 0, 0, 0, 0, NULL); }
+static void define_texture(void) { glTexImage1D(GL_TEXTURE_1D, 0, GL_RGBA, 1, 0, GL_RGBA, GL_FLOAT, NULL); }
+static void draw_no_arrays(void) { glDrawArrays(GL_POINTS, 0, 1); }
+
+TEST(commands_with_client_data_fail_inside_begin_however_they_get_there) {
+    void (*const commands[])(void) = {draw_bitmap, define_texture, draw_no_arrays};
+    for (int i = 0; i < COUNT(commands); i++) {
+        note("command %d", i);
+        glNewList(1, GL_COMPILE_AND_EXECUTE);
+        glBegin(GL_POINTS);
+        commands[i]();
+        glEnd();
+        glEndList();
+        CHECK_ERROR(GL_INVALID_OPERATION);
+        glCallList(1);
+        CHECK_ERROR(GL_INVALID_OPERATION);
+
+        glNewList(1, GL_COMPILE);
+        commands[i]();
+        glEndList();
+        glBegin(GL_POINTS);
+        glCallList(1);
+        glEnd();
+        CHECK_ERROR(GL_INVALID_OPERATION);
+    }
+}
+
 TEST(new_list_and_end_list_check_their_use) {
     GLint name, mode;
     glNewList(0, GL_COMPILE);

@@ -46,6 +46,17 @@ TEST(polling_alone_makes_the_result_available, .seconds = 20) {
     CHECK_EQ(result(1), 49);
 }
 
+TEST(results_become_available_in_order) {
+    GLint available;
+    pixel_projection();
+    count_rectangle(1, 7, 7);
+    glBeginQuery(GL_SAMPLES_PASSED, 2);
+    glEndQuery(GL_SAMPLES_PASSED);
+    CHECK_EQ(result(2), 0);
+    glGetQueryObjectiv(1, GL_QUERY_RESULT_AVAILABLE, &available);
+    CHECK(available);
+}
+
 TEST(a_list_holds_the_beginning_and_end_of_a_query) {
     pixel_projection();
     glNewList(1, GL_COMPILE);

@@ -33,7 +33,7 @@ impl Context {
             gl::FOG_START => fog.equation.start = params.float(),
             gl::FOG_END => fog.equation.end = params.float(),
             gl::FOG_INDEX => fog.equation.index = params.float(),
-            gl::FOG_COLOR => fog.equation.color = params.color()?.map(gl::saturate),
+            gl::FOG_COLOR => fog.equation.color = params.rgba().map(gl::saturate),
             gl::FOG_COORD_SRC => fog.uses_coordinate = SOURCES.parse(params.token())?,
             _ => return Err(Error::InvalidEnum),
         }

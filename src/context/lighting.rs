@@ -107,12 +107,12 @@ impl Context {
         let place = &mut self.lighting.lights[gl::numbered(light, gl::LIGHT0, LIGHTS)?];
         let (mut light, value) = (*place, params.float());
         match pname {
-            gl::AMBIENT => light.ambient = params.color()?,
-            gl::DIFFUSE => light.diffuse = params.color()?,
-            gl::SPECULAR => light.specular = params.color()?,
-            gl::POSITION => light.position = self.transform.modelview().transform(params.vector()?),
+            gl::AMBIENT => light.ambient = params.rgba(),
+            gl::DIFFUSE => light.diffuse = params.rgba(),
+            gl::SPECULAR => light.specular = params.rgba(),
+            gl::POSITION => light.position = self.transform.modelview().transform(params.floats()),
             gl::SPOT_DIRECTION => {
-                let [x, y, z, _] = self.transform.modelview().transform(params.vector()?);
+                let [x, y, z, _] = self.transform.modelview().transform(params.floats());
                 light.spot_direction = [x, y, z];
             }
             gl::SPOT_EXPONENT => {
@@ -149,7 +149,7 @@ impl Context {
     pub fn light_model(&mut self, pname: GLenum, params: Params) -> Result {
         let mut model = self.lighting.model;
         match pname {
-            gl::LIGHT_MODEL_AMBIENT => model.ambient = params.color()?,
+            gl::LIGHT_MODEL_AMBIENT => model.ambient = params.rgba(),
             gl::LIGHT_MODEL_LOCAL_VIEWER => model.local_viewer = params.boolean(),
             gl::LIGHT_MODEL_TWO_SIDE => model.two_side = params.boolean(),
             gl::LIGHT_MODEL_COLOR_CONTROL => model.separate_specular = COLOR_CONTROLS.parse(params.token())?,

@@ -147,6 +147,16 @@ impl Context {
         Ok(self.executing())
     }
 
+    /// The check for `glBegin` before a method that records itself: an open list gets the error in its place.
+    #[inline]
+    pub fn admit_self_recording(&mut self) -> Result {
+        let outside = self.outside_begin_end();
+        if outside.is_err() && self.compiling() {
+            self.also_runs(outside.map(|()| Listed::Yes))?;
+        }
+        outside
+    }
+
     /// gl: `NewList now`
     pub fn new_list(&mut self, name: u32, mode: GLenum) -> Result {
         require(name != 0, Error::InvalidValue)?;

@@ -18,10 +18,11 @@
 //! | Word | Meaning |
 //! |---|---|
 //! | `now` | Never goes into a list. Implied when the method returns a value or has a `ClientPtrMut` |
+//! | `records` | The method puts itself in the open list, and runs only if [`Context::executing`] |
 //! | `inside` | Allowed between `glBegin` and `glEnd`. Other commands fail there before the method is called |
 //! | `normalized` | Integers in a `Vec4` map to [0, 1] or [-1, 1] |
 //! | `arg=EXPR` | A leading argument, without spaces; it may name `gl::` and `Attribute`. May be repeated |
-//! | `compile=METHOD` | Called instead of the usual recording, with the same arguments; returns `Result<`[`Listed`]`>`. Needed when there is a `ClientPtr` and no `now` |
+//! | `compile=METHOD` | Called instead of the usual recording, with the same arguments; returns `Result<`[`Listed`]`>`. Needed when there is a `ClientPtr` and neither `now` nor `records` |
 //! | `fast=METHOD` | Tried first, inlined, with no guard, unless a list is open. Same arguments; returns `true` if it did all the work. It must not panic, allocate, lock or compute with floats |
 //!
 //! | Parameter type | Takes from the C arguments |

@@ -3,8 +3,9 @@
 use super::{Context, Dirty, Names};
 use crate::frame::Fence;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::collections::VecDeque;
+use std::sync::atomic::{self, AtomicU64, Ordering};
+use std::sync::{Arc, Weak};
 
 const COUNTER_BITS: u32 = 32;
 
@@ -12,20 +13,41 @@ const COUNTER_BITS: u32 = 32;
 struct Query {
     /// Recorded draws hold it too, so the count is final once this is the only reference.
     samples: Arc<AtomicU64>,
-    /// Set by the first question about an unfinished query.
-    fence: Option<Fence>,
+    /// Results become available in the order of these numbers.
+    serial: u64,
 }
 
 #[derive(Default)]
 pub struct State {
     objects: Names<Query>,
     active: Option<(u32, Arc<AtomicU64>)>,
+    last_serial: u64,
+    /// The queries whose draws may still be running, oldest first.
+    unfinished: VecDeque<(u64, Weak<AtomicU64>)>,
+    /// A fence after the query with this serial number.
+    flushed: Option<(u64, Fence)>,
 }
 
 impl State {
     /// Where the fragments that pass are counted.
     pub fn samples_passed(&self) -> Option<Arc<AtomicU64>> {
         self.active.as_ref().map(|active| active.1.clone())
+    }
+
+    fn forget_finished(&mut self) {
+        let fenced = self.flushed.take_if(|flushed| flushed.1.is_done()).map_or(0, |flushed| flushed.0);
+        while self.unfinished.front().is_some_and(|(serial, samples)| *serial <= fenced || samples.strong_count() <= 1)
+        {
+            self.unfinished.pop_front();
+        }
+        // Pairs with the release of each reference that a worker dropped.
+        atomic::fence(Ordering::Acquire);
+    }
+
+    /// Whether the draws of the queries up to `serial` are known to be done.
+    fn are_finished(&mut self, serial: u64) -> bool {
+        self.forget_finished();
+        self.unfinished.front().is_none_or(|oldest| oldest.0 > serial)
     }
 
     /// Zero if no query is active.
@@ -64,7 +86,8 @@ impl Context {
         check_target(target)?;
         require(name != 0 && self.queries.active.is_none(), Error::InvalidOperation)?;
         let query = self.queries.objects.get_or_create(name, Query::default);
-        *query = Query::default();
+        self.queries.last_serial += 1;
+        *query = Query { samples: Arc::default(), serial: self.queries.last_serial };
         self.queries.active = Some((name, query.samples.clone()));
         self.mark(Dirty::FRAGMENT);
         Ok(())
@@ -73,7 +96,14 @@ impl Context {
     /// gl: `EndQuery`
     pub fn end_query(&mut self, target: GLenum) -> Result {
         check_target(target)?;
-        self.queries.active.take().ok_or(Error::InvalidOperation)?;
+        let state = &mut self.queries;
+        state.unfinished.try_reserve(1)?;
+        let (_, samples) = state.active.take().ok_or(Error::InvalidOperation)?;
+        state.forget_finished();
+        // The query object holds one reference and this is another; any more belong to draws.
+        if Arc::strong_count(&samples) > 2 {
+            state.unfinished.push_back((state.last_serial, Arc::downgrade(&samples)));
+        }
         self.mark(Dirty::FRAGMENT);
         Ok(())
     }
@@ -92,32 +122,30 @@ impl Context {
     /// gl: `GetQueryObjectuiv arg=u32::MAX`
     pub fn get_query_object(&mut self, largest: u32, name: u32, pname: GLenum) -> Result<Value> {
         require(name != self.queries.active_name(), Error::InvalidOperation)?;
-        self.query(name)?;
+        let serial = self.queries.objects.get(name).ok_or(Error::InvalidOperation)?.serial;
         match pname {
-            gl::QUERY_RESULT_AVAILABLE => Ok(self.advance_query(name)?.into()),
+            gl::QUERY_RESULT_AVAILABLE => Ok(self.advance_query(serial).into()),
             gl::QUERY_RESULT => {
-                while !self.advance_query(name)? {}
-                Ok((self.query(name)?.samples.load(Ordering::Relaxed).min(largest.into()) as u32).into())
+                while !self.advance_query(serial) {}
+                let count = self.queries.objects.get(name).map_or(0, |query| query.samples.load(Ordering::Relaxed));
+                Ok((count.min(largest.into()) as u32).into())
             }
             _ => Err(Error::InvalidEnum),
         }
     }
 
-    fn query(&mut self, name: u32) -> Result<&mut Query> {
-        require(self.is_query(name)?, Error::InvalidOperation)?;
-        Ok(self.queries.objects.get_or_create(name, Query::default))
-    }
-
     /// Whether the result is there. If it is not, the first call starts the drawing, and the second helps to end it:
     /// a program that polls would otherwise spin on a core that could draw.
-    fn advance_query(&mut self, name: u32) -> Result<bool> {
-        let query = self.query(name)?;
-        if let Some(fence) = &query.fence {
-            fence.wait();
-        } else if Arc::get_mut(&mut query.samples).is_none() {
-            let fence = self.renderer().flush();
-            return Ok(self.query(name)?.fence.insert(fence).is_done());
+    fn advance_query(&mut self, serial: u64) -> bool {
+        if !self.queries.are_finished(serial) {
+            match &self.queries.flushed {
+                Some((last, fence)) if *last >= serial => fence.wait(),
+                _ => {
+                    let last_ended = self.queries.last_serial - u64::from(self.queries.active.is_some());
+                    self.queries.flushed = Some((last_ended, self.renderer().flush()));
+                }
+            }
         }
-        Ok(true)
+        self.queries.are_finished(serial)
     }
 }

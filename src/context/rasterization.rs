@@ -105,7 +105,7 @@ impl Context {
             gl::POINT_SIZE_MAX => &mut state.point_size_range[1],
             gl::POINT_FADE_THRESHOLD_SIZE => fade_threshold,
             gl::POINT_DISTANCE_ATTENUATION => {
-                let [constant, linear, quadratic, _] = params.vector()?;
+                let [constant, linear, quadratic, _] = params.floats();
                 self.dirty.set(&mut state.point_attenuation, [constant, linear, quadratic], Dirty::RASTER);
                 return Ok(());
             }

@@ -70,8 +70,8 @@ impl Context {
         let mut generator = *place;
         match pname {
             gl::TEXTURE_GEN_MODE => generator.mode = MODES.parse(params.token())?,
-            gl::OBJECT_PLANE => generator.object_plane = params.vector()?,
-            gl::EYE_PLANE => generator.eye_plane = self.transform.eye_plane(params.vector()?),
+            gl::OBJECT_PLANE => generator.object_plane = params.floats(),
+            gl::EYE_PLANE => generator.eye_plane = self.transform.eye_plane(params.floats()),
             _ => return Err(Error::InvalidEnum),
         }
         let coordinates = match generator.mode {

@@ -1,19 +1,19 @@
 //! The values of commands such as `glFog` and `glTexParameter`, which come as one or several integers or floats.
 
-use super::{ClientPtr, Error, GLenum, Result, require};
+use super::{ClientPtr, Error, GLenum, Result};
 use crate::gl;
 
-/// A copy of a command's `param` or `params`. Values that were not given are zero.
+/// A copy of a command's `param` or `params`. Values that were not given are zero: like Mesa, and unlike the
+/// specification, we take `glMaterialf(face, GL_AMBIENT, red)` for a whole colour.
 #[derive(Clone, Copy, Debug)]
 pub struct Params {
     values: [f64; 4],
     integers: bool,
-    vector: bool,
 }
 
 impl Params {
     pub fn scalar(value: f64, integers: bool) -> Params {
-        Params { values: [value, 0.0, 0.0, 0.0], integers, vector: false }
+        Params { values: [value, 0.0, 0.0, 0.0], integers }
     }
 
     /// Reads as many values as `pname` has.
@@ -27,7 +27,7 @@ impl Params {
             };
             *value = read.ok_or(Error::InvalidValue)?;
         }
-        Ok(Params { values, integers: pointer.element() == gl::INT, vector: true })
+        Ok(Params { values, integers: pointer.element() == gl::INT })
     }
 
     pub fn float(&self) -> f32 {
@@ -47,15 +47,22 @@ impl Params {
         self.values[0] != 0.0
     }
 
-    /// All the values; `GL_INVALID_ENUM` from the form of a command that takes only one.
-    pub fn vector(&self) -> Result<[f32; 4]> {
-        require(self.vector, Error::InvalidEnum).map(|()| self.values.map(|value| value as f32))
+    pub fn floats(&self) -> [f32; 4] {
+        self.values.map(|value| value as f32)
     }
 
-    /// As [`Params::vector`], with integers mapped to [-1, 1]. It does not clamp.
-    pub fn color(&self) -> Result<[f32; 4]> {
+    /// The values, with integers mapped to [-1, 1]. It does not clamp.
+    pub fn rgba(&self) -> [f32; 4] {
         let normalized = |c| ((2.0 * c + 1.0) / f64::from(u32::MAX)) as f32;
-        self.vector().map(|floats| if self.integers { self.values.map(normalized) } else { floats })
+        if self.integers { self.values.map(normalized) } else { self.floats() }
+    }
+
+    pub fn vector(&self) -> Result<[f32; 4]> {
+        Ok(self.floats())
+    }
+
+    pub fn color(&self) -> Result<[f32; 4]> {
+        Ok(self.rgba())
     }
 }
 
