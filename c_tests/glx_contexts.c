@@ -89,8 +89,10 @@ TEST(a_destroyed_context_draws_until_it_is_released, .evergl_only = true) {
     GLXContext context = another_context(NULL);
     CHECK(glXMakeCurrent(DISPLAY, test_window.window, context));
     glXDestroyContext(DISPLAY, context);
+    CHECK(glXMakeCurrent(DISPLAY, make_window(DISPLAY, test_window.visual, 100, 64, 64), context));
     draw_two_halves();
     check_two_halves();
+    glXDestroyContext(DISPLAY, context);
     CHECK(glXMakeCurrent(DISPLAY, test_window.window, test_window.context));
     trap_x_errors();
     CHECK(!glXMakeCurrent(DISPLAY, test_window.window, context));

@@ -108,6 +108,11 @@ TEST(each_bad_drawable_has_its_error, .evergl_only = true) {
     CHECK_X_ERROR(DISPLAY, GLX_ERROR_PBUFFER);
     glXSwapBuffers(DISPLAY, pbuffer);
     CHECK_X_ERROR(DISPLAY, GLX_ERROR_DRAWABLE);
+    Window gone = make_window(DISPLAY, glXGetVisualFromFBConfig(DISPLAY, config), 100, 8, 8);
+    GLXWindow orphan = glXCreateWindow(DISPLAY, config, gone, NULL);
+    XDestroyWindow(DISPLAY, gone);
+    glXDestroyWindow(DISPLAY, orphan);
+    CHECK_X_ERROR(DISPLAY, GLX_ERROR_WINDOW);
 }
 
 TEST(a_single_buffered_window_shows_each_flush, .visual = VISUAL(GLX_RGBA)) {

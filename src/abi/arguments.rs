@@ -27,8 +27,13 @@ impl<T: Copy> In<T> {
 impl<T: Copy + PartialEq> In<T> {
     /// The attributes before `end`, with their values.
     pub fn pairs(self, end: T) -> Vec<(T, T)> {
+        self.each_pair(end).collect()
+    }
+
+    /// As [`In::pairs`], for a caller that stops at a bad attribute: the rest of such a list may be malformed too.
+    pub fn each_pair(self, end: T) -> impl Iterator<Item = (T, T)> {
         let mut items = self.items();
-        std::iter::from_fn(|| Some((items.next().filter(|&attribute| attribute != end)?, items.next()?))).collect()
+        std::iter::from_fn(move || Some((items.next().filter(|&attribute| attribute != end)?, items.next()?))).fuse()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Contexts, and what is current on a thread.
 
-use super::{Boolean, call, call_on, narrow_list, succeeds};
+use super::{Boolean, call, call_on, succeeds};
 use crate::abi::arguments::{In, Out};
 use crate::abi::binding::{self, Api, Binding, Handles};
 use crate::notice_once;
@@ -46,7 +46,7 @@ pub extern "C" fn eglReleaseThread() -> Boolean {
 pub extern "C" fn eglCreateContext(display: usize, config: usize, share: usize, list: In<i32>) -> usize {
     call_on(display, |session| {
         require(CLIENT_API.get() == OPENGL_API, Error::Match).inspect_err(|_| explain_es())?;
-        session.create_context(config, share, &narrow_list(list))
+        session.create_context(config, share, list.each_pair(NONE))
     })
 }
 

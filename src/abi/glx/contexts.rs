@@ -7,8 +7,16 @@ use crate::abi::glvnd;
 use crate::abi::guard::guarded;
 use crate::winsys::display::Display;
 use crate::winsys::glx::{Error, Result, tokens};
+use crate::winsys::slot::Slot;
 use crate::winsys::x11::xlib::XVisualInfo;
 use std::ffi::{c_int, c_ulong};
+use std::sync::Arc;
+
+/// A context that is destroyed while it is current keeps its name until it is released.
+fn find(display: &Display, context: usize) -> Result<Arc<Slot>> {
+    let current = binding::get(Api::Glx).filter(|binding| binding.handles.context == context);
+    current.map_or_else(|| display.context(context), |binding| Ok(binding.slot))
+}
 
 pub extern "C" fn glXCreateContext(display: NativeDisplay, visual: In<XVisualInfo>, share: usize, _: Bool) -> usize {
     call(display, Request::CreateContext, |display| {
@@ -53,12 +61,14 @@ pub extern "C" fn glXCreateContextAttribsARB(
 pub extern "C" fn glXDestroyContext(display: NativeDisplay, context: usize) {
     // Programs rely on null being ignored.
     if context != 0 {
-        call(display, Request::DestroyContext, |display| display.destroy_context(context));
+        call(display, Request::DestroyContext, |display| {
+            find(display, context).map(|slot| display.destroy_context(&slot))
+        });
     }
 }
 
 pub extern "C" fn glXIsDirect(display: NativeDisplay, context: usize) -> Bool {
-    call(display, Request::IsDirect, |display| display.context(context).map(|_| 1))
+    call(display, Request::IsDirect, |display| find(display, context).map(|_| 1))
 }
 
 pub extern "C" fn glXQueryContext(
@@ -67,7 +77,7 @@ pub extern "C" fn glXQueryContext(
     attribute: c_int,
     value: Out<c_int>,
 ) -> c_int {
-    match call(display, Request::QueryContext, |display| display.context(context).map(Some)) {
+    match call(display, Request::QueryContext, |display| find(display, context).map(Some)) {
         Some(slot) => slot.glx_value(attribute).map(|found| value.set(found)).map_or(tokens::BAD_ATTRIBUTE, |()| 0),
         None => tokens::BAD_CONTEXT,
     }
@@ -76,7 +86,7 @@ pub extern "C" fn glXQueryContext(
 pub extern "C" fn glXCopyContext(display: NativeDisplay, source: usize, destination: usize, mask: c_ulong) {
     call(display, Request::CopyContext, |display| {
         let source_is_current = binding::handles(Api::Glx).context == source;
-        let (source, destination) = (display.context(source)?, display.context(destination)?);
+        let (source, destination) = (find(display, source)?, find(display, destination)?);
         if source.config.screen != destination.config.screen {
             return Err(Error::Match);
         }
@@ -94,7 +104,7 @@ fn make_current(display: &Display, draw: Xid, read: Xid, context: usize) -> Resu
     match [draw == 0, read == 0, context == 0] {
         [false, false, false] if binding::is_current(Api::Glx, handles) => {}
         [false, false, false] => {
-            let slot = display.context(context)?;
+            let slot = find(display, context)?;
             let config = slot.config;
             let (draw, read) =
                 (display.drawable(draw as u32, Some(&config))?, display.drawable(read as u32, Some(&config))?);

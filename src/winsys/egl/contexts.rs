@@ -11,12 +11,12 @@ const ALL_FLAGS: i32 = CONTEXT_OPENGL_DEBUG_BIT_KHR | FORWARD_COMPATIBLE | ROBUS
 
 impl Session {
     /// `config` and `share` are handles, and may be null.
-    pub fn create_context(&self, config: usize, share: usize, list: &[(i32, i32)]) -> Result<usize> {
+    pub fn create_context(&self, config: usize, share: usize, list: impl Iterator<Item = (i32, i32)>) -> Result<usize> {
         let none = Config { id: 0, screen: 0, visual: None, buffers: Default::default() };
         let config = if config == 0 { none } else { self.config(config)? };
         let share = self.contexts.get_optional(share)?;
         let (mut version, mut flags) = ((1, 0), 0);
-        for &(attribute, value) in list {
+        for (attribute, value) in list {
             match (attribute, value) {
                 (CONTEXT_MAJOR_VERSION, _) => version.0 = value,
                 (CONTEXT_MINOR_VERSION, _) => version.1 = value,

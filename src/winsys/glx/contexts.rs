@@ -44,8 +44,8 @@ impl Display {
     }
 
     /// A context that is current lives on until it is released.
-    pub fn destroy_context(&self, handle: usize) -> Result {
-        self.search(|display| display.glx.contexts.lock().remove(&handle)).map(drop).ok_or(Error::GlxContext)
+    pub fn destroy_context(&self, slot: &Slot) {
+        self.search(|display| display.glx.contexts.lock().remove(&slot.handle));
     }
 }
 

@@ -8,7 +8,7 @@ use crate::winsys::choose::lookup;
 use crate::winsys::config::Config;
 use crate::winsys::display::Display;
 use crate::winsys::surface::Surface;
-use crate::winsys::x11::target::{Kind, Refusal};
+use crate::winsys::x11::target::{Kind, Refusal, Target};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -87,7 +87,12 @@ impl Display {
             let mut drawables = display.glx.drawables.lock();
             drawables.get(&id).is_some_and(|drawable| drawable.storage == storage).then(|| drawables.remove(&id))
         };
-        self.search(remove).map(drop).ok_or(match storage {
+        // A GLX window ends with its X window.
+        let still_exists = |drawable: &Arc<GlxDrawable>| {
+            let window = drawable.surface.target.as_ref().filter(|_| storage == Storage::Window);
+            !window.inspect(|window| window.catch_up()).is_some_and(Target::is_destroyed)
+        };
+        self.search(remove).flatten().filter(still_exists).map(drop).ok_or(match storage {
             Storage::Window => Error::GlxWindow(id),
             Storage::Pixmap => Error::GlxPixmap(id),
             Storage::Pbuffer => Error::GlxPbuffer(id),

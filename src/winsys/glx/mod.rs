@@ -69,7 +69,7 @@ pub struct Objects {
 impl Display {
     pub fn glx_codes(&self) -> ExtensionCodes {
         self.glx.codes.get().copied().unwrap_or_else(|| {
-            let codes = self.client().query_extension(c"GLX").unwrap_or(CODES_WITHOUT_SERVER);
+            let codes = self.client().register_extension(c"GLX").unwrap_or(CODES_WITHOUT_SERVER);
             *self.glx.codes.get_or_init(|| codes)
         })
     }

@@ -131,7 +131,7 @@ functions! {
     XDefaultVisual(D, c_int) -> *mut XVisual;
     XGetVisualInfo(D, c_long, *const XVisualInfo, *mut c_int) -> *mut XVisualInfo;
     XFree(*mut c_void) -> c_int;
-    XQueryExtension(D, *const c_char, *mut c_int, *mut c_int, *mut c_int) -> c_int;
+    XInitExtension(D, *const c_char) -> *mut [c_int; 4];
     XAddExtension(D) -> *mut c_int;
     XESetCloseDisplay(D, c_int, CloseHook) -> *mut c_void;
     XESetBeforeFlush(D, c_int, FlushHook) -> *mut c_void;
@@ -281,16 +281,11 @@ impl Client {
         });
     }
 
-    pub fn query_extension(&self, name: &CStr) -> Option<ExtensionCodes> {
-        let [mut major, mut event, mut error] = [0; 3];
-        // SAFETY: the display is open, and the results go to locals.
-        let present =
-            unsafe { (self.xlib.XQueryExtension)(self.open()?, name.as_ptr(), &mut major, &mut event, &mut error) };
-        (present != 0).then_some(ExtensionCodes {
-            major: major as u8,
-            first_event: event as u8,
-            first_error: error as u8,
-        })
+    /// Asks the server about an extension, and has Xlib know its errors by name.
+    pub fn register_extension(&self, name: &CStr) -> Option<ExtensionCodes> {
+        // SAFETY: the display is open, and Xlib returns null or its record of the extension.
+        let &[_, major, event, error] = unsafe { (self.xlib.XInitExtension)(self.open()?, name.as_ptr()).as_ref() }?;
+        Some(ExtensionCodes { major: major as u8, first_event: event as u8, first_error: error as u8 })
     }
 
     /// The visuals of a screen, and the ID of its default one.
