@@ -70,7 +70,7 @@ test32: ## the C tests, on the 32-bit library
 
 header: ## regenerate include/evergl.h
 	@scripts/require cbindgen-web
-	cbindgen --quiet --config cbindgen.toml --output include/evergl.h
+	cbindgen --quiet --config cbindgen.toml --output include/evergl.h src/abi/header.rs
 
 exports: all ## add the library's new symbols to .ci/exports.txt, which CI holds it to
 	.ci/check-exports --update
