@@ -5,8 +5,8 @@
 
 use super::{DataType, Layout, Scalar};
 
-/// The elements that callers convert at a time, in buffers on the stack. A multiple of 8 and of 3.
-pub(super) const RUN: usize = 192;
+/// The elements that callers convert at a time, in buffers on the stack.
+pub(super) const RUN: usize = 512;
 
 /// Calls `convert` with each unsigned integer of `size` bytes and the matching item of `out`.
 #[inline(always)]

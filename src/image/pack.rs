@@ -30,12 +30,37 @@ pub struct Packer<'a> {
     source: ColorSource,
     /// To bytes in the order of the components, if no arithmetic comes first.
     shuffle: Option<Shuffle>,
+    /// Otherwise, for each byte of a stored colour, the transferred and clamped component of each value.
+    components: Vec<[f64; 256]>,
+}
+
+/// Puts each byte into its field, given as a shift and a largest value.
+#[inline(always)]
+fn bytes_to_fields(fields: [(u32, u32); 4], words: &mut [u32]) {
+    for word in words {
+        let mut joined = 0;
+        for (i, (shift, max)) in fields.into_iter().enumerate() {
+            // Dividing by 255, to nearest; exact for these products, which are below 2^18.
+            let scaled = (*word >> (8 * i) & 0xFF) * max + 128;
+            joined |= (scaled + ((scaled + (scaled >> 8)) >> 8)) >> 8 << shift;
+        }
+        *word = joined;
+    }
+}
+
+/// Replaces red by the clamped sum of red, green and blue.
+#[inline(always)]
+fn sum_into_red(pixels: &mut [u32]) {
+    for pixel in pixels {
+        let sum = (*pixel & 0xFF) + (*pixel >> 8 & 0xFF) + (*pixel >> 16 & 0xFF);
+        *pixel = *pixel & 0xFF00_FFFF | sum.min(0xFF) << 16;
+    }
 }
 
 impl<'a> Packer<'a> {
     pub fn new(level: Level, layout: &Layout, transfer: &'a Transfer, source: ColorSource) -> Packer<'a> {
         let components = layout.format.components;
-        let arithmetic = transfer.changes_colors() || components.is_luminance() && source.sum_luminance;
+        let arithmetic = components.is_color() && transfer.changes_colors();
         let shuffle = (components.is_color() && !arithmetic).then(|| {
             let (bytes, order) = byte_order(layout).unwrap_or(match layout.format.data_type {
                 DataType::Packed(_) => (4, Swizzle::IDENTITY),
@@ -43,7 +68,10 @@ impl<'a> Packer<'a> {
             });
             Shuffle::new(source.swizzle.then(components.to_client()).then(order), 4, bytes)
         });
-        Packer { level, layout: *layout, transfer, source, shuffle }
+        let table = |channel| std::array::from_fn(|byte| clamp(transfer.component(channel, byte as f64 / 255.0)));
+        let source = ColorSource { sum_luminance: source.sum_luminance && components.is_luminance(), ..source };
+        let components = if arithmetic { [2, 1, 0, 3].map(table).to_vec() } else { Vec::new() };
+        Packer { level, layout: *layout, transfer, source, shuffle, components }
     }
 
     /// Fills layer `z` of `bytes`, which is the layout's span and not empty. `fetch` gives the stored pixels of some
@@ -62,19 +90,27 @@ impl<'a> Packer<'a> {
             for first in rows.clone().step_by(strip_rows) {
                 let part = first..rows.end.min(first + strip_rows);
                 fetch(part.clone(), &mut strip[..width * part.len()]);
-                for (y, pixels) in part.zip(strip.chunks(width)) {
+                for (y, pixels) in part.zip(strip.chunks_mut(width)) {
                     self.row(pixels, &mut band[self.layout.row(y - rows.start, 0)]);
                 }
             }
         });
     }
 
-    /// Converts a whole row of the layout.
-    pub fn row(&self, pixels: &[u32], out: &mut [u8]) {
+    /// Converts a whole row of the layout, using `pixels` up.
+    fn row(&self, pixels: &mut [u32], out: &mut [u8]) {
+        if self.source.sum_luminance && self.shuffle.is_some() {
+            with_simd!(self.level, _simd => sum_into_red(pixels));
+        }
         let (swap, transfer) = (self.layout.swap_bytes, self.transfer);
         match (self.layout.format.components, self.layout.format.data_type, &self.shuffle) {
             (_, _, Some(shuffle)) if byte_order(&self.layout).is_some() => {
                 shuffle.row(self.level, cast_slice(pixels), out);
+            }
+            (Components::ColorIndex | Components::StencilIndex, DataType::Scalar(Scalar::U8), _)
+                if !transfer.changes_indexes() =>
+            {
+                with_simd!(self.level, _simd => write_words(1, swap, pixels, out, |index| index));
             }
             (Components::ColorIndex, ..) => self.indexes(pixels, out, |index| transfer.color_index(index)),
             (Components::StencilIndex, ..) => self.indexes(pixels, out, |index| transfer.stencil_index(index)),
@@ -122,9 +158,10 @@ impl<'a> Packer<'a> {
             DataType::Packed(packed) => {
                 let (words, fields) = (&mut words[..pixels.len()], packed.fields());
                 shuffle.row(level, cast_slice(pixels), cast_slice_mut(words));
-                let field = |word: u32, i: usize| (((word >> (8 * i) & 0xFF) * fields[i].1 + 127) / 255) << fields[i].0;
-                let join = |word| field(word, 0) | field(word, 1) | field(word, 2) | field(word, 3);
-                with_simd!(level, _simd => write_words(packed.bytes(), swap, words, out, join));
+                with_simd!(level, _simd => {
+                    bytes_to_fields(fields, words);
+                    write_words(packed.bytes(), swap, words, out, |word| word);
+                });
             }
             DataType::Scalar(scalar) => {
                 let bytes: &mut [u8] = &mut cast_slice_mut(&mut words)[..out.len() / scalar.bytes()];
@@ -141,11 +178,10 @@ impl<'a> Packer<'a> {
         let channels = components.channels();
         let mut values = [0.0; RUN];
         for (&pixel, values) in pixels.iter().zip(values.chunks_mut(channels.len())) {
-            let [b, g, r, a] = self.source.swizzle.pixel(pixel).to_le_bytes();
-            let transfer = |(byte, channel): (u8, usize)| self.transfer.component(channel, f64::from(byte) / 255.0);
-            let mut color = [(b, 2), (g, 1), (r, 0), (a, 3)].map(transfer);
-            if components.is_luminance() && self.source.sum_luminance {
-                color[2] = color[..3].iter().copied().map(clamp).sum();
+            let bytes = self.source.swizzle.pixel(pixel).to_le_bytes();
+            let mut color = [0, 1, 2, 3].map(|i| self.components[i][usize::from(bytes[i])]);
+            if self.source.sum_luminance {
+                color[2] += color[0] + color[1];
             }
             values.iter_mut().zip(channels).for_each(|(value, &channel)| *value = color[usize::from(channel)]);
         }
@@ -213,7 +249,7 @@ mod tests {
         {
             let [direct, general] = [Transfer::IDENTITY, general()].map(|transfer| {
                 let mut out = vec![0; layout.span().len()];
-                Packer::new(level, &layout, &transfer, PLAIN).row(&pixels, &mut out);
+                Packer::new(level, &layout, &transfer, PLAIN).row(&mut pixels.clone(), &mut out);
                 out
             });
             assert!(direct == general, "{level:?} {layout:?}");
@@ -226,7 +262,7 @@ mod tests {
         let layout =
             Layout::new(&Store::default(), Format { components: Components::Bgra, data_type }, [1; 3]).unwrap();
         let mut out = [0; 2];
-        Packer::new(Level::best(), &layout, &Transfer::IDENTITY, PLAIN).row(&[0xFF08_00FF], &mut out);
+        Packer::new(Level::best(), &layout, &Transfer::IDENTITY, PLAIN).row(&mut [0xFF08_00FF], &mut out);
         assert_eq!(u16::from_le_bytes(out), 0b1000_0100_0001_1111);
     }
 }

@@ -63,6 +63,11 @@ impl Transfer {
         self.modes.map_color || self.modes.scale != [1.0; 4] || self.modes.bias != [0.0; 4]
     }
 
+    /// Whether it may change colour or stencil indexes.
+    pub fn changes_indexes(&self) -> bool {
+        self.modes.map_color || self.modes.map_stencil || self.modes.index_shift != 0 || self.modes.index_offset != 0
+    }
+
     pub fn changes_depths(&self) -> bool {
         self.modes.depth_scale != 1.0 || self.modes.depth_bias != 0.0
     }

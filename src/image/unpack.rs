@@ -59,6 +59,18 @@ pub(super) fn byte_order(layout: &Layout) -> Option<(usize, Swizzle)> {
     }
 }
 
+/// Gives each field a byte. A field is its shift, its largest value and the factor that takes that to 255.
+#[inline(always)]
+fn fields_to_bytes(fields: [[u32; 3]; 4], words: &mut [u32]) {
+    for word in words {
+        let mut bytes = 0;
+        for (i, [shift, max, factor]) in fields.into_iter().enumerate() {
+            bytes |= ((*word >> shift & max) * factor + (1 << 19)) >> 20 << (8 * i);
+        }
+        *word = bytes;
+    }
+}
+
 impl<'a> Unpacker<'a> {
     pub fn new(level: Level, layout: &Layout, transfer: &'a Transfer, unpacked: Unpacked) -> Unpacker<'a> {
         let mut unpacker = Unpacker { level, layout: *layout, transfer, unpacked, method: Method::Indexes };
@@ -119,13 +131,14 @@ impl<'a> Unpacker<'a> {
             }),
             Method::Fields(packed, shuffle) => {
                 // 20 bits of fraction round every field of up to 10 bits exactly.
-                let fields = packed.fields().map(|(shift, max)| (shift, max, ((255 << 20) + max / 2) / max.max(1)));
-                let field = |word: u32, i: usize| ((word >> fields[i].0 & fields[i].1) * fields[i].2 + (1 << 19)) >> 20;
-                let widen = |word| field(word, 0) | field(word, 1) << 8 | field(word, 2) << 16 | field(word, 3) << 24;
+                let fields = packed.fields().map(|(shift, max)| [shift, max, ((255 << 20) + max / 2) / max.max(1)]);
                 self.runs(bytes, out, |bytes, out| {
-                    let components = &mut [0; RUN / 4][..out.len()];
-                    with_simd!(level, _simd => read_words(packed.bytes(), swap, bytes, components, widen));
-                    shuffle.row(level, cast_slice_mut(components), cast_slice_mut(out));
+                    let words = &mut [0; RUN / 4][..out.len()];
+                    with_simd!(level, _simd => {
+                        read_words(packed.bytes(), swap, bytes, words, |word| word);
+                        fields_to_bytes(fields, words);
+                    });
+                    shuffle.row(level, cast_slice_mut(words), cast_slice_mut(out));
                 });
             }
             Method::Transferred(last) => self.runs(bytes, out, |bytes, out| self.transferred(bytes, out, *last)),

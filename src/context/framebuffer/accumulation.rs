@@ -3,10 +3,10 @@
 //! Each of its two planes holds two signed 16-bit channels, where a stored colour shifted right by 0 or 8 bits has its
 //! first and third bytes.
 
-use super::tiles::merge_tile;
+use super::tiles::{Merge, merge_tile};
 use crate::context::Context;
 use crate::gl::{self, Error, GLenum, Result, require};
-use crate::image::{Plane, Workers};
+use crate::image::{Plane, TILE, Workers};
 use crate::math::Rect;
 use crate::raster::TileOp;
 use crate::simd::Level;
@@ -29,6 +29,41 @@ fn halves(pair: u32) -> [f32; 2] {
     [((pair << 16) as i32 >> 16) as f32, (pair as i32 >> 16) as f32]
 }
 
+/// [`Update`] for the two channels of one plane.
+#[derive(Clone, Copy)]
+struct UpdatePair {
+    shift: u32,
+    keep: f32,
+    gain: [f32; 2],
+    bias: [f32; 2],
+}
+
+impl Merge for UpdatePair {
+    #[inline(always)]
+    fn merge(self, pair: u32, color: u32) -> u32 {
+        let (old, color) = (halves(pair), halves(color >> self.shift & 0x00FF_00FF));
+        let low = round(old[0] * self.keep + color[0] * self.gain[0] + self.bias[0], -ONE, ONE);
+        low & 0xFFFF | round(old[1] * self.keep + color[1] * self.gain[1] + self.bias[1], -ONE, ONE) << 16
+    }
+}
+
+/// [`Return`] for the two channels of one plane.
+#[derive(Clone, Copy)]
+struct ReturnPair {
+    shift: u32,
+    scale: f32,
+    mask: u32,
+}
+
+impl Merge for ReturnPair {
+    #[inline(always)]
+    fn merge(self, color: u32, pair: u32) -> u32 {
+        let [low, high] = halves(pair);
+        let bytes = round(low * self.scale, 0.0, 255.0) & 0xFF | round(high * self.scale, 0.0, 255.0) << 16;
+        color & !self.mask | bytes << self.shift & self.mask
+    }
+}
+
 /// Every operation but `GL_RETURN`: each channel becomes `keep` times itself, `gain` times the colour's, and `bias`.
 struct Update {
     level: Level,
@@ -46,15 +81,11 @@ impl TileOp for Update {
             let mut tile = plane.tile(column, row);
             let color = self.color.as_ref().map(|color| color.tile(column, row));
             let [gain, bias] = [self.gain, self.bias].map(|bytes| [bytes[number], bytes[number + 2]]);
-            let (keep, shift) = (self.keep, 8 * number as u32);
-            if keep == 0.0 {
-                merge_tile(&mut tile, None, rect, |_, _| 0);
+            let update = UpdatePair { shift: 8 * number as u32, keep: self.keep, gain, bias };
+            // A tile that holds one value stays one value when it is cleared.
+            if self.keep == 0.0 && color.is_none() && (rect.width(), rect.height()) == (TILE, TILE) {
+                tile.fill(0);
             }
-            let update = move |pair: u32, color: u32| {
-                let (old, color) = (halves(pair), halves(color >> shift & 0x00FF_00FF));
-                let low = round(old[0] * keep + color[0] * gain[0] + bias[0], -ONE, ONE);
-                low & 0xFFFF | round(old[1] * keep + color[1] * gain[1] + bias[1], -ONE, ONE) << 16
-            };
             with_simd!(self.level, _simd => merge_tile(&mut tile, color.as_deref(), rect, update));
         }
     }
@@ -71,12 +102,8 @@ struct Return {
 impl TileOp for Return {
     fn tile(&self, column: usize, row: usize, rect: Rect) {
         for (plane, shift) in self.planes.iter().zip([0, 8]) {
-            let (pairs, mask, scale) = (plane.tile(column, row), self.mask & 0x00FF_00FF << shift, self.scale);
-            let give = move |color: u32, pair: u32| {
-                let [low, high] = halves(pair);
-                let bytes = round(low * scale, 0.0, 255.0) & 0xFF | round(high * scale, 0.0, 255.0) << 16;
-                color & !mask | bytes << shift & mask
-            };
+            let pairs = plane.tile(column, row);
+            let give = ReturnPair { shift, scale: self.scale, mask: self.mask & 0x00FF_00FF << shift };
             for color in &self.colors {
                 let mut tile = color.tile(column, row);
                 with_simd!(self.level, _simd => merge_tile(&mut tile, Some(&pairs), rect, give));

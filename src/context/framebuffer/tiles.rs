@@ -13,23 +13,28 @@ fn within_tile(rect: Rect) -> (usize, std::ops::Range<usize>, usize) {
     (rect.x0 as usize % TILE, bottom..bottom + rect.height(), rect.width())
 }
 
-/// Replaces each pixel of `rect` in `tile` by `merge` of it and the same pixel of `other`, or of zero.
+/// A function of two pixels. Unlike a closure, it can be made to inline into every loop that should vectorise.
+pub trait Merge: Copy {
+    fn merge(self, pixel: u32, other: u32) -> u32;
+}
+
+/// Replaces each pixel of `rect` in `tile` by the merge of it and the same pixel of `other`, or of zero.
 #[inline(always)]
-pub fn merge_tile(tile: &mut Tile, other: Option<&Tile>, rect: Rect, merge: impl Fn(u32, u32) -> u32) {
+pub fn merge_tile(tile: &mut Tile, other: Option<&Tile>, rect: Rect, how: impl Merge) {
     let (x, rows, width) = within_tile(rect);
     if width == TILE && rows.len() == TILE {
         match (tile.contents().err(), other.map_or(Err(0), Tile::contents)) {
-            (Some(value), Err(other)) => tile.fill(merge(value, other)),
+            (Some(value), Err(other)) => tile.fill(how.merge(value, other)),
             (None, Err(other)) => {
                 let pixels: &mut [u32] = cast_slice_mut(tile.blocks_mut());
                 for pixel in pixels {
-                    *pixel = merge(*pixel, other);
+                    *pixel = how.merge(*pixel, other);
                 }
             }
             (_, Ok(others)) => {
                 let pixels: &mut [u32] = cast_slice_mut(tile.blocks_mut());
                 for (pixel, &other) in pixels.iter_mut().zip(cast_slice(others)) {
-                    *pixel = merge(*pixel, other);
+                    *pixel = how.merge(*pixel, other);
                 }
             }
         }
@@ -42,7 +47,7 @@ pub fn merge_tile(tile: &mut Tile, other: Option<&Tile>, rect: Rect, merge: impl
             other.read_row(x, y, &mut others[..width]);
         }
         for (pixel, other) in pixels.iter_mut().zip(others) {
-            *pixel = merge(*pixel, other);
+            *pixel = how.merge(*pixel, other);
         }
         tile.write_row(x, y, &pixels[..width]);
     }

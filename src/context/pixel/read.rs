@@ -71,6 +71,7 @@ impl Reader {
         let stencil = |value: u32| transfer.stencil_index(value.into()) & 0xFF;
         let mut each = |convert: &dyn Fn(u32) -> u32| row.iter_mut().for_each(|pixel| *pixel = convert(*pixel));
         match (self.components, &self.tables) {
+            (Components::ColorIndex | Components::StencilIndex, _) if !transfer.changes_indexes() => {}
             (Components::ColorIndex, _) => {
                 each(&|index| (transfer.color_index((index & 0xFF).into()) & 0xFF) * 0x0101_0101)
             }
