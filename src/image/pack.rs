@@ -98,7 +98,7 @@ impl<'a> Packer<'a> {
     }
 
     /// Converts a whole row of the layout, using `pixels` up.
-    fn row(&self, pixels: &mut [u32], out: &mut [u8]) {
+    pub fn row(&self, pixels: &mut [u32], out: &mut [u8]) {
         if self.source.sum_luminance && self.shuffle.is_some() {
             with_simd!(self.level, _simd => sum_into_red(pixels));
         }
