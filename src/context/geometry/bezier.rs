@@ -9,6 +9,9 @@ use std::array::from_fn;
 /// `GL_MAX_EVAL_ORDER`.
 pub const MAX_ORDER: usize = 30;
 
+/// Bounds the memory of the bases that a grid shares among its rows.
+const COLUMNS_AT_ONCE: usize = 64;
+
 /// Pairs are for u, then v.
 pub(super) struct Patch {
     /// From 1 to [`MAX_ORDER`].
@@ -50,22 +53,28 @@ impl Patch {
     /// Fills `out` with the value at each pair of `us` and `vs`, u fastest; and `normals`, unless it is empty, with
     /// the unit normal of the surface. `bases` is scratch space.
     pub fn sample(&self, us: &[f32], vs: &[f32], bases: &mut Vec<Basis>, out: &mut [Vec4], normals: &mut [Vec4]) {
-        let [u_order, v_order] = self.order;
-        bases.clear();
-        bases.extend(us.iter().map(|&u| Basis::new(u_order, self.domain[0], u)));
-        let (mut curve, mut v_slopes) = ([[0.0; 4]; MAX_ORDER], [[0.0; 4]; MAX_ORDER]);
-        for (row, &v) in vs.iter().enumerate() {
-            let across = Basis::new(v_order, self.domain[1], v);
-            for (i, points) in self.points.chunks_exact(v_order).enumerate() {
-                (curve[i], v_slopes[i]) = (combine(points, &across.values), combine(points, &across.slopes));
+        for (first, part) in (0..).step_by(COLUMNS_AT_ONCE).zip(us.chunks(COLUMNS_AT_ONCE)) {
+            bases.clear();
+            bases.extend(part.iter().map(|&u| Basis::new(self.order[0], self.domain[0], u)));
+            for (start, &v) in (first..).step_by(us.len()).zip(vs) {
+                self.sample_row(bases, v, &mut out[start..], normals.get_mut(start..).unwrap_or_default());
             }
-            let (curve, v_slopes) = (&curve[..u_order], &v_slopes[..u_order]);
-            for (at, along) in (row * us.len()..).zip(bases.iter()) {
-                let point = combine(curve, &along.values);
-                out[at] = from_fn(|i| if i < self.components { point[i] } else { DEFAULT[i] });
-                if let Some(normal) = normals.get_mut(at) {
-                    *normal = self.normal(point, [combine(curve, &along.slopes), combine(v_slopes, &along.values)]);
-                }
+        }
+    }
+
+    fn sample_row(&self, bases: &[Basis], v: f32, out: &mut [Vec4], normals: &mut [Vec4]) {
+        let [u_order, v_order] = self.order;
+        let across = Basis::new(v_order, self.domain[1], v);
+        let (mut curve, mut v_slopes) = ([[0.0; 4]; MAX_ORDER], [[0.0; 4]; MAX_ORDER]);
+        for (i, points) in self.points.chunks_exact(v_order).enumerate() {
+            (curve[i], v_slopes[i]) = (combine(points, &across.values), combine(points, &across.slopes));
+        }
+        let (curve, v_slopes) = (&curve[..u_order], &v_slopes[..u_order]);
+        for (at, along) in bases.iter().enumerate() {
+            let point = combine(curve, &along.values);
+            out[at] = from_fn(|i| if i < self.components { point[i] } else { DEFAULT[i] });
+            if let Some(normal) = normals.get_mut(at) {
+                *normal = self.normal(point, [combine(curve, &along.slopes), combine(v_slopes, &along.values)]);
             }
         }
     }
@@ -99,6 +108,18 @@ mod tests {
             assert_eq!(out, [[0.0, 0.25 * w, 0.0, w], [0.5 * w, 0.25 * w, 0.25 * w, w]]);
             assert_eq!(normals[0], [0.0, 0.0, 1.0, 1.0]);
             assert!((normals[1][0] + 0.5_f32.sqrt()).abs() < 1e-6 && (normals[1][2] - 0.5_f32.sqrt()).abs() < 1e-6);
+        }
+    }
+
+    #[test]
+    fn a_point_has_the_same_bits_alone_as_in_a_wide_grid() {
+        let (us, vs): (Vec<f32>, _) = ((0..150).map(|i| 2.0 + i as f32 / 75.0).collect(), [0.1, 0.7]);
+        let (mut grid, mut normals) = ([[0.0; 4]; 300], [[0.0; 4]; 300]);
+        trough(3.0).sample(&us, &vs, &mut Vec::new(), &mut grid, &mut normals);
+        for at in 0..300 {
+            let (mut point, mut normal) = ([[0.0; 4]], [[0.0; 4]]);
+            trough(3.0).sample(&[us[at % 150]], &[vs[at / 150]], &mut Vec::new(), &mut point, &mut normal);
+            assert_eq!([point[0], normal[0]], [grid[at], normals[at]]);
         }
     }
 

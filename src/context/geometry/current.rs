@@ -93,8 +93,8 @@ pub(super) fn parse_material(face: GLenum, pname: GLenum, params: &Params) -> Re
             require((0.0..=MAX_SHININESS).contains(&params.float()), Error::InvalidValue)?;
             [params.float(), 0.0, 1.0, 1.0]
         }
-        gl::COLOR_INDEXES => params.vector()?,
-        _ => params.color()?,
+        gl::COLOR_INDEXES => params.floats(),
+        _ => params.rgba(),
     };
     Ok((attributes, value))
 }

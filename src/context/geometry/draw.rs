@@ -121,12 +121,12 @@ fn item<T: bytemuck::Pod>(pointer: ClientPtr, index: usize) -> Result<T> {
 }
 
 impl Context {
-    /// gl: `DrawArrays now`
+    /// gl: `DrawArrays records`
     pub fn draw_arrays(&mut self, mode: GLenum, first: i32, count: i32) -> Result {
         self.array_command(|_, request| request.add_range(mode, first, count))
     }
 
-    /// gl: `MultiDrawArrays now`
+    /// gl: `MultiDrawArrays records`
     pub fn multi_draw_arrays(&mut self, mode: GLenum, firsts: ClientPtr, counts: ClientPtr, draws: i32) -> Result {
         self.array_command(|_, request| {
             TOPOLOGIES.parse(mode)?;
@@ -134,7 +134,7 @@ impl Context {
         })
     }
 
-    /// gl: `MultiModeDrawArraysIBM now`
+    /// gl: `MultiModeDrawArraysIBM records`
     pub fn multi_mode_draw_arrays(
         &mut self,
         modes: ClientPtr,
@@ -148,14 +148,14 @@ impl Context {
         })
     }
 
-    /// gl: `DrawElements now`
+    /// gl: `DrawElements records`
     pub fn draw_elements(&mut self, mode: GLenum, count: i32, kind: GLenum, indices: ClientPtr) -> Result {
         self.draw_range_elements(mode, 0, u32::MAX, count, kind, indices)
     }
 
     /// The range is checked, but not relied on: programs get it wrong, and the indices are read anyway.
     ///
-    /// gl: `DrawRangeElements now`
+    /// gl: `DrawRangeElements records`
     pub fn draw_range_elements(
         &mut self,
         mode: GLenum,
@@ -176,7 +176,7 @@ impl Context {
         })
     }
 
-    /// gl: `MultiDrawElements now`
+    /// gl: `MultiDrawElements records`
     pub fn multi_draw_elements(
         &mut self,
         mode: GLenum,
@@ -192,7 +192,7 @@ impl Context {
         })
     }
 
-    /// gl: `MultiModeDrawElementsIBM now`
+    /// gl: `MultiModeDrawElementsIBM records`
     pub fn multi_mode_draw_elements(
         &mut self,
         modes: ClientPtr,
@@ -308,7 +308,8 @@ impl Context {
         require(!self.geometry.compiler.is_in_block(), Error::InvalidOperation)?;
         self.with_arrays(current::ALL, |context, columns| match request.fit(columns) {
             true => context.expand(request, columns, Context::compile_block),
-            false => Ok(()),
+            // It draws nothing, but is still an error between `glBegin` and `glEnd`.
+            false => context.record(|_| Ok(())).map(drop),
         })
     }
 

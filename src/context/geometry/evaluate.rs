@@ -12,6 +12,9 @@ use std::ops::RangeInclusive;
 /// One `glEvalMesh` of more points than this is `GL_OUT_OF_MEMORY`.
 const MAX_MESH_POINTS: usize = 1 << 22;
 
+/// The memory of a larger mesh is not kept for the next.
+const MAX_VALUES_KEPT: usize = 1 << 18;
+
 /// Evaluated vertices, and the memory that evaluating needs.
 #[derive(Default)]
 pub(super) struct Samples {
@@ -42,8 +45,6 @@ impl Samples {
         self.values.clear();
         self.values.try_reserve(count * self.attributes.len())?;
         self.values.resize(count * self.attributes.len(), [0.0; 4]);
-        self.bases.clear();
-        self.bases.try_reserve(us.len())?;
         let (positions, rest) = self.values.split_at_mut(count);
         let (normals, rest) = rest.split_at_mut(if auto_normal { count } else { 0 });
         surface.sample(us, vs, &mut self.bases, positions, normals);
@@ -117,7 +118,7 @@ impl Context {
     fn with_samples(&mut self, body: impl FnOnce(&mut Context, &mut Samples) -> Result) -> Result {
         let mut samples = self.geometry.samples.take().unwrap_or_default();
         let result = body(self, &mut samples);
-        self.geometry.samples = Some(samples);
+        self.geometry.samples = Some(samples).filter(|samples| samples.values.capacity() <= MAX_VALUES_KEPT);
         result
     }
 

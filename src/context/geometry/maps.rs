@@ -1,7 +1,7 @@
 //! The state of evaluators: maps, their enables, and grids.
 
 use super::bezier::{MAX_ORDER, Patch};
-use crate::context::{Context, Listed};
+use crate::context::Context;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, Value, require};
 use crate::math::Vec4;
 use crate::vertex::Attribute;
@@ -124,27 +124,22 @@ impl Context {
         Ok(())
     }
 
-    fn compile_map(&mut self, definition: Definition) -> Result<Listed> {
-        self.record(move |context| context.define_map(definition.clone()))
+    fn map_command(&mut self, definition: Result<Definition>) -> Result {
+        if self.compiling() {
+            let listed = definition.clone().and_then(|map| self.record(move |context| context.define_map(map.clone())));
+            if !self.also_runs(listed)? {
+                return Ok(());
+            }
+        }
+        self.define_map(definition?)
     }
 
-    /// gl: `Map1{f,d} compile=compile_map1`
+    /// gl: `Map1{f,d} records`
     pub fn map1(&mut self, target: GLenum, u: [f32; 2], stride: i32, order: i32, points: ClientPtr) -> Result {
-        self.define_map(Definition::read(target, (u, stride, order), None, points)?)
+        self.map_command(Definition::read(target, (u, stride, order), None, points))
     }
 
-    pub fn compile_map1(
-        &mut self,
-        target: GLenum,
-        u: [f32; 2],
-        stride: i32,
-        order: i32,
-        points: ClientPtr,
-    ) -> Result<Listed> {
-        self.compile_map(Definition::read(target, (u, stride, order), None, points)?)
-    }
-
-    /// gl: `Map2{f,d} compile=compile_map2`
+    /// gl: `Map2{f,d} records`
     #[expect(clippy::too_many_arguments, reason = "the command's own")]
     pub fn map2(
         &mut self,
@@ -157,22 +152,7 @@ impl Context {
         v_order: i32,
         points: ClientPtr,
     ) -> Result {
-        self.define_map(Definition::read(target, (u, u_stride, u_order), Some((v, v_stride, v_order)), points)?)
-    }
-
-    #[expect(clippy::too_many_arguments, reason = "the command's own")]
-    pub fn compile_map2(
-        &mut self,
-        target: GLenum,
-        u: [f32; 2],
-        u_stride: i32,
-        u_order: i32,
-        v: [f32; 2],
-        v_stride: i32,
-        v_order: i32,
-        points: ClientPtr,
-    ) -> Result<Listed> {
-        self.compile_map(Definition::read(target, (u, u_stride, u_order), Some((v, v_stride, v_order)), points)?)
+        self.map_command(Definition::read(target, (u, u_stride, u_order), Some((v, v_stride, v_order)), points))
     }
 
     /// gl: `MapGrid1{f,d}`
