@@ -20,7 +20,7 @@ pub struct Bitmap {
 }
 
 impl Context {
-    /// gl: `Bitmap now`
+    /// gl: `Bitmap records`
     pub fn bitmap(&mut self, width: i32, height: i32, origin: [f32; 2], advance: [f32; 2], bits: ClientPtr) -> Result {
         let bitmap = self.read_bits(width, height, bits);
         let bitmap = bitmap.map(|bits| Bitmap { size: [width, height], origin, advance, bits: bits.map(Arc::new) });
@@ -53,7 +53,7 @@ impl Context {
         Ok(())
     }
 
-    /// gl: `PolygonStipple now`
+    /// gl: `PolygonStipple records`
     pub fn polygon_stipple(&mut self, mask: ClientPtr) -> Result {
         let rows =
             self.read_bits(32, 32, mask).map(|bits| bits.map(|bits| Arc::new(bytemuck::pod_read_unaligned(&bits))));

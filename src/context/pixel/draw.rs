@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 impl Context {
-    /// gl: `DrawPixels now`
+    /// gl: `DrawPixels records`
     pub fn draw_pixels(
         &mut self,
         width: i32,

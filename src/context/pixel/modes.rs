@@ -104,7 +104,7 @@ impl Context {
         Ok(())
     }
 
-    /// gl: `PixelMap{f,ui,us}v now`
+    /// gl: `PixelMap{f,ui,us}v records`
     pub fn pixel_map(&mut self, map: GLenum, size: i32, values: ClientPtr) -> Result {
         let entries = self.read_pixel_map(map, size, values);
         self.run_or_record(entries, |context, (number, entries)| {

@@ -100,6 +100,7 @@ impl Context {
         let (image, z) = (contents.image_mut(layer.place)?, layer.z);
         let texels = image.texels.as_ref().filter(|texels| z < texels.size()[2])?;
         if !image.shadows.iter().any(|shadow| shadow.z == z) {
+            image.shadows_made = image.shadows_made.saturating_add(1);
             image.shadows.push(Shadow {
                 z,
                 surface: Surface::from_texels(texels, z, image.shape.format.base),
@@ -136,6 +137,10 @@ impl Context {
                 shadow.surface.to_texels(&self.queue, texels, shadow.z, image.shape.format.base);
                 shadow.drawn = false;
             }
+        }
+        // An image that is drawn only once should not take twice the memory for ever.
+        if image.shadows_made <= image.shape.size[2] {
+            image.shadows.retain(|shadow| shadow.drawn);
         }
         Ok(!image.shadows.iter().any(|shadow| shadow.drawn))
     }

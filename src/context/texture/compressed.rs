@@ -33,7 +33,7 @@ fn store_blocks(
 }
 
 impl Context {
-    /// gl: `CompressedTexImage2D now`
+    /// gl: `CompressedTexImage2D records`
     pub fn compressed_tex_image_2d(
         &mut self,
         target: GLenum,
@@ -65,7 +65,7 @@ impl Context {
         })
     }
 
-    /// gl: `CompressedTexSubImage2D now`
+    /// gl: `CompressedTexSubImage2D records`
     pub fn compressed_tex_sub_image_2d(
         &mut self,
         target: GLenum,
@@ -91,22 +91,22 @@ impl Context {
         })
     }
 
-    /// gl: `CompressedTexImage1D now`
+    /// gl: `CompressedTexImage1D records`
     pub fn compressed_tex_image_1d(&mut self, target: GLenum, _arguments: [i32; 5], _data: ClientPtr) -> Result {
         self.refuse_compressed(target)
     }
 
-    /// gl: `CompressedTexImage3D now`
+    /// gl: `CompressedTexImage3D records`
     pub fn compressed_tex_image_3d(&mut self, target: GLenum, _arguments: [i32; 7], _data: ClientPtr) -> Result {
         self.refuse_compressed(target)
     }
 
-    /// gl: `CompressedTexSubImage1D now`
+    /// gl: `CompressedTexSubImage1D records`
     pub fn compressed_tex_sub_image_1d(&mut self, target: GLenum, _arguments: [i32; 5], _data: ClientPtr) -> Result {
         self.refuse_compressed(target)
     }
 
-    /// gl: `CompressedTexSubImage3D now`
+    /// gl: `CompressedTexSubImage3D records`
     pub fn compressed_tex_sub_image_3d(&mut self, target: GLenum, _arguments: [i32; 9], _data: ClientPtr) -> Result {
         self.refuse_compressed(target)
     }

@@ -113,7 +113,7 @@ impl Context {
         match (target, pname) {
             (gl::TEXTURE_ENV, gl::TEXTURE_ENV_MODE) => unit.environment.mode = MODES.parse(params.token())?,
             (gl::TEXTURE_ENV, gl::TEXTURE_ENV_COLOR) => {
-                unit.environment.color = params.color()?.map(|c| c.clamp(0.0, 1.0))
+                unit.environment.color = params.rgba().map(|c| c.clamp(0.0, 1.0))
             }
             (gl::TEXTURE_ENV, _) => set_combiner(&mut unit.environment, pname, &params)?,
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias = params.float(),

@@ -3,10 +3,15 @@
 use super::Renderable;
 use crate::gl::{self, GLenum};
 use crate::image::{BaseFormat, Components, S3tc, Swizzle, Unpacked};
+use crate::settings::settings;
 
 /// The compressed formats that suit any image; DXT1 with alpha does not.
-pub const GENERAL_COMPRESSED: [GLenum; 3] =
-    [gl::COMPRESSED_RGB_S3TC_DXT1_EXT, gl::COMPRESSED_RGBA_S3TC_DXT3_EXT, gl::COMPRESSED_RGBA_S3TC_DXT5_EXT];
+pub fn general_compressed() -> &'static [GLenum] {
+    if settings().hides("GL_EXT_texture_compression_s3tc") {
+        return &[];
+    }
+    &[gl::COMPRESSED_RGB_S3TC_DXT1_EXT, gl::COMPRESSED_RGBA_S3TC_DXT3_EXT, gl::COMPRESSED_RGBA_S3TC_DXT5_EXT]
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
@@ -43,7 +48,7 @@ impl InternalFormat {
             1 | gl::LUMINANCE | gl::LUMINANCE4..=gl::LUMINANCE16 => (Luminance, Plain),
             2 | gl::LUMINANCE_ALPHA | gl::LUMINANCE4_ALPHA4..=gl::LUMINANCE16_ALPHA16 => (LuminanceAlpha, Plain),
             gl::INTENSITY..=gl::INTENSITY16 => (Intensity, Plain),
-            3 | gl::RGB | gl::R3_G3_B2 | gl::RGB4..=gl::RGB16 => (Rgb, Plain),
+            3 | gl::RGB | gl::R3_G3_B2 | gl::RGB2_EXT..=gl::RGB16 => (Rgb, Plain),
             4 | gl::RGBA | gl::RGBA2..=gl::RGBA16 => (Rgba, Plain),
             gl::DEPTH_COMPONENT | gl::DEPTH_COMPONENT16..=gl::DEPTH_COMPONENT32 => (Depth, Plain),
             gl::DEPTH_STENCIL | gl::DEPTH24_STENCIL8 => (DepthStencil, Plain),

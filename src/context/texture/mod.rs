@@ -149,8 +149,8 @@ impl Context {
             gl::MAX_RECTANGLE_TEXTURE_SIZE => size(TextureKind::Rectangle),
             gl::MAX_TEXTURE_UNITS => TEXTURE_UNITS.into(),
             gl::MAX_TEXTURE_LOD_BIAS => parameters::MAX_LOD_BIAS.into(),
-            gl::NUM_COMPRESSED_TEXTURE_FORMATS => formats::GENERAL_COMPRESSED.len().into(),
-            gl::COMPRESSED_TEXTURE_FORMATS => formats::GENERAL_COMPRESSED.into(),
+            gl::NUM_COMPRESSED_TEXTURE_FORMATS => formats::general_compressed().len().into(),
+            gl::COMPRESSED_TEXTURE_FORMATS => formats::general_compressed().into(),
             _ => return None,
         })
     }

@@ -72,7 +72,7 @@ impl Context {
         require(exist, Error::InvalidValue).map(|()| true)
     }
 
-    /// gl: `PrioritizeTextures now`
+    /// gl: `PrioritizeTextures records`
     pub fn prioritize_textures(&mut self, count: i32, names: ClientPtr, priorities: ClientPtr) -> Result {
         let pairs = gl::length(count).and_then(|count| {
             let (names, priorities) = names.slice::<u32>(count).zip(priorities.slice::<f32>(count)).unwrap_or_default();

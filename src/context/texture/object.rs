@@ -111,11 +111,13 @@ pub(super) struct Image {
     pub looked_up: Option<(Arc<Texels>, Arc<Palette>)>,
     /// The layers that framebuffer objects have used.
     pub shadows: Vec<Shadow>,
+    /// How many shadows have been made.
+    pub shadows_made: usize,
 }
 
 impl Image {
     pub fn new(shape: Shape, texels: Option<Arc<Texels>>) -> Image {
-        Image { shape, texels, blocks: Vec::new(), looked_up: None, shadows: Vec::new() }
+        Image { shape, texels, blocks: Vec::new(), looked_up: None, shadows: Vec::new(), shadows_made: 0 }
     }
 }
 

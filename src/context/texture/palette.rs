@@ -120,7 +120,7 @@ impl Context {
         self.mark(Dirty::TEXTURE);
     }
 
-    /// gl: `ColorTableEXT now`
+    /// gl: `ColorTableEXT records`
     pub fn color_table(
         &mut self,
         target: GLenum,
@@ -153,7 +153,7 @@ impl Context {
         }
     }
 
-    /// gl: `ColorSubTableEXT now`
+    /// gl: `ColorSubTableEXT records`
     pub fn color_sub_table(
         &mut self,
         target: GLenum,

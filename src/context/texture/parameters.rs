@@ -84,7 +84,7 @@ impl Parameters {
             gl::TEXTURE_WRAP_R => self.wrap[2] = WRAPS.parse(params.token())?,
             gl::TEXTURE_MAG_FILTER => self.magnify = MAGNIFY.parse(params.token())?,
             gl::TEXTURE_MIN_FILTER => self.minify = MINIFY.parse(params.token())?,
-            gl::TEXTURE_BORDER_COLOR => self.border_color = params.color()?.map(|c| c.clamp(0.0, 1.0)),
+            gl::TEXTURE_BORDER_COLOR => self.border_color = params.rgba().map(|c| c.clamp(0.0, 1.0)),
             gl::TEXTURE_PRIORITY => self.priority = params.float().clamp(0.0, 1.0),
             gl::TEXTURE_MIN_LOD => self.min_lod = params.float(),
             gl::TEXTURE_MAX_LOD => self.max_lod = params.float(),

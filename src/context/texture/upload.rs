@@ -9,7 +9,7 @@ use crate::gl::{ClientPtr, Error, GLenum, Result};
 use crate::image::{ClientImage, DEPTH_MAX, Texels, Unpacked, Unpacker, Workers};
 
 impl Context {
-    /// gl: `TexImage1D now`
+    /// gl: `TexImage1D records`
     pub fn tex_image_1d(
         &mut self,
         target: GLenum,
@@ -23,7 +23,7 @@ impl Context {
         self.tex_image((1, target, level), internal, [width, 1, 1, border], format, pixels)
     }
 
-    /// gl: `TexImage2D now`
+    /// gl: `TexImage2D records`
     pub fn tex_image_2d(
         &mut self,
         target: GLenum,
@@ -37,7 +37,7 @@ impl Context {
         self.tex_image((2, target, level), internal, [width, height, 1, border], format, pixels)
     }
 
-    /// gl: `TexImage3D now`
+    /// gl: `TexImage3D records`
     pub fn tex_image_3d(
         &mut self,
         target: GLenum,
@@ -78,7 +78,7 @@ impl Context {
         })
     }
 
-    /// gl: `TexSubImage1D now`
+    /// gl: `TexSubImage1D records`
     pub fn tex_sub_image_1d(
         &mut self,
         target: GLenum,
@@ -91,7 +91,7 @@ impl Context {
         self.tex_sub_image((1, target, level), [x, 0, 0], [width, 1, 1], format, pixels)
     }
 
-    /// gl: `TexSubImage2D now`
+    /// gl: `TexSubImage2D records`
     pub fn tex_sub_image_2d(
         &mut self,
         target: GLenum,
@@ -104,7 +104,7 @@ impl Context {
         self.tex_sub_image((2, target, level), [x, y, 0], [width, height, 1], format, pixels)
     }
 
-    /// gl: `TexSubImage3D now`
+    /// gl: `TexSubImage3D records`
     pub fn tex_sub_image_3d(
         &mut self,
         target: GLenum,
