@@ -55,4 +55,6 @@ static void draw_indexes(void) {
     draw = NULL;
 }
 
-BARE_TEST(index_mode_shows_the_colors_that_are_set, .evergl_only = true) { run(GLUT_INDEX | GLUT_SINGLE, draw_indexes); }
+BARE_TEST(index_mode_shows_the_colors_that_are_set, .evergl_only = true) {
+    run(GLUT_INDEX | GLUT_SINGLE, draw_indexes);
+}

@@ -40,7 +40,8 @@ BARE_TEST(a_window_shows_its_swaps_and_follows_its_size, .evergl_only = true) {
 BARE_TEST(a_list_that_names_es_1_still_finds_desktop_configs, .evergl_only = true) {
     open_egl_window();
     EGLint count;
-    CHECK(eglChooseConfig(display, EGL_LIST(EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT, EGL_ALPHA_SIZE, 8), &config, 1, &count));
+    const EGLint *wishes = EGL_LIST(EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT, EGL_ALPHA_SIZE, 8);
+    CHECK(eglChooseConfig(display, wishes, &config, 1, &count));
     CHECK(count == 1 && of_config(EGL_RENDERABLE_TYPE) == EGL_OPENGL_BIT);
     CHECK_EQ(of_config(EGL_NATIVE_VISUAL_ID), XVisualIDFromVisual(DefaultVisual(x11, 0)));
 }
@@ -76,7 +77,8 @@ BARE_TEST(each_bad_native_object_has_its_error, .evergl_only = true) {
 static void *fail_to_take(void *surface) {
     CHECK(eglBindAPI(EGL_OPENGL_API));
     CHECK_FAILS(eglMakeCurrent(display, NULL, NULL, context), EGL_BAD_ACCESS);
-    CHECK_FAILS(eglMakeCurrent(display, surface, surface, eglCreateContext(display, config, NULL, NULL)), EGL_BAD_ACCESS);
+    EGLContext own = eglCreateContext(display, config, NULL, NULL);
+    CHECK_FAILS(eglMakeCurrent(display, surface, surface, own), EGL_BAD_ACCESS);
     return NULL;
 }
 

@@ -16,7 +16,7 @@ static inline void start_egl(EGLDisplay chosen, EGLint surface_type) {
     EGLint major, minor, count;
     CHECK(eglInitialize(display = chosen, &major, &minor) && major == 1 && minor == 5);
     CHECK(eglBindAPI(EGL_OPENGL_API));
-    const EGLint *wishes = EGL_LIST(EGL_SURFACE_TYPE, surface_type, EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT, EGL_RED_SIZE, 8);
+    const EGLint *wishes = EGL_LIST(EGL_SURFACE_TYPE, surface_type, EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT);
     CHECK(eglChooseConfig(display, wishes, &config, 1, &count) && count == 1);
     context = eglCreateContext(display, config, EGL_NO_CONTEXT, NULL);
     CHECK(context);

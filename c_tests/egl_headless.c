@@ -25,7 +25,8 @@ BARE_TEST(the_default_display_needs_no_server, .evergl_only = true) {
     CHECK(!(of_config(EGL_SURFACE_TYPE) & EGL_WINDOW_BIT));
     CHECK(!strcmp(eglQueryString(display, EGL_CLIENT_APIS), "OpenGL"));
     CHECK(strstr(eglQueryString(EGL_NO_DISPLAY, EGL_EXTENSIONS), "EGL_MESA_platform_surfaceless"));
-    CHECK_FAILS(eglInitialize(eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, NULL, NULL), NULL, NULL), EGL_NOT_INITIALIZED);
+    EGLDisplay x11 = eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, NULL, NULL);
+    CHECK_FAILS(eglInitialize(x11, NULL, NULL), EGL_NOT_INITIALIZED);
 }
 
 BARE_TEST(a_context_without_config_or_surface_draws_to_an_object, .evergl_only = true) {
@@ -45,7 +46,8 @@ BARE_TEST(a_context_without_config_or_surface_draws_to_an_object, .evergl_only =
 BARE_TEST(opengl_es_is_refused, .evergl_only = true) {
     open_pbuffer();
     EGLint count;
-    CHECK(eglChooseConfig(display, EGL_LIST(EGL_SURFACE_TYPE, 0, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT), NULL, 0, &count));
+    const EGLint *wishes = EGL_LIST(EGL_SURFACE_TYPE, 0, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES2_BIT);
+    CHECK(eglChooseConfig(display, wishes, NULL, 0, &count));
     CHECK_EQ(count, 0);
     CHECK_FAILS(eglBindAPI(EGL_OPENGL_ES_API), EGL_BAD_PARAMETER);
     CHECK(eglReleaseThread() && eglQueryAPI() == EGL_NONE && !eglGetCurrentContext());
@@ -68,7 +70,8 @@ BARE_TEST(each_bad_call_has_its_error, .evergl_only = true) {
     CHECK_FAILS(eglMakeCurrent(display, surface, NULL, context), EGL_BAD_MATCH);
     CHECK_FAILS(eglMakeCurrent(display, context, context, context), EGL_BAD_SURFACE);
     CHECK(eglChooseConfig(display, EGL_LIST(EGL_SURFACE_TYPE, 0, EGL_DEPTH_SIZE, 1), &config, 1, &value));
-    CHECK_FAILS(eglMakeCurrent(display, surface, surface, eglCreateContext(display, config, NULL, NULL)), EGL_BAD_MATCH);
+    EGLContext with_depth = eglCreateContext(display, config, NULL, NULL);
+    CHECK_FAILS(eglMakeCurrent(display, surface, surface, with_depth), EGL_BAD_MATCH);
     CHECK(eglGetCurrentContext() == context);
 }
 

@@ -57,7 +57,8 @@ TEST(the_frame_rate_is_shown_but_not_drawn_in_any_buffer, .env = "EVERGL_SHOW_FP
     CHECK_READ(10, 95, BLUE);
 }
 
-TEST(a_saved_frame_is_that_frame_upright, .env = "EVERGL_SAVE_FRAMES=2", .width = 70, .height = 50, .evergl_only = true) {
+TEST(a_saved_frame_is_that_frame_upright, .env = "EVERGL_SAVE_FRAMES=2", .width = 70, .height = 50,
+     .evergl_only = true) {
     char folder[] = "/tmp/evergl-frames-XXXXXX";
     CHECK(mkdtemp(folder) && chdir(folder) == 0);
     for (int frame = 1; frame <= 3; frame++) {

@@ -43,7 +43,9 @@ BARE_TEST(a_hidden_extension_is_left_out, .env = "EVERGL_HIDE_EXTENSIONS=GLX_SGI
 }
 
 BARE_TEST(a_context_has_the_buffers_that_were_asked_for_and_no_more, .evergl_only = true) {
-    static const int attributes[] = {GLX_ALPHA_SIZE, GLX_DEPTH_SIZE, GLX_STENCIL_SIZE, GLX_ACCUM_RED_SIZE, GLX_AUX_BUFFERS};
+    static const int attributes[] = {
+        GLX_ALPHA_SIZE, GLX_DEPTH_SIZE, GLX_STENCIL_SIZE, GLX_ACCUM_RED_SIZE, GLX_AUX_BUFFERS,
+    };
     static const GLenum names[] = {GL_ALPHA_BITS, GL_DEPTH_BITS, GL_STENCIL_BITS, GL_ACCUM_RED_BITS, GL_AUX_BUFFERS};
     static const int sizes[] = {8, 24, 8, 16, 4};
     Display *display = open_display();
@@ -120,7 +122,8 @@ BARE_TEST(every_config_is_found_by_its_id_and_agrees_with_its_visual, .evergl_on
         CHECK(choose_config(display, LIST(GLX_FBCONFIG_ID, id, GLX_LEVEL, 9)) == configs[i]);
         XVisualInfo *visual = glXGetVisualFromFBConfig(display, configs[i]);
         CHECK_EQ(visual->visualid, of_config(display, configs[i], GLX_VISUAL_ID));
-        CHECK_EQ(of_visual(display, visual, GLX_X_VISUAL_TYPE), visual->class == TrueColor ? GLX_TRUE_COLOR : GLX_DIRECT_COLOR);
+        int type = visual->class == TrueColor ? GLX_TRUE_COLOR : GLX_DIRECT_COLOR;
+        CHECK_EQ(of_visual(display, visual, GLX_X_VISUAL_TYPE), type);
         CHECK(glXGetFBConfigFromVisualSGIX(display, visual) == configs[i]);
         XFree(visual);
     }
@@ -128,7 +131,7 @@ BARE_TEST(every_config_is_found_by_its_id_and_agrees_with_its_visual, .evergl_on
 }
 
 BARE_TEST(a_visual_class_can_be_asked_for, .evergl_only = true) {
-    XVisualInfo *visual = glXChooseVisual(open_display(), 0, LIST(GLX_RGBA, GLX_X_VISUAL_TYPE_EXT, GLX_DIRECT_COLOR_EXT));
+    XVisualInfo *visual = glXChooseVisual(open_display(), 0, LIST(GLX_RGBA, GLX_X_VISUAL_TYPE, GLX_DIRECT_COLOR));
     CHECK(visual && visual->class == DirectColor);
 }
 

@@ -38,7 +38,8 @@ TEST(a_pbuffer_has_its_size_and_both_buffers, .evergl_only = true) {
     GLXFBConfig config = choose_config(DISPLAY, LIST(GLX_DRAWABLE_TYPE, GLX_PBUFFER_BIT, GLX_DOUBLEBUFFER, True));
     GLXPbuffer pbuffer = glXCreatePbuffer(DISPLAY, config, LIST(GLX_PBUFFER_WIDTH, 130, GLX_PBUFFER_HEIGHT, 67));
     bind_new_context(config, pbuffer);
-    CHECK(query(pbuffer, GLX_WIDTH) == 130 && query(pbuffer, GLX_HEIGHT) == 67 && query(pbuffer, GLX_PRESERVED_CONTENTS));
+    CHECK(query(pbuffer, GLX_WIDTH) == 130 && query(pbuffer, GLX_HEIGHT) == 67);
+    CHECK_EQ(query(pbuffer, GLX_PRESERVED_CONTENTS), True);
     draw_two_halves();
     glXSwapBuffers(DISPLAY, pbuffer);
     fill(GREEN);
@@ -61,7 +62,8 @@ TEST(pbuffer_sizes_go_from_nothing_to_the_stated_limit, .evergl_only = true) {
     CHECK_X_ERROR(DISPLAY, BadAlloc);
     CHECK(!glXCreatePbuffer(DISPLAY, config, LIST(GLX_PBUFFER_WIDTH, -1)));
     CHECK_X_ERROR(DISPLAY, BadValue);
-    CHECK_EQ(query(glXCreateGLXPbufferSGIX(DISPLAY, config, -1u, 1, LIST(GLX_LARGEST_PBUFFER, True)), GLX_WIDTH), limit);
+    GLXPbuffer largest = glXCreateGLXPbufferSGIX(DISPLAY, config, -1u, 1, LIST(GLX_LARGEST_PBUFFER, True));
+    CHECK_EQ(query(largest, GLX_WIDTH), limit);
     GLXPbuffer empty = glXCreatePbuffer(DISPLAY, config, NULL);
     bind_new_context(config, empty);
     draw_two_halves();

@@ -119,7 +119,7 @@ BARE_TEST(shared_memory_ends_with_a_killed_process, .evergl_only = true) {
     if (child == 0) {
         TestWindow w = open_window(300, 300, NULL);
         swap_slow_frames(&w);
-        raise(SIGSTOP);
+        for (;;) raise(SIGSTOP);
     }
     CHECK(waitpid(child, &status, WUNTRACED) == child && WIFSTOPPED(status));
     unsigned long frame = mapped_frame(child, 0), in_server = mapped_frame(server.pid, frame);

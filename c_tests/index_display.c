@@ -9,7 +9,8 @@ static Window window;
 static Colormap colormap;
 
 static XColor cell(int index, int color) {
-    return (XColor){index, (color >> 16) * 257, (color >> 8 & 255) * 257, (color & 255) * 257, DoRed | DoGreen | DoBlue, 0};
+    int red = color >> 16, green = color >> 8 & 255, blue = color & 255;
+    return (XColor){index, red * 257, green * 257, blue * 257, DoRed | DoGreen | DoBlue, 0};
 }
 
 static void store(int index, int color) {

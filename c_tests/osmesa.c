@@ -119,6 +119,7 @@ BARE_TEST(bad_requests_are_refused, .evergl_only = true) {
     CHECK(!OSMesaCreateContextAttribs((int[]){OSMESA_CONTEXT_MAJOR_VERSION, 2, 0}, NULL));
     OSMesaContext context = OSMesaCreateContextAttribs((int[]){OSMESA_ACCUM_BITS, 16, 0}, NULL);
     CHECK(context && !OSMesaMakeCurrent(context, NULL, GL_UNSIGNED_BYTE, 1, 1));
-    CHECK(!OSMesaMakeCurrent(context, &pixel, GL_INT, 1, 1) && !OSMesaMakeCurrent(context, &pixel, GL_UNSIGNED_BYTE, 0, 1));
+    CHECK(!OSMesaMakeCurrent(context, &pixel, GL_INT, 1, 1));
+    CHECK(!OSMesaMakeCurrent(context, &pixel, GL_UNSIGNED_BYTE, 0, 1));
     CHECK(!OSMesaMakeCurrent(context, &pixel, GL_UNSIGNED_BYTE, 1 << 20, 1) && !OSMesaGetCurrentContext());
 }

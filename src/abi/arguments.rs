@@ -96,19 +96,20 @@ impl NativeDisplay {
     /// Whether this is some other window system's display, as `eglGetDisplay` may be given. Those of Wayland and GBM
     /// begin with a pointer into their library, and Xlib's with null or a pointer to the heap.
     pub fn is_foreign(self) -> bool {
+        let Some(first) = In(self.0.cast_const().cast()).get() else { return false };
         let mut found = std::mem::MaybeUninit::uninit();
         // SAFETY: dladdr takes any address, and writes to `found`.
-        In(self.0.cast_const().cast())
-            .get()
-            .is_some_and(|first| unsafe { libc::dladdr(first, found.as_mut_ptr()) } != 0)
+        unsafe { libc::dladdr(first, found.as_mut_ptr()) != 0 }
     }
 }
 
 /// A copy for the program to release with `XFree`; null if it is empty or there is no memory.
 pub fn hand_out<T: Copy>(values: &[T]) -> *mut T {
+    if values.is_empty() {
+        return std::ptr::null_mut();
+    }
     // SAFETY: malloc takes any size.
-    let copy =
-        if values.is_empty() { std::ptr::null_mut() } else { unsafe { libc::malloc(size_of_val(values)) }.cast() };
+    let copy = unsafe { libc::malloc(size_of_val(values)) }.cast();
     Out(copy).set_all(values);
     copy
 }

@@ -78,18 +78,21 @@ pub fn is_current(api: Api, handles: Handles) -> bool {
     get(api).is_some_and(|binding| binding.handles == handles && !binding.slot.is_inherited())
 }
 
-/// Runs `action`, which must not come back here, on the current context.
+/// Runs `action`, which must not come back here, on the current context. A panic in it becomes a GL error, and None.
 pub fn with_context<T>(action: impl FnOnce(&mut Context) -> T) -> Option<T> {
     // SAFETY: the context is this thread's until `release`, and no command is running.
-    unsafe { current::get().as_mut() }.map(action)
+    let context = unsafe { current::get().as_mut() }?;
+    guarded(None, || Some(action(context))).or_else(|| {
+        context.recover();
+        context.drawables_changed();
+        None
+    })
 }
 
 /// Fails, changing nothing, if the context is current on another thread.
 pub fn bind(binding: Binding, drawables: impl FnOnce() -> Drawables) -> Option<()> {
-    let is_ours = |old: &Binding| Arc::ptr_eq(&old.slot, &binding.slot) && !old.slot.is_inherited();
-    if BINDING.with_borrow(|old| old.as_ref().is_some_and(is_ours)) {
-        leave_client_memory();
-        with_context(|context| context.flush_framebuffer(false));
+    if current_slot().is_some_and(|old| Arc::ptr_eq(&old, &binding.slot) && !old.is_inherited()) {
+        flush_before_leaving();
     } else {
         let context = binding.slot.take()?;
         release();
@@ -114,37 +117,45 @@ pub fn unbind(api: Api) {
     }
 }
 
-/// A program may free an OSMesa buffer before it binds another, so the flush that goes with that must not reach it.
-fn leave_client_memory() {
+fn flush_before_leaving() {
+    // A program may free an OSMesa buffer before it binds another, so this flush must not reach it.
     if let Some(image) = held::<osmesa::Image>(Api::OsMesa) {
         image.detach();
     }
+    with_context(|context| context.flush_framebuffer(false));
 }
 
 fn release() {
-    leave_client_memory();
-    let Some(binding) = BINDING.with_borrow_mut(|binding| binding.take()) else { return };
-    let context = current::get();
+    let Some(slot) = current_slot() else { return };
+    let (context, inherited) = (current::get(), slot.is_inherited());
+    if !inherited {
+        flush_before_leaving();
+    }
+    let binding = BINDING.with_borrow_mut(|binding| binding.take());
     // SAFETY: null is always allowed.
     unsafe { current::set(std::ptr::null_mut()) };
-    if binding.slot.is_inherited() {
+    if inherited {
         std::mem::forget(binding);
     } else {
         // SAFETY: `bind` made the pointer from a box, and the thread no longer has it.
-        binding.slot.put_back(unsafe { Box::from_raw(context) });
+        slot.put_back(unsafe { Box::from_raw(context) });
     }
+}
+
+fn current_slot() -> Option<Arc<Slot>> {
+    BINDING.with_borrow(|binding| binding.as_ref().map(|binding| binding.slot.clone()))
 }
 
 /// Swaps any surface, in order with the commands of the current context if there is one.
 pub fn swap(surface: &Surface) {
-    let swapped = with_context(|context| {
+    if current::get().is_null() {
+        finish_released(0);
+        return surface.swap(&mut lone_renderer());
+    }
+    with_context(|context| {
         surface.swap(context.renderer());
         context.drawables_changed();
     });
-    if swapped.is_none() {
-        finish_released(0);
-        surface.swap(&mut lone_renderer());
-    }
 }
 
 /// `glXWaitGL` and `eglWaitClient`.
@@ -167,8 +178,7 @@ fn print_statistics_at_exit() {
     extern "C" fn print() {
         guarded((), || {
             if PROCESS.get().is_some_and(|process| process.is_this()) {
-                if let Some(slot) = BINDING.with_borrow(|binding| binding.as_ref().map(|binding| binding.slot.clone()))
-                {
+                if let Some(slot) = current_slot() {
                     with_context(|context| slot.update_statistics(context));
                 }
                 statistics::print_summary();

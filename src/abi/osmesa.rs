@@ -31,9 +31,12 @@ const COMPAT_PROFILE: c_int = 0x35;
 const CONTEXT_MAJOR_VERSION: c_int = 0x36;
 const CONTEXT_MINOR_VERSION: c_int = 0x37;
 
-static CONTEXTS: Mutex<BTreeMap<usize, (Arc<Slot>, Arc<Image>)>> = Mutex::new(BTreeMap::new());
+/// A context with its one drawable.
+type Entry = (Arc<Slot>, Arc<Image>);
 
-fn find(context: usize) -> Option<(Arc<Slot>, Arc<Image>)> {
+static CONTEXTS: Mutex<BTreeMap<usize, Entry>> = Mutex::new(BTreeMap::new());
+
+fn find(context: usize) -> Option<Entry> {
     CONTEXTS.lock().get(&context).cloned()
 }
 

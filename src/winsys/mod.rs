@@ -15,7 +15,6 @@ pub mod x11;
 
 mod capture;
 mod choose;
-mod linear;
 mod meter;
 mod pacing;
 mod present;

@@ -7,23 +7,43 @@ use crate::image::Plane;
 use crate::math::Rect;
 use crate::raster::TileOp;
 use crate::simd::Level;
+use parking_lot::Mutex;
 use std::sync::Arc;
 
-/// Makes a plane the picture of its surface.
+/// Makes a plane the picture of its surface. It is the last command of its scene.
 pub struct Present {
-    pub level: Level,
-    pub source: Arc<Plane>,
+    level: Level,
+    source: Arc<Plane>,
     /// The front plane, if it has to become a copy now.
-    pub copy: Option<Arc<Plane>>,
-    pub delivery: Option<Delivery>,
-    pub label: Option<Label>,
+    copy: Option<Arc<Plane>>,
+    delivery: Option<Delivery>,
+    label: Option<Label>,
+    /// Tiles that were finished while the server was still reading the last frame from the image. Drawing goes on
+    /// meanwhile, as that can take as long as a simple frame does.
+    put_off: Mutex<Vec<(usize, usize)>>,
+}
+
+impl Present {
+    pub fn new(
+        level: Level,
+        source: Arc<Plane>,
+        copy: Option<Arc<Plane>>,
+        delivery: Option<Delivery>,
+        label: Option<Label>,
+    ) -> Present {
+        Present { level, source, copy, delivery, label, put_off: Mutex::default() }
+    }
+
+    fn convert(&self, delivery: &Delivery, places: impl IntoIterator<Item = (usize, usize)>) {
+        for place in places {
+            delivery.output.convert(self.level, &self.source, place, &delivery.encoder, self.label.as_ref());
+        }
+    }
 }
 
 impl TileOp for Present {
     fn begin(&self) {
-        let Some(delivery) = &self.delivery else { return };
-        delivery.output.wait();
-        if delivery.recoded {
+        if let Some(delivery) = self.delivery.as_ref().filter(|delivery| delivery.recoded) {
             delivery.output.forget_origins();
         }
     }
@@ -35,15 +55,25 @@ impl TileOp for Present {
                 Err(value) => copy.tile(column, row).fill(value),
             }
         }
-        if let Some(Delivery { output, encoder, .. }) = &self.delivery {
-            output.convert(self.level, &self.source, (column, row), encoder, self.label.as_ref());
+        let Some(delivery) = &self.delivery else { return };
+        if self.label.is_none() && delivery.output.has(&self.source, (column, row)) {
+            return;
         }
+        if delivery.output.is_being_read() {
+            return self.put_off.lock().push((column, row));
+        }
+        let earlier = {
+            let mut put_off = self.put_off.lock();
+            [put_off.pop(), put_off.pop()]
+        };
+        self.convert(delivery, [(column, row)].into_iter().chain(earlier.into_iter().flatten()));
     }
 
     fn end(&self) {
-        if let Some(delivery) = &self.delivery {
-            delivery.output.send(delivery.everything);
-        }
+        let Some(delivery) = &self.delivery else { return };
+        delivery.output.wait();
+        self.convert(delivery, self.put_off.lock().drain(..));
+        delivery.output.send(delivery.everything);
     }
 }
 

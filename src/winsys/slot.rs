@@ -94,9 +94,8 @@ impl Slot {
         Some(context)
     }
 
-    /// Flushes the context, and lets go of its surfaces.
+    /// Takes back a context that has been flushed, and lets go of its surfaces.
     pub fn put_back(&self, mut context: Box<Context>) {
-        context.flush_framebuffer(false);
         let fence = context.renderer().flush();
         context.set_drawables(None, None);
         RELEASED.lock().push((Process::this(), self.handle, fence));

@@ -183,6 +183,8 @@ impl Surface {
             self.present(renderer, false);
         }
         if wait {
+            // The server copies the last frame meanwhile.
+            renderer.finish();
             self.wait_until_shown();
         }
     }
@@ -205,7 +207,7 @@ impl Surface {
         (state.front_drawn, state.front_on_server) = (false, false);
         let copy = (from_back && exact.is_none()).then_some(front);
         let level = renderer.options().level;
-        state.queue(renderer, &source, Present { level, source: source.clone(), copy, delivery, label });
+        state.queue(renderer, &source, Present::new(level, source.clone(), copy, delivery, label));
         let fence = renderer.flush();
         *self.shown.lock() = Some(fence.clone());
         if let Some(target) = &self.target {
@@ -284,7 +286,7 @@ fn deliver_now(source: Arc<Plane>, description: &Description, target: &Target) {
     let delivery = (width * height > 0).then(|| target.prepare((width, height), description)).flatten();
     let mut renderer = lone_renderer();
     renderer.set_target(&raster::Target { width, height, color: vec![source.clone()], depth: None, stencil: None });
-    let present = Present { level: settings().simd, source, copy: None, delivery, label: None };
+    let present = Present::new(settings().simd, source, None, delivery, None);
     renderer.tile_op(Rect::EVERYTHING, Arc::new(present), 0);
     renderer.finish();
     target.wait();

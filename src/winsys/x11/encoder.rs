@@ -1,7 +1,9 @@
 //! From stored pixels to those of an X visual, and back.
 
 use crate::image::TILE;
-use crate::winsys::linear::Row;
+
+/// One row of a tile.
+pub type Row = [u32; TILE];
 
 /// The steps of each of red, green and blue in the colour cube of a colormapped visual.
 pub const CUBE_STEPS: u32 = 6;
@@ -18,6 +20,8 @@ pub struct Layout {
     pub depth: u8,
     /// 1 to 4.
     pub bytes_per_pixel: usize,
+    /// In bytes.
+    pub row_alignment: usize,
     pub big_endian: bool,
 }
 
@@ -166,7 +170,10 @@ mod tests {
     use super::*;
 
     fn encoder(depth: u8, bytes_per_pixel: usize, big_endian: bool, masks: [u32; 4]) -> Encoder {
-        Encoder { layout: Layout { depth, bytes_per_pixel, big_endian }, coding: Coding::Fields { masks, set: 0 } }
+        Encoder {
+            layout: Layout { depth, bytes_per_pixel, row_alignment: 4, big_endian },
+            coding: Coding::Fields { masks, set: 0 },
+        }
     }
 
     fn encoded(encoder: &Encoder, color: u32, y: usize) -> Vec<u8> {

@@ -2,13 +2,24 @@
 
 #![allow(unsafe_code)]
 
+use super::encoder::Row;
 use crate::image::TILE;
+use crate::math::Rect;
 use parking_lot::{Mutex, MutexGuard};
 use rustix::fs::{MemfdFlags, ftruncate, memfd_create};
 use rustix::mm::{MapFlags, ProtFlags, mmap, mmap_anonymous, munmap};
 use rustix::process::{Resource, getrlimit};
+#[cfg(target_arch = "x86")]
+use std::arch::x86::{_MM_HINT_T0, _mm_prefetch};
+#[cfg(target_arch = "x86_64")]
+use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::os::fd::OwnedFd;
 use std::ptr::null_mut;
+
+const READ_WRITE: ProtFlags = ProtFlags::READ.union(ProtFlags::WRITE);
+
+/// The first frame touches every page, and they are cheaper all at once.
+const POPULATE: MapFlags = MapFlags::POPULATE;
 
 /// What the pixels of a tile were made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,8 +35,8 @@ pub enum Origin {
 #[derive(Debug)]
 pub struct TileState {
     pub origin: Option<Origin>,
-    /// The server lacks these pixels.
-    pub unsent: bool,
+    /// Has all pixels that changed since they were sent, in the coordinates of the frame.
+    pub unsent: Rect,
 }
 
 /// An image of whole tiles. The tiles are numbered as those of a plane, so spare rows lie at the top.
@@ -47,7 +58,7 @@ impl Image {
     pub fn private(width: usize, height: usize, bytes_per_pixel: usize) -> Option<Image> {
         let mut image = Image::unmapped(width, height, bytes_per_pixel);
         // SAFETY: a new mapping, at an address of the kernel's choice.
-        let memory = unsafe { mmap_anonymous(null_mut(), image.bytes(), READ_WRITE, MapFlags::PRIVATE) };
+        let memory = unsafe { mmap_anonymous(null_mut(), image.bytes(), READ_WRITE, MapFlags::PRIVATE | POPULATE) };
         image.memory = memory.ok()?.cast();
         Some(image)
     }
@@ -62,14 +73,15 @@ impl Image {
         let file = memfd_create(c"evergl", MemfdFlags::CLOEXEC).ok()?;
         ftruncate(&file, image.bytes() as u64).ok()?;
         // SAFETY: a new mapping, at an address of the kernel's choice, of a file that the X server only reads.
-        let memory = unsafe { mmap(null_mut(), image.bytes(), READ_WRITE, MapFlags::SHARED, &file, 0) };
+        let memory = unsafe { mmap(null_mut(), image.bytes(), READ_WRITE, MapFlags::SHARED | POPULATE, &file, 0) };
         image.memory = memory.ok()?.cast();
         Some((image, file))
     }
 
     fn unmapped(width: usize, height: usize, bytes_per_pixel: usize) -> Image {
         let (columns, rows) = (width.div_ceil(TILE), height.div_ceil(TILE));
-        let tiles = (0..columns * rows).map(|_| Mutex::new(TileState { origin: None, unsent: true })).collect();
+        let tiles =
+            (0..columns * rows).map(|_| Mutex::new(TileState { origin: None, unsent: Rect::default() })).collect();
         Image { memory: null_mut(), columns, rows, bytes_per_pixel, tiles }
     }
 
@@ -94,8 +106,6 @@ impl Image {
     }
 }
 
-const READ_WRITE: ProtFlags = ProtFlags::READ.union(ProtFlags::WRITE);
-
 impl Drop for Image {
     fn drop(&mut self) {
         if !self.memory.is_null() {
@@ -114,14 +124,33 @@ pub struct ImageTile<'a> {
 }
 
 impl ImageTile<'_> {
-    /// `N` rows, from row `y` of the tile upwards.
+    /// Row `y`, counted from the bottom.
     #[inline(always)]
-    pub fn rows<const N: usize>(&mut self, y: usize) -> [&mut [u8]; N] {
-        assert!(y <= TILE - N);
-        std::array::from_fn(|above| {
-            let start = self.top.wrapping_add((TILE - 1 - y - above) * self.pitch);
-            // SAFETY: these are different rows of a tile that lies inside the mapping, and `self` holds its lock.
-            unsafe { std::slice::from_raw_parts_mut(start, self.row_bytes) }
-        })
+    pub fn bytes(&mut self, y: usize) -> &mut [u8] {
+        assert!(y < TILE);
+        // SAFETY: it is a row of a tile that lies inside the mapping, and `self` holds that tile's lock.
+        unsafe { std::slice::from_raw_parts_mut(self.start(y), self.row_bytes) }
+    }
+
+    /// The same, in an image of four bytes a pixel.
+    #[inline(always)]
+    pub fn pixels(&mut self, y: usize) -> &mut Row {
+        bytemuck::from_bytes_mut(self.bytes(y))
+    }
+
+    /// Starts to bring row `y` into the cache, if there is one.
+    #[inline(always)]
+    pub fn prefetch(&self, y: usize) {
+        if y < TILE {
+            for offset in [0, 64, 128, 192] {
+                // SAFETY: a prefetch never faults, and every x86 target has SSE.
+                unsafe { _mm_prefetch::<_MM_HINT_T0>(self.start(y).wrapping_add(offset).cast()) };
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn start(&self, y: usize) -> *mut u8 {
+        self.top.wrapping_add((TILE - 1 - y) * self.pitch)
     }
 }

@@ -7,6 +7,8 @@ pub mod server;
 pub mod target;
 pub mod xlib;
 
+mod convert;
+mod damage;
 mod encoder;
 mod image;
 mod socket;

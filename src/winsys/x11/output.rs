@@ -1,24 +1,35 @@
 //! Brings the frames of one size to one X drawable: through shared memory if the server can, else through the socket.
 //!
-//! The image always holds the last frame, so a tile is converted only if it changed, and sent only if the drawable
-//! does not show it yet.
+//! The image always holds the last frame, so a tile is converted only if it was drawn in, and only what the drawable
+//! does not show yet is sent.
 
+use super::convert;
+use super::damage::{bounding, join};
 use super::encoder::{Encoder, Layout};
-use super::image::{Image, ImageTile, Origin};
-use super::server::{News, Server, bounding};
+use super::image::{Image, Origin};
+use super::server::{News, Server};
 use super::socket::Connection;
 use crate::image::{Plane, TILE, Tile};
 use crate::math::Rect;
 use crate::simd::Level;
-use crate::winsys::linear::{Row, unpack_blocks};
 use crate::winsys::meter::Label;
 use crate::with_simd;
 use parking_lot::Mutex;
-use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 use x11rb::connection::{Connection as _, DiscardMode, RequestConnection as _, RequestKind, SequenceNumber};
 use x11rb::protocol::shm::{self, ConnectionExt as _};
 use x11rb::protocol::xproto::{ConnectionExt as _, CreateGCAux, ImageFormat};
+
+/// The pixels that the server can copy from shared memory in the time that it spends on a request.
+const SHARED_REQUEST: usize = 4096;
+
+/// The same through a socket, which may well be slow.
+const COPIED_REQUEST: usize = 64;
+
+/// How often a frame in shared memory goes whole, to mend what other clients have drawn without our knowing.
+const MENDING_PERIOD: Duration = Duration::from_millis(250);
 
 pub struct Output {
     server: Arc<Server>,
@@ -30,8 +41,12 @@ pub struct Output {
     image: Image,
     segment: Option<u32>,
     graphics: u32,
-    /// The request that follows the last put. Once it is answered, the server has finished with the image.
+    /// The request that follows the last put. It is answered even if the put fails.
     receipt: Mutex<Option<SequenceNumber>>,
+    /// The last request that reads shared memory. The server follows it with an event.
+    last_put: AtomicU64,
+    /// When a frame last went whole.
+    sent_whole: Mutex<Option<Instant>>,
 }
 
 impl Output {
@@ -51,12 +66,28 @@ impl Output {
             Some((image, Some(segment)))
         };
         let private = || Some((Image::private(width, height, layout.bytes_per_pixel)?, None));
-        let (image, segment) = server.maps_files.then(shared).flatten().or_else(private)?;
+        let Some((image, segment)) = server.maps_files.then(shared).flatten().or_else(private) else {
+            crate::notice_once!("there is no memory to show a frame of {width}x{height} pixels");
+            return None;
+        };
         tracing::debug!(drawable, width, height, shared_memory = segment.is_some(), "presenting");
         let graphics = connection.generate_id().ok()?;
         connection.create_gc(graphics, drawable, &CreateGCAux::new().graphics_exposures(0)).ok()?.ignore_error();
-        let (server, news, receipt) = (server.clone(), news.clone(), Mutex::new(None));
-        Some(Output { server, drawable, news, width, height, layout, image, segment, graphics, receipt })
+        let (server, news, receipt, sent_whole) = (server.clone(), news.clone(), Mutex::new(None), Mutex::new(None));
+        Some(Output {
+            server,
+            drawable,
+            news,
+            width,
+            height,
+            layout,
+            image,
+            segment,
+            graphics,
+            receipt,
+            last_put: AtomicU64::new(0),
+            sent_whole,
+        })
     }
 
     pub fn size(&self) -> (usize, usize) {
@@ -78,6 +109,17 @@ impl Output {
         self.tiles().for_each(|(column, row)| self.image.tile(column, row).state.origin = None);
     }
 
+    /// Whether the image has that tile of `plane` already.
+    pub fn has(&self, plane: &Plane, (column, row): (usize, usize)) -> bool {
+        let origin = origin_of(plane, &plane.tile(column, row));
+        self.image.tile(column, row).state.origin == Some(origin)
+    }
+
+    /// Whether the server may still be reading the last frame from the image. Does not wait.
+    pub fn is_being_read(&self) -> bool {
+        !self.server.has_reached(self.last_put.load(Relaxed))
+    }
+
     /// Converts one tile of `plane` into the image.
     pub fn convert(
         &self,
@@ -89,23 +131,19 @@ impl Output {
     ) {
         let source = plane.tile(place.0, place.1);
         let mut tile = self.image.tile(place.0, place.1);
-        let label = label.filter(|label| !label.rect.intersect(tile_rect(place)).is_empty());
-        let origin = label.is_none().then_some(match source.contents() {
-            Ok(_) => Origin::Version { plane: std::ptr::from_ref(plane).addr(), version: source.version() },
-            Err(value) => Origin::Uniform(value),
-        });
+        let rect = tile_rect(place);
+        let label = label.filter(|label| !label.rect.intersect(rect).is_empty());
+        let origin = label.is_none().then(|| origin_of(plane, &source));
         if origin.is_some() && origin == tile.state.origin {
             return;
         }
         tile.state.origin = origin;
-        if self.segment.is_some() && encoder.is_identity() && label.is_none() {
-            tile.state.unsent = true;
-            with_simd!(level, simd => for y in (0..TILE).step_by(4) {
-                read_strip(simd, &source, y, tile.rows::<4>(y).map(as_row));
-            });
+        let changed = if encoder.is_identity() && label.is_none() {
+            with_simd!(level, simd => convert::copy(simd, &source, &mut tile))
         } else {
-            with_simd!(level, simd => encode_changes(simd, &source, &mut tile, place, encoder, label));
-        }
+            with_simd!(level, _simd => convert::encode(&source, &mut tile, encoder, label, rect))
+        };
+        tile.state.unsent = bounding(tile.state.unsent, changed.offset(rect.x0, rect.y0));
     }
 
     /// Copies a tile of the image, which an identity encoder wrote, to `tile`.
@@ -113,31 +151,18 @@ impl Output {
         let mut source = self.image.tile(column, row);
         match source.state.origin {
             Some(Origin::Uniform(value)) => tile.fill(value),
-            _ => (0..TILE).for_each(|y| tile.write_row(0, y, source.rows::<1>(y).map(as_row)[0])),
+            _ => (0..TILE).for_each(|y| tile.write_row(0, y, source.pixels(y))),
         }
     }
 
     /// Sends what the drawable lacks, or `everything`, and does not wait for the server.
     pub fn send(&self, everything: bool) -> Option<()> {
         let connection = self.server.connection()?;
-        self.server.read_events();
-        let exposed = self.news.lock().exposed.take().unwrap_or_default();
-        let is_needed = |&place: &(usize, usize)| {
-            std::mem::take(&mut self.image.tile(place.0, place.1).state.unsent)
-                || everything
-                || !self.in_drawable(tile_rect(place)).intersect(exposed).is_empty()
-        };
-        let needed: Vec<(usize, usize)> = self.tiles().filter(is_needed).collect();
-        if let Some(segment) = self.segment {
-            // One request, so that a compositor never shows half a frame. A repeated frame goes whole.
-            let changed = needed.into_iter().map(tile_rect).reduce(|a, b| bounding(Some(a), b));
-            self.put_shared(connection, segment, self.in_drawable(changed.unwrap_or(Rect::EVERYTHING)))?;
-        } else {
-            let room = usize::from(connection.setup().maximum_request_length) * 4 - 24;
-            let tiles_a_request = (room / (TILE * TILE * self.layout.bytes_per_pixel)).max(1);
-            let runs = needed.chunk_by(|left, right| (left.0 + 1, left.1) == *right);
-            for run in runs.flat_map(|run| run.chunks(tiles_a_request)) {
-                self.put_copied(connection, run[0].0..run[0].0 + run.len(), run[0].1)?;
+        let rects = self.take_damage(everything);
+        for (&rect, number) in rects.iter().zip(1..) {
+            match self.segment {
+                Some(segment) => self.put_shared(connection, segment, self.flipped(rect), number == rects.len())?,
+                None => self.put_copied(connection, rect)?,
             }
         }
         let receipt = std::mem::ManuallyDrop::new(connection.get_input_focus().ok()?).sequence_number();
@@ -146,7 +171,32 @@ impl Output {
         Some(())
     }
 
-    fn put_shared(&self, connection: &Connection, segment: u32, rect: Rect) -> Option<()> {
+    /// Never nothing: every frame reaches the server, if only by one pixel.
+    fn take_damage(&self, everything: bool) -> Vec<Rect> {
+        // A repeated picture may be the answer to an exposure, whose event is still on its way to us from afar.
+        if !self.is_shared() && self.tiles().all(|(column, row)| self.image.tile(column, row).state.unsent.is_empty()) {
+            self.server.round_trip();
+        } else {
+            self.server.read_events();
+        }
+        let frame = Rect::new(0, 0, self.width as i32, self.height as i32);
+        let mut lost = self.flipped(std::mem::take(&mut self.news.lock().exposed));
+        let mut sent_whole = self.sent_whole.lock();
+        if everything || sent_whole.is_none_or(|time| self.is_shared() && time.elapsed() > MENDING_PERIOD) {
+            (lost, *sent_whole) = (frame, Some(Instant::now()));
+        }
+        let of_tile = |place: (usize, usize)| {
+            let changed = std::mem::take(&mut self.image.tile(place.0, place.1).state.unsent);
+            bounding(changed, lost.intersect(tile_rect(place))).intersect(frame)
+        };
+        let mut rects: Vec<Rect> = self.tiles().map(of_tile).filter(|rect| !rect.is_empty()).collect();
+        let pixels_a_request = if self.is_shared() { SHARED_REQUEST } else { COPIED_REQUEST };
+        join(&mut rects, pixels_a_request);
+        join(&mut rects, pixels_a_request);
+        if rects.is_empty() { vec![Rect::new(0, 0, 1, 1)] } else { rects }
+    }
+
+    fn put_shared(&self, connection: &Connection, segment: u32, rect: Rect, is_last: bool) -> Option<()> {
         let (pitch, rows) = (self.image.pitch() as u16, (self.image.rows * TILE) as u16);
         let (x, y, width, height) = (rect.x0 as u16, rect.y0 as u16, rect.width() as u16, rect.height() as u16);
         let spare_rows = rows - self.height as u16;
@@ -163,30 +213,40 @@ impl Output {
             dst_y: y as i16,
             depth: self.layout.depth,
             format: ImageFormat::Z_PIXMAP.into(),
-            send_event: false,
+            send_event: is_last,
             shmseg: segment,
             offset: 0,
         };
-        connection.send_trait_request_without_reply(request).ok()?.ignore_error();
+        let cookie = connection.send_trait_request_without_reply(request).ok()?;
+        self.last_put.store(cookie.sequence_number(), Relaxed);
+        cookie.ignore_error();
         Some(())
     }
 
-    /// Sends tiles that stand side by side, in their full width: the server clips them.
-    fn put_copied(&self, connection: &Connection, columns: Range<usize>, row: usize) -> Option<()> {
-        let rect = self.in_drawable(tile_rect((columns.start, row)));
-        let (width, tile_bytes) = (columns.len() * TILE, TILE * self.layout.bytes_per_pixel);
-        let pitch = columns.len() * tile_bytes;
-        let mut bytes = vec![0; pitch * rect.height()];
-        for (place, column) in columns.enumerate() {
-            let mut tile = self.image.tile(column, row);
-            for (y, line) in bytes.chunks_mut(pitch).rev().enumerate() {
-                line[place * tile_bytes..][..tile_bytes].copy_from_slice(tile.rows::<1>(y)[0]);
+    /// Sends a rectangle through the socket, in bands that fit a request and lie in one row of tiles.
+    fn put_copied(&self, connection: &Connection, rect: Rect) -> Option<()> {
+        let (x0, x1, size) = (rect.x0 as usize, rect.x1 as usize, self.layout.bytes_per_pixel);
+        let pitch = (rect.width() * size).next_multiple_of(self.layout.row_alignment);
+        let rows_a_request = ((usize::from(connection.setup().maximum_request_length) * 4 - 24) / pitch).max(1);
+        let (mut y0, mut bytes) = (rect.y0 as usize, Vec::new());
+        while y0 < rect.y1 as usize {
+            let y1 = (y0 + 1).next_multiple_of(TILE).min(y0 + rows_a_request).min(rect.y1 as usize);
+            bytes.resize(pitch * (y1 - y0), 0);
+            for column in x0 / TILE..x1.div_ceil(TILE) {
+                let (mut tile, left) = (self.image.tile(column, y0 / TILE), x0.max(column * TILE));
+                let length = (x1.min((column + 1) * TILE) - left) * size;
+                for (line, y) in bytes.chunks_mut(pitch).rev().zip(y0 % TILE..) {
+                    line[(left - x0) * size..][..length]
+                        .copy_from_slice(&tile.bytes(y)[left % TILE * size..][..length]);
+                }
             }
+            let (format, x, y, depth) =
+                (ImageFormat::Z_PIXMAP, x0 as i16, (self.height - y1) as i16, self.layout.depth);
+            let (width, height) = (rect.width() as u16, (y1 - y0) as u16);
+            let put = connection.put_image(format, self.drawable, self.graphics, width, height, x, y, 0, depth, &bytes);
+            put.ok()?.ignore_error();
+            y0 = y1;
         }
-        let (format, x, y, depth) = (ImageFormat::Z_PIXMAP, rect.x0 as i16, rect.y0 as i16, self.layout.depth);
-        let (width, height) = (width as u16, rect.height() as u16);
-        let put = connection.put_image(format, self.drawable, self.graphics, width, height, x, y, 0, depth, &bytes);
-        put.ok()?.ignore_error();
         Some(())
     }
 
@@ -201,11 +261,9 @@ impl Output {
         (0..self.image.rows).flat_map(|row| (0..self.image.columns).map(move |column| (column, row)))
     }
 
-    /// Cuts a rectangle to the frame, and turns it so that y grows downwards.
-    fn in_drawable(&self, rect: Rect) -> Rect {
-        let height = self.height as i32;
-        let rect = rect.intersect(Rect::new(0, 0, self.width as i32, height));
-        Rect { y0: height - rect.y1, y1: height - rect.y0, ..rect }
+    /// Between OpenGL's coordinates and those of X, whose y grows downwards.
+    fn flipped(&self, rect: Rect) -> Rect {
+        Rect { y0: self.height as i32 - rect.y1, y1: self.height as i32 - rect.y0, ..rect }
     }
 }
 
@@ -219,52 +277,11 @@ impl Drop for Output {
     }
 }
 
+fn origin_of(plane: &Plane, tile: &Tile) -> Origin {
+    let version = Origin::Version { plane: std::ptr::from_ref(plane).addr(), version: tile.version() };
+    tile.contents().map_or_else(Origin::Uniform, |_| version)
+}
+
 fn tile_rect((column, row): (usize, usize)) -> Rect {
     Rect::new((column * TILE) as i32, (row * TILE) as i32, TILE as i32, TILE as i32)
-}
-
-#[inline(always)]
-fn as_row(bytes: &mut [u8]) -> &mut Row {
-    bytemuck::from_bytes_mut(bytes)
-}
-
-/// Copies the four rows from `y` up.
-#[inline(always)]
-fn read_strip<S: fearless_simd::Simd>(simd: S, tile: &Tile, y: usize, rows: [&mut Row; 4]) {
-    match tile.contents() {
-        Ok(blocks) => unpack_blocks(simd, &blocks.as_chunks().0[y / 4], rows),
-        Err(value) => {
-            for row in rows {
-                *row = [value; TILE];
-            }
-        }
-    }
-}
-
-/// Converts a tile for any visual, and notes whether that changed it: most of a redrawn scene comes out the same.
-#[inline(always)]
-fn encode_changes<S: fearless_simd::Simd>(
-    simd: S,
-    source: &Tile,
-    tile: &mut ImageTile,
-    (column, row): (usize, usize),
-    encoder: &Encoder,
-    label: Option<&Label>,
-) {
-    let (mut strip, mut bytes) = ([[0; TILE]; 4], [0; TILE * 4]);
-    let bytes = &mut bytes[..TILE * encoder.layout.bytes_per_pixel];
-    for first in (0..TILE).step_by(4) {
-        read_strip(simd, source, first, strip.each_mut());
-        for (pixels, y) in strip.iter_mut().zip(first..) {
-            if let Some(label) = label {
-                label.draw(column * TILE, row * TILE + y, pixels);
-            }
-            encoder.encode_row(pixels, y, bytes);
-            let [line] = tile.rows(y);
-            if line != bytes {
-                line.copy_from_slice(bytes);
-                tile.state.unsent = true;
-            }
-        }
-    }
 }

@@ -3,6 +3,7 @@
 //! Any thread may use it, and its errors never reach the program's handler. A request that fails is lost quietly: by
 //! then its window, or the server, has gone.
 
+use super::damage::bounding;
 use super::encoder::{CUBE_STEPS, Layout, cube_color};
 use super::socket::{self, Connection};
 use crate::math::Rect;
@@ -10,7 +11,7 @@ use crate::winsys::config::{Class, Visual};
 use crate::winsys::process::Process;
 use parking_lot::Mutex;
 use std::collections::HashMap;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 use x11rb::connection::{Connection as _, RequestConnection as _};
 use x11rb::protocol::Event;
@@ -23,7 +24,7 @@ pub struct News {
     pub size: (usize, usize),
     pub colormap: u32,
     /// Holds all that was exposed since it was last taken. As in X, y grows downwards.
-    pub exposed: Option<Rect>,
+    pub exposed: Rect,
     pub destroyed: bool,
 }
 
@@ -42,6 +43,8 @@ pub struct Server {
     pub maps_files: bool,
     /// The major opcodes of the extensions whose requests draw.
     pub drawing_extensions: Vec<u8>,
+    /// The last put from shared memory that the server has reported done.
+    reached: AtomicU64,
     windows: Mutex<HashMap<u32, Weak<Mutex<News>>>>,
 }
 
@@ -56,7 +59,14 @@ impl Server {
         let version = connection.shm_query_version().ok().and_then(|cookie| cookie.reply().ok());
         let maps_files =
             connection.stream().is_local && version.is_some_and(|v| (v.major_version, v.minor_version) >= (1, 2));
-        Ok(Server { connection, process: Process::this(), maps_files, drawing_extensions, windows: Mutex::default() })
+        Ok(Server {
+            connection,
+            process: Process::this(),
+            maps_files,
+            drawing_extensions,
+            reached: AtomicU64::new(0),
+            windows: Mutex::default(),
+        })
     }
 
     /// None in a forked child, where the socket is the parent's.
@@ -76,7 +86,7 @@ impl Server {
     pub fn read_events(&self) {
         let Some(connection) = self.connection() else { return };
         let mut windows = self.windows.lock();
-        while let Ok(Some(event)) = connection.poll_for_event() {
+        while let Ok(Some((event, sequence))) = connection.poll_for_event_with_sequence() {
             let update = |window: u32, change: &dyn Fn(&mut News)| {
                 if let Some(news) = windows.get(&window).and_then(Weak::upgrade) {
                     change(&mut news.lock());
@@ -89,15 +99,26 @@ impl Server {
                 Event::ColormapNotify(e) => update(e.window, &|news| news.colormap = e.colormap),
                 Event::Expose(e) => {
                     let rect = Rect::new(e.x.into(), e.y.into(), e.width.into(), e.height.into());
-                    update(e.window, &|news| news.exposed = Some(bounding(news.exposed, rect)));
+                    update(e.window, &|news| news.exposed = bounding(news.exposed, rect));
                 }
                 Event::DestroyNotify(e) => {
                     update(e.window, &|news| news.destroyed = true);
                     windows.remove(&e.window);
                 }
+                Event::ShmCompletion(_) => self.reached.store(sequence, Ordering::Release),
                 _ => {}
             }
         }
+    }
+
+    /// Whether the server has done the put with this sequence number, as far as can be told without waiting.
+    pub fn has_reached(&self, put: u64) -> bool {
+        let is_done = || self.reached.load(Ordering::Acquire) >= put;
+        // A thread that holds the lock is reading the events already.
+        if !is_done() && !self.windows.is_locked() {
+            self.read_events();
+        }
+        is_done()
     }
 
     /// Looks up a window or pixmap, and follows a window from now on.
@@ -138,7 +159,9 @@ impl Server {
         let setup = self.connection.setup();
         let format = setup.pixmap_formats.iter().find(|format| format.depth == depth && format.bits_per_pixel >= 8)?;
         let big_endian = setup.image_byte_order == ImageOrder::MSB_FIRST;
-        Some(Layout { depth, bytes_per_pixel: usize::from(format.bits_per_pixel / 8), big_endian })
+        let [bytes_per_pixel, row_alignment] =
+            [format.bits_per_pixel, format.scanline_pad].map(|bits| (bits / 8).into());
+        Some(Layout { depth, bytes_per_pixel, row_alignment, big_endian })
     }
 
     pub fn default_colormap(&self, screen: i32) -> u32 {
@@ -165,10 +188,4 @@ impl Server {
         let pixels = answers.into_iter().map(|answer| Some(answer?.reply().ok()?.pixel));
         Some(pixels.zip(&wanted).map(|(pixel, color)| pixel.unwrap_or_else(|| nearest(color))).collect())
     }
-}
-
-/// The smallest rectangle around both.
-pub fn bounding(earlier: Option<Rect>, rect: Rect) -> Rect {
-    let other = earlier.unwrap_or(rect);
-    Rect { x0: rect.x0.min(other.x0), y0: rect.y0.min(other.y0), x1: rect.x1.max(other.x1), y1: rect.y1.max(other.y1) }
 }

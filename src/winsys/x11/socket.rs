@@ -25,6 +25,8 @@ const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 20_000_000 };
 pub struct Socket {
     stream: DefaultStream,
     grabbed: Arc<AtomicBool>,
+    /// The last write found no room. x11rb polls before every request, which is a wasted system call until then.
+    is_full: AtomicBool,
     /// Whether it can carry file descriptors.
     pub is_local: bool,
 }
@@ -47,7 +49,7 @@ pub fn connect(name: &str, grabbed: Arc<AtomicBool>) -> io::Result<Connection> {
                     rustix::net::sockopt::set_tcp_nodelay(&stream, true)?;
                 }
                 let (method, secret) = get_auth(family, &peer, display.display).ok().flatten().unwrap_or_default();
-                let socket = Socket { stream, grabbed, is_local };
+                let socket = Socket { stream, grabbed, is_full: AtomicBool::new(false), is_local };
                 return Connection::connect_to_stream_with_auth_info(socket, 0, method, secret)
                     .map_err(io::Error::other);
             }
@@ -59,6 +61,9 @@ pub fn connect(name: &str, grabbed: Arc<AtomicBool>) -> io::Result<Connection> {
 
 impl Stream for Socket {
     fn poll(&self, mode: PollMode) -> io::Result<()> {
+        if mode.writable() && !self.is_full.load(Ordering::Relaxed) {
+            return Ok(());
+        }
         let mut flags = PollFlags::empty();
         flags.set(PollFlags::IN, mode.readable());
         flags.set(PollFlags::OUT, mode.writable());
@@ -91,8 +96,8 @@ impl Stream for Socket {
         if let Some(rights) = rights {
             control.push(rights);
         }
-        let sent = retry_on_intr(|| sendmsg(&self.stream, pieces, &mut control, SendFlags::NOSIGNAL))?;
-        files.clear();
-        Ok(sent)
+        let sent = retry_on_intr(|| sendmsg(&self.stream, pieces, &mut control, SendFlags::NOSIGNAL));
+        self.is_full.store(sent == Err(Errno::AGAIN), Ordering::Relaxed);
+        Ok(sent.inspect(|_| files.clear())?)
     }
 }

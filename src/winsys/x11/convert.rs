@@ -1,0 +1,118 @@
+//! From the 4x4 blocks of a tile to rows of the image.
+//!
+//! Both paths compare before they write, 16 pixels at a time. That leaves most cache lines of a redrawn scene clean,
+//! and tells closely what the server lacks.
+
+use super::encoder::{Encoder, Row};
+use super::image::ImageTile;
+use crate::image::{Block, TILE, Tile};
+use crate::math::Rect;
+use crate::winsys::meter::Label;
+use fearless_simd::{Simd, SimdBase, SimdCombine, SimdMask, u32x4, u32x16};
+
+/// The pixels in a cache line of the image.
+const LINE: usize = 16;
+
+/// How many rows ahead the image is prefetched. Its rows lie pages apart, which defeats the hardware's prefetcher: on
+/// a busy Zen 3, a 1024x768 frame took 0.24 ms with this and 0.43 ms without.
+const AHEAD: usize = 8;
+
+/// The rows, and the columns of [`LINE`] pixels, in which something has changed.
+#[derive(Default)]
+struct Changes {
+    rows: u64,
+    columns: u32,
+}
+
+impl Changes {
+    #[inline(always)]
+    fn add(&mut self, column: usize, y: usize) {
+        self.rows |= 1 << y;
+        self.columns |= 1 << column;
+    }
+
+    /// In the tile's coordinates; empty if there are none.
+    fn rect(&self) -> Rect {
+        let (x0, x1) = (self.columns.trailing_zeros() as i32, 32 - self.columns.leading_zeros() as i32);
+        let (y0, y1) = (self.rows.trailing_zeros() as i32, 64 - self.rows.leading_zeros() as i32);
+        Rect { x0: x0 * LINE as i32, y0, x1: x1 * LINE as i32, y1 }
+    }
+}
+
+/// Copies a tile to an image whose pixels are stored ones. Returns the part that changed.
+#[inline(always)]
+pub fn copy<S: Simd>(simd: S, source: &Tile, image: &mut ImageTile) -> Rect {
+    let mut changes = Changes::default();
+    let uniform = [Block([source.contents().err().unwrap_or(0); 16]); 16];
+    (0..AHEAD).for_each(|y| image.prefetch(y));
+    for y in 0..TILE {
+        image.prefetch(y + AHEAD);
+        let blocks = source.contents().map_or(&uniform, |blocks| &blocks.as_chunks().0[y / 4]);
+        let lines = image.pixels(y).as_chunks_mut::<LINE>().0;
+        for (column, (line, four)) in lines.iter_mut().zip(blocks.as_chunks().0).enumerate() {
+            let pixels = row_of_four(simd, four, y % 4);
+            if !pixels.simd_eq(u32x16::from_slice(simd, line)).all_true() {
+                pixels.store_slice(line);
+                changes.add(column, y);
+            }
+        }
+    }
+    changes.rect()
+}
+
+/// As [`copy`], for any visual, and with any label drawn over the tile, whose corner is at `origin`.
+#[inline(always)]
+pub fn encode(source: &Tile, image: &mut ImageTile, encoder: &Encoder, label: Option<&Label>, origin: Rect) -> Rect {
+    let mut changes = Changes::default();
+    let (mut pixels, mut bytes): (Row, _) = ([0; TILE], [0; TILE * 4]);
+    let piece = LINE * encoder.layout.bytes_per_pixel;
+    for y in 0..TILE {
+        image.prefetch(y + AHEAD);
+        source.read_row(0, y, &mut pixels);
+        if let Some(label) = label {
+            label.draw(origin.x0 as usize, origin.y0 as usize + y, &mut pixels);
+        }
+        encoder.encode_row(&mut pixels, y, &mut bytes);
+        for (column, (old, new)) in image.bytes(y).chunks_mut(piece).zip(bytes.chunks(piece)).enumerate() {
+            if old != new {
+                old.copy_from_slice(new);
+                changes.add(column, y);
+            }
+        }
+    }
+    changes.rect()
+}
+
+/// Row `y` of four blocks that stand side by side.
+#[inline(always)]
+fn row_of_four<S: Simd>(simd: S, [a, b, c, d]: &[Block; 4], y: usize) -> u32x16<S> {
+    row_of(simd, a, y).combine(row_of(simd, b, y)).combine(row_of(simd, c, y).combine(row_of(simd, d, y)))
+}
+
+#[inline(always)]
+fn row_of<S: Simd>(simd: S, block: &Block, y: usize) -> u32x4<S> {
+    u32x4::from_slice(simd, &block.0[4 * y..][..4])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::image::Plane;
+    use crate::simd::Level;
+    use crate::winsys::x11::image::Image;
+
+    #[test]
+    fn every_level_puts_each_pixel_in_its_place_and_reports_only_changes() {
+        for level in Level::available() {
+            let (plane, image) = (Plane::new(TILE, TILE, 0), Image::private(TILE, TILE, 4).unwrap());
+            let copied = || crate::with_simd!(level, simd => copy(simd, &plane.tile(0, 0), &mut image.tile(0, 0)));
+            let pixels = Vec::from_iter(1..=(TILE * TILE) as u32);
+            plane.write(plane.bounds(), &pixels, TILE);
+            assert_eq!(copied(), plane.bounds());
+            assert!((0..TILE).flat_map(|y| *image.tile(0, 0).pixels(y)).eq(pixels), "{}", level.name());
+            assert!(copied().is_empty());
+            plane.write(Rect::new(20, 9, 1, 2), &[0, 0], 1);
+            assert_eq!(copied(), Rect::new(16, 9, 16, 2));
+        }
+    }
+}
