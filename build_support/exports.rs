@@ -102,7 +102,8 @@ impl Library {
         let params = join(command.params.iter().enumerate().map(|(at, param)| format!("a{at}: {}", param.rust())));
         let header = format!("({params}) -> {}", command.result.rust());
         let words = join(numbers.clone().map(|at| format!("a{at}.to_word()")));
-        let mut statements = format!("Word::from_word(call({id}, &[{words}], body{body}))");
+        let mut statements =
+            format!("Word::from_word(call::<_, {}>({id}, &[{words}], body{body}))", declaration.floatless);
         if let Some(fast) = &declaration.fast {
             let reads: String =
                 conversion.reads.iter().map(|(name, read)| format!("&& let Ok({name}) = {read} ")).collect();

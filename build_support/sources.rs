@@ -17,6 +17,7 @@ pub struct Declaration {
     pub records: bool,
     pub inside: bool,
     pub normalized: bool,
+    pub floatless: bool,
     pub compile: Option<String>,
     pub fast: Option<String>,
 }
@@ -67,6 +68,7 @@ fn declaration(line: &str, below: &str) -> Declaration {
         match word.split_once('=').unwrap_or((word, "")) {
             ("now", "") => found.now = true,
             ("records", "") => (found.now, found.records) = (true, true),
+            ("floatless", "") => found.floatless = true,
             ("inside", "") => found.inside = true,
             ("normalized", "") => found.normalized = true,
             ("arg", expression) => found.args.push(expression.into()),

@@ -68,14 +68,15 @@ pub(super) unsafe fn direct<'a>() -> Option<&'a mut Context> {
 /// # Safety
 /// `arguments` are the entry point's, and its pointers keep OpenGL's contract.
 #[inline(never)]
-pub(super) unsafe fn call<const N: usize>(
+pub(super) unsafe fn call<const N: usize, const FLOATLESS: bool>(
     id: u32,
     arguments: &[u64; N],
     body: unsafe fn(&mut Context, &[u64; N]) -> Result<u64>,
 ) -> u64 {
     // SAFETY: as in `direct`.
     let Some(context) = (unsafe { current::get().as_mut() }) else { return 0 };
-    let _host = HostFloats::set_aside();
+    // Reading MXCSR takes 5 ns on a Zen 3, which is longer than most setters do.
+    let _host = (!FLOATLESS || !context.is_direct()).then(HostFloats::set_aside);
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         let call = trace::Call { id, arguments };
         if context.traced {
@@ -109,7 +110,7 @@ pub(super) extern "C" fn refuse(id: u32) -> u64 {
         ));
     }
     // SAFETY: the body takes no arguments.
-    if is_glx { 0 } else { unsafe { call(id, &[], |_, _| Err(Error::InvalidOperation)) } }
+    if is_glx { 0 } else { unsafe { call::<0, false>(id, &[], |_, _| Err(Error::InvalidOperation)) } }
 }
 
 /// A client pointer for the log, which reads only what the command itself reads.

@@ -47,9 +47,8 @@ impl HostFloats {
 impl Drop for HostFloats {
     #[inline(always)]
     fn drop(&mut self) {
-        if read_mxcsr() != self.0 {
-            write_mxcsr(self.0);
-        }
+        // This also takes back the flags that we raised, and is cheaper than looking for them.
+        write_mxcsr(self.0);
     }
 }
 

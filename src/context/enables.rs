@@ -96,8 +96,8 @@ impl Context {
         cap != gl::STATIC_VERTEX_ARRAY_IBM && self.client_state(cap).is_some()
     }
 
-    /// gl: `Enable arg=true compile=compile_enable`
-    /// gl: `Disable arg=false compile=compile_enable`
+    /// gl: `Enable floatless arg=true compile=compile_enable`
+    /// gl: `Disable floatless arg=false compile=compile_enable`
     pub fn enable(&mut self, on: bool, cap: GLenum) -> Result {
         let Some((flag, stale)) = self.capability(cap) else {
             require(self.is_array(cap), Error::InvalidEnum)?;
@@ -123,7 +123,7 @@ impl Context {
         self.record_setting(cap, on.into(), move |context| context.enable(on, cap))
     }
 
-    /// gl: `IsEnabled`
+    /// gl: `IsEnabled floatless`
     pub fn is_enabled(&mut self, cap: GLenum) -> Result<bool> {
         let server = self.capability(cap).map(|(flag, _)| *flag);
         server.or_else(|| self.client_state(cap)).ok_or(Error::InvalidEnum)

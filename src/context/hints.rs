@@ -27,7 +27,7 @@ impl Context {
         TARGETS.iter().position(|&known| known == target).map(|at| &mut self.hints.0[at])
     }
 
-    /// gl: `Hint`
+    /// gl: `Hint floatless`
     pub fn hint(&mut self, target: GLenum, mode: GLenum) -> Result {
         gl::numbered(mode, gl::DONT_CARE, 3)?;
         *self.hint_for(target).ok_or(Error::InvalidEnum)? = mode;

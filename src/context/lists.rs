@@ -206,7 +206,7 @@ impl Context {
         Ok(self.shared.lists.0.lock().names.contains(name))
     }
 
-    /// gl: `ListBase`
+    /// gl: `ListBase floatless`
     pub fn list_base(&mut self, base: u32) -> Result {
         self.lists.base = base;
         Ok(())

@@ -21,6 +21,7 @@
 //! | `records` | The method puts itself in the open list, and runs only if [`Context::executing`] |
 //! | `inside` | Allowed between `glBegin` and `glEnd`. Other commands fail there before the method is called |
 //! | `normalized` | Integers in a `Vec4` map to [0, 1] or [-1, 1] |
+//! | `floatless` | The method never computes with floats, compares them or reaches the renderer, so it may run in the program's floating-point state |
 //! | `arg=EXPR` | A leading argument, without spaces; it may name `gl::` and `Attribute`. May be repeated |
 //! | `compile=METHOD` | Called instead of the usual recording, with the same arguments; returns `Result<`[`Listed`]`>`. Needed when there is a `ClientPtr` and neither `now` nor `records` |
 //! | `fast=METHOD` | Tried first, inlined, with no guard, unless a list is open. Same arguments; returns `true` if it did all the work. It must not panic, allocate, lock or compute with floats |
@@ -202,7 +203,7 @@ impl Context {
         self.raise(Error::OutOfMemory);
     }
 
-    /// gl: `GetError`
+    /// gl: `GetError floatless`
     pub fn get_error(&mut self) -> Result<u32> {
         if self.error.is_none()
             && let Some(fault) = self.queue.take_fault()

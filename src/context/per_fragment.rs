@@ -188,7 +188,7 @@ impl Context {
         u32::from_be_bytes(if self.index_mode { [self.color.index_mask as u8; 4] } else { [a, r, g, b] })
     }
 
-    /// gl: `Scissor`
+    /// gl: `Scissor floatless`
     pub fn set_scissor(&mut self, rectangle: [i32; 4]) -> Result {
         require(rectangle[2] >= 0 && rectangle[3] >= 0, Error::InvalidValue)?;
         self.dirty.set(&mut self.scissor.rectangle, rectangle, Dirty::RASTER);
@@ -214,51 +214,57 @@ impl Context {
         Ok(())
     }
 
-    /// gl: `StencilFunc`
+    /// gl: `StencilFunc floatless`
     pub fn stencil_func(&mut self, func: GLenum, reference: i32, mask: u32) -> Result {
         let test = (COMPARE.parse(func)?, reference.clamp(0, 255) as u8, mask);
         self.dirty.set(&mut self.stencil.active().test, test, Dirty::FRAGMENT);
         Ok(())
     }
 
-    /// gl: `StencilOp`
+    /// gl: `StencilOp floatless`
     pub fn stencil_op(&mut self, fail: GLenum, depth_fail: GLenum, depth_pass: GLenum) -> Result {
         let ops = [STENCIL_OPS.parse(fail)?, STENCIL_OPS.parse(depth_fail)?, STENCIL_OPS.parse(depth_pass)?];
         self.dirty.set(&mut self.stencil.active().ops, ops, Dirty::FRAGMENT);
         Ok(())
     }
 
-    /// gl: `StencilMask`
+    /// gl: `StencilMask floatless`
     pub fn stencil_mask(&mut self, mask: u32) -> Result {
         self.dirty.set(&mut self.stencil.active().write_mask, mask, Dirty::FRAGMENT);
         Ok(())
     }
 
-    /// gl: `DepthFunc`
+    /// gl: `DepthFunc floatless`
     pub fn depth_func(&mut self, func: GLenum) -> Result {
         self.dirty.set(&mut self.depth.compare, COMPARE.parse(func)?, Dirty::FRAGMENT);
         Ok(())
     }
 
-    /// gl: `DepthMask`
+    /// gl: `DepthMask floatless`
     pub fn depth_mask(&mut self, write: bool) -> Result {
         self.dirty.set(&mut self.depth.write, write, Dirty::FRAGMENT);
         Ok(())
     }
 
-    /// gl: `BlendFunc`
+    /// gl: `BlendFunc floatless`
     pub fn blend_func(&mut self, source: GLenum, destination: GLenum) -> Result {
         self.blend_func_separate([source, destination], [source, destination])
     }
 
     /// gl: `BlendFuncSeparate`
     pub fn blend_func_separate(&mut self, rgb: [GLenum; 2], alpha: [GLenum; 2]) -> Result {
-        let mut blend = self.color.blend;
-        for (function, [source, destination]) in [(&mut blend.rgb, rgb), (&mut blend.alpha, alpha)] {
+        let function = |old: BlendFunction, [source, destination]: [GLenum; 2]| {
             require(destination != gl::SRC_ALPHA_SATURATE, Error::InvalidEnum)?;
-            (function.source, function.destination) = (BLEND_FACTORS.parse(source)?, BLEND_FACTORS.parse(destination)?);
-        }
-        self.dirty.set(&mut self.color.blend, blend, Dirty::FRAGMENT);
+            Result::Ok(BlendFunction {
+                source: BLEND_FACTORS.parse(source)?,
+                destination: BLEND_FACTORS.parse(destination)?,
+                ..old
+            })
+        };
+        let blend = &mut self.color.blend;
+        let (rgb, alpha) = (function(blend.rgb, rgb)?, function(blend.alpha, alpha)?);
+        self.dirty.set(&mut blend.rgb, rgb, Dirty::FRAGMENT);
+        self.dirty.set(&mut blend.alpha, alpha, Dirty::FRAGMENT);
         Ok(())
     }
 
@@ -281,13 +287,13 @@ impl Context {
         Ok(())
     }
 
-    /// gl: `LogicOp`
+    /// gl: `LogicOp floatless`
     pub fn logic_op(&mut self, op: GLenum) -> Result {
         self.dirty.set(&mut self.color.logic_op, LogicOp(gl::numbered(op, gl::CLEAR, 16)? as u8), Dirty::FRAGMENT);
         Ok(())
     }
 
-    /// gl: `ColorMask`
+    /// gl: `ColorMask floatless`
     pub fn color_mask(&mut self, mask: [bool; 4]) -> Result {
         self.dirty.set(&mut self.color.mask, mask, Dirty::FRAGMENT);
         Ok(())

@@ -81,7 +81,7 @@ fn positive(size: f32) -> Result<f32> {
 }
 
 impl Context {
-    /// gl: `ShadeModel compile=compile_shade_model`
+    /// gl: `ShadeModel floatless compile=compile_shade_model`
     pub fn shade_model(&mut self, mode: GLenum) -> Result {
         self.dirty.set(&mut self.raster.state.flat, SHADE_MODELS.parse(mode)?, Dirty::RASTER);
         Ok(())
@@ -121,20 +121,20 @@ impl Context {
         Ok(())
     }
 
-    /// gl: `LineStipple`
+    /// gl: `LineStipple floatless`
     pub fn line_stipple(&mut self, factor: i32, pattern: u16) -> Result {
         let stipple = LineStipple { factor: factor.clamp(1, 256) as u16, pattern };
         self.dirty.set(&mut self.raster.line_stipple, stipple, Dirty::RASTER);
         Ok(())
     }
 
-    /// gl: `CullFace`
+    /// gl: `CullFace floatless`
     pub fn cull_face(&mut self, faces: GLenum) -> Result {
         self.dirty.set(&mut self.raster.cull_faces, FACES.parse(faces)?, Dirty::RASTER);
         Ok(())
     }
 
-    /// gl: `FrontFace compile=compile_front_face`
+    /// gl: `FrontFace floatless compile=compile_front_face`
     pub fn front_face(&mut self, winding: GLenum) -> Result {
         self.dirty.set(&mut self.raster.state.front_is_clockwise, WINDINGS.parse(winding)?, Dirty::RASTER);
         Ok(())
@@ -144,7 +144,7 @@ impl Context {
         self.record_setting(gl::FRONT_FACE, winding, move |context| context.front_face(winding))
     }
 
-    /// gl: `PolygonMode`
+    /// gl: `PolygonMode floatless`
     pub fn polygon_mode(&mut self, faces: GLenum, mode: GLenum) -> Result {
         let (faces, mode) = (FACES.parse(faces)?, POLYGON_MODES.parse(mode)?);
         for (place, _) in self.raster.state.polygon_mode.iter_mut().zip(faces).filter(|face| face.1) {

@@ -135,13 +135,13 @@ impl Context {
         self.edit_matrix(|top| *top = *top * right)
     }
 
-    /// gl: `MatrixMode`
+    /// gl: `MatrixMode floatless`
     pub fn matrix_mode(&mut self, mode: GLenum) -> Result {
         self.transform.group.mode = MATRIX_MODES.parse(mode)?;
         Ok(())
     }
 
-    /// gl: `PushMatrix`
+    /// gl: `PushMatrix floatless`
     pub fn push_matrix(&mut self) -> Result {
         let stack = self.stack();
         require(stack.below.len() + 1 < STACK_DEPTH, Error::StackOverflow)?;
@@ -149,13 +149,13 @@ impl Context {
         Ok(())
     }
 
-    /// gl: `PopMatrix`
+    /// gl: `PopMatrix floatless`
     pub fn pop_matrix(&mut self) -> Result {
         let below = self.stack().below.pop().ok_or(Error::StackUnderflow)?;
         self.edit_matrix(|top| *top = below)
     }
 
-    /// gl: `LoadIdentity`
+    /// gl: `LoadIdentity floatless`
     pub fn load_identity(&mut self) -> Result {
         self.edit_matrix(|top| *top = Mat4::IDENTITY)
     }
