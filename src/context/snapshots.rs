@@ -41,9 +41,15 @@ pub struct Pipelines(Vec<Option<Arc<Pipeline>>>);
 
 impl Pipelines {
     /// The place for `state`. What it holds may have another state.
-    pub fn slot(&mut self, state: &fragment::State) -> &mut Option<Arc<Pipeline>> {
-        self.0.resize(PIPELINE_SLOTS, None);
-        &mut self.0[hash(state) as usize % PIPELINE_SLOTS]
+    pub fn place(state: &fragment::State) -> usize {
+        hash(state) as usize % PIPELINE_SLOTS
+    }
+
+    pub fn slot(&mut self, place: usize) -> &mut Option<Arc<Pipeline>> {
+        if self.0.is_empty() {
+            self.0 = vec![None; PIPELINE_SLOTS];
+        }
+        &mut self.0[place]
     }
 
     pub fn forget(&mut self, texture: &Arc<Texture>) {

@@ -156,7 +156,8 @@ impl Context {
         let Validated { pipelines, fragment, pipeline: current, .. } = &mut self.validated;
         // A query's state never comes back, and the query is done when nothing holds its counter.
         let keep = fragment.samples_passed.is_none();
-        let known = pipelines.slot(fragment).take_if(|known| same_state(&known.fragment.state, fragment));
+        let place = Pipelines::place(fragment);
+        let known = pipelines.slot(place).take_if(|known| same_state(&known.fragment.state, fragment));
         let known = known.or_else(|| same_program.then(|| current.clone()));
         let pipeline = match known {
             Some(known) if self.has_vertex_state(&known) => known,
@@ -167,7 +168,7 @@ impl Context {
             }
         };
         if keep {
-            *self.validated.pipelines.slot(&self.validated.fragment) = Some(pipeline.clone());
+            *self.validated.pipelines.slot(place) = Some(pipeline.clone());
         }
         self.validated.attributes = pipeline.attributes();
         self.validated.pipeline = pipeline;

@@ -56,14 +56,6 @@ impl Params {
         let normalized = |c| ((2.0 * c + 1.0) / f64::from(u32::MAX)) as f32;
         if self.integers { self.values.map(normalized) } else { self.floats() }
     }
-
-    pub fn vector(&self) -> Result<[f32; 4]> {
-        Ok(self.floats())
-    }
-
-    pub fn color(&self) -> Result<[f32; 4]> {
-        Ok(self.rgba())
-    }
 }
 
 fn value_count(pname: GLenum) -> usize {
