@@ -1,4 +1,4 @@
-/* build/bin/evergl, driven through the shell. $EVERGL is the launcher and `CLIENT PREFIX...` runs a small GL program. */
+/* build/bin/evergl, driven through the shell. $EVERGL is the launcher and `CLIENT PREFIX...` runs a GL program. */
 #include "harness.h"
 
 #include <limits.h>

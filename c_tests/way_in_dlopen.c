@@ -67,7 +67,9 @@ BARE_TEST(repeated_loading_piles_up_no_threads, .env = "EVERGL_THREADS=3", .ever
 }
 
 BARE_TEST(every_alias_is_the_same_library, .evergl_only = true) {
-    const char *aliases[] = {"libGL.so", "libOpenGL.so.0", "libGLX.so.0", "libEGL.so.1", "libOSMesa.so.8", "libGLX_evergl.so.0"};
+    const char *aliases[] = {
+        "libGL.so", "libOpenGL.so.0", "libGLX.so.0", "libEGL.so.1", "libOSMesa.so.8", "libGLX_evergl.so.0",
+    };
     gl = dlopen("libGL.so.1", RTLD_NOW);
     CHECK(gl);
     for (int i = 0; i < COUNT(aliases); i++) CHECK_MSG(dlopen(aliases[i], RTLD_NOW) == gl, "%s differs", aliases[i]);

@@ -27,7 +27,7 @@ void write_chart(FILE *file, const Outcome *outcomes, int count) {
     fprintf(file,
             "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d' font-family='sans-serif' font-size='12'>\n"
             "<rect width='100%%' height='100%%' fill='white'/>\n"
-            "<text x='12' y='24' font-size='15' font-weight='bold'>Speed of evergl as a multiple of llvmpipe's</text>\n",
+            "<text x='12' y='24' font-size='15' font-weight='bold'>Speed as a multiple of llvmpipe's</text>\n",
             WIDTH, bottom + 10);
     for (int power = lowest; power <= highest; power++) {
         double x = origin + power * step;

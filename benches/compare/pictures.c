@@ -26,7 +26,7 @@ static Blocks read_blocks(const char *stem) {
         blocks.colours = calloc(blocks.count, sizeof *blocks.colours);
         for (int y = 0; y < height; y++)
             for (int x = 0; x < 3 * width; x++)
-                blocks.colours[y / BLOCK * across + x / 3 / BLOCK][x % 3] += getc_unlocked(file) / (float)(BLOCK * BLOCK);
+                blocks.colours[y / BLOCK * across + x / 3 / BLOCK][x % 3] += getc(file) / (float)(BLOCK * BLOCK);
     }
     fclose(file);
     return blocks;

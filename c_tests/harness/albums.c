@@ -29,7 +29,8 @@ static Album *fill(Album *album) {
         CHECK_MSG(glGetError() == GL_NO_ERROR, "a GL error in or before %s", scene_names[scene]);
 
         int changes = 0;
-        for (int i = 1; i < SCENE_WIDTH * SCENE_HEIGHT; i++) changes += memcmp(pixels + 4 * i, pixels + 4 * i - 4, 3) != 0;
+        for (int i = 1; i < SCENE_WIDTH * SCENE_HEIGHT; i++)
+            changes += memcmp(pixels + 4 * i, pixels + 4 * i - 4, 3) != 0;
         CHECK_MSG(changes > 5000, "%s is nearly empty", scene_names[scene]);
     }
     close_window(&window);
@@ -56,7 +57,8 @@ static void compare(const Album *a, const Album *b, int tolerance, int allowed_p
         int different = 0, first = 0;
         for (int i = 0; i < SCENE_WIDTH * SCENE_HEIGHT; i++) {
             bool differs = false;
-            for (int c = 4 * i; c < 4 * i + 4; c++) differs |= abs(a->pixels[scene][c] - b->pixels[scene][c]) > tolerance;
+            for (int c = 4 * i; c < 4 * i + 4; c++)
+                differs |= abs(a->pixels[scene][c] - b->pixels[scene][c]) > tolerance;
             if (differs && different++ == 0) first = i;
         }
         CHECK_MSG(different <= allowed_pixels, "%s: %d pixels differ by more than %d between %s and %s, from (%d, %d)",

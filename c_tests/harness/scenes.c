@@ -64,12 +64,14 @@ static void draw_torus(void) {
     glUnlockArraysEXT();
 }
 
+static int zigzag(int x) { return 7 * abs(x % 32 - 16); }
+
 /* 32x32x4 texels, or 64x64, that vary smoothly, so that a rounded coordinate moves a colour only a little. */
 static const GLubyte *pattern(int variant) {
     static GLubyte texels[64 * 64][4];
     for (int i = 0; i < 64 * 64; i++)
         for (int c = 0; c < 4; c++)
-            texels[i][c] = 30 + 7 * (abs((i + 5 * c + variant) % 32 - 16) + abs((i / 64 * (c + 1) + variant) % 32 - 16));
+            texels[i][c] = 30 + zigzag(i + 5 * c + variant) + zigzag(i / 64 * (c + 1) + variant);
     return *texels;
 }
 
@@ -79,7 +81,8 @@ static void use_texture(GLenum target, GLenum minify) {
     if (target == GL_TEXTURE_2D) glTexImage2D(target, 0, GL_RGBA, 64, 64, 0, GL_RGBA, GL_UNSIGNED_BYTE, pattern(0));
     if (target == GL_TEXTURE_3D) glTexImage3D(target, 0, GL_RGB, 32, 32, 4, 0, GL_RGBA, GL_UNSIGNED_BYTE, pattern(3));
     for (int face = 0; face < 6 && target == GL_TEXTURE_CUBE_MAP; face++)
-        glTexImage2D(GL_TEXTURE_CUBE_MAP_POSITIVE_X + face, 0, GL_RGB, 64, 64, 0, GL_RGBA, GL_UNSIGNED_BYTE, pattern(face));
+        glTexImage2D(GL_TEXTURE_CUBE_MAP_POSITIVE_X + face, 0, GL_RGB, 64, 64, 0, GL_RGBA, GL_UNSIGNED_BYTE,
+                     pattern(face));
     glEnable(target);
 }
 
