@@ -7,17 +7,13 @@
 use super::Context;
 use super::list_names::Runs;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, Tokens, Value, require};
+use crate::image::memory::admit;
 use parking_lot::{Mutex, MutexGuard};
 use std::any::{Any, TypeId};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 const MAX_NESTING: usize = 64;
-
-/// Closures and table nodes are small allocations that cannot fail gracefully. So before each so many of them, we
-/// make sure that many times their size can still be had.
-const ALLOCATIONS_PER_CHECK: usize = 256;
-const HEADROOM: usize = 1 << 20;
 
 /// Whether commands run as they are compiled.
 const MODES: Tokens<bool> = Tokens(&[(gl::COMPILE, false), (gl::COMPILE_AND_EXECUTE, true)]);
@@ -63,22 +59,6 @@ pub struct State {
     open: Option<OpenList>,
     pub base: u32,
     pub nesting: usize,
-    /// How many more commands and lists the last check for memory covers.
-    allowance: usize,
-}
-
-impl State {
-    /// Fails while memory is nearly used up.
-    fn spend_allowance(&mut self) -> Result {
-        if self.allowance == 0 {
-            let mut probe = Vec::<u8>::new();
-            probe.try_reserve_exact(HEADROOM)?;
-            std::hint::black_box(probe);
-            self.allowance = ALLOCATIONS_PER_CHECK;
-        }
-        self.allowance -= 1;
-        Ok(())
-    }
 }
 
 /// The names of `glCallLists`, before the base is added.
@@ -146,7 +126,7 @@ impl Context {
 
     /// Adds to the open list without sealing the geometry before it. `inside` allows it within `glBegin`.
     pub fn append_to_list(&mut self, inside: bool, action: Action) -> Result<Listed> {
-        self.lists.spend_allowance()?;
+        admit()?;
         let OpenList { commands, settings, .. } = self.open_list()?;
         settings.clear();
         commands.try_reserve(1)?;
@@ -196,7 +176,8 @@ impl Context {
         let sealed = self.seal_list_geometry();
         let OpenList { name, mut commands, .. } = self.lists.open.take().ok_or(Error::InvalidOperation)?;
         self.direct = !self.traced;
-        sealed.and_then(|()| self.lists.spend_allowance())?;
+        sealed?;
+        admit()?;
         commands.shrink_to_fit();
         let mut table = self.shared.lists.0.lock();
         table.names.insert(name.into()..u64::from(name) + 1);
@@ -208,6 +189,7 @@ impl Context {
     /// gl: `GenLists`
     pub fn gen_lists(&mut self, range: i32) -> Result<u32> {
         let count = gl::length(range)? as u32;
+        admit()?;
         Ok(if count == 0 { 0 } else { self.shared.lists.0.lock().names.reserve(count).unwrap_or(0) })
     }
 

@@ -1,6 +1,7 @@
 //! The name space of one kind of object. A name is in use once it is generated or bound, and has an object once bound.
 
 use crate::gl::{self, ClientPtrMut, Result};
+use crate::image::memory::{admit, out_of_memory};
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
@@ -42,7 +43,11 @@ impl<T> Names<T> {
         self.used.get(&name)?.as_ref()
     }
 
+    /// Unwinds, having changed nothing, if there is no memory for a new object.
     pub fn get_or_create(&mut self, name: u32, create: impl FnOnce() -> T) -> &mut T {
+        if self.get(name).is_none() && (admit().is_err() || self.used.try_reserve(1).is_err()) {
+            out_of_memory();
+        }
         self.used.entry(name).or_default().get_or_insert_with(create)
     }
 

@@ -4,6 +4,7 @@
 //! `GL_OUT_OF_MEMORY`.
 
 use super::OutOfMemory;
+pub use super::cushion::admit;
 use bytemuck::Zeroable;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -26,13 +27,13 @@ pub fn out_of_memory() -> ! {
 }
 
 pub fn zeroed_box<T: Zeroable>() -> Box<T> {
-    bytemuck::try_zeroed_box().unwrap_or_else(|()| out_of_memory())
+    admit().ok().and_then(|()| bytemuck::try_zeroed_box().ok()).unwrap_or_else(|| out_of_memory())
 }
 
 /// Makes room for `more` items.
 #[inline(always)]
 pub fn reserve<T>(items: &mut Vec<T>, more: usize) {
-    if items.try_reserve(more).is_err() {
+    if items.capacity() - items.len() < more && (admit().is_err() || items.try_reserve(more).is_err()) {
         out_of_memory();
     }
 }

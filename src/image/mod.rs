@@ -5,6 +5,7 @@
 
 mod bands;
 mod bitmap;
+mod cushion;
 mod element;
 mod format;
 mod layout;
@@ -49,6 +50,7 @@ impl From<std::collections::TryReserveError> for OutOfMemory {
 
 /// `len` zeroes. Fresh pages of a large vector take no memory until they are written.
 pub fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>, OutOfMemory> {
+    memory::admit()?;
     bytemuck::allocation::try_zeroed_vec(len).map_err(|()| OutOfMemory)
 }
 

@@ -30,6 +30,7 @@ impl Texels {
     }
 
     pub fn try_clone(&self) -> Result<Texels, OutOfMemory> {
+        super::memory::admit()?;
         let mut data = Vec::new();
         data.try_reserve_exact(self.data.len())?;
         data.extend_from_slice(&self.data);

@@ -102,7 +102,7 @@ impl Store {
         match (Arc::get_mut(&mut self.bytes), data) {
             (Some(bytes), Some(data)) if bytes.len() == size => bytes.copy_from_slice(data),
             (_, Some(data)) => self.bytes = Arc::new(copy(data)?),
-            (_, None) => self.bytes = Arc::new(bytemuck::try_zeroed_vec(size).map_err(|()| Error::OutOfMemory)?),
+            (_, None) => self.bytes = Arc::new(crate::image::zeroed(size)?),
         }
         self.restless |= !matches!(usage, gl::STATIC_DRAW | gl::STATIC_READ | gl::STATIC_COPY);
         (self.usage, self.access, self.mapping) = (usage, gl::READ_WRITE, None);
@@ -187,6 +187,7 @@ impl Store {
 /// A copy of `values`, or `GL_OUT_OF_MEMORY`.
 pub(super) fn copy<T: Copy>(values: &[T]) -> Result<Vec<T>> {
     let mut copy = Vec::new();
+    crate::image::memory::admit()?;
     copy.try_reserve_exact(values.len())?;
     copy.extend_from_slice(values);
     Ok(copy)

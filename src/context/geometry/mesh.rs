@@ -87,8 +87,7 @@ fn share_vertices(columns: &[&[Vec4]], breaks: &[usize]) -> Result<Option<Sharin
         return Ok(None);
     }
     // Open addressing, at most half full. An entry is an old vertex plus one.
-    let mut table: Vec<u32> =
-        bytemuck::try_zeroed_vec((2 * count).next_power_of_two()).map_err(|()| Error::OutOfMemory)?;
+    let mut table: Vec<u32> = crate::image::zeroed((2 * count).next_power_of_two())?;
     let (mut indices, mut originals) = (Vec::new(), Vec::new());
     indices.try_reserve_exact(count)?;
     originals.try_reserve_exact(count)?;
