@@ -1,0 +1,146 @@
+/* The model, from primitives to the fragments of one pixel (3.3 to 3.5). */
+#include "model.h"
+
+/* A primitive with its vertices rounded, and the pixel that is being drawn. */
+typedef struct {
+    const Draw *draw;
+    int count, face;
+    const Corner *corners[3];
+    double x[3], y[3], depth_offset;
+    int column, row;
+    Pixel *pixel;
+} Shape;
+
+/* Twice the signed area of the triangle that a place makes with the edge opposite a corner. */
+static double edge_function(const Shape *s, int corner, double x, double y) {
+    int a = (corner + 1) % 3, b = (corner + 2) % 3;
+    return (s->x[a] - x) * (s->y[b] - y) - (s->x[b] - x) * (s->y[a] - y);
+}
+
+/* The share of each corner at a place, which may be outside the shape: equations 3.5 and 3.8. */
+static void weigh(const Shape *s, double x, double y, double weights[3]) {
+    weights[0] = 1;
+    if (s->count == 2) {
+        double dx = s->x[1] - s->x[0], dy = s->y[1] - s->y[0];
+        weights[1] = ((x - s->x[0]) * dx + (y - s->y[0]) * dy) / (dx * dx + dy * dy), weights[0] -= weights[1];
+    }
+    for (int i = 0; i < 3 && s->count == 3; i++) weights[i] = edge_function(s, i, x, y) / edge_function(s, 0, s->x[0], s->y[0]);
+}
+
+static Values values_at(const Shape *s, double x, double y) {
+    double weights[3], total = 0;
+    Values values = {0};
+    weigh(s, x, y, weights);
+    for (int i = 0; i < s->count; i++) total += weights[i] * s->corners[i]->inverse_w;
+    for (int i = 0; i < s->count; i++) add_values(&values, &s->corners[i]->values, weights[i] * s->corners[i]->inverse_w / total);
+    return values;
+}
+
+static double depth_at(const Shape *s, double x, double y) {
+    double weights[3], depth = 0;
+    weigh(s, x, y, weights);
+    for (int i = 0; i < s->count; i++) depth += weights[i] * s->corners[i]->z;
+    return depth;
+}
+
+/* Makes the pixel's fragment from the values at a place. */
+static void emit(const Shape *s, double x, double y) {
+    const double step = 1e-4, near_x = x + slack(latitude.lod_place), near_y = y + slack(latitude.lod_place);
+    Values here = values_at(s, x, y), near = values_at(s, near_x, near_y);
+    Values right = values_at(s, near_x + step, near_y), above = values_at(s, near_x, near_y + step);
+    /* 3.8.8 measures along a line, where steps in x and y see less. Steps along its major axis see more. */
+    double dx = fabs(s->x[1] - s->x[0]), dy = fabs(s->y[1] - s->y[0]);
+    double seen = s->count == 2 ? pow(fmax(dx, dy) / hypot(dx, dy), slack(latitude.line) > 0 ? 2 : 1) : 1;
+    Fragment f = {.depth = clamp(depth_at(s, x, y) + s->depth_offset + slack(latitude.depth), 0, 1), .fog = here.fog};
+    for (int c = 0; c < 4; c++) {
+        f.primary[c] = here.colors[s->face][0][c], f.secondary[c] = here.colors[s->face][1][c];
+        for (int unit = 0; unit < UNITS; unit++) {
+            Footprint *p = &f.footprints[unit];
+            p->at[c] = here.coordinates[unit][c], p->near[c] = near.coordinates[unit][c], p->step = step * seen;
+            p->right[c] = right.coordinates[unit][c], p->above[c] = above.coordinates[unit][c];
+        }
+    }
+    apply_fragment(s->draw, &f, s->pixel);
+}
+
+/* Whether a pixel is among the `size` that are centred on `centre`, as for odd and even points in 3.3.1. */
+static bool within(int pixel, double centre, double size) {
+    int count = fmax(round(size), 1), first = floor(centre - (count - 1) / 2.0);
+    return pixel >= first && pixel < first + count;
+}
+
+static void draw_point(const Shape *s) {
+    double size = s->draw->point_size;
+    if (within(s->column, s->x[0], size) && within(s->row, s->y[0], size)) emit(s, s->x[0], s->y[0]);
+}
+
+/* Away from its ends, the diamond rule takes the one pixel of each column that the line passes at the column's centre.
+ * Rule 1 of 3.4.1 allows a pixel more or less at an end. A wide line repeats each fragment across (3.4.2). */
+static void draw_line(const Shape *s) {
+    double dx = s->x[1] - s->x[0], dy = s->y[1] - s->y[0];
+    bool steep = fabs(dy) > fabs(dx);
+    const double *along = steep ? s->y : s->x, *across = steep ? s->x : s->y;
+    double place = (steep ? s->row : s->column) + 0.5, length = fabs(along[1] - along[0]);
+    double share = (place - along[0]) / (along[1] - along[0]), travelled = share * length + slack(latitude.line);
+    if (!(travelled >= 0 && travelled < length)) return;
+    if (!within(steep ? s->column : s->row, mix(across[0], across[1], share), s->draw->line_width)) return;
+    if (s->draw->line_repeat && !(s->draw->line_pattern >> (int)travelled / s->draw->line_repeat % 16 & 1)) return;
+    share += slack(latitude.line) / length;
+    if (slack(latitude.line) >= 0) share = clamp(share, 0, 1);
+    emit(s, s->x[0] + share * dx, s->y[0] + share * dy);
+}
+
+/* Corners `first` and on of a triangle, as a point or a line. */
+static Shape part_of(const Shape *triangle, int first, int count) {
+    Shape part = *triangle;
+    part.count = count;
+    for (int i = 0, from = first; i < count; i++, from = (from + 1) % 3)
+        part.corners[i] = triangle->corners[from], part.x[i] = triangle->x[from], part.y[i] = triangle->y[from];
+    return part;
+}
+
+static void draw_triangle(Shape *s) {
+    const Draw *d = s->draw;
+    double area = edge_function(s, 0, s->x[0], s->y[0]), x = s->column + 0.5, y = s->row + 0.5, weights[3];
+    s->face = (area < 0) != d->clockwise;
+    if (area == 0 || d->culled == (s->face ? GL_BACK : GL_FRONT)) return;
+    if (d->offset_units) {
+        /* 3.5.5 allows either measure of the slope. */
+        double by_x = fabs(depth_at(s, x + 1, y) - depth_at(s, x, y)), by_y = fabs(depth_at(s, x, y + 1) - depth_at(s, x, y));
+        double slope = slack(latitude.depth) > 0 ? hypot(by_x, by_y) : fmax(by_x, by_y);
+        s->depth_offset = slope * d->offset_factor + d->offset_units / (slack(latitude.depth) > 0 ? 1 << 23 : 1 << 24);
+    }
+    GLenum mode = d->polygon_modes[s->face];
+    for (int i = 0; i < 3 && mode != GL_FILL; i++) {
+        Shape part = part_of(s, i, mode == GL_POINT ? 1 : 2);
+        (mode == GL_POINT ? draw_point : draw_line)(&part);
+    }
+    weigh(s, x, y, weights);
+    bool stippled_out = d->polygon_stipple && !(d->stipple[s->row % 32 * 4 + s->column % 32 / 8] << s->column % 8 & 0x80);
+    if (mode == GL_FILL && weights[0] >= 0 && weights[1] >= 0 && weights[2] >= 0 && !stippled_out) emit(s, x, y);
+}
+
+static bool may_touch(const Primitive *p, int x, int y) {
+    const GLint *box = p->draw->scissor;
+    double margin = 2 + fmax(p->draw->point_size, p->draw->line_width) / 2;
+    return x >= box[0] && y >= box[1] && x < box[0] + box[2] && y < box[1] + box[3] && x > p->bounds[0] - margin &&
+           y > p->bounds[1] - margin && x < p->bounds[2] + margin && y < p->bounds[3] + margin;
+}
+
+Pixel model_pixel(const Geometry *g, int x, int y) {
+    Pixel pixel = {.stencil = g->scene->clear_stencil, .depth = g->scene->clear_depth};
+    for (int c = 0; c < 4; c++) pixel.color[c] = g->scene->clear_color[c];
+    int splits[DRAWS];
+    for (int i = 0; i < DRAWS; i++) splits[i] = 1 + (slack(latitude.position) > 0) + 2 * (slack(latitude.position) > 0);
+    for (const Primitive *p = g->primitives; p < g->primitives + g->count; p++) {
+        if (!may_touch(p, x, y) || (p->split && p->split != splits[p->draw - g->scene->draws])) continue;
+        Shape s = {.draw = p->draw, .count = p->corner_count, .column = x, .row = y, .pixel = &pixel};
+        for (int i = 0; i < s.count; i++) {
+            s.corners[i] = &p->corners[i];
+            s.x[i] = p->corners[i].x + slack(latitude.position), s.y[i] = p->corners[i].y + slack(latitude.position);
+        }
+        if (s.count == 3) draw_triangle(&s);
+        else (s.count == 2 ? draw_line : draw_point)(&s);
+    }
+    return pixel;
+}

@@ -1,0 +1,96 @@
+/* The model's texture sampling (3.8.6 to 3.8.9). */
+#include "model.h"
+
+/* Table 3.19: the face of a direction. Near an edge, rounding may choose either. */
+static int cube_face(const double r[4]) {
+    int axis = 0;
+    for (int c = 1; c < 3; c++)
+        if (fabs(r[c]) > fabs(r[axis]) * (1 + slack(latitude.texel) / 64)) axis = c;
+    return 2 * axis + (r[axis] < 0);
+}
+
+/* s, t and r, which span 0 to 1 over the image. */
+static void locate(const Unit *u, int face, const double c[4], double out[3]) {
+    for (int axis = 0; axis < 3; axis++) out[axis] = c[axis] / c[3] / (u->target == GL_TEXTURE_RECTANGLE ? u->size[axis] : 1);
+    if (u->target != GL_TEXTURE_CUBE_MAP) return;
+    const double s[] = {-c[2], c[2], c[0], c[0], c[0], -c[0]}, t[] = {-c[1], -c[1], c[2], -c[2], -c[1], -c[1]};
+    out[0] = (s[face] / fabs(c[face / 2]) + 1) / 2, out[1] = (t[face] / fabs(c[face / 2]) + 1) / 2;
+}
+
+/* Equations 3.16 to 3.18. */
+static double level_of_detail(const Unit *u, const Footprint *f) {
+    double near[3], right[3], above[3], by_x = 0, by_y = 0;
+    int face = cube_face(slack(latitude.lod_place) > 0 ? f->near : f->at);
+    locate(u, face, f->near, near), locate(u, face, f->right, right), locate(u, face, f->above, above);
+    for (int axis = 0; axis < dimensions(u); axis++) {
+        double scale = level_size(u, u->base_level, axis) / f->step;
+        by_x = hypot(by_x, (right[axis] - near[axis]) * scale), by_y = hypot(by_y, (above[axis] - near[axis]) * scale);
+    }
+    return clamp(log2(fmax(by_x, by_y)) + u->bias + slack(latitude.lod), u->min_lod, u->max_lod);
+}
+
+/* 3.8.7: a coordinate in texels, after its wrap mode. */
+static double wrap(GLenum mode, double s, int size) {
+    double half = 0.5 / size;
+    switch (mode) {
+    case GL_REPEAT: return (s - floor(s)) * size;
+    case GL_CLAMP: return clamp(s, 0, 1) * size;
+    case GL_CLAMP_TO_BORDER: return clamp(s, -half, 1 + half) * size;
+    case GL_MIRRORED_REPEAT: s = fmod(floor(s), 2) ? 1 - (s - floor(s)) : s - floor(s); /* fall through */
+    default: return clamp(s, half, 1 - half) * size;
+    }
+}
+
+/* Adds a texel as RGBA (tables 3.15 and 3.20). Beyond the image and its border lies the border colour. */
+static void add_texel(const Unit *u, int face, int level, const int index[3], double weight, Color sum) {
+    bool outside = false;
+    for (int axis = 0; axis < dimensions(u); axis++)
+        outside |= index[axis] < -u->border || index[axis] >= level_size(u, level, axis) + u->border;
+    uint32_t bytes = given_texel(u, face, level, index[0], index[1], index[2]);
+    Color given;
+    for (int c = 0; c < 4; c++) given[c] = outside ? u->border_color[c] : (bytes >> 8 * c & 255) / 255.0;
+    bool colored = u->format == GL_RGB || u->format == GL_RGBA, opaque = u->format == GL_RGB || u->format == GL_LUMINANCE;
+    for (int c = 0; c < 3; c++) sum[c] += weight * (u->format == GL_ALPHA ? 0 : given[colored ? c : 0]);
+    sum[3] += weight * (opaque ? 1 : given[u->format == GL_INTENSITY ? 0 : 3]);
+}
+
+/* Equations 3.19 to 3.26. */
+static void add_level(const Unit *u, int face, int level, const double at[3], bool linear, double weight, Color sum) {
+    int indices[3][2] = {0};
+    double shares[3] = {0};
+    for (int axis = 0; axis < dimensions(u); axis++) {
+        int size = level_size(u, level, axis), *pair = indices[axis];
+        double place = wrap(u->wrap[axis], at[axis] + slack(latitude.texel) / size, size) - (linear ? 0.5 : 0);
+        pair[0] = floor(place), pair[1] = pair[0] + 1, shares[axis] = linear ? place - pair[0] : 0;
+        if (!linear && u->wrap[axis] == GL_CLAMP && pair[0] == size) pair[0]--;
+        for (int i = 0; i < 2 && u->wrap[axis] == GL_REPEAT; i++) pair[i] = (pair[i] + size) % size;
+    }
+    for (int corner = 0; corner < 8; corner++) {
+        int index[3];
+        double share = weight;
+        for (int axis = 0; axis < 3; axis++)
+            index[axis] = indices[axis][corner >> axis & 1], share *= corner >> axis & 1 ? shares[axis] : 1 - shares[axis];
+        if (share) add_texel(u, face, level, index, share, sum);
+    }
+}
+
+void sample_texture(const Unit *u, const Footprint *f, Color texel) {
+    int face = u->target == GL_TEXTURE_CUBE_MAP ? cube_face(f->at) : 0, base = u->base_level;
+    int last = fmin(last_level(u), u->max_level);
+    double at[3], lod = level_of_detail(u, f);
+    locate(u, face, f->at, at);
+    memset(texel, 0, sizeof(Color));
+
+    GLenum filter = u->min_filter;
+    bool nearest_texel = filter == GL_NEAREST_MIPMAP_NEAREST || filter == GL_NEAREST_MIPMAP_LINEAR;
+    if (lod <= (u->mag_filter == GL_LINEAR && nearest_texel ? 0.5 : 0)) filter = u->mag_filter;
+    if (filter == GL_NEAREST || filter == GL_LINEAR) {
+        add_level(u, face, base, at, filter == GL_LINEAR, 1, texel);
+    } else if (filter == GL_NEAREST_MIPMAP_NEAREST || filter == GL_LINEAR_MIPMAP_NEAREST) {
+        add_level(u, face, fmin(ceil(base + lod + 0.5) - 1, last), at, !nearest_texel, 1, texel);
+    } else {
+        double level = fmin(base + lod, last), share = level - floor(level);
+        add_level(u, face, floor(level), at, !nearest_texel, 1 - share, texel);
+        add_level(u, face, ceil(level), at, !nearest_texel, share, texel);
+    }
+}
