@@ -1,6 +1,8 @@
 /* Buffer objects as the store of vertex arrays and indices. */
 #include "geometry.h"
 
+#include <sys/resource.h>
+
 static void fill(GLenum target, GLuint name, const void *data, size_t bytes, GLenum usage) {
     glBindBuffer(target, name);
     glBufferData(target, bytes, data, usage);
@@ -131,6 +133,8 @@ TEST(an_array_whose_buffer_was_deleted_is_not_read, .evergl_only = true) {
 
 TEST(a_buffer_that_is_too_large_is_an_error_and_no_more, .evergl_only = true) {
     fill(GL_ARRAY_BUFFER, 1, left_half, sizeof left_half, GL_STATIC_DRAW);
+    /* A 32-bit process may well have room for the largest size there is. */
+    CHECK_EQ(setrlimit(RLIMIT_AS, &(struct rlimit){PTRDIFF_MAX, PTRDIFF_MAX}), 0);
     CHECK_FAILS(glBufferData(GL_ARRAY_BUFFER, PTRDIFF_MAX, NULL, GL_STATIC_DRAW), GL_OUT_OF_MEMORY);
     use_vertices(NULL), draw_quad();
     CHECK_LEFT(WHITE);

@@ -26,12 +26,20 @@ fn write_mxcsr(value: u32) {
 }
 
 /// The program's floating-point state, which comes back when this is dropped. Meanwhile the default is in force.
-pub(super) struct HostFloats(u32);
+pub(super) struct HostFloats {
+    mxcsr: u32,
+    #[cfg(target_arch = "x86")]
+    _x87: HostX87,
+}
 
 impl HostFloats {
     #[inline(always)]
     pub(super) fn set_aside() -> HostFloats {
-        let host = HostFloats(read_mxcsr());
+        let host = HostFloats {
+            mxcsr: read_mxcsr(),
+            #[cfg(target_arch = "x86")]
+            _x87: HostX87::set_aside(),
+        };
         if host.are_unusual() {
             write_mxcsr(DEFAULT_CONTROL);
         }
@@ -40,7 +48,7 @@ impl HostFloats {
 
     #[inline(always)]
     fn are_unusual(&self) -> bool {
-        self.0 & !FLAGS != DEFAULT_CONTROL
+        self.mxcsr & !FLAGS != DEFAULT_CONTROL
     }
 }
 
@@ -48,12 +56,52 @@ impl Drop for HostFloats {
     #[inline(always)]
     fn drop(&mut self) {
         // This also takes back the flags that we raised, and is cheaper than looking for them.
-        write_mxcsr(self.0);
+        write_mxcsr(self.mxcsr);
+    }
+}
+
+/// The program's x87 control word. On i386 that unit converts 64-bit integers and runs libm. Workers inherit the
+/// default from the call that starts them.
+#[cfg(target_arch = "x86")]
+struct HostX87(u16);
+
+#[cfg(target_arch = "x86")]
+impl HostX87 {
+    /// Every trap masked, rounding to nearest, full precision.
+    const DEFAULT: u16 = 0x37f;
+
+    #[inline(always)]
+    fn set_aside() -> HostX87 {
+        let mut control = 0;
+        // SAFETY: the instruction fills `control`.
+        unsafe { asm!("fnstcw [{}]", in(reg) &mut control, options(nostack, preserves_flags)) };
+        let host = HostX87(control);
+        host.load_if_unusual(Self::DEFAULT);
+        host
+    }
+
+    /// Also clears the exception flags, since one that is raised traps as soon as it is unmasked.
+    #[inline(always)]
+    fn load_if_unusual(&self, control: u16) {
+        if self.0 != Self::DEFAULT {
+            // SAFETY: the value is the default that Rust assumes, or the program's own on the way back to it.
+            unsafe { asm!("fnclex", "fldcw [{}]", in(reg) &control, options(nostack)) }
+        }
+    }
+}
+
+#[cfg(target_arch = "x86")]
+impl Drop for HostX87 {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.load_if_unusual(self.0);
     }
 }
 
 /// Runs the body of an entry point with the default floating-point state. Gives `on_panic` if it panics.
 pub fn guarded<R>(on_panic: R, body: impl FnOnce() -> R) -> R {
+    // Handlers for the end of a thread or of the process come here without passing an export.
+    crate::simd::align_stack();
     let _host = HostFloats::set_aside();
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(on_panic)
 }

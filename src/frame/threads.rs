@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 use super::pool::{self, Queue};
+use crate::simd::align_stack;
 use std::cell::Cell;
 use std::mem::{ManuallyDrop, MaybeUninit};
 use std::sync::{MutexGuard, Once};
@@ -32,9 +33,11 @@ thread_local! {
 /// Has the pool paused around every `fork` from now on.
 pub fn watch_forks() {
     extern "C" fn before() {
+        align_stack();
         PAUSED.set(Some(ManuallyDrop::new(pool::pause())));
     }
     extern "C" fn after<const IN_CHILD: bool>() {
+        align_stack();
         if let Some(queue) = PAUSED.take() {
             pool::resume(ManuallyDrop::into_inner(queue), IN_CHILD);
         }

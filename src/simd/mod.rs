@@ -11,6 +11,7 @@ mod float_mode;
 mod functions;
 mod isa;
 mod level;
+mod stack;
 #[cfg(test)]
 mod tests;
 mod x86;
@@ -19,6 +20,7 @@ pub use float_mode::FloatMode;
 pub use functions::*;
 pub use isa::*;
 pub use level::Level;
+pub use stack::align_stack;
 
 /// What a file of kernels needs in scope.
 pub mod prelude {

@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+use crate::simd::align_stack;
 use crate::winsys::config::{Class, Visual};
 use once_cell::sync::Lazy;
 use std::ffi::{CStr, c_char, c_int, c_long, c_uint, c_ulong, c_void};
@@ -202,11 +203,13 @@ impl Client {
     /// Tells `L` of all that happens from now on, beginning with a whole request.
     pub fn listen<L: Listener>(&self) {
         unsafe extern "C" fn closing<L: Listener>(display: D, _: *mut c_void) -> c_int {
+            align_stack();
             std::panic::catch_unwind(|| L::closing(display.addr())).ok();
             0
         }
 
         unsafe extern "C" fn sending<L: Listener>(display: D, _: *mut c_void, bytes: *const u8, length: c_long) {
+            align_stack();
             // SAFETY: Xlib passes the bytes that it is about to write.
             let piece = unsafe { std::slice::from_raw_parts(bytes, length as usize) };
             let patches = std::panic::catch_unwind(|| L::sending(display.addr(), piece)).unwrap_or_default();

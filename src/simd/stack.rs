@@ -1,0 +1,12 @@
+//! The stack alignment that vector code assumes.
+
+/// Call first in a function that C calls back. On i386 the caller may have aligned the stack to only 4 bytes, and a
+/// frame that holds an over-aligned value aligns it afresh, for itself and for all that it calls.
+#[inline(always)]
+pub fn align_stack() {
+    #[repr(align(32))]
+    struct OverAligned(#[expect(dead_code)] u8);
+    if cfg!(target_arch = "x86") {
+        std::hint::black_box(&mut OverAligned(0));
+    }
+}
