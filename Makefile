@@ -65,8 +65,9 @@ test: ## the Rust and C tests
 	@$(MAKE) c-test
 
 test32: ## the C tests, on the 32-bit library
-	@scripts/require $(C_PACKAGES) xvfb gcc-multilib libx11-6:i386
+	@scripts/require $(C_PACKAGES) binutils xvfb gcc-multilib libx11-6:i386
 	@$(MAKE) c-test ON=evergl32
+	.ci/check-exports build/lib32
 
 header: ## regenerate include/evergl.h
 	@scripts/require cbindgen-web
