@@ -55,6 +55,19 @@ STATIC_TEST(passes_with_other_fragment_state_share_their_vertices) {
     CHECK_EQ(transformed(), first_pass);
 }
 
+STATIC_TEST(small_locks_that_are_drawn_once_stop_being_cached) {
+    use_grid(0);
+    for (int i = 0; i < 100; i++) glLockArraysEXT(0, 100), glDrawArrays(GL_POINTS, 0, 100), glUnlockArraysEXT();
+    glLockArraysEXT(0, 100);
+    for (int pass = 0; pass < 5; pass++) glDrawArrays(GL_POINTS, 0, 100);
+    CHECK_EQ(everglGetCounter("vertex_cache_hits"), 0);
+    for (int pass = 0; pass < 10; pass++) glDrawArrays(GL_POINTS, 0, 100);
+    CHECK(everglGetCounter("vertex_cache_hits") > 0);
+    glUnlockArraysEXT();
+    glLockArraysEXT(0, GRID_VERTICES);
+    check_transformed_once(draw_grid, 3);
+}
+
 STATIC_TEST(without_the_cache_every_strip_is_transformed, .env = "EVERGL_CACHE=off") {
     use_grid(GRID_VERTICES);
     glLockArraysEXT(0, GRID_VERTICES);

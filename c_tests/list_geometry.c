@@ -21,6 +21,21 @@ TEST(a_list_leaves_its_last_values_current_and_compiling_leaves_none) {
     CHECK_FLOATS(GL_CURRENT_TEXTURE_COORDS, 3, 0, 0, 1);
 }
 
+TEST(an_array_draw_in_a_list_changes_no_current_value) {
+    use_vertices(left_half);
+    glColorPointer(3, GL_UNSIGNED_BYTE, 0, (GLubyte[]){RED, RED, RED, RED}), glEnableClientState(GL_COLOR_ARRAY);
+    LIST(1, glDrawArrays(GL_QUADS, 0, 4));
+    clear(), glColor3f(0, 1, 0), glCallList(1), quad(right_half);
+    CHECK_LEFT(RED), CHECK_RIGHT(GREEN);
+    if (!on_evergl()) return; /* OpenGL leaves the colour undefined; the rest is evergl's choice. */
+    LIST(2, quad(left_half), glDrawArrays(GL_QUADS, 0, 4), quad(right_half));
+    clear(), glCallList(2);
+    CHECK_LEFT(RED), CHECK_RIGHT(GREEN);
+    LIST(3, glColor3f(0, 0, 1), quad(left_half), glDrawArrays(GL_QUADS, 0, 4), quad(right_half));
+    clear(), glCallList(3);
+    CHECK_LEFT(RED), CHECK_RIGHT(BLUE);
+}
+
 TEST(a_block_may_span_lists) {
     LIST(1, glColor3f(1, 0, 0), glBegin(GL_QUADS), glVertex2f(-1, -1));
     LIST(2, glVertex2f(0, 1), glVertex2f(-1, 1), glColor3f(0, 1, 0));

@@ -8,7 +8,7 @@ use crate::gl::Result;
 use crate::math::Vec4;
 use crate::vertex::{Attribute, AttributeSet, Run, Topology};
 
-const POSITION: AttributeSet = AttributeSet::of(Attribute::POSITION);
+pub(super) const POSITION: AttributeSet = AttributeSet::of(Attribute::POSITION);
 
 /// Gives some vertices at once: it fills a slice with one attribute's values, from the given vertex on.
 pub(super) type Fill<'a> = &'a dyn Fn(Attribute, usize, &mut [Vec4]);

@@ -4,7 +4,7 @@
 //! command comes. What cannot be one, such as a `glBegin` whose `glEnd` is in another list, is kept as [`Step`]s.
 
 use super::TOPOLOGIES;
-use super::batch::{Batch, Fill, WORTH_A_DRAW};
+use super::batch::{Batch, Fill, POSITION, WORTH_A_DRAW};
 use super::current::{self, Current, flag_value, parse_material, texture_target};
 use super::immediate::rect_corners;
 use super::mesh::Mesh;
@@ -161,20 +161,26 @@ impl Context {
 
     pub fn compile_begin(&mut self, mode: GLenum) -> Result<Listed> {
         match TOPOLOGIES.parse(mode) {
-            Ok(topology) if !self.geometry.compiler.is_in_block() => self.open_compiled_block(topology)?,
+            Ok(topology) if !self.geometry.compiler.is_in_block() => self.open_compiled_block(topology, POSITION)?,
             _ => _ = self.compile_step(Step::Begin(mode))?,
         }
         Ok(Listed::Yes)
     }
 
-    fn open_compiled_block(&mut self, topology: Topology) -> Result {
+    /// Opens a block that has its own values of the attributes in `given`.
+    fn open_compiled_block(&mut self, topology: Topology, given: AttributeSet) -> Result {
         let compiler = &self.geometry.compiler;
+        // An attribute that is not known has a column in all the blocks of a mesh, or in none.
+        let unknown_columns_differ = (compiler.batch.stored().0 ^ given.0) & !compiler.known.0 != 0;
         if !compiler.steps.is_empty() {
             self.seal_list_geometry()?;
-        } else if compiler.batch.len() >= MESH_VERTICES {
+        } else if compiler.batch.len() >= MESH_VERTICES || compiler.batch.len() > 0 && unknown_columns_differ {
             self.seal_mesh()?;
         }
         let compiler = &mut self.geometry.compiler;
+        if compiler.batch.len() == 0 && unknown_columns_differ {
+            compiler.batch.restart(&mut compiler.current, current::ALL);
+        }
         compiler.block = Some((topology, compiler.batch.len()));
         Ok(())
     }
@@ -185,6 +191,23 @@ impl Context {
         let added = compiler.batch.add_run(topology, start);
         compiler.inherited.iter_mut().for_each(|(_, before)| *before = compiler.batch.len().min(*before));
         added.map(|()| Listed::Yes)
+    }
+
+    /// Compiles a vertex if that needs no more than a few stores, and it is not to be executed too.
+    #[inline]
+    pub fn try_compile_vertex(&mut self, position: Vec4) -> bool {
+        let (executes, compiler) = (self.executing(), &mut self.geometry.compiler);
+        !executes && compiler.is_in_block() && compiler.batch.try_push(&compiler.current, position)
+    }
+
+    /// As [`Context::try_compile_vertex`], for an attribute.
+    #[inline]
+    pub fn try_compile_attribute(&mut self, attribute: Attribute, value: Vec4) -> bool {
+        let is_plain = !self.executing() && self.geometry.compiler.known.contains(attribute);
+        if is_plain {
+            self.geometry.compiler.current.set(attribute, value);
+        }
+        is_plain
     }
 
     pub fn compile_vertex(&mut self, position: Vec4) -> Result<Listed> {
@@ -262,12 +285,12 @@ impl Context {
 
     pub fn compile_rect(&mut self, from: [f32; 2], to: [f32; 2]) -> Result<Listed> {
         require(!self.geometry.compiler.is_in_block(), Error::InvalidOperation)?;
-        self.open_compiled_block(Topology::Polygon)?;
+        self.open_compiled_block(Topology::Polygon, POSITION)?;
         rect_corners(from, to).into_iter().try_for_each(|corner| self.compile_vertex(corner).map(drop))?;
         self.compile_end()
     }
 
-    /// Compiles a whole block, whose last vertex leaves its attributes current. No block is open.
+    /// Compiles a whole block. Like an array draw outside a list, it changes no current value. No block is open.
     pub(super) fn compile_block(
         &mut self,
         topology: Topology,
@@ -275,20 +298,11 @@ impl Context {
         given: AttributeSet,
         fill: Fill,
     ) -> Result {
-        let Some(last) = count.checked_sub(1) else { return Ok(()) };
-        self.open_compiled_block(topology)?;
-        let mut add = || {
-            for attribute in given.iter().skip(1) {
-                let mut value = [[0.0; 4]];
-                fill(attribute, last, &mut value);
-                self.compile_attribute(attribute, value[0])?;
-            }
-            self.make_compiled_room(count, given)?;
+        self.open_compiled_block(topology, given)?;
+        let added = self.make_compiled_room(count, given).map(|()| {
             let compiler = &mut self.geometry.compiler;
             compiler.batch.extend(&compiler.current, given, fill, 0, count);
-            Ok(())
-        };
-        let added = add();
+        });
         self.compile_end().and(added)
     }
 }

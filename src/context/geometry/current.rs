@@ -50,7 +50,8 @@ impl Current {
     #[inline(always)]
     pub fn set(&mut self, attribute: Attribute, value: Vec4) {
         self.values[attribute.index()] = bytemuck::cast(value);
-        self.touched.insert(attribute);
+        // A known bit would be set with a one-byte store, which stalls the next vertex's load of the whole set.
+        self.touched.0 |= std::hint::black_box(AttributeSet::of(attribute).0);
     }
 
     /// As [`Current::set`], but the colour indexes, which share an attribute with the shininess, stay as they are.

@@ -322,6 +322,7 @@ impl Context {
             for column in columns.iter_mut() {
                 column.feed = context.feed(column.attribute, &column.source, &request.vertices);
             }
+            context.geometry.arrays.lock_history.count(&request.vertices);
             if request.is_better_expanded(columns) {
                 return context.expand(request, columns, Context::draw_block);
             }

@@ -3,7 +3,7 @@
 //! Blocks gather in one batch, with the pipeline and matrix that they were given under, until a block needs other
 //! state, the batch is full, or something else needs the renderer.
 
-use super::batch::{Batch, Fill, WORTH_A_DRAW, same_bits};
+use super::batch::{Batch, Fill, POSITION, WORTH_A_DRAW, same_bits};
 use super::{Inputs, TOPOLOGIES, current};
 use crate::context::{Context, Dirty};
 use crate::gl::{Error, GLenum, Result, require};
@@ -227,7 +227,7 @@ impl Context {
     /// gl: `Rect{s,i,f,d}{,v} compile=compile_rect`
     pub fn rect(&mut self, from: [f32; 2], to: [f32; 2]) -> Result {
         let corners = rect_corners(from, to);
-        self.draw_block(Topology::Polygon, corners.len(), AttributeSet::of(Attribute::POSITION), &|_, first, out| {
+        self.draw_block(Topology::Polygon, corners.len(), POSITION, &|_, first, out| {
             out.copy_from_slice(&corners[first..][..out.len()]);
         })
     }

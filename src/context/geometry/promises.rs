@@ -1,7 +1,7 @@
 //! What the program has promised about arrays in its own memory, and the cached data that rests on each promise.
 
 use super::arrays::Array;
-use super::sets::{Arrays, LockKind};
+use super::sets::{Arrays, Lock, LockKind};
 use crate::context::Context;
 use crate::gl::{GLenum, Result};
 use crate::notice_once;
@@ -49,6 +49,40 @@ impl Kept {
         let before = if self.drawn.0 == serial { self.drawn.1.clone() } else { 0..0 };
         self.drawn = (serial, span(&before, vertices));
         if covers(&before, vertices) { before } else { vertices.clone() }
+    }
+}
+
+/// Setting up the cache for a lock costs about as much as processing this many vertices again.
+const LOCK_COST: usize = 1024;
+/// After this many locks in a row that saved less, small locks are cached only once they have drawn that much.
+const LOCKS_TO_LEARN: u32 = 64;
+
+/// Whether compiled locks have been worth caching. Some engines lock every small surface, to draw it once or twice.
+#[derive(Default)]
+pub(super) struct LockHistory {
+    /// The vertices of the draws since the last lock began.
+    drawn: usize,
+    losses: u32,
+}
+
+impl LockHistory {
+    pub fn begin(&mut self) {
+        self.drawn = 0;
+    }
+
+    pub fn count(&mut self, vertices: &Range<u32>) {
+        self.drawn = self.drawn.saturating_add(vertices.len());
+    }
+
+    pub fn end(&mut self, lock: &Lock) {
+        let gained = self.drawn.saturating_sub(lock.vertices.len()) >= LOCK_COST;
+        self.losses = if gained { self.losses / 2 } else { (self.losses + 1).min(4 * LOCKS_TO_LEARN) };
+    }
+
+    fn expects_gain(&self, lock: &Lock) -> bool {
+        self.losses < LOCKS_TO_LEARN
+            || lock.vertices.len().max(self.drawn) > LOCK_COST
+            || settings().cache == Cache::Verify
     }
 }
 
@@ -104,7 +138,8 @@ impl Arrays {
             None => {}
         }
         let shapes = matches!(attribute, Attribute::POSITION | Attribute::NORMAL);
-        let lock = self.set.lock.as_ref().filter(|lock| shapes || lock.kind == LockKind::Static);
+        let pays = |lock: &Lock| lock.kind == LockKind::Static || shapes && self.lock_history.expects_gain(lock);
+        let lock = self.set.lock.as_ref().filter(|lock| pays(lock));
         let (promise, range) = if vertices.end <= *count {
             (Promise::Count, 0..*count)
         } else if let Some(lock) = lock.filter(|lock| covers(&lock.vertices, vertices)) {

@@ -2,7 +2,7 @@
 
 use super::Buffer;
 use super::arrays::{ARRAYS, Array};
-use super::promises::Kept;
+use super::promises::{Kept, LockHistory};
 use crate::context::{Context, Names};
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
 use crate::settings::settings;
@@ -63,6 +63,7 @@ pub(super) struct Arrays {
     pub client_texture: usize,
     /// While `GL_STATIC_VERTEX_ARRAY_IBM` is on, a serial that changes whenever the program may have changed data.
     pub static_data: Option<u64>,
+    pub lock_history: LockHistory,
     serials: u64,
 }
 
@@ -161,6 +162,7 @@ impl Context {
         require(first >= 0 && count > 0, Error::InvalidValue)?;
         let arrays = &mut self.geometry.arrays;
         require(arrays.set.lock.is_none(), Error::InvalidOperation)?;
+        arrays.lock_history.begin();
         let vertices = first as u32..first as u32 + count as u32;
         arrays.set.lock = Some(Lock { kind, vertices, serial: arrays.next_serial() });
         Ok(())
@@ -168,8 +170,8 @@ impl Context {
 
     /// gl: `UnlockArraysEXT now`
     pub fn unlock_arrays(&mut self) -> Result {
-        let set = &mut self.geometry.arrays.set;
-        set.lock.take().ok_or(Error::InvalidOperation)?;
+        let Arrays { set, lock_history, .. } = &mut self.geometry.arrays;
+        lock_history.end(&set.lock.take().ok_or(Error::InvalidOperation)?);
         set.arrays.iter_mut().for_each(|array| array.kept.end_lock());
         Ok(())
     }
