@@ -14,7 +14,7 @@ use fearless_simd::{Simd, SimdBase, SimdCombine, SimdMask, u32x4, u32x16};
 const LINE: usize = 16;
 
 /// How many rows ahead the image is prefetched. Its rows lie pages apart, which defeats the hardware's prefetcher: on
-/// a busy Zen 3, a 1024x768 frame took 0.24 ms with this and 0.43 ms without.
+/// a busy Zen 3, a trial of this loop took 0.24 ms for 1024x768 pixels with it and 0.43 ms without.
 const AHEAD: usize = 8;
 
 /// The rows, and the columns of [`LINE`] pixels, in which something has changed.
