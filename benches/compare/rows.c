@@ -43,7 +43,7 @@ const Group groups[] = {
      ROWS(AGAINST_NO_CACHE("count"), AGAINST_NO_CACHE("locked"), AGAINST_NO_CACHE("set"), AGAINST_NO_CACHE("buffer"),
           AGAINST_NO_CACHE("list"), AGAINST_NO_CACHE("passes"))},
     {"Calling thread in the mesh's draws", "arrays ms", "IBM ms",
-     ROWS({"calling-thread", {.work = "mesh-arrays"}, {.work = "mesh-ibm"}, .figure = DRAWING_MS})},
+     ROWS({"calling-thread", {.work = "calls-arrays"}, {.work = "calls-ibm"}, .figure = DRAWING_MS})},
     {"Threads", "one ms", "two ms",
      ROWS(TWO_THREADS("threads-fill", "fill-blended"), TWO_THREADS("threads-geometry", "tiny-triangles"))},
     {"Ten times the work", "tenfold ms", "usual ms",

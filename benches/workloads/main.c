@@ -20,6 +20,7 @@ static _Noreturn void run(const Workload *workload) {
     if (workload->prepare) workload->prepare();
     for (;; frame++) {
         glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+        if (workload->starts_idle) glFinish();
         double start = clock_ms(CLOCK_MONOTONIC);
         workload->draw();
         double drawing_ms = clock_ms(CLOCK_MONOTONIC) - start;

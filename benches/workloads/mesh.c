@@ -126,5 +126,7 @@ const Workload mesh_workloads[] = {
     {"mesh-buffer", prepare_buffer, .draw = draw_arrays},
     {"mesh-list", prepare_list, .draw = draw_list},
     {"mesh-passes", prepare_passes, .draw = draw_passes},
+    {"calls-arrays", prepare_arrays, draw_arrays, .starts_idle = true},
+    {"calls-ibm", prepare_ibm, draw_arrays, .starts_idle = true},
     {0},
 };

@@ -24,6 +24,7 @@ typedef struct {
     int warm;              /* frames before the timing; 3 if left out */
     int frames;            /* frames to time; as many as fit BENCH_SECONDS if left out */
     int visual[5];         /* what it needs beside colour and depth, for glXChooseVisual */
+    bool starts_idle;      /* earlier work is finished first, so that the drawing calls never wait for it */
 } Workload;
 
 /* Each list ends with an empty entry. */
