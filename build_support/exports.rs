@@ -108,6 +108,12 @@ impl Library {
             let reads: String =
                 conversion.reads.iter().map(|(name, read)| format!("&& let Ok({name}) = {read} ")).collect();
             let arguments = join(declaration.args.iter().chain(&conversion.arguments).cloned());
+            if let Some(method) = &declaration.fast_compile {
+                statements.insert_str(
+                    0,
+                    &format!("if let Some(c) = compiling() {reads}&& c.{method}({arguments}) {{ return; }} "),
+                );
+            }
             statements = format!(
                 "#[cold] #[inline(never)] unsafe extern \"C\" fn slow{header} {{ {statements} }}
                 if let Some(c) = direct() {reads}&& c.{fast}({arguments}) {{ return; }}

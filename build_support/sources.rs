@@ -20,6 +20,7 @@ pub struct Declaration {
     pub floatless: bool,
     pub compile: Option<String>,
     pub fast: Option<String>,
+    pub fast_compile: Option<String>,
 }
 
 /// An `extern "C"` function of the ABI layer that has a public name.
@@ -73,6 +74,7 @@ fn declaration(line: &str, below: &str) -> Declaration {
             ("normalized", "") => found.normalized = true,
             ("arg", expression) => found.args.push(expression.into()),
             ("compile", method) => found.compile = Some(method.into()),
+            ("fast_compile", method) => found.fast_compile = Some(method.into()),
             ("fast", method) => found.fast = Some(method.into()),
             _ if word.starts_with("evergl") => found.names.push(word.into()),
             _ => found.names.extend(expand(&format!("gl{word}"))),

@@ -63,6 +63,16 @@ pub(super) unsafe fn direct<'a>() -> Option<&'a mut Context> {
     unsafe { current::get().as_mut() }.filter(|context| context.is_direct())
 }
 
+/// The current context, if a list is open and nothing is traced.
+///
+/// # Safety
+/// As for [`direct`].
+#[inline(always)]
+pub(super) unsafe fn compiling<'a>() -> Option<&'a mut Context> {
+    // SAFETY: as in `direct`.
+    unsafe { current::get().as_mut() }.filter(|context| context.compiling() && !context.traced)
+}
+
 /// Runs entry point `id` on the current context, if there is one, and turns its failure into the GL error.
 ///
 /// # Safety

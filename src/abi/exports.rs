@@ -1,7 +1,7 @@
 //! The exported symbols, which `build.rs` generates, and the assembly that they are made with.
 #![allow(missing_docs, unused, unsafe_op_in_unsafe_fn, clippy::all, reason = "generated code")]
 
-use super::call::{Word, call, direct, numbers};
+use super::call::{Word, call, compiling, direct, numbers};
 use crate::context::Context;
 use crate::gl::{self, ClientPtr, ClientPtrMut, GLbitfield, GLenum, Params, Result, Value};
 use crate::math::Vec4;

@@ -25,6 +25,7 @@
 //! | `arg=EXPR` | A leading argument, without spaces; it may name `gl::` and `Attribute`. May be repeated |
 //! | `compile=METHOD` | Called instead of the usual recording, with the same arguments; returns `Result<`[`Listed`]`>`. Needed when there is a `ClientPtr` and neither `now` nor `records` |
 //! | `fast=METHOD` | Tried first, inlined, with no guard, unless a list is open. Same arguments; returns `true` if it did all the work. It must not panic, allocate, lock or compute with floats |
+//! | `fast_compile=METHOD` | With `fast=`: the same, while a list is open |
 //!
 //! | Parameter type | Takes from the C arguments |
 //! |---|---|

@@ -113,12 +113,12 @@ pub(super) fn flag_value(flag: bool) -> Vec4 {
 }
 
 impl Context {
-    /// gl: `Color{3,4}{b,s,i,f,d,ub,us,ui}{,v} inside normalized arg=Attribute::COLOR fast=try_attribute compile=compile_attribute`
-    /// gl: `SecondaryColor3{b,s,i,f,d,ub,us,ui}{,v} inside normalized arg=Attribute::SECONDARY_COLOR fast=try_attribute compile=compile_attribute`
-    /// gl: `Normal3{b,s,i,f,d}{,v} inside normalized arg=Attribute::NORMAL fast=try_attribute compile=compile_attribute`
-    /// gl: `TexCoord{1,2,3,4}{s,i,f,d}{,v} inside arg=Attribute::texture(0) fast=try_attribute compile=compile_attribute`
-    /// gl: `FogCoord{f,d}{,v} inside arg=Attribute::FOG_COORDINATE fast=try_attribute compile=compile_attribute`
-    /// gl: `Index{s,i,f,d,ub}{,v} inside arg=Attribute::INDEX fast=try_attribute compile=compile_attribute`
+    /// gl: `Color{3,4}{b,s,i,f,d,ub,us,ui}{,v} inside normalized arg=Attribute::COLOR fast=try_attribute fast_compile=try_compile_attribute compile=compile_attribute`
+    /// gl: `SecondaryColor3{b,s,i,f,d,ub,us,ui}{,v} inside normalized arg=Attribute::SECONDARY_COLOR fast=try_attribute fast_compile=try_compile_attribute compile=compile_attribute`
+    /// gl: `Normal3{b,s,i,f,d}{,v} inside normalized arg=Attribute::NORMAL fast=try_attribute fast_compile=try_compile_attribute compile=compile_attribute`
+    /// gl: `TexCoord{1,2,3,4}{s,i,f,d}{,v} inside arg=Attribute::texture(0) fast=try_attribute fast_compile=try_compile_attribute compile=compile_attribute`
+    /// gl: `FogCoord{f,d}{,v} inside arg=Attribute::FOG_COORDINATE fast=try_attribute fast_compile=try_compile_attribute compile=compile_attribute`
+    /// gl: `Index{s,i,f,d,ub}{,v} inside arg=Attribute::INDEX fast=try_attribute fast_compile=try_compile_attribute compile=compile_attribute`
     pub fn attribute(&mut self, attribute: Attribute, value: Vec4) -> Result {
         self.try_attribute(attribute, value);
         Ok(())

@@ -172,7 +172,7 @@ impl Context {
         Ok(())
     }
 
-    /// gl: `Vertex{2,3,4}{s,i,f,d}{,v} inside fast=try_vertex compile=compile_vertex`
+    /// gl: `Vertex{2,3,4}{s,i,f,d}{,v} inside fast=try_vertex fast_compile=try_compile_vertex compile=compile_vertex`
     pub fn vertex(&mut self, position: Vec4) -> Result {
         if !self.try_vertex(position) && self.inside_begin_end {
             self.fetch_held_elements()?;
