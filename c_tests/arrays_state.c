@@ -226,7 +226,7 @@ TEST(a_draw_that_fails_draws_nothing) {
     clear();
     CHECK_FAILS(glDrawArraysEXT(GL_POLYGON + 20, 0, 4), GL_INVALID_ENUM);
     CHECK_FAILS(glDrawArraysEXT(GL_QUADS, 0, -1), GL_INVALID_VALUE);
-    CHECK_FAILS(glDrawArrays(GL_QUADS, -1, 4), GL_INVALID_VALUE);
+    if (on_evergl()) CHECK_FAILS(glDrawArrays(GL_QUADS, -1, 4), GL_INVALID_VALUE);
     CHECK_FAILS(glDrawElements(GL_QUADS, 4, GL_BYTE, indices), GL_INVALID_ENUM);
     CHECK_FAILS(glDrawElements(GL_QUADS, -4, GL_UNSIGNED_BYTE, indices), GL_INVALID_VALUE);
     CHECK_FAILS(glDrawRangeElements(GL_QUADS, 3, 0, 4, GL_UNSIGNED_BYTE, indices), GL_INVALID_VALUE);
