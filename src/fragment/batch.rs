@@ -6,26 +6,43 @@ use super::texture::SamplerScratch;
 use crate::math::Vec4;
 use crate::simd::LANE_Y;
 use crate::simd::prelude::*;
-use bytemuck::Zeroable;
+use bytemuck::{Pod, Zeroable};
 
 /// The blocks in a batch: one for each lane, so that a vector holds a value per block. All that a batch touches
 /// then fits the first-level cache beside a tile.
 pub const BATCH: usize = LANES;
 
-/// The fragments that one primitive has in one 4x4 block of a tile.
-#[derive(Clone, Copy, Debug, Default, Zeroable)]
-#[repr(C, align(8))]
-pub struct Span {
-    pub primitive: u32,
+/// The weight of a vertex at its own place: the scale of colours, so that they need no multiplication.
+pub const WEIGHT: f32 = 32768.0;
+
+/// The primitives that spans can name.
+pub const PRIMITIVES: usize = 2048;
+
+/// Spans, in drawing order. A span is the fragments that one primitive has in one 4x4 block of a tile. There is one
+/// for each mask; the other two lists are longer.
+pub struct Spans<'a> {
     /// Bit `4 * y + x` is the pixel (x, y).
-    pub mask: u16,
-    /// Its place in [`crate::image::TileBlocks`].
-    pub block: u8,
+    pub masks: &'a mut [u16],
+    /// Places in [`crate::image::TileBlocks`].
+    pub blocks: &'a [u8],
+    pub primitives: &'a [u16],
+}
+
+impl Spans<'_> {
+    #[inline(always)]
+    pub(super) fn iter(&mut self) -> impl Iterator<Item = (&mut u16, u8, usize)> {
+        let places = self.blocks.iter().zip(self.primitives);
+        self.masks
+            .iter_mut()
+            .zip(places)
+            .map(|(mask, (&block, &primitive))| (mask, block, usize::from(primitive) % PRIMITIVES))
+    }
 }
 
 /// A value that is linear over a tile. It holds the value at the centre of the tile's first pixel, and the steps
 /// in x and y; a fourth number makes it one vector.
-#[derive(Clone, Copy, Debug, Default, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct Gradient(Vec4);
 
 impl std::ops::Add for Gradient {
@@ -96,15 +113,16 @@ pub enum Coverage {
 }
 
 /// What varies over one primitive. An attribute is its value at the first vertex, then its differences to the
-/// second and third. Only what the program reads is filled in.
+/// second and third; those of floats are divided by [`WEIGHT`]. Only what the program reads is filled in.
 #[derive(Clone, Copy, Zeroable)]
+#[repr(C, align(64))]
 pub struct Varyings {
     /// The weights of the second and third vertex are the first two divided by the last.
     pub weights: [Gradient; 3],
     pub color: [PackedColor; 3],
+    pub secondary: [PackedColor; 3],
     /// By texture stage.
     pub texture: [[Vec4; 3]; TEXTURE_UNITS],
-    pub secondary: [PackedColor; 3],
     pub fog: [f32; 3],
     pub coverage: [Gradient; 4],
 }
@@ -112,7 +130,7 @@ pub struct Varyings {
 /// A place for a colour per block. A uniform register holds one block, which stands for all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Zeroable)]
 pub(super) struct Register {
-    first: usize,
+    number: usize,
     /// Applied to the number of a block: all ones, or zero when uniform.
     mask: usize,
 }
@@ -124,7 +142,7 @@ impl Register {
     pub const SECONDARY: Register = Register::numbered(3);
 
     const fn numbered(number: usize) -> Register {
-        Register { first: number * BATCH, mask: BATCH - 1 }
+        Register { number, mask: BATCH - 1 }
     }
 
     pub const fn texel(stage: usize) -> Register {
@@ -132,7 +150,7 @@ impl Register {
     }
 
     pub const fn uniform(self) -> Register {
-        Register { first: self.first, mask: 0 }
+        Register { number: self.number, mask: 0 }
     }
 
     pub fn is_uniform(self) -> bool {
@@ -142,30 +160,34 @@ impl Register {
 
 /// A power of two in size, so that indexing needs no check.
 #[derive(Zeroable)]
-pub(super) struct Registers([ColorBlock; 16 * BATCH]);
+pub(super) struct Registers([[ColorBlock; BATCH]; 16]);
 
 impl Registers {
     #[inline(always)]
     pub fn get<S: Isa>(&self, s: S, register: Register, block: usize) -> Color<S> {
-        self.0[(register.first + (block & register.mask)) % (16 * BATCH)].load(s)
+        self.0[register.number % 16][block & (register.mask % BATCH)].load(s)
     }
 
     #[inline(always)]
     pub fn set<S: Isa>(&mut self, register: Register, block: usize, color: Color<S>) {
-        self.0[(register.first + block) % (16 * BATCH)] = color.store();
+        self.0[register.number % 16][block % BATCH] = color.store();
     }
 
     #[inline(always)]
     pub fn blocks(&mut self, register: Register) -> &mut [ColorBlock; BATCH] {
-        &mut self.0.as_chunks_mut().0[register.first / BATCH % 16]
+        &mut self.0[register.number % 16]
     }
 }
 
-/// Up to [`BATCH`] spans of one program, in drawing order. Their `primitive` is a place in `varyings`.
+/// Up to [`BATCH`] spans of one program, in drawing order.
 #[derive(Zeroable)]
 pub struct Batch {
     pub len: usize,
-    pub spans: [Span; BATCH],
+    /// As in [`Spans`].
+    pub masks: [u16; BATCH],
+    pub blocks: [u8; BATCH],
+    /// The place of each span's primitive in `varyings`. The second half is room to write beyond the end.
+    pub slots: [u8; 2 * BATCH],
     /// How many of `varyings` are in use.
     pub primitives: usize,
     pub varyings: [Varyings; BATCH],
@@ -191,7 +213,7 @@ impl Batch {
 
     #[inline(always)]
     pub(super) fn varyings_of(&self, span: usize) -> &Varyings {
-        &self.varyings[self.spans[span].primitive as usize % BATCH]
+        &self.varyings[usize::from(self.slots[span]) % BATCH]
     }
 
     /// An attribute's values over a span.

@@ -61,6 +61,15 @@ impl Output {
         Output { operation, mask }
     }
 
+    /// Whether red, green or blue depend on the fragment's alpha.
+    pub fn reads_alpha(&self) -> bool {
+        use BlendFactor::{OneMinusSourceAlpha, SourceAlpha, SourceAlphaSaturate};
+        let Operation::Blend { rgb, .. } = self.operation else { return false };
+        [rgb.source, rgb.destination]
+            .iter()
+            .any(|factor| matches!(factor, SourceAlpha | OneMinusSourceAlpha | SourceAlphaSaturate))
+    }
+
     /// Whether the result is independent of what the buffer held.
     pub fn replaces(&self) -> bool {
         self.operation == Operation::Replace && self.mask == u32::MAX
@@ -71,10 +80,10 @@ impl Output {
 macro_rules! write_spans {
     ($s:ident, $batch:ident, $pixels:ident, |$source:ident, $old:ident| $new:expr) => {{
         let (result, registers) = ($batch.result, &$batch.registers);
-        for (i, span) in $batch.spans[..$batch.count()].iter().enumerate() {
-            let block = &mut $pixels[usize::from(span.block)];
+        for i in 0..$batch.count() {
+            let block = &mut $pixels[usize::from($batch.blocks[i])];
             let ($source, $old) = (registers.get($s, result, i), load($s, block));
-            store(block, M::from_bitmask($s, span.mask.into()).select($new, $old));
+            store(block, $s.select_by_bits($batch.masks[i], $new, $old));
         }
     }};
 }

@@ -16,11 +16,13 @@ pub struct Combination {
     shortcut: Option<Shortcut>,
 }
 
-/// The commonest environments, which treat all four channels alike.
+/// The commonest environments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Shortcut {
     Replace,
     Modulate,
+    /// The texel's colour with the previous alpha.
+    ReplaceColor,
 }
 
 impl CombineFunction {
@@ -54,7 +56,8 @@ impl Combiner {
 }
 
 impl Combination {
-    pub fn new(stages: &[TextureStage], number: usize) -> Combination {
+    /// `alpha_matters` says whether anything reads the alpha of the result.
+    pub fn new(stages: &[TextureStage], number: usize, alpha_matters: bool) -> Combination {
         use CombineFunction::{Modulate, Replace};
         use CombineSource::{Previous, Texture, Unit};
         let stage = &stages[number];
@@ -80,12 +83,17 @@ impl Combination {
         }
 
         let own = Unit(number as u8);
+        if !alpha_matters && matches!(rgb.function, Replace | Modulate) {
+            alpha = rgb;
+        }
         let (color, own_alpha) = ([CombineOperand::Color], [CombineOperand::Color, CombineOperand::Alpha]);
         // Multiplying by the stored alpha of a texture that has none keeps the previous alpha.
         let keeps_alpha = matches!(stage.texture.format, BaseFormat::Luminance | BaseFormat::Rgb)
             && alpha.is(Replace, &[Previous], &own_alpha);
         let shortcut = if rgb.is(Replace, &[own], &color) && alpha.is(Replace, &[own], &own_alpha) {
             Some(Shortcut::Replace)
+        } else if rgb.is(Replace, &[own], &color) && keeps_alpha {
+            Some(Shortcut::ReplaceColor)
         } else {
             let modulates_alpha = keeps_alpha || alpha.is(Modulate, &[own, Previous], &own_alpha);
             (rgb.is(Modulate, &[own, Previous], &color) && modulates_alpha).then_some(Shortcut::Modulate)
@@ -108,7 +116,15 @@ impl Combination {
         let texel = Register::texel(number);
         batch.result = match self.shortcut {
             Some(Shortcut::Replace) => texel,
-            Some(Shortcut::Modulate) if white => texel,
+            Some(Shortcut::Modulate | Shortcut::ReplaceColor) if white => texel,
+            Some(Shortcut::ReplaceColor) => {
+                let (previous, count, registers) = (batch.result, batch.count(), &mut batch.registers);
+                for i in 0..count {
+                    let color = registers.get(s, texel, i).with_alpha(registers.get(s, previous, i));
+                    registers.set(Register::RESULT, i, color);
+                }
+                Register::RESULT
+            }
             Some(Shortcut::Modulate) => {
                 let (previous, count, registers) = (batch.result, batch.count(), &mut batch.registers);
                 for i in 0..count {
@@ -161,15 +177,15 @@ fn combine<S: Isa>(s: S, combination: &Combination, batch: &mut Batch, primary: 
         CombineSource::Primary => primary,
         CombineSource::Previous | CombineSource::Texture => batch.result,
     };
-    let (rgb, alpha) = (&combination.rgb, &combination.alpha);
+    let (rgb, mut alpha) = (&combination.rgb, combination.alpha);
+    if matches!(rgb.function, CombineFunction::Dot3Rgba | CombineFunction::UnscaledDot3Rgba) {
+        alpha = Combiner { shift: alpha.shift, ..*rgb };
+    }
     let (rgb_registers, alpha_registers) = (rgb.sources.map(register), alpha.sources.map(register));
-    let dot_sets_alpha = matches!(rgb.function, CombineFunction::Dot3Rgba | CombineFunction::UnscaledDot3Rgba);
     batch.registers.set(Register::CONSTANT, 0, Color::splat(s, combination.constant));
     for i in 0..batch.count() {
-        let mut color = evaluate(s, rgb, &rgb_registers, batch, i);
-        if !dot_sets_alpha {
-            color = color.with_alpha(evaluate(s, alpha, &alpha_registers, batch, i));
-        }
+        let color =
+            evaluate(s, rgb, &rgb_registers, batch, i).with_alpha(evaluate(s, &alpha, &alpha_registers, batch, i));
         batch.registers.set(Register::RESULT, i, color);
     }
 }

@@ -1,6 +1,6 @@
 //! The stencil and depth tests (OpenGL 1.5, sections 4.1.5 and 4.1.6).
 
-use super::batch::{Gradient, Span};
+use super::batch::{Gradient, PRIMITIVES, Spans};
 use super::{Compare, Depth, State, Stencil, StencilOp};
 use crate::image::{Block, DEPTH_MAX, TileBlocks};
 use crate::simd::prelude::*;
@@ -35,7 +35,8 @@ impl Comparer {
 }
 
 /// What the tests need of a primitive.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
+#[repr(align(32))]
 pub struct DepthPlane {
     /// In units of the depth buffer.
     pub z: Gradient,
@@ -69,7 +70,13 @@ pub(super) fn store<S: Isa>(block: &mut Block, value: I<S>) {
 
 /// Runs both tests on `spans` in order, updates the buffers, and clears the bits of the fragments that fail.
 #[inline(always)]
-pub fn test_fragments<S: Isa>(s: S, state: &State, spans: &mut [Span], planes: &[DepthPlane], buffers: TestBuffers) {
+pub fn test_fragments<S: Isa>(
+    s: S,
+    state: &State,
+    spans: &mut Spans,
+    planes: &[DepthPlane; PRIMITIVES],
+    buffers: TestBuffers,
+) {
     match (state.depth, buffers) {
         (_, TestBuffers { depth: None, stencil: None, .. }) => {}
         (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: None }) => {
@@ -86,7 +93,13 @@ pub fn test_fragments<S: Isa>(s: S, state: &State, spans: &mut [Span], planes: &
 /// Clears the bits of fragments that are sure to fail the depth test with no effect, whatever the alpha test lets
 /// the spans before them write.
 #[inline(always)]
-pub fn reject_hidden<S: Isa>(s: S, state: &State, spans: &mut [Span], planes: &[DepthPlane], buffers: TestBuffers) {
+pub fn reject_hidden<S: Isa>(
+    s: S,
+    state: &State,
+    spans: &mut Spans,
+    planes: &[DepthPlane; PRIMITIVES],
+    buffers: TestBuffers,
+) {
     if let (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: None }) = (state.depth, buffers)
         && test.compare != Compare::NotEqual
     {
@@ -98,39 +111,61 @@ pub fn reject_hidden<S: Isa>(s: S, state: &State, spans: &mut [Span], planes: &[
 fn test_depth<S: Isa, const WRITE: bool>(
     s: S,
     compare: Compare,
-    spans: &mut [Span],
-    planes: &[DepthPlane],
+    spans: &mut Spans,
+    planes: &[DepthPlane; PRIMITIVES],
     depths: &mut TileBlocks,
 ) {
+    // The usual two comparisons need only the sign of a difference.
+    let slack = match compare {
+        Compare::Less => Some(0),
+        Compare::LessOrEqual => Some(1),
+        _ => None,
+    };
     let comparer = Comparer::new(compare);
-    for span in spans {
-        let z = planes[span.primitive as usize].over(s, span.block);
-        let block = &mut depths[usize::from(span.block)];
-        let stored = load(s, block);
-        let mut passed = comparer.passes(z, stored);
-        if WRITE {
-            passed &= M::from_bitmask(s, span.mask.into());
-            store(block, passed.select(z, stored));
-            span.mask = passed.to_bitmask() as u16;
-        } else {
-            span.mask &= passed.to_bitmask() as u16;
-        }
+    macro_rules! test_each {
+        (|$z:ident, $stored:ident| $signs:expr) => {{
+            // Each depth is computed a turn early: one chain from plane to mask is too long for the CPU to overlap.
+            let mut next = planes[usize::from(spans.primitives[0]) % PRIMITIVES].over(s, spans.blocks[0]);
+            let ahead = spans.blocks[1..].iter().zip(&spans.primitives[1..]);
+            for ((mask, &at), (&next_at, &primitive)) in spans.masks.iter_mut().zip(spans.blocks).zip(ahead) {
+                let $z = std::mem::replace(&mut next, planes[usize::from(primitive) % PRIMITIVES].over(s, next_at));
+                let block = &mut depths[usize::from(at)];
+                let $stored = load(s, block);
+                if WRITE {
+                    let nearest;
+                    (*mask, nearest) = s.select_negative(*mask, $signs, $z, $stored);
+                    store(block, nearest);
+                } else {
+                    *mask &= s.sign_bits($signs);
+                }
+            }
+        }};
+    }
+    match slack {
+        Some(slack) => test_each!(|z, stored| z - (stored + slack)),
+        None => test_each!(|z, stored| comparer.passes(z, stored).to_vector()),
     }
 }
 
 #[simd]
-fn test_both<S: Isa>(s: S, state: &State, spans: &mut [Span], planes: &[DepthPlane], mut buffers: TestBuffers) {
+fn test_both<S: Isa>(
+    s: S,
+    state: &State,
+    spans: &mut Spans,
+    planes: &[DepthPlane; PRIMITIVES],
+    mut buffers: TestBuffers,
+) {
     let depth = state.depth.unwrap_or(Depth { compare: Compare::Always, write: false });
     let comparer = Comparer::new(depth.compare);
     let faces = state.stencil.map(|faces| faces.map(|face| (face, Comparer::new(face.compare), face.writes())));
-    for span in spans {
-        let (plane, at) = (&planes[span.primitive as usize], usize::from(span.block));
-        let covered = M::from_bitmask(s, span.mask.into());
+    for (mask, at, primitive) in spans.iter() {
+        let (plane, block, at) = (&planes[primitive], at, usize::from(at));
+        let covered = M::from_bitmask(s, (*mask).into());
         let (mut z, mut near) = (I::splat(s, 0), covered);
         if let Some(depths) = &buffers.depth {
             z = match buffers.incoming {
                 Some(incoming) => load(s, &incoming[at]),
-                None => plane.over(s, span.block),
+                None => plane.over(s, block),
             };
             near &= comparer.passes(z, load(s, &depths[at]));
         }
@@ -151,7 +186,7 @@ fn test_both<S: Isa>(s: S, state: &State, spans: &mut [Span], planes: &[DepthPla
             let stored = load(s, &depths[at]);
             store(&mut depths[at], passed.select(z, stored));
         }
-        span.mask = passed.to_bitmask() as u16;
+        *mask = passed.to_bitmask() as u16;
     }
 }
 

@@ -1,13 +1,13 @@
 //! Perspective-correct weights of the vertices, and the colours that follow from them.
 
-use super::batch::{Batch, Register};
+use super::batch::{BATCH, Batch, Register, WEIGHT};
 use super::color::{Color, PackedColor};
-use crate::simd::ONE;
 use crate::simd::prelude::*;
 
 /// Fills in the primary colour, if `color`, and the weights, if `weights`. Returns where the colour is.
+/// With `coordinates`, it fills in the s and t of the first texture stage too, while the weights are in registers.
 #[inline(always)]
-pub fn interpolate<S: Isa>(s: S, batch: &mut Batch, color: bool, weights: bool) -> Register {
+pub fn interpolate<S: Isa>(s: S, batch: &mut Batch, color: bool, weights: bool, coordinates: bool) -> Register {
     let first = batch.varyings[0].color[0];
     let (mut slopes, mut steps) = (0, 0);
     if color {
@@ -17,11 +17,14 @@ pub fn interpolate<S: Isa>(s: S, batch: &mut Batch, color: bool, weights: bool) 
             steps |= at ^ bytemuck::cast::<_, u64>(first);
         }
     }
-    match (slopes != 0, weights) {
+    match (weights || slopes != 0, coordinates) {
         (true, true) => weigh::<S, true, true>(s, batch),
         (true, false) => weigh::<S, true, false>(s, batch),
         (false, true) => weigh::<S, false, true>(s, batch),
         (false, false) => {}
+    }
+    if slopes != 0 {
+        mix_colors::<S, false>(s, batch);
     }
     if color && slopes == 0 {
         if steps == 0 {
@@ -29,44 +32,40 @@ pub fn interpolate<S: Isa>(s: S, batch: &mut Batch, color: bool, weights: bool) 
             return Register::PRIMARY.uniform();
         }
         for i in 0..batch.count() {
-            batch.registers.set(Register::PRIMARY, i, Color::splat(s, batch.varyings_of(i).color[0]));
+            batch.registers.set(Register::PRIMARY, i, Color::splat_from(s, &batch.varyings_of(i).color[0]));
         }
     }
     Register::PRIMARY
 }
 
 #[simd]
-fn weigh<S: Isa, const COLOR: bool, const KEEP: bool>(s: S, batch: &mut Batch) {
+fn weigh<S: Isa, const KEEP: bool, const COORDINATES: bool>(s: S, batch: &mut Batch) {
     for i in 0..batch.count() {
-        let (varyings, block) = (batch.varyings_of(i), batch.spans[i].block);
-        let w = F::splat(s, if KEEP { 1.0 } else { f32::from(ONE) }) / varyings.weights[2].over(s, block);
+        let (varyings, block) = (&batch.varyings[usize::from(batch.slots[i]) % BATCH], batch.blocks[i]);
+        let w = F::splat(s, WEIGHT) / varyings.weights[2].over(s, block);
         let (a, b) = (varyings.weights[0].over(s, block) * w, varyings.weights[1].over(s, block) * w);
-        if COLOR {
-            let scale = if KEEP { f32::from(ONE) } else { 1.0 };
-            let color = mix(s, &varyings.color, a * scale, b * scale);
-            batch.registers.set(Register::PRIMARY, i, color);
-        }
         if KEEP {
             batch.weights[i] = [Words::of(a), Words::of(b)];
         }
+        if COORDINATES {
+            let [at, second, third] = &varyings.texture[0];
+            for c in 0..2 {
+                batch.sampler.coordinates[i][c] = Words::of(b.mul_add(third[c], a.mul_add(second[c], at[c])));
+            }
+        }
     }
 }
 
-/// Fills in the secondary colour from the weights.
+/// Fills in the primary or the secondary colour from the weights.
 #[simd]
-pub fn interpolate_secondary<S: Isa>(s: S, batch: &mut Batch) {
+pub fn mix_colors<S: Isa, const SECONDARY: bool>(s: S, batch: &mut Batch) {
     for i in 0..batch.count() {
-        let ([a, b], one) = (&batch.weights[i], f32::from(ONE));
-        let color = mix(s, &batch.varyings_of(i).secondary, a.floats(s) * one, b.floats(s) * one);
-        batch.registers.set(Register::SECONDARY, i, color);
+        let (varyings, [a, b]) = (batch.varyings_of(i), &batch.weights[i]);
+        let [at, second, third] = if SECONDARY { &varyings.secondary } else { &varyings.color };
+        let both = s.pack_halves(s.round_to_int(a.floats(s)), s.round_to_int(b.floats(s)));
+        let second = Color::splat_from(s, second).times(Color::gray(s.spread_low(both)));
+        let third = Color::splat_from(s, third).times(Color::gray(s.spread_high(both)));
+        let color = Color::splat_from(s, at).plus(second).plus(third).max(Color::splat(s, PackedColor::default()));
+        batch.registers.set(if SECONDARY { Register::SECONDARY } else { Register::PRIMARY }, i, color);
     }
-}
-
-/// A colour from its varying and two weights, which are scaled to [`ONE`].
-#[inline(always)]
-fn mix<S: Isa>(s: S, color: &[PackedColor; 3], a: F<S>, b: F<S>) -> Color<S> {
-    let both = s.pack_halves(s.round_to_int(a), s.round_to_int(b));
-    let second = Color::splat(s, color[1]).times(Color::gray(s.spread_low(both)));
-    let third = Color::splat(s, color[2]).times(Color::gray(s.spread_high(both)));
-    Color::splat(s, color[0]).plus(second).plus(third).max(Color::splat(s, PackedColor::default()))
 }

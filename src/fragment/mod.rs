@@ -14,7 +14,7 @@ mod shade;
 mod state;
 mod texture;
 
-pub use batch::{BATCH, Batch, Coverage, Gradient, Span, Varyings};
+pub use batch::{BATCH, Batch, Coverage, Gradient, PRIMITIVES, Spans, Varyings, WEIGHT};
 pub use blend::write_colors;
 pub use color::PackedColor;
 pub use depth_stencil::{DepthPlane, TestBuffers, reject_hidden, test_fragments};

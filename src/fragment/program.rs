@@ -2,7 +2,7 @@
 
 use super::blend::Output;
 use super::combine::Combination;
-use super::{Compare, State};
+use super::{Compare, Coverage, State};
 
 /// An immutable, compiled [`State`]. Making one costs about as much as copying the state, so there is no cache.
 #[derive(Debug)]
@@ -18,12 +18,16 @@ pub struct Program {
 
 impl Program {
     pub fn new(state: State) -> Program {
-        let combinations: Vec<_> = (0..state.textures.len()).map(|i| Combination::new(&state.textures, i)).collect();
+        let (output, stages) = (Output::new(&state), state.textures.len());
+        let discards = state.alpha_test.is_some_and(|test| test.compare != Compare::Always);
+        let alpha_matters = discards || state.destination_alpha || output.reads_alpha();
+        let combine = |number| Combination::new(&state.textures, number, alpha_matters || number + 1 < stages);
+        let combinations: Vec<_> = (0..stages).map(combine).collect();
         Program {
             reads_primary: Combination::chain_reads_primary(&combinations),
             combinations,
-            output: Output::new(&state),
-            discards: state.alpha_test.is_some_and(|test| test.compare != Compare::Always),
+            output,
+            discards,
             state,
         }
     }
@@ -38,10 +42,12 @@ impl Program {
         self.output.replaces() && !self.discards
     }
 
-    /// Whether the depth and stencil tests have effects that must wait for the alpha test.
-    pub fn tests_late(&self) -> bool {
+    /// Whether the depth and stencil tests have effects that must wait until shading has said which fragments there
+    /// are: for the alpha test, or because round points are scanned as squares.
+    #[inline]
+    pub fn tests_late(&self, coverage: Coverage) -> bool {
         let state = &self.state;
-        self.discards
+        (self.discards || coverage == Coverage::Disc)
             && (state.depth.is_some_and(|depth| depth.write)
                 || state.stencil.is_some_and(|faces| faces.iter().any(|face| face.writes()))
                 || state.samples_passed.is_some())
@@ -51,14 +57,11 @@ impl Program {
     pub fn copies_color(&self) -> bool {
         let state = &self.state;
         self.is_opaque()
-            && !self.interpolates()
+            && state.textures.is_empty()
+            && !state.color_sum
+            && state.fog.is_none()
             && state.depth.is_none()
             && state.stencil.is_none()
             && state.samples_passed.is_none()
-    }
-
-    /// Whether anything but the primary colour varies.
-    pub(super) fn interpolates(&self) -> bool {
-        !self.state.textures.is_empty() || self.state.color_sum || self.state.fog.is_some()
     }
 }

@@ -4,8 +4,8 @@
 use super::batch::{Batch, Coverage, Register};
 use super::color::{Color, PackedColor, to_fraction};
 use super::depth_stencil::Comparer;
-use super::interpolate::{interpolate, interpolate_secondary};
-use super::texture::sample;
+use super::interpolate::{interpolate, mix_colors};
+use super::texture::{interpolate_coordinates, is_planar, sample};
 use super::{AlphaTest, Fog, FogMode, Program};
 use crate::simd::prelude::*;
 use crate::simd::{exp2, limit};
@@ -16,9 +16,14 @@ use std::f32::consts::LOG2_E;
 #[simd]
 pub fn shade<S: Isa>(s: S, program: &Program, batch: &mut Batch, coverage: Coverage, own_pixels: bool) {
     let state = &program.state;
-    let primary = interpolate(s, batch, program.reads_primary && !own_pixels, program.interpolates());
+    let planar = state.textures.first().is_some_and(|stage| is_planar(&stage.texture, 0, batch));
+    let weights = state.textures.len() > usize::from(planar) || state.color_sum || state.fog.is_some();
+    let primary = interpolate(s, batch, program.reads_primary && !own_pixels, weights, planar);
     batch.result = primary;
     for (number, stage) in state.textures.iter().enumerate() {
+        if number > 0 || !planar {
+            interpolate_coordinates(s, &stage.texture, number, batch);
+        }
         sample(s, stage, number, batch);
     }
     let white = primary.is_uniform() && batch.varyings[0].color[0] == PackedColor::WHITE;
@@ -26,7 +31,7 @@ pub fn shade<S: Isa>(s: S, program: &Program, batch: &mut Batch, coverage: Cover
         combination.apply(s, batch, number, primary, white && number == 0);
     }
     if state.color_sum {
-        interpolate_secondary(s, batch);
+        mix_colors::<S, true>(s, batch);
         for i in 0..batch.count() {
             let color = batch.registers.get(s, batch.result, i);
             let sum = color.plus(batch.registers.get(s, Register::SECONDARY, i));
@@ -51,7 +56,7 @@ fn apply_fog<S: Isa>(s: S, fog: &Fog, index_mode: bool, batch: &mut Batch) {
     let fog_color = Color::splat(s, PackedColor::new(if index_mode { [fog.index / 255.0; 4] } else { fog.color }));
     let slope = if fog.end == fog.start { 1.0 } else { 1.0 / (fog.end - fog.start) };
     for i in 0..batch.count() {
-        let distance = batch.interpolate(s, i, batch.varyings_of(i).fog).abs();
+        let distance = batch.interpolate(s, i, batch.varyings_of(i).fog);
         let clear = match fog.mode {
             FogMode::Linear => distance.mul_add(-slope, fog.end * slope),
             FogMode::Exp => exp2(s, distance * (-fog.density * LOG2_E)),
@@ -72,14 +77,14 @@ fn apply_fog<S: Isa>(s: S, fog: &Fog, index_mode: bool, batch: &mut Batch) {
 #[simd]
 fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mut Batch) {
     for i in 0..batch.count() {
-        let ([a, b, c, d], block) = (&batch.varyings_of(i).coverage, batch.spans[i].block);
+        let ([a, b, c, d], block) = (&batch.varyings_of(i).coverage, batch.blocks[i]);
         let (a, b, c, d) = (a.over(s, block), b.over(s, block), c.over(s, block), d.over(s, block));
         let share = if coverage == Coverage::Disc {
             limit(c - a.mul_add(a, b * b).sqrt(), 0.0, 1.0) * d
         } else {
             (limit(a, 0.0, 1.0) * limit(b, 0.0, 1.0)) * (limit(c, 0.0, 1.0) * limit(d, 0.0, 1.0))
         };
-        batch.spans[i].mask &= share.simd_gt(0.0).to_bitmask() as u16;
+        batch.masks[i] &= share.simd_gt(0.0).to_bitmask() as u16;
         let color = batch.registers.get(s, batch.result, i);
         let covered = if index_mode {
             // The coverage replaces the low four bits of the index.
@@ -100,6 +105,6 @@ fn test_alpha<S: Isa>(s: S, test: AlphaTest, batch: &mut Batch) {
     let reference = s.mul_fractions(H::splat(s, to_fraction(test.reference)), to_byte).bitcast::<I<S>>() >> 16;
     for i in 0..batch.count() {
         let alpha = s.mul_fractions(batch.registers.get(s, batch.result, i).green_alpha, to_byte);
-        batch.spans[i].mask &= comparer.passes(alpha.bitcast::<I<S>>() >> 16, reference).to_bitmask() as u16;
+        batch.masks[i] &= comparer.passes(alpha.bitcast::<I<S>>() >> 16, reference).to_bitmask() as u16;
     }
 }

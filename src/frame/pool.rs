@@ -4,7 +4,7 @@
 
 use super::batch::Batch;
 use super::scene::Scene;
-use super::threads;
+use super::threads::{self, Workers};
 use crate::raster::TileScratch;
 use crate::simd::FloatMode;
 use crate::vertex::Processor;
@@ -21,6 +21,8 @@ const PATIENCE: Duration = Duration::from_micros(50);
 /// data is still in its cache.
 const BACKLOG: usize = 256 << 10;
 
+// Geometry is the commonest task, so boxing its batch would only add an allocation.
+#[allow(clippy::large_enum_variant)]
 pub enum Task {
     Geometry {
         scene: Arc<Scene>,
@@ -65,7 +67,7 @@ pub(super) struct Queue {
     spare: Vec<Box<Scratch>>,
     /// The workers that were asked for, and those that started.
     wanted: usize,
-    workers: usize,
+    workers: Workers,
     sleeping_workers: usize,
     sleeping_others: usize,
     running: usize,
@@ -113,7 +115,7 @@ impl Queue {
             backlog: 0,
             spare: Vec::new(),
             wanted: 0,
-            workers: 0,
+            workers: Workers::new(),
             sleeping_workers: 0,
             sleeping_others: 0,
             running: 0,
@@ -211,9 +213,10 @@ pub fn start_workers(wanted: usize) -> usize {
     let mut queue = lock();
     while queue.wanted < wanted {
         queue.wanted += 1;
-        queue.workers += usize::from(threads::spawn(queue.wanted, || serve(true, &|| false)));
+        queue.workers.spawn(|| serve(true, &|| false));
     }
-    queue.workers
+    queue.workers.keep_off_this_cpu();
+    queue.workers.count()
 }
 
 pub fn submit(task: Task) {
@@ -221,7 +224,7 @@ pub fn submit(task: Task) {
     let wake = if matches!(task, Task::Tiles(_)) { usize::MAX } else { 1 };
     if !matches!(task, Task::Geometry { .. }) {
         queue.urgent.push_back(task);
-    } else if queue.backlog + task.recorded_bytes() > BACKLOG * queue.workers.max(1)
+    } else if queue.backlog + task.recorded_bytes() > BACKLOG * queue.workers.count().max(1)
         && !queue.geometry.is_empty()
         && !queue.paused
     {
@@ -240,7 +243,7 @@ pub fn broadcast(work: &(dyn Fn() + Sync)) {
     let work = unsafe { std::mem::transmute::<&(dyn Fn() + Sync), &'static (dyn Fn() + Sync)>(work) };
     let broadcast = Arc::new(Broadcast { work, failure: Mutex::new(None) });
     let mut queue = lock();
-    (0..queue.workers).for_each(|_| queue.urgent.push_front(Task::Broadcast(broadcast.clone())));
+    (0..queue.workers.count()).for_each(|_| queue.urgent.push_front(Task::Broadcast(broadcast.clone())));
     Queue::signal(queue, usize::MAX);
     broadcast.run();
     lock().urgent.retain(|task| !matches!(task, Task::Broadcast(other) if Arc::ptr_eq(other, &broadcast)));

@@ -71,6 +71,8 @@ struct Stream {
     /// [`memory::turnover`] when the scene began.
     turnover: u64,
     previous: Fence,
+    /// The previous scene drew into `target` too.
+    same_target: bool,
     scenes: u64,
 }
 
@@ -86,8 +88,10 @@ impl Renderer {
             bytes: 0,
             turnover: memory::turnover(),
             previous: Fence(None),
+            same_target: false,
             scenes: 0,
         };
+
         Renderer { recorder: Recorder::new(options.cache), stream, draws: 0 }
     }
 
@@ -99,12 +103,16 @@ impl Renderer {
     pub fn set_target(&mut self, target: &Target) {
         if *target != self.stream.target {
             self.stream.flush();
-            self.stream.target = target.clone();
+            (self.stream.target, self.stream.same_target) = (target.clone(), false);
             self.stream.batch_cost = BATCH_COST / tiles(target.width, target.height).div_ceil(1024).max(1);
         }
     }
 
     pub fn clear(&mut self, clear: Clear) {
+        let Stream { scene, batch, previous, same_target, .. } = &self.stream;
+        if let (None, true, Some(previous)) = (scene, *same_target && batch.items.is_empty(), &previous.0) {
+            previous.next_clear.get_or_init(|| clear);
+        }
         self.stream.push(Item::Command(Command::Clear(clear)), 0, 0);
     }
 
@@ -216,7 +224,7 @@ impl Stream {
         self.end_batch();
         (self.bytes, self.turnover) = (0, memory::turnover());
         if let Some(scene) = self.scene.take().filter(|scene| !scene.is_orphan()) {
-            self.scenes += 1;
+            (self.scenes, self.same_target) = (self.scenes + 1, true);
             scene.unblock();
             std::mem::replace(&mut self.previous, Fence(Some(scene))).wait();
             if self.start_workers() == 0 {

@@ -5,12 +5,12 @@ use super::pool::{self, Scratch, Task};
 use super::totals::Totals;
 use crate::image::TILE;
 use crate::image::memory::push;
-use crate::raster::{Bins, Target, TileOp, draw_tile};
+use crate::raster::{Bins, Clear, Drawing, Target, TileOp, draw_tile};
 use crate::simd::Level;
 use parking_lot::{Mutex, RwLock};
-use std::sync::Arc;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, OnceLock};
 
 /// The most memory in bins that is kept for later scenes.
 const SPARE_BYTES: usize = 32 << 20;
@@ -42,6 +42,8 @@ pub struct Scene {
     totals: Arc<Totals>,
     size: (usize, usize),
     contents: RwLock<Contents>,
+    /// See [`Drawing::next`].
+    pub next_clear: OnceLock<Clear>,
     /// See [`pool::generation`].
     generation: usize,
     /// What must happen before the tiles: its closing, the end of the scene before, and each geometry job.
@@ -64,6 +66,7 @@ impl Scene {
             totals: totals.clone(),
             size: (target.width, target.height),
             contents: RwLock::new(Contents { target: target.clone(), ..Contents::default() }),
+            next_clear: OnceLock::new(),
             generation: pool::generation(),
             blockers: AtomicUsize::new(1),
             geometry_left: AtomicUsize::new(0),
@@ -158,7 +161,8 @@ impl Scene {
         {
             let draw = || {
                 let scratch = scratch.tiles.get_or_insert_default();
-                crate::with_simd!(self.level, s => draw_tile(s, scratch, &contents.target, &contents.bins, tile))
+                let drawing = Drawing { target: &contents.target, bins: &contents.bins, next: &self.next_clear };
+                crate::with_simd!(self.level, s => draw_tile(s, scratch, drawing, tile))
             };
             (drawn, shaded) = (drawn + 1, shaded + self.totals.guard(draw).unwrap_or(0));
             if stop() {

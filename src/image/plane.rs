@@ -21,6 +21,8 @@ pub type TileBlocks = [Block; 256];
 
 /// One tile of a plane. Its coordinates start at its own bottom left corner.
 #[derive(Debug)]
+// Neighbours are drawn by different threads, which must not share a cache line.
+#[repr(align(64))]
 pub struct Tile {
     /// While this is set, `blocks` is stale.
     uniform: Option<u32>,
@@ -37,6 +39,19 @@ impl Tile {
     pub fn fill(&mut self, value: u32) {
         self.version += u64::from(self.uniform != Some(value));
         self.uniform = Some(value);
+    }
+
+    /// Like [`Tile::fill`], and gives up the blocks.
+    pub fn release(&mut self, value: u32) -> Option<Box<TileBlocks>> {
+        self.fill(value);
+        self.blocks.take()
+    }
+
+    /// Takes `spare` blocks to draw into, if what its own hold does not matter. Those are then freed.
+    pub fn offer(&mut self, spare: &mut Option<Box<TileBlocks>>) {
+        if self.uniform.is_some() && spare.is_some() {
+            self.blocks = spare.take();
+        }
     }
 
     /// The blocks, or the one value that all pixels have.

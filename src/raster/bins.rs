@@ -1,10 +1,11 @@
 //! What one geometry job leaves for the tiles: primitives in drawing order, their vertices, and a list for each tile.
 
-use super::{Clear, Filled, ImagePixels, SUBPIXELS, State, TileOp, Window};
+use super::{Clear, Filled, ImagePixels, PolygonMode, SUBPIXELS, State, TileOp, Window, line};
 use crate::fragment::Program;
 use crate::image::TILE;
 use crate::image::memory::{Arena, push, reserve};
 use crate::math::{Rect, Vec4};
+use std::ops::Range;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,8 +17,15 @@ pub(super) enum Kind {
     Command,
 }
 
+impl Kind {
+    #[inline(always)]
+    pub fn is_triangle(self) -> bool {
+        matches!(self, Kind::Triangle | Kind::SmoothTriangle)
+    }
+}
+
 /// Sixteen bytes, because a frame may hold a million.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, bytemuck::Zeroable)]
 pub(super) struct Primitive {
     /// Counted from the start of the mesh. The last gives the colour for flat shading, and a triangle runs
     /// anticlockwise. A command has its number here.
@@ -27,6 +35,12 @@ pub(super) struct Primitive {
 }
 
 impl Primitive {
+    /// `group` comes from [`Binner::bits`].
+    #[inline(always)]
+    pub fn set_bits(&mut self, group: u32, back_facing: bool, detail: u32) {
+        self.bits = group | u32::from(back_facing) << 12 | detail & 0xfff;
+    }
+
     /// Equal for primitives of one mesh and kind.
     #[inline(always)]
     pub fn group(&self) -> u32 {
@@ -109,6 +123,10 @@ pub(super) struct Style {
     pub polygon_bounds: Rect,
     /// Polygons are antialiased. With depth writes that could only leave seams between them, so it is then off.
     pub smooth_polygons: bool,
+    /// Filled polygons have no antialiasing, offset or stipple.
+    pub plain_polygons: bool,
+    /// Of lines as they are scanned, in subpixels.
+    pub half_width: i32,
 }
 
 /// Vertices that have the same streams, and a style. The streams are: the [`Window`] position; the colours; the fog
@@ -116,7 +134,8 @@ pub(super) struct Style {
 /// and one for the back; a secondary colour follows its primary in the same stream.
 #[derive(Clone, Copy)]
 pub(super) struct Mesh {
-    pub style: u32,
+    pub style: u16,
+    pub streams: u16,
     pub first_stream: u32,
 }
 
@@ -125,6 +144,13 @@ pub(super) struct Mesh {
 pub(super) struct TileRange(pub [u8; 4]);
 
 impl TileRange {
+    /// Whether it pays to find which of the tiles a shape really touches.
+    #[inline(always)]
+    pub fn is_large(self) -> bool {
+        let [x0, x1, y0, y1] = self.0.map(u32::from);
+        (x1 - x0) * (y1 - y0) > 2
+    }
+
     /// `rect` is within the target and not empty.
     #[inline(always)]
     pub fn of(rect: Rect) -> TileRange {
@@ -149,12 +175,13 @@ pub struct Binner {
     pub(super) styles: Vec<Style>,
     pub(super) meshes: Vec<Mesh>,
     pub(super) streams: Vec<Stream>,
-    pub(super) primitives: Vec<Primitive>,
+    pub(super) primitives: Arena<Primitive>,
     pub(super) commands: Vec<Command>,
     target: Rect,
     columns: usize,
-    /// A tile and a primitive, in drawing order.
-    touches: Vec<[u32; 2]>,
+    /// In drawing order: a tile, and the first and the end of some consecutive primitives in it.
+    touches: Vec<[u32; 3]>,
+    pub(super) triangles: u64,
     /// The primitives of `touches`, sorted by tile, and where each tile's end.
     sorted: Arena<u32>,
     ends: Vec<u32>,
@@ -170,22 +197,23 @@ impl Bins {
         binner.styles.clear();
         binner.meshes.clear();
         binner.streams.clear();
-        binner.primitives.clear();
+        binner.primitives.truncate(0);
         binner.commands.clear();
         binner.touches.clear();
         binner.ends.clear();
+        binner.triangles = 0;
     }
 
     /// Roughly the memory in use.
     pub fn bytes(&self) -> usize {
         let Binner { new_vertices, primitives, touches, streams, .. } = &self.binner;
-        16 * (self.vertices.len() + new_vertices.len() + primitives.len()) + 12 * touches.len() + 32 * streams.len()
+        16 * (self.vertices.len() + new_vertices.len() + primitives.len() + touches.len()) + 32 * streams.len()
     }
 
     /// Roughly the memory that is held.
     pub fn capacity(&self) -> usize {
         let Binner { new_vertices, primitives, touches, .. } = &self.binner;
-        self.vertices.bytes() + new_vertices.bytes() + 16 * primitives.capacity() + 12 * touches.capacity()
+        self.vertices.bytes() + new_vertices.bytes() + primitives.bytes() + 12 * touches.capacity()
     }
 }
 
@@ -207,8 +235,13 @@ impl Binner {
         };
         if !self.styles.last().is_some_and(same) {
             let smooth_polygons = raster.polygon_smooth && !program.state.depth.is_some_and(|depth| depth.write);
-            let (raster, program) = (raster.clone(), program.clone());
-            push(&mut self.styles, Style { raster, program, bounds, polygon_bounds, smooth_polygons });
+            let offset = raster.polygon_offset.enabled[PolygonMode::Fill as usize];
+            let plain_polygons = !(smooth_polygons || offset || raster.polygon_stipple.is_some());
+            let (half_width, raster, program) = (line::half_width(raster), raster.clone(), program.clone());
+            push(
+                &mut self.styles,
+                Style { raster, program, bounds, polygon_bounds, smooth_polygons, plain_polygons, half_width },
+            );
         }
         !bounds.is_empty()
     }
@@ -221,8 +254,10 @@ impl Binner {
     /// Starts a mesh in the current style, and makes it the one that primitives are added to.
     pub fn add_mesh(&mut self, streams: impl Iterator<Item = Stream>) {
         self.mesh = u16::try_from(self.meshes.len()).expect("a batch has at most two meshes for each primitive");
-        push(&mut self.meshes, Mesh { style: self.styles.len() as u32 - 1, first_stream: self.streams.len() as u32 });
+        let (style, first_stream) = (self.styles.len() as u16 - 1, self.streams.len());
         streams.for_each(|stream| push(&mut self.streams, stream));
+        let streams = (self.streams.len() - first_stream) as u16;
+        push(&mut self.meshes, Mesh { style, streams, first_stream: first_stream as u32 });
     }
 
     /// Adds a command. An image belongs to the current mesh.
@@ -236,8 +271,13 @@ impl Binner {
         }
     }
 
-    /// Adds a primitive to the tiles of `tiles`. Where those are many, `outline` may give the corners of a convex
-    /// shape and a margin in pixels, and tiles that are not that near it are left out.
+    /// What a primitive of the current mesh and this kind starts from.
+    #[inline(always)]
+    pub(super) fn bits(&self, kind: Kind) -> u32 {
+        u32::from(self.mesh) << 16 | (kind as u32) << 13
+    }
+
+    /// Adds a primitive. The last two arguments are those of [`Binner::touch`].
     #[inline(always)]
     pub(super) fn add<const N: usize>(
         &mut self,
@@ -248,19 +288,37 @@ impl Binner {
         tiles: TileRange,
         outline: impl FnOnce() -> Option<([Window; N], i32)>,
     ) {
-        let number = self.primitives.len() as u32;
-        let bits = u32::from(self.mesh) << 16 | (kind as u32) << 13 | u32::from(back_facing) << 12 | detail & 0xfff;
-        push(&mut self.primitives, Primitive { vertices, bits });
+        let (number, bits) = (self.primitives.len() as u32, self.bits(kind));
+        let primitive = &mut self.primitives.grow(1)[0];
+        primitive.vertices = vertices;
+        primitive.set_bits(bits, back_facing, detail);
+        self.triangles += u64::from(kind.is_triangle());
+        self.touch(number..number + 1, tiles, outline);
+    }
+
+    /// Enters primitives in the tiles of `tiles`. Where those are many, `outline` may give the corners of a convex
+    /// shape and a margin in pixels, and tiles that are not that near it are left out.
+    #[inline(always)]
+    pub(super) fn touch<const N: usize>(
+        &mut self,
+        numbers: Range<u32>,
+        tiles: TileRange,
+        outline: impl FnOnce() -> Option<([Window; N], i32)>,
+    ) {
         let [x0, x1, y0, y1] = tiles.0.map(usize::from);
         if x0 == x1 && y0 == y1 {
-            return push(&mut self.touches, [(y0 * self.columns + x0) as u32, number]);
+            let tile = (y0 * self.columns + x0) as u32;
+            return match self.touches.last_mut() {
+                Some([last, _, end]) if (*last, *end) == (tile, numbers.start) => *end = numbers.end,
+                _ => push(&mut self.touches, [tile, numbers.start, numbers.end]),
+            };
         }
-        let outline = if (x1 - x0) * (y1 - y0) > 1 { outline() } else { None };
+        let outline = if tiles.is_large() { outline().map(Reach::new) } else { None };
         reserve(&mut self.touches, (x1 + 1 - x0) * (y1 + 1 - y0));
         for row in y0..y1 + 1 {
-            let (first, last) = outline.as_ref().map_or((x0, x1), |(corners, margin)| reach(corners, *margin, row));
+            let (first, last) = outline.as_ref().map_or((x0, x1), |outline| outline.columns(row));
             let tiles = row * self.columns + first.max(x0)..row * self.columns + last.min(x1) + 1;
-            self.touches.extend(tiles.map(|tile| [tile as u32, number]));
+            self.touches.extend(tiles.map(|tile| [tile as u32, numbers.start, numbers.end]));
         }
     }
 
@@ -269,18 +327,21 @@ impl Binner {
         let tiles = self.columns * self.target.height().div_ceil(TILE);
         reserve(&mut self.ends, tiles);
         self.ends.resize(tiles, 0);
-        for &[tile, _] in &self.touches {
-            self.ends[tile as usize] += 1;
+        for &[tile, first, end] in &self.touches {
+            self.ends[tile as usize] += end - first;
         }
         let mut total = 0;
         for end in &mut self.ends {
             total += std::mem::replace(end, total);
         }
-        let sorted = self.sorted.grow(self.touches.len());
-        for &[tile, primitive] in &self.touches {
-            let end = &mut self.ends[tile as usize];
-            sorted[*end as usize] = primitive;
-            *end += 1;
+        let sorted = self.sorted.grow(total as usize);
+        for &[tile, first, end] in &self.touches {
+            let at = &mut self.ends[tile as usize];
+            sorted[*at as usize] = first;
+            for primitive in first + 1..end {
+                sorted[(*at + primitive - first) as usize] = primitive;
+            }
+            *at += end - first;
         }
     }
 
@@ -292,7 +353,7 @@ impl Binner {
     }
 
     pub fn triangles(&self) -> u64 {
-        self.primitives.iter().filter(|p| matches!(p.kind(), Kind::Triangle | Kind::SmoothTriangle)).count() as u64
+        self.triangles
     }
 
     /// The number of primitives so far.
@@ -301,18 +362,41 @@ impl Binner {
     }
 }
 
-/// The first and last column of tiles in `row` that come within `margin` pixels of the shape with these corners.
-fn reach(corners: &[Window], margin: i32, row: usize) -> (usize, usize) {
-    let (tile, margin) = ((TILE as i32 * SUBPIXELS) as f32, ((margin + 1) * SUBPIXELS) as f32);
-    let (bottom, top) = (row as f32 * tile - margin, (row + 1) as f32 * tile + margin);
-    let (mut left, mut right) = (f32::MAX, f32::MIN);
-    for (a, b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
-        let [ax, ay, bx, by] = [a.x, a.y, b.x, b.y].map(|c| c as f32);
-        if ay.min(by) <= top && ay.max(by) >= bottom {
-            let at = |x: f32, y: f32| if ay == by { x } else { x + (y.clamp(bottom, top) - y) * (bx - ax) / (by - ay) };
-            let (from, to) = (at(ax, ay), at(bx, by));
-            (left, right) = (left.min(from.min(to)), right.max(from.max(to)));
-        }
+/// The sides of a convex shape, for finding the tiles that come within a margin of it. The units are tiles.
+struct Reach<const N: usize> {
+    /// For each side: its lower end, the y of its upper end, and its step in x for one in y.
+    sides: [[f32; 4]; N],
+    margin: f32,
+}
+
+impl<const N: usize> Reach<N> {
+    /// `margin` is in pixels.
+    #[inline(always)]
+    fn new((corners, margin): ([Window; N], i32)) -> Reach<N> {
+        let scale = 1.0 / (TILE as i32 * SUBPIXELS) as f32;
+        let side = |i: usize| {
+            let (a, b) = (&corners[i], &corners[(i + 1) % N]);
+            let (a, b) = if a.y <= b.y { (a, b) } else { (b, a) };
+            // A level side is taken to rise by a subpixel, so that it has a slope.
+            let rise = (b.y - a.y).max(1);
+            [a.x as f32 * scale, a.y as f32 * scale, (a.y + rise) as f32 * scale, (b.x - a.x) as f32 / rise as f32]
+        };
+        Reach { sides: std::array::from_fn(side), margin: (margin + 1) as f32 / TILE as f32 }
     }
-    (((left - margin) / tile) as u16 as usize, ((right + margin) / tile) as u16 as usize)
+
+    /// The first and last column of such tiles in `row`.
+    #[inline(always)]
+    fn columns(&self, row: usize) -> (usize, usize) {
+        let (least, greatest) =
+            (|a: f32, b: f32| if a < b { a } else { b }, |a: f32, b: f32| if a > b { a } else { b });
+        let (bottom, top) = (row as f32 - self.margin, row as f32 + 1.0 + self.margin);
+        let (mut left, mut right) = (f32::MAX, f32::MIN);
+        for &[x, low, high, slope] in &self.sides {
+            let (from, to) = (greatest(low, bottom), least(high, top));
+            let (a, b) = (x + (from - low) * slope, x + (to - low) * slope);
+            let away = if from <= to { 0.0 } else { f32::MAX };
+            (left, right) = (least(left, least(a, b) + away), greatest(right, greatest(a, b) - away));
+        }
+        ((left - self.margin) as u8 as usize, (right + self.margin) as u8 as usize)
+    }
 }

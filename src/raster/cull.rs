@@ -12,7 +12,7 @@ use crate::simd::prelude::*;
 pub struct Survivors {
     /// Those that may be visible.
     pub visible: u16,
-    /// Those of them that [`Binner::add_survivor`] cannot take: they need clipping, a polygon mode, antialiasing or
+    /// Those of them that [`Binner::add_survivors`] cannot take: they need clipping, a polygon mode, antialiasing or
     /// more precision.
     pub special: u16,
     clockwise: u16,
@@ -73,13 +73,27 @@ pub fn cull_triangles<S: Isa>(
 }
 
 impl Binner {
-    /// Adds the triangle in `lane` of a group, which is visible and not special.
+    /// Adds the triangles in `lanes` of a group, which are visible and not special.
     #[inline(always)]
-    pub fn add_survivor(&mut self, group: &Survivors, lane: usize, [a, b, c]: [u32; 3], window: &[Vec4]) {
-        let clockwise = group.clockwise >> lane & 1 != 0;
-        let vertices = if clockwise { [b, a, c] } else { [a, b, c] };
-        let back_facing = clockwise != self.style().raster.front_is_clockwise;
-        let outline = || Some((vertices.map(|v| Window::load(&window[v as usize])), 0));
-        self.add(Kind::Triangle, vertices, back_facing, 0, TileRange(group.tiles[lane].to_le_bytes()), outline);
+    pub fn add_survivors(&mut self, group: &Survivors, mut lanes: u16, corners: &[[u32; 3]; LANES], window: &[Vec4]) {
+        let back = if self.style().raster.front_is_clockwise { !group.clockwise } else { group.clockwise };
+        let (bits, count) = (self.bits(Kind::Triangle), lanes.count_ones() as usize);
+        let (mut from, mut tiles) = (self.primitives.len(), [0; LANES + 1]);
+        for (primitive, tiles) in self.primitives.grow(count).iter_mut().zip(&mut tiles) {
+            let lane = lanes.trailing_zeros() as usize % LANES;
+            let ([a, b, c], swap) = (corners[lane], usize::from(group.clockwise >> lane & 1));
+            (primitive.vertices[swap], primitive.vertices[1 - swap], primitive.vertices[2]) = (a, b, c);
+            primitive.set_bits(bits, back >> lane & 1 != 0, 0);
+            (*tiles, lanes) = (group.tiles[lane], lanes & (lanes - 1));
+        }
+        self.triangles += count as u64;
+
+        // Neighbours mostly lie in the same tiles, and are entered together.
+        for alike in tiles[..count].chunk_by(|a, b| a == b && !TileRange(a.to_le_bytes()).is_large()) {
+            let [a, b, c] = self.primitives[from].vertices;
+            let outline = || Some(([a, b, c].map(|v| Window::load(&window[v as usize])), 0));
+            self.touch(from as u32..(from + alike.len()) as u32, TileRange(alike[0].to_le_bytes()), outline);
+            from += alike.len();
+        }
     }
 }

@@ -1,11 +1,11 @@
 //! Line segments (OpenGL 1.5, section 3.4), as thin parallelograms that the tiles scan like triangles.
 
 use super::bins::{Binner, Kind, TileRange};
-use super::pending::Setup;
 use super::scan::{Edge, Shape};
+use super::setup::Setup;
 use super::triangle::bounding_box;
 use super::{LineStipple, MAX_WIDTH, SUBPIXELS, State, Window};
-use crate::fragment::{Gradient, Span};
+use crate::fragment::Gradient;
 use crate::math::Rect;
 use std::ops::Range;
 
@@ -36,23 +36,21 @@ impl Steps {
 }
 
 /// Half of the width that is scanned, in subpixels.
-#[inline(always)]
-fn half_width(state: &State) -> i32 {
+pub(super) fn half_width(state: &State) -> i32 {
     let width = state.line_width.min(MAX_WIDTH);
     if state.line_smooth { ((width + 1.0) * 128.0) as i32 } else { ((width + 0.5) as i32).max(1) * (SUBPIXELS / 2) }
 }
 
-/// The rectangle that holds the fragments, and its margin around the segment in pixels.
+/// The rectangle that holds the fragments: of a smooth line, or of one with these steps.
 #[inline(always)]
-fn extent(ends: &[Window; 2], steps: &Steps, state: &State) -> (Rect, i32) {
-    let margin = (half_width(state) + SUBPIXELS - 1) >> 8;
-    let rect = bounding_box(&[ends[0], ends[1], ends[1]], margin + 1);
-    let rect = match (state.line_smooth, steps.steep) {
-        (true, _) => rect,
-        (false, false) => Rect { x0: steps.range.start, x1: steps.range.end, ..rect },
-        (false, true) => Rect { y0: steps.range.start, y1: steps.range.end, ..rect },
-    };
-    (rect, margin + 1)
+fn extent(ends: &[Window; 2], steps: Option<&Steps>, half_width: i32) -> Rect {
+    // Either kind of line may reach half a pixel beyond its ends.
+    let rect = bounding_box(&[ends[0], ends[1], ends[1]], half_width + SUBPIXELS / 2);
+    match steps {
+        None => rect,
+        Some(Steps { steep: false, range, .. }) => Rect { x0: range.start, x1: range.end, ..rect },
+        Some(Steps { steep: true, range, .. }) => Rect { y0: range.start, y1: range.end, ..rect },
+    }
 }
 
 impl Binner {
@@ -61,7 +59,10 @@ impl Binner {
     #[inline(always)]
     pub fn add_line(&mut self, vertices: [u32; 3], ends: [Window; 2], back_facing: bool, counter: &mut u32) {
         let (style, steps) = (self.style(), Steps::new(&ends[0], &ends[1]));
-        let (rect, margin) = extent(&ends, &steps, &style.raster);
+        let (rect, margin) = (
+            extent(&ends, Some(&steps).filter(|_| !style.raster.line_smooth), style.half_width),
+            (style.half_width >> 8) + 2,
+        );
         let (rect, start) = (rect.intersect(style.bounds), *counter);
         if let Some(stipple) = style.raster.line_stipple {
             *counter = (start + steps.range.len() as u32) % (16 * u32::from(stipple.factor.max(1)));
@@ -74,21 +75,35 @@ impl Binner {
 
 /// Prepares a segment for the tile at `origin`. The shape's rectangle is in window coordinates.
 #[inline(always)]
-pub(super) fn prepare(ends: [Window; 2], origin: [i32; 2], state: &State) -> (Shape, Setup) {
-    let steps = Steps::new(&ends[0], &ends[1]);
-    let (rect, _) = extent(&ends, &steps, state);
+pub(super) fn prepare(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> (Shape<2>, Setup) {
+    let (steps, from, to) = (Steps::new(&ends[0], &ends[1]), ends[0].relative_to(origin), ends[1].relative_to(origin));
+    // The width is measured, and the attributes vary, along an axis.
+    let (dx, dy) = if steps.steep { (0, to.y - from.y) } else { (to.x - from.x, 0) };
+    let shape =
+        Shape { edges: sides(&from, &to, (dx + dy).abs(), half_width), rect: extent(&ends, Some(&steps), half_width) };
+    (shape, Setup::between(&from, &to, progress(&from, dx as f32, dy as f32)))
+}
+
+/// Like [`prepare`], for an antialiased segment: a rectangle that takes in every pixel with some coverage.
+#[inline(always)]
+pub(super) fn prepare_smooth(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> (Shape<4>, Setup) {
     let (from, to) = (ends[0].relative_to(origin), ends[1].relative_to(origin));
-    let (mut left, mut right) = (Edge::new(&from, &to), Edge::new(&to, &from));
-    let (dx, dy) = (to.x - from.x, to.y - from.y);
-    // Attributes vary along the segment if it is smooth, else along its major axis.
-    let (reach, along) = match (state.line_smooth, steps.steep) {
-        (true, _) => (left.length() as i32 + 1, progress(&from, dx as f32, dy as f32)),
-        (false, false) => (dx.abs(), progress(&from, dx as f32, 0.0)),
-        (false, true) => (dy.abs(), progress(&from, 0.0, dy as f32)),
+    let (dx, dy, length) = (to.x - from.x, to.y - from.y, Edge::new(&from, &to).length() as i32);
+    let cap = |end: &Window, dx: i32, dy: i32| {
+        let behind = i64::from(end.x) * i64::from(dx) + i64::from(end.y) * i64::from(dy);
+        Edge { dx, dy, at: i64::from(length) * i64::from(SUBPIXELS / 2) - behind }
     };
-    let widening = i64::from(reach) * i64::from(half_width(state));
-    (left.at, right.at) = (left.at + widening, right.at + widening);
-    (Shape { edges: [left, right, Edge::NONE], rect }, Setup::new(&[from, to, from], along, Gradient::default()))
+    let [left, right] = sides(&from, &to, length, half_width);
+    let shape =
+        Shape { edges: [left, right, cap(&from, dx, dy), cap(&to, -dx, -dy)], rect: extent(&ends, None, half_width) };
+    (shape, Setup::between(&from, &to, progress(&from, dx as f32, dy as f32)))
+}
+
+/// The two long edges of a segment whose length, measured square to its width, is `length`.
+#[inline(always)]
+fn sides(from: &Window, to: &Window, length: i32, half_width: i32) -> [Edge; 2] {
+    let (Edge { dx, dy, at }, widening) = (Edge::new(from, to), i64::from(length) * i64::from(half_width));
+    [Edge { dx, dy, at: widening + at }, Edge { dx: -dx, dy: -dy, at: widening - at }]
 }
 
 /// Zero at `from`, and one at the end of the vector (`dx`, `dy`) from it.
@@ -100,13 +115,13 @@ fn progress(from: &Window, dx: f32, dy: f32) -> Gradient {
 
 /// For `Coverage::Edges`: the distance in pixels inside each side and end, plus a half.
 #[inline(always)]
-pub(super) fn coverage(ends: [Window; 2], origin: [i32; 2], state: &State) -> [Gradient; 4] {
+pub(super) fn coverage(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> [Gradient; 4] {
     let (from, to) = (ends[0].relative_to(origin), ends[1].relative_to(origin));
     let edge = Edge::new(&from, &to);
     let length = edge.length() / SUBPIXELS as f32;
     let aside = edge.gradient(1.0 / (length * (SUBPIXELS * SUBPIXELS) as f32));
     let along = progress(&from, (to.x - from.x) as f32, (to.y - from.y) as f32) * length;
-    let side = Gradient::constant(half_width(state) as f32 / SUBPIXELS as f32);
+    let side = Gradient::constant(half_width as f32 / SUBPIXELS as f32);
     [
         side + aside,
         side + aside * -1.0,
@@ -115,20 +130,18 @@ pub(super) fn coverage(ends: [Window; 2], origin: [i32; 2], state: &State) -> [G
     ]
 }
 
-/// Clears the fragments that the stipple drops. `counter` is its value at the start of the segment.
-pub(super) fn stipple(ends: [Window; 2], origin: [i32; 2], stipple: LineStipple, counter: u32, spans: &mut [Span]) {
+/// Gives the pixels of a block that the stipple keeps. `counter` is its value at the start of the segment.
+pub(super) fn stipple(ends: [Window; 2], origin: [i32; 2], stipple: LineStipple, counter: u32) -> impl Fn(u8) -> u16 {
     let steps = Steps::new(&ends[0], &ends[1]);
-    for span in spans {
+    move |block| {
         let (first, unit, step) = match steps.steep {
-            false => (origin[0] + i32::from(span.block % 16) * 4, 0x1111, 1),
-            true => (origin[1] + i32::from(span.block / 16) * 4, 0xf, 4),
+            false => (origin[0] + i32::from(block % 16) * 4, 0x1111, 1),
+            true => (origin[1] + i32::from(block / 16) * 4, 0xf, 4),
         };
-        let mut kept = 0;
-        for i in 0..4 {
+        (0..4).fold(0, |kept, i| {
             let taken = if steps.backwards { steps.range.end - 1 - (first + i) } else { first + i - steps.range.start };
             let bit = (counter + taken.max(0) as u32) / u32::from(stipple.factor.max(1)) % 16;
-            kept |= ((stipple.pattern >> bit & 1) * unit) << (i * step);
-        }
-        span.mask &= kept;
+            kept | ((stipple.pattern >> bit & 1) * unit) << (i * step)
+        })
     }
 }

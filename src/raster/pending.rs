@@ -3,51 +3,30 @@
 //! Depth and stencil tests run as soon as a run of one program ends. Colouring waits, so that a pass from the newest
 //! span to the oldest can first strike out every pixel that an opaque fragment covers later.
 
-use super::Window;
 use super::bins::{Bins, Primitive};
-use super::scan::ROOM;
+use super::setup::{Setup, Triangles};
+use super::spans::{CAPACITY, Room, SpanList};
 use super::tile::Locks;
 use super::varyings::MeshView;
 use crate::fragment::{
-    BATCH, Batch, Coverage, DepthPlane, Gradient, Program, Span, TestBuffers, reject_hidden, shade, test_fragments,
-    write_colors,
+    BATCH, Batch, Coverage, DepthPlane, Gradient, PRIMITIVES, Program, Spans, TestBuffers, reject_hidden, shade,
+    test_fragments, write_colors,
 };
-use crate::image::memory::{push, reserve, zeroed_box};
-use crate::image::{DEPTH_MAX, Tile, TileBlocks};
+use crate::image::memory::{push, zeroed_box};
+use crate::image::{Tile, TileBlocks};
+use crate::math::Rect;
 use crate::simd::prelude::*;
+use bytemuck::Zeroable;
+use fearless_simd::u16x16;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
-/// The spans that may wait: sixteen layers of a whole tile.
-const CAPACITY: usize = 4096;
-
-/// The planes of a primitive over one tile.
-#[derive(Clone, Copy)]
-pub struct Setup {
-    /// As in [`crate::fragment::Varyings`].
-    pub weights: [Gradient; 3],
-    /// In units of the depth buffer.
-    pub depth: Gradient,
-}
-
-impl Setup {
-    /// From the weights that the second and third corner have on the screen.
-    #[inline(always)]
-    pub fn new([a, b, c]: &[Window; 3], second: Gradient, third: Gradient) -> Setup {
-        let plane = |a: f32, b: f32, c: f32| Gradient::constant(a) + (second * (b - a) + third * (c - a));
-        Setup {
-            weights: [second * b.q, third * c.q, plane(a.q, b.q, c.q)],
-            depth: plane(a.z, b.z, c.z) * DEPTH_MAX as f32,
-        }
-    }
-}
-
 /// A primitive that has spans.
+#[derive(Clone, Copy, Zeroable)]
+#[repr(C, align(64))]
 struct Found {
     weights: [Gradient; 3],
     primitive: Primitive,
-    /// Its place in the scene.
-    bins: u32,
 }
 
 /// Consecutive spans that are coloured alike.
@@ -73,22 +52,39 @@ pub enum Source {
 #[derive(Clone, Copy)]
 pub struct Place<'a> {
     pub scene: &'a [Bins],
-    /// The tile's first pixel.
-    pub origin: [i32; 2],
+    /// The tile's part of the target.
+    pub area: Rect,
 }
 
 impl<'a> Place<'a> {
+    /// The tile's first pixel.
+    #[inline(always)]
+    pub fn origin(&self) -> [i32; 2] {
+        [self.area.x0, self.area.y0]
+    }
+
+    /// The part of `rect` that is in the tile, in the tile's coordinates.
+    #[inline(always)]
+    pub fn local(&self, rect: Rect) -> Rect {
+        let (Rect { x0, y0, x1, y1 }, [x, y]) = (rect.intersect(self.area), self.origin());
+        Rect { x0: x0 - x, y0: y0 - y, x1: x1.wrapping_sub(x), y1: y1.wrapping_sub(y) }
+    }
+
+    #[inline(always)]
     fn program(&self, run: &Run) -> &'a Program {
         &self.scene[run.bins as usize].style_of(run.mesh as usize).program
     }
 }
 
 pub struct Pending {
-    spans: Box<[Span; CAPACITY + ROOM]>,
+    pub spans: Box<SpanList>,
     len: usize,
-    /// By [`Span::primitive`].
-    planes: Vec<DepthPlane>,
-    found: Vec<Found>,
+    /// By the number that a primitive has in its spans.
+    planes: Box<[DepthPlane; PRIMITIVES]>,
+    found: Box<[Found; PRIMITIVES]>,
+    /// The place in the scene of the bins that it came from, above its [`Primitive::group`].
+    meshes: Box<[u64; PRIMITIVES]>,
+    primitives: usize,
     /// Those that have been tested.
     runs: Vec<Run>,
     /// The run being added to, whose spans have not been tested.
@@ -102,18 +98,26 @@ pub struct Pending {
 
 impl Pending {
     pub fn new() -> Pending {
-        let (mut planes, mut found) = (Vec::new(), Vec::new());
-        reserve(&mut planes, CAPACITY + 1);
-        reserve(&mut found, CAPACITY + 1);
+        let (planes, found, meshes) = (zeroed_box(), zeroed_box(), zeroed_box());
         let (spans, batch, staging) = (zeroed_box(), zeroed_box(), Tile::new(0));
-        Pending { spans, len: 0, planes, found, runs: Vec::new(), open: None, batch, staging, shaded: 0 }
+        Pending {
+            spans,
+            len: 0,
+            planes,
+            found,
+            meshes,
+            primitives: 0,
+            runs: Vec::new(),
+            open: None,
+            batch,
+            staging,
+            shaded: 0,
+        }
     }
 
     /// Forgets all spans.
     pub fn discard(&mut self) {
-        self.len = 0;
-        self.planes.clear();
-        self.found.clear();
+        (self.len, self.primitives) = (0, 0);
         self.runs.clear();
         self.open = None;
     }
@@ -132,21 +136,53 @@ impl Pending {
         self.open = Some(Run { spans: self.len..self.len, ..run });
     }
 
-    /// Where the spans of the next primitive go, and its number.
+    /// Where the spans of the next primitive go.
     #[inline(always)]
-    pub fn room(&mut self) -> (&mut [Span; ROOM], u32) {
-        (self.spans[self.len..].first_chunk_mut().expect("there is always room"), self.found.len() as u32)
+    pub fn room(&mut self) -> Room<'_> {
+        self.spans.room(self.len, self.primitives as u16)
     }
 
     /// Keeps the `count` spans that were just written. Returns whether [`Pending::make_room`] must come next.
     #[inline(always)]
     pub fn add(&mut self, count: usize, setup: &Setup, primitive: &Primitive, bins: usize) -> bool {
-        if count > 0 {
-            self.len += count;
-            self.planes.push(DepthPlane { z: setup.depth, back_facing: primitive.back_facing() });
-            self.found.push(Found { weights: setup.weights, primitive: *primitive, bins: bins as u32 });
+        self.keep(self.primitives, setup, primitive, bins);
+        (self.len, self.primitives) = (self.len + count, self.primitives + usize::from(count > 0));
+        self.is_full()
+    }
+
+    /// Adds the tiny triangles in `lanes` of a group. Returns whether [`Pending::make_room`] must come next.
+    #[inline(always)]
+    pub fn add_tiny(
+        &mut self,
+        group: &Triangles,
+        primitives: &[&Primitive; LANES],
+        lanes: Range<usize>,
+        bins: usize,
+    ) -> bool {
+        let (mut len, mut number) = (self.len, self.primitives);
+        for lane in lanes.start..lanes.end.min(LANES) {
+            self.keep(number, &group.setups[lane], primitives[lane], bins);
+            let end = self.spans.write_tiny(len, number as u16, group.spans(lane));
+            (number, len) = (number + usize::from(end != len), end);
         }
-        self.len >= CAPACITY
+        (self.len, self.primitives) = (len, number);
+        self.is_full()
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, number: usize, setup: &Setup, primitive: &Primitive, bins: usize) {
+        let number = number % PRIMITIVES;
+        self.planes[number] = DepthPlane { z: setup.depth, back_facing: primitive.back_facing() };
+        // Field by field: a whole value is built on the stack, and reading that back in other sizes stalls.
+        self.found[number].weights = setup.weights;
+        self.found[number].primitive = *primitive;
+        self.meshes[number] = (bins as u64) << 32 | u64::from(primitive.group());
+    }
+
+    /// Whether a group of tiny triangles might not fit.
+    #[inline(always)]
+    fn is_full(&self) -> bool {
+        self.len >= CAPACITY - 4 * LANES || self.primitives >= PRIMITIVES - LANES
     }
 
     /// Colours what is pending, and goes on with the same run.
@@ -161,22 +197,20 @@ impl Pending {
     pub fn test<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) {
         let Some(mut run) = self.open.take().filter(|run| run.spans.start < self.len) else { return };
         run.spans.end = self.len;
-        let (program, spans) = (place.program(&run), &mut self.spans[run.spans.clone()]);
+        let (program, spans) = (place.program(&run), &mut self.spans.get(run.spans.clone()));
         let buffers = test_buffers(program, run.source, &self.staging, locks);
-        if program.tests_late() {
+        if program.tests_late(run.coverage) {
             reject_hidden(s, &program.state, spans, &self.planes, buffers);
             self.color_runs(s, place, locks);
             self.color_run(s, place, locks, &run);
             return self.discard();
         }
         test_fragments(s, &program.state, spans, &self.planes, buffers);
-        count_samples(program, spans);
+        count_samples(program, spans.masks);
         if program.writes_color() && locks.color[0].is_some() {
             push(&mut self.runs, run);
         } else {
-            self.planes.truncate(spans[0].primitive as usize);
-            self.found.truncate(self.planes.len());
-            self.len = run.spans.start;
+            (self.len, self.primitives) = (run.spans.start, spans.primitives[0].into());
         }
     }
 
@@ -191,13 +225,14 @@ impl Pending {
         let runs = std::mem::take(&mut self.runs);
         let newest_opaque =
             runs.iter().rposition(|run| place.program(run).is_opaque() && run.coverage == Coverage::Full);
-        if let Some(newest) = newest_opaque.filter(|_| self.found.len() > 1) {
+        if let Some(newest) = newest_opaque.filter(|_| self.primitives > 1) {
             let mut covered = [0u16; 256];
             for run in runs[..=newest].iter().rev() {
                 let hides = if place.program(run).is_opaque() && run.coverage == Coverage::Full { u16::MAX } else { 0 };
-                for span in self.spans[run.spans.clone()].iter_mut().rev() {
-                    let covered = &mut covered[usize::from(span.block)];
-                    (span.mask, *covered) = (span.mask & !*covered, *covered | span.mask & hides);
+                let spans = self.spans.get(run.spans.clone());
+                for (mask, &block) in spans.masks.iter_mut().zip(spans.blocks).rev() {
+                    let covered = &mut covered[usize::from(block)];
+                    (*mask, *covered) = (*mask & !*covered, *covered | *mask & hides);
                 }
             }
         }
@@ -208,50 +243,47 @@ impl Pending {
     /// Shades and writes the spans of a run that still have fragments, a batch at a time.
     #[simd]
     fn color_run<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks, run: &Run) {
-        let (program, batch) = (place.program(run), &mut *self.batch);
+        let (program, batch, end) = (place.program(run), &mut *self.batch, self.spans.compact(run.spans.clone()));
+        if end == run.spans.start {
+            return;
+        }
+        self.shaded += fragments(self.spans.get(run.spans.start..end).masks);
         let mut view = MeshView::new(place.scene[run.bins as usize].style_of(run.mesh as usize));
-        let mut viewed = (u32::MAX, 0);
-        let mut spans = self.spans[run.spans.clone()].iter();
-        while spans.len() > 0 {
-            // Each store is made whether or not it counts, which spares two branches that cannot be predicted.
-            let (mut numbers, mut last, mut len, mut primitives) = ([0; 2 * BATCH], u32::MAX, 0, 0);
-            for span in spans.by_ref() {
-                let live = span.mask != 0;
-                numbers[primitives % (2 * BATCH)] = span.primitive;
-                primitives += usize::from(live & (span.primitive != last));
-                last = std::hint::select_unpredictable(live, span.primitive, last);
-                batch.spans[len % BATCH] = Span { primitive: (primitives as u32).wrapping_sub(1), ..*span };
-                len += usize::from(live);
-                if len == BATCH {
-                    break;
+        // The mesh in `view`, and the primitive in the first of the varyings.
+        let (mut viewed, mut held) = (u64::MAX, usize::MAX);
+        for at in (run.spans.start..end).step_by(BATCH) {
+            let ((masks, blocks, numbers), len) = (self.spans.batch(at), BATCH.min(end - at));
+            (batch.masks, batch.blocks) = (*masks, *blocks);
+            let mut starts = 1 | changes(s, numbers) & ((1 << len) - 1);
+            (batch.len, batch.primitives) = (len, starts.count_ones() as usize);
+            for (slot, varyings) in batch.varyings[..batch.primitives].iter_mut().enumerate() {
+                let first = starts.trailing_zeros() as usize % BATCH;
+                let number = usize::from(numbers[first]);
+                starts &= starts - 1;
+                batch.slots[first..][..BATCH].fill(slot as u8);
+                if slot == 0 && std::mem::replace(&mut held, number) == number {
+                    continue;
                 }
-            }
-            if len == 0 {
-                break;
-            }
-            (batch.len, batch.primitives) = (len, primitives);
-            for (varyings, &number) in batch.varyings.iter_mut().zip(&numbers[..primitives]) {
-                let found = &self.found[number as usize];
-                if viewed != (found.bins, found.primitive.mesh()) {
-                    viewed = (found.bins, found.primitive.mesh());
-                    view.select(&place.scene[found.bins as usize], found.primitive.mesh());
+                let found = &self.found[number % PRIMITIVES];
+                let mesh = self.meshes[number % PRIMITIVES];
+                if viewed != mesh {
+                    viewed = mesh;
+                    view.select(&place.scene[(mesh >> 32) as usize], &found.primitive);
                 }
                 varyings.weights = found.weights;
-                view.read(s, &found.primitive, run.coverage, place.origin, varyings);
+                view.read(s, &found.primitive, run.coverage, place.origin(), varyings);
             }
             if let (Source::Color, Ok(pixels)) = (run.source, self.staging.contents()) {
                 for i in 0..len {
-                    batch.set_pixels(s, i, bytemuck::cast_ref(&pixels[usize::from(batch.spans[i].block)]));
+                    batch.set_pixels(s, i, bytemuck::cast_ref(&pixels[usize::from(batch.blocks[i])]));
                 }
             }
-            self.shaded += batch.spans[..len].iter().map(|span| u64::from(span.mask.count_ones())).sum::<u64>();
             shade(s, program, batch, run.coverage, run.source == Source::Color);
-            if program.tests_late() {
-                let spans = &mut batch.spans[..len];
-                spans.iter_mut().for_each(|span| span.primitive = numbers[span.primitive as usize]);
+            if program.tests_late(run.coverage) {
+                let spans = &mut Spans { masks: &mut batch.masks[..len], ..self.spans.get(at..at + len) };
                 let buffers = test_buffers(program, run.source, &self.staging, locks);
                 test_fragments(s, &program.state, spans, &self.planes, buffers);
-                count_samples(program, spans);
+                count_samples(program, spans.masks);
             }
             if program.writes_color() {
                 for tile in locks.color.iter_mut().map_while(Option::as_mut) {
@@ -276,8 +308,22 @@ fn test_buffers<'a>(program: &Program, source: Source, staging: &'a Tile, locks:
 }
 
 #[inline(always)]
-fn count_samples(program: &Program, spans: &[Span]) {
+fn count_samples(program: &Program, masks: &[u16]) {
     if let Some(total) = &program.state.samples_passed {
-        total.fetch_add(spans.iter().map(|span| u64::from(span.mask.count_ones())).sum(), Ordering::Relaxed);
+        total.fetch_add(fragments(masks), Ordering::Relaxed);
     }
+}
+
+#[inline(always)]
+fn fragments(masks: &[u16]) -> u64 {
+    let (fours, rest) = masks.as_chunks::<4>();
+    let fours = fours.iter().map(|&four| bytemuck::cast::<_, u64>(four).count_ones());
+    fours.chain(rest.iter().map(|mask| mask.count_ones())).sum::<u32>().into()
+}
+
+/// A bit for each number that differs from the one before it.
+#[inline(always)]
+fn changes<S: Isa>(s: S, numbers: &[u16; BATCH]) -> u32 {
+    let numbers = u16x16::load_array_ref(s, numbers);
+    numbers.simd_ne(numbers.rotate_elements_right::<1>()).to_bitmask() as u32
 }

@@ -1,8 +1,8 @@
 //! Points and point sprites (OpenGL 1.5, section 3.3).
 
 use super::bins::{Binner, Kind, TileRange};
-use super::pending::Setup;
-use super::scan::{Edge, Shape};
+use super::scan::Shape;
+use super::setup::Setup;
 use super::window::first_pixel;
 use super::{MAX_WIDTH, SUBPIXELS, State, Window};
 use crate::fragment::Gradient;
@@ -26,16 +26,22 @@ fn extent(centre: &Window, size: u32, state: &State) -> Rect {
 }
 
 impl Binner {
-    /// Adds a point of the current mesh that lies in the view. `provoking` gives the colour for flat shading.
+    /// The size that a point is drawn with, in the form that [`Binner::add_point`] takes.
     #[inline(always)]
-    pub fn add_point(&mut self, vertex: u32, provoking: u32, centre: Window, size: f32, back_facing: bool) {
-        let (style, size) = (self.style(), size.min(MAX_WIDTH));
-        let size = match (style.raster.point_sprite, style.raster.point_smooth) {
+    pub fn point_size(&self, size: f32) -> u32 {
+        let (state, size) = (&self.style().raster, size.min(MAX_WIDTH));
+        match (state.point_sprite, state.point_smooth) {
             (true, _) => ((size * PARTS + 0.5) as u32).max(PARTS as u32),
             (false, true) => ((size * PARTS + 0.5) as u32).max(1),
-            (false, false) => ((size + 0.5) as u32).max(1) * PARTS as u32,
-        };
-        let rect = extent(&centre, size, &style.raster).intersect(style.bounds);
+            // A half rounds down, as in Mesa.
+            (false, false) => ((size + 0.499) as u32).max(1) * PARTS as u32,
+        }
+    }
+
+    /// Adds a point of the current mesh that lies in the view. `provoking` gives the colour for flat shading.
+    #[inline(always)]
+    pub fn add_point(&mut self, vertex: u32, provoking: u32, centre: Window, size: u32, back_facing: bool) {
+        let rect = extent(&centre, size, &self.style().raster).intersect(self.style().bounds);
         if !rect.is_empty() {
             let vertices = [vertex, vertex, provoking];
             self.add(Kind::Point, vertices, back_facing, size, TileRange::of(rect), || None::<([Window; 0], i32)>);
@@ -53,13 +59,13 @@ fn offsets(centre: Window, origin: [i32; 2]) -> (Gradient, Gradient) {
 /// Prepares a point for the tile at `origin`. The shape's rectangle is in window coordinates. The weights of a
 /// sprite are its texture coordinates, with t growing downwards.
 #[inline(always)]
-pub(super) fn prepare(centre: Window, origin: [i32; 2], size: u32, state: &State) -> (Shape, Setup) {
+pub(super) fn prepare(centre: Window, origin: [i32; 2], size: u32, state: &State) -> (Shape<0>, Setup) {
     let (mut s, mut t) = (Gradient::default(), Gradient::default());
     if state.point_sprite {
         let ((x, y), scale) = (offsets(centre, origin), PARTS / size as f32);
         (s, t) = (x * scale + Gradient::constant(0.5), y * -scale + Gradient::constant(0.5));
     }
-    (Shape { edges: [Edge::NONE; 3], rect: extent(&centre, size, state) }, Setup::new(&[centre; 3], s, t))
+    (Shape { edges: [], rect: extent(&centre, size, state) }, Setup::flat(centre.z, s, t))
 }
 
 /// For `Coverage::Disc`. A point narrower than a pixel is drawn a pixel wide, and fainter.

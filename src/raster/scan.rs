@@ -1,13 +1,18 @@
 //! Finds the pixels of a tile that a convex shape covers.
 //!
-//! Every primitive is three half-planes within a rectangle. The test is exact in integers, and a pixel centre on an
-//! edge belongs to the shape that has it as a left or bottom edge, so neighbours neither overlap nor leave a gap.
+//! Every primitive is up to four half-planes within a rectangle. The result is exact, and a pixel centre on an edge
+//! belongs to the shape that has it as a left or bottom edge, so neighbours neither overlap nor leave a gap.
+//!
+//! The lanes are 16 rows of pixels. Each edge gives where it crosses each row, the crossings give a bit for each
+//! pixel, and a transposition turns rows of bits into the masks of blocks. No branch depends on a single block:
+//! testing blocks one by one against the edges took twice as long.
 
 use super::Window;
-use crate::fragment::{Gradient, Span};
+use super::spans::Room;
+use crate::fragment::Gradient;
 use crate::math::Rect;
 use crate::simd::prelude::*;
-use crate::simd::{LANE_X, LANE_Y};
+use crate::simd::{LANE_X, LANE_Y, limit};
 
 /// Twice the area, in square subpixels, that a point makes with an edge: positive to the left of it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,9 +25,6 @@ pub struct Edge {
 }
 
 impl Edge {
-    /// Has every point on its inside.
-    pub const NONE: Edge = Edge { dx: 0, dy: 0, at: 1 };
-
     /// The vertices are relative to the tile.
     #[inline(always)]
     pub fn new(from: &Window, to: &Window) -> Edge {
@@ -37,6 +39,7 @@ impl Edge {
     }
 
     /// The length in subpixels.
+    #[inline(always)]
     pub fn length(&self) -> f32 {
         (self.dx as f32 * self.dx as f32 + self.dy as f32 * self.dy as f32).sqrt()
     }
@@ -50,25 +53,11 @@ impl Edge {
     }
 }
 
-pub struct Shape {
-    pub edges: [Edge; 3],
+pub struct Shape<const EDGES: usize> {
+    pub edges: [Edge; EDGES],
     /// In the tile's coordinates, and within the tile.
     pub rect: Rect,
 }
-
-/// Room for the spans of one shape, and for those written beyond the last.
-pub const ROOM: usize = 256 + 16;
-
-/// The mask of the rows of a block whose bits are set in the index.
-const ROWS: [u16; 16] = {
-    let mut masks = [0; 16];
-    let mut i = 0;
-    while i < 64 {
-        masks[i / 4] |= (((i / 4) as u16 >> (i % 4) & 1) * 0xf) << (i % 4 * 4);
-        i += 1;
-    }
-    masks
-};
 
 /// The mask of the first `columns` by `rows` lanes, each from 1 to 4.
 #[inline(always)]
@@ -76,116 +65,124 @@ fn corner_mask(columns: i32, rows: i32) -> u32 {
     (((1 << columns) - 1) * 0x1111) & ((1 << (4 * rows)) - 1)
 }
 
-/// A rectangle within a tile, as a bit for each column and row of pixels.
-#[derive(Clone, Copy)]
-pub struct RectMask {
-    columns: u64,
-    rows: u64,
-}
-
-impl RectMask {
-    /// `rect` is not empty.
-    #[inline(always)]
-    pub fn new(rect: Rect) -> RectMask {
-        let between = |from: i32, to: i32| u64::MAX << from & u64::MAX >> (64 - to);
-        RectMask { columns: between(rect.x0, rect.x1), rows: between(rect.y0, rect.y1) }
-    }
-
-    #[inline(always)]
-    pub fn in_block(&self, block: u8) -> u16 {
-        let columns = (self.columns >> (block % 16 * 4)) as u16 & 15;
-        (columns * 0x1111) & ROWS[(self.rows >> (block / 16 * 4)) as usize & 15]
-    }
-}
-
-/// Writes the spans of a shape whose rectangle is not empty, and returns how many there are.
+/// Writes the spans of a shape whose rectangle is not empty, and returns how many there are. Along a thin shape, a
+/// few of them may have no fragment.
 #[inline(always)]
-pub fn scan<S: Isa>(s: S, shape: &Shape, primitive: u32, out: &mut [Span; ROOM]) -> usize {
-    let (Rect { x0, y0, x1, y1 }, [a, b, c]) = (shape.rect, &shape.edges);
-    let (xs, ys) = (I::load_array(s, LANE_X), I::load_array(s, LANE_Y));
-    let ramps = [xs * a.dx + ys * a.dy, xs * b.dx + ys * b.dy, xs * c.dx + ys * c.dy];
-    let offsets = [a.offset(), b.offset(), c.offset()];
-    let value = |edge: usize, x: i32, y: i32| offsets[edge] + shape.edges[edge].dx * x + shape.edges[edge].dy * y;
-    let mut count = 0;
-    macro_rules! emit {
-        ($block:expr, $mask:expr) => {{
-            let mask = $mask;
-            out[count] = Span { primitive, mask, block: $block };
-            count += usize::from(mask != 0);
-        }};
+pub fn scan<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut Room) -> usize {
+    let Rect { x0, y0, x1, y1 } = shape.rect;
+    if x1 - x0 > 4 || y1 - y0 > 4 {
+        return scan_rows(s, shape, out);
     }
-    macro_rules! inside {
-        ($steps:expr, $a:expr, $b:expr, $c:expr) => {
-            !s.sign_bits(($steps[0] + $a) | ($steps[1] + $b) | ($steps[2] + $c))
-        };
+    // One test at the shape's own corner, whose bits are then dealt out to the four blocks that it may touch.
+    let (xs, ys, mut outside) = (I::load_array(s, LANE_X) + x0, I::load_array(s, LANE_Y) + y0, I::splat(s, 0));
+    for edge in &shape.edges {
+        outside |= xs * edge.dx + ys * edge.dy + edge.offset();
     }
+    let mask = u32::from(!s.sign_bits(outside)) & corner_mask(x1 - x0, y1 - y0);
+    let fitting = corner_mask(4 - (x0 & 3), 4);
+    let left = (mask & fitting) << (x0 & 3) << (4 * (y0 & 3));
+    let right = (mask & !fitting) >> (4 - (x0 & 3)) << (4 * (y0 & 3));
+    out.write_square(((y0 >> 2 << 4) + (x0 >> 2)) as u8, left, right)
+}
 
-    if x1 - x0 <= 4 && y1 - y0 <= 4 {
-        // One test at the shape's own corner, whose bits are then dealt out to the four blocks that it may touch.
-        let mask = u32::from(inside!(ramps, value(0, x0, y0), value(1, x0, y0), value(2, x0, y0)));
-        let (mask, fitting) = (mask & corner_mask(x1 - x0, y1 - y0), corner_mask(4 - (x0 & 3), 4));
-        let left = (mask & fitting) << (x0 & 3) << (4 * (y0 & 3));
-        let right = (mask & !fitting) >> (4 - (x0 & 3)) << (4 * (y0 & 3));
-        let block = ((y0 >> 2 << 4) + (x0 >> 2)) as u8;
-        emit!(block, left as u16);
-        emit!(block.wrapping_add(1), right as u16);
-        emit!(block.wrapping_add(16), (left >> 16) as u16);
-        emit!(block.wrapping_add(17), (right >> 16) as u16);
-        return count;
-    }
+/// An edge as the first pixel of each row that is on its right.
+#[derive(Clone, Copy)]
+struct Crossing<S: Isa> {
+    /// The crossing is the ceiling of this over `run`.
+    rise: I<S>,
+    /// What `rise` grows by over 16 rows.
+    step: i32,
+    run: f32,
+    /// Added to the crossing to bound the shape on the left, and on the right: one is zero, the other far away.
+    sides: [f32; 2],
+}
 
-    // The same test, four times as coarse, sorts 4x4 blocks into those outside, those inside and those on an edge.
-    let (coarse, rect) = ([ramps[0] << 2, ramps[1] << 2, ramps[2] << 2], RectMask::new(shape.rect));
-    let most = shape.edges.each_ref().map(|edge| 3 * (edge.dx.max(0) + edge.dy.max(0)));
-    let least = shape.edges.each_ref().map(|edge| 3 * (edge.dx.min(0) + edge.dy.min(0)));
+/// Up to this run, a crossing within the tile has a rise that a float holds, and the rounded quotient is an integer
+/// only if the true one is.
+const EXACT_RUN: f32 = (1 << 18) as f32;
+
+#[inline(always)]
+fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut Room) -> usize {
+    const FAR: f32 = 1e30;
+    let Rect { x0, y0, x1, y1 } = shape.rect;
     let mut y = y0 & !3;
+    let mut rows = I::load_array(s, std::array::from_fn(|lane| lane as i32)) + y;
+    let mut crossings = [Crossing { rise: rows, step: 0, run: 0.0, sides: [0.0; 2] }; EDGES];
+    for (crossing, edge) in crossings.iter_mut().zip(&shape.edges) {
+        // A right edge becomes the left edge of what it leaves out, the very one that its neighbour has.
+        let right = edge.dx >> 31;
+        let (dx, dy, offset) = ((edge.dx ^ right) - right, (edge.dy ^ right) - right, edge.offset() ^ right);
+        let sides = [[0.0, FAR], [-FAR, 0.0]][(right & 1) as usize];
+        *crossing = Crossing { rise: rows * -dy - offset, step: -16 * dy, run: dx as f32 + 1e-9, sides };
+    }
+    let mut count = 0;
     while y < y1 {
-        let mut x = x0 & !3;
-        while x < x1 {
-            let corners = [coarse[0] + value(0, x, y), coarse[1] + value(1, x, y), coarse[2] + value(2, x, y)];
-            let within = corner_mask(((x1 - x + 3) >> 2).min(4), ((y1 - y + 3) >> 2).min(4)) as u16;
-            let touched = inside!(corners, most[0], most[1], most[2]) & within;
-            let mut full = inside!(corners, least[0], least[1], least[2]) & within;
-            let mut partial = touched & !full;
-            let first = ((y >> 2 << 4) + (x >> 2)) as u8;
-            let block = |lane: usize| first.wrapping_add((lane / 4 * 16 + lane % 4) as u8);
-            if full == u16::MAX && x >= x0 && y >= y0 && x + 16 <= x1 && y + 16 <= y1 {
-                for (lane, span) in out[count..][..LANES].iter_mut().enumerate() {
-                    *span = Span { primitive, mask: u16::MAX, block: block(lane) };
-                }
-                (count, full) = (count + LANES, 0);
+        let (mut left, mut right) = (F::splat(s, x0 as f32), F::splat(s, x1 as f32));
+        for crossing in &mut crossings {
+            let mut x = crossing.rise.to_float::<F<S>>() / crossing.run;
+            if crossing.run > EXACT_RUN {
+                let near = s.round_to_int(limit(x, -1.0, 65.0));
+                x = (near - ((near * crossing.run as i32 - crossing.rise) >> 31)).to_float();
             }
-            while full != 0 {
-                let block = block(full.trailing_zeros() as usize);
-                emit!(block, rect.in_block(block));
-                full &= full - 1;
-            }
-            let corners = [corners[0].to_array(), corners[1].to_array(), corners[2].to_array()];
-            while partial != 0 {
-                let lane = partial.trailing_zeros() as usize % LANES;
-                let mask = inside!(ramps, corners[0][lane], corners[1][lane], corners[2][lane]);
-                emit!(block(lane), mask & rect.in_block(block(lane)));
-                partial &= partial - 1;
-            }
-            x += 16;
+            (left, right) = (left.max(x + crossing.sides[0]), right.min(x + crossing.sides[1]));
+            crossing.rise += crossing.step;
         }
-        y += 16;
+        let (left, right) = (s.round_to_int(left.min(64.0).ceil()), s.round_to_int(right.max(0.0).ceil()));
+        let right = right & (rows - y0).cast_unsigned().simd_lt((y1 - y0) as u32).to_vector();
+
+        // For each row of blocks: its first block in the low half, and 16 less its end in the high half.
+        let extent = (left >> 2 | (I::splat(s, 64) - right) >> 2 << 16).bitcast::<I<S>>();
+        let extent = left.simd_lt(right).select(extent, I::splat(s, 0x10_0010));
+        let extent = least_of_four(extent);
+        let start = (extent & 0xffff) << 2;
+        let (left, right) = (left - start, (right - start).max(0));
+        let near = s.rows_to_blocks(bits_from(s, left) & !bits_from(s, right));
+        let wide = right.simd_gt(32).any_true();
+        let far = if wide {
+            s.rows_to_blocks(bits_from(s, (left - 32).max(0)) & !bits_from(s, (right - 32).max(0)))
+        } else {
+            near
+        };
+        let (extent, near, far) = (Words::of(extent), Words::of(near), Words::of(far));
+        let [near, far]: [&[[u16; 8]; 4]; 2] = [bytemuck::cast_ref(&near), bytemuck::cast_ref(&far)];
+        for row in 0..4 {
+            let (first, short) = (extent.0[4 * row] & 0xffff, extent.0[4 * row] >> 16);
+            let block = ((y << 2) as u32 + 16 * row as u32 + first) as u8;
+            out.write_row(count, block, [&near[row], &far[row]]);
+            count += 16u32.saturating_sub(first + short) as usize;
+        }
+        (y, rows) = (y + 16, rows + 16);
     }
     count
 }
 
+/// Each half as the least of it in its group of four lanes.
+#[inline(always)]
+fn least_of_four<S: Isa>(a: I<S>) -> I<S> {
+    let a = a.bitcast::<H<S>>().min(a.slide_within_blocks::<2>(a).bitcast::<H<S>>()).bitcast::<I<S>>();
+    a.bitcast::<H<S>>().min(a.slide_within_blocks::<1>(a).bitcast::<H<S>>()).bitcast()
+}
+
+/// The bits from `first` up: none if it is negative or above 31.
+#[inline(always)]
+fn bits_from<S: Isa>(s: S, first: I<S>) -> I<S> {
+    s.shift_left(I::splat(s, -1), first)
+}
+
 #[cfg(test)]
 mod tests {
+    use super::super::spans::SpanList;
     use super::*;
     use crate::simd::Level;
 
     #[simd]
-    fn covered<S: Isa>(s: S, shape: &Shape) -> Vec<bool> {
-        let (mut spans, mut pixels) = ([Span::default(); ROOM], vec![false; 64 * 64]);
-        let count = scan(s, shape, 0, &mut spans);
-        for (span, lane) in spans[..count].iter().flat_map(|span| (0..16).map(move |lane| (span, lane))) {
-            let (x, y) = (usize::from(span.block % 16) * 4 + lane % 4, usize::from(span.block / 16) * 4 + lane / 4);
-            if span.mask >> lane & 1 != 0 {
+    fn covered<S: Isa>(s: S, shape: &Shape<3>) -> Vec<bool> {
+        let (mut spans, mut pixels) = (bytemuck::zeroed_box::<SpanList>(), vec![false; 64 * 64]);
+        let count = scan(s, shape, &mut spans.room(0, 0));
+        let spans = spans.get(0..count);
+        for (&mask, &block) in spans.masks.iter().zip(spans.blocks) {
+            for lane in (0..16).filter(|lane| mask >> lane & 1 != 0) {
+                let (x, y) = (usize::from(block % 16) * 4 + lane % 4, usize::from(block / 16) * 4 + lane / 4);
                 assert!(!std::mem::replace(&mut pixels[y * 64 + x], true), "({x}, {y}) is covered twice");
             }
         }
@@ -195,11 +192,14 @@ mod tests {
     #[test]
     fn shapes_of_every_size_cover_what_the_edge_functions_say() {
         let mut random = fastrand::Rng::with_seed(3);
-        for round in 0..3000 {
+        for round in 0..6000 {
             let (size, grid) = ([3, 20, 200, 15000][round % 4] * 256, [1, 256][round / 4 % 2]);
-            let (x, y) = (random.i32(0..64), random.i32(0..64));
+            let (x, y) = (random.i32(0..40), random.i32(0..40));
             let mut near = |pixel: i32| (pixel * 256 + random.i32(-size..size)) / grid * grid;
-            let p: [Window; 3] = std::array::from_fn(|_| Window { x: near(x), y: near(y), ..Window::default() });
+            let mut p: [Window; 3] = std::array::from_fn(|_| Window { x: near(x), y: near(y), ..Window::default() });
+            if round / 16 % 2 == 0 {
+                (p[0].x, p[0].y) = ((x + 23) * 256, (y + 3) * 256);
+            }
             let reach = [4, 64][round / 8 % 2];
             let rect = Rect::new(x, y, random.i32(1..=reach), random.i32(1..=reach)).intersect(Rect::new(0, 0, 64, 64));
             let shape = Shape { edges: [0, 1, 2].map(|i| Edge::new(&p[i], &p[(i + 1) % 3])), rect };

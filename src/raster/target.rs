@@ -46,6 +46,11 @@ pub trait TileOp: Send + Sync {
     /// scene does not change.
     fn tile(&self, column: usize, row: usize, rect: Rect);
 
+    /// Whether it has yet to read this tile of a colour plane, though [`TileOp::tile`] has returned.
+    fn will_read(&self, _column: usize, _row: usize) -> bool {
+        false
+    }
+
     /// Runs once, after every tile of the scene.
     fn end(&self) {}
 }

@@ -1,24 +1,39 @@
-//! Draws one tile of a scene: walks its bins in order, and turns each primitive into spans.
+//! Draws one tile of a scene: walks its bins in order, and runs the commands among them.
 
-use super::bins::{Bins, Command, Kind, Primitive};
+use super::bins::{Bins, Command, Kind};
 use super::clear::clear_tile;
-use super::pending::{Pending, Place, Setup, Source};
-use super::scan::{Edge, Shape, scan};
-use super::{Clear, ImagePixels, Target, Window, line, point, triangle};
-use crate::fragment::{Coverage, Gradient, Span};
-use crate::image::{Plane, TILE, Tile};
+use super::pending::{Pending, Place};
+use super::setup::Triangles;
+use super::walk::Walk;
+use super::{Clear, Target};
+use crate::image::memory::zeroed_box;
+use crate::image::{Plane, TILE, Tile, TileBlocks};
 use crate::math::Rect;
 use crate::simd::prelude::*;
 use parking_lot::MutexGuard;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// The memory in which one thread draws tiles.
-pub struct TileScratch(Pending);
+pub struct TileScratch {
+    pending: Pending,
+    triangles: Box<Triangles>,
+    /// For colour, depth and stencil: blocks that the last tile no longer needed, and that are still in the cache.
+    warm: [Option<Box<TileBlocks>>; 3],
+}
 
 impl Default for TileScratch {
     fn default() -> TileScratch {
-        TileScratch(Pending::new())
+        TileScratch { pending: Pending::new(), triangles: zeroed_box(), warm: Default::default() }
     }
+}
+
+/// All that the tiles of a scene share.
+#[derive(Clone, Copy)]
+pub struct Drawing<'a> {
+    pub target: &'a Target,
+    pub bins: &'a [Bins],
+    /// The command that follows the scene, once it is known to be a clear of the same target.
+    pub next: &'a OnceLock<Clear>,
 }
 
 /// One tile of each of the target's planes.
@@ -41,203 +56,115 @@ impl<'a> Locks<'a> {
 }
 
 /// Draws the tile with this number, counting along rows. Returns the number of fragments that were coloured.
-pub fn draw_tile<S: Isa>(s: S, scratch: &mut TileScratch, target: &Target, scene: &[Bins], number: usize) -> u64 {
+pub fn draw_tile<S: Isa>(s: S, scratch: &mut TileScratch, drawing: Drawing, number: usize) -> u64 {
+    let (TileScratch { pending, triangles, warm }, target) = (scratch, drawing.target);
     let (column, row) = (number % target.width.div_ceil(TILE), number / target.width.div_ceil(TILE));
-    let place = Place { scene, origin: [(column * TILE) as i32, (row * TILE) as i32] };
-    let area = Rect::new(place.origin[0], place.origin[1], TILE as i32, TILE as i32);
-    let area = area.intersect(Rect::new(0, 0, target.width as i32, target.height as i32));
-    let (pending, mut locks) = (&mut scratch.0, None);
+    let whole = Rect::new((column * TILE) as i32, (row * TILE) as i32, TILE as i32, TILE as i32);
+    let place = Place {
+        scene: drawing.bins,
+        area: whole.intersect(Rect::new(0, 0, target.width as i32, target.height as i32)),
+    };
+    let (mut locks, mut drawn) = (None, false);
+    let mut keeps_color = false;
     pending.discard();
-    for (at, bins) in scene.iter().enumerate() {
+    for (at, bins) in drawing.bins.iter().enumerate() {
         let mut rest = bins.binner.in_tile(number);
         while let Some(&first) = rest.first() {
-            let primitive = &bins.binner.primitives[first as usize];
+            let (primitive, mut taken) = (&bins.binner.primitives[first as usize], 1);
             let command =
                 (primitive.kind() == Kind::Command).then(|| &bins.binner.commands[primitive.vertices[0] as usize]);
-            let mut taken = 1;
             if let Some(Command::Op(rect, op)) = command {
                 if let Some(mut locks) = locks.take() {
                     pending.flush(s, place, &mut locks);
                 }
-                op.tile(column, row, rect.intersect(area));
+                op.tile(column, row, rect.intersect(place.area));
+                keeps_color |= op.will_read(column, row);
+                rest = &rest[1..];
+                continue;
+            }
+            let locks = locks.get_or_insert_with(|| Locks::new(target, column, row));
+            if let Some(Command::Clear(clear)) = command {
+                run_clear(s, place, pending, locks, target, clear);
             } else {
-                let locks = locks.get_or_insert_with(|| Locks::new(target, column, row));
-                let mut walk = Walk { place, area, bins, at, pending, locks };
+                if !std::mem::replace(&mut drawn, true) {
+                    let tiles = [&mut locks.color[0], &mut locks.depth, &mut locks.stencil];
+                    tiles
+                        .into_iter()
+                        .zip(&mut *warm)
+                        .for_each(|(tile, warm)| tile.iter_mut().for_each(|tile| tile.offer(warm)));
+                }
+                let mut walk = Walk { place, bins, at, pending, locks };
                 match command {
-                    Some(Command::Clear(clear)) => walk.clear(s, target, clear),
                     Some(Command::Image { rect, pixels }) => walk.image(s, primitive, *rect, pixels),
-                    _ => taken = walk.primitives(s, rest),
+                    _ if primitive.kind().is_triangle() => taken = walk.triangles(s, rest, triangles),
+                    _ => taken = walk.lines_or_points(s, rest),
                 }
             }
             rest = &rest[taken..];
         }
     }
-    if let Some(locks) = &mut locks {
-        pending.flush(s, place, locks);
+    if let Some(mut locks) = locks {
+        pending.flush(s, place, &mut locks);
+    }
+    if let Some(clear) = drawing.next.get().filter(|clear| drawn && clear.rect.contains(place.area)) {
+        clear_early(
+            target,
+            &Clear { color: clear.color.filter(|_| !keeps_color), ..*clear },
+            (column, row),
+            place.area,
+            warm,
+        );
     }
     std::mem::take(&mut pending.shaded)
 }
 
-/// The state of the walk through one [`Bins`].
-struct Walk<'a, 'b> {
-    place: Place<'a>,
-    /// The tile's part of the target.
+/// Whether `part` is all that `plane` has of a tile.
+fn is_whole(plane: &Plane, tile: Rect, part: Rect) -> bool {
+    part == Rect::new(tile.x0, tile.y0, TILE as i32, TILE as i32).intersect(plane.bounds())
+}
+
+fn run_clear<S: Isa>(s: S, place: Place, pending: &mut Pending, locks: &mut Locks, target: &Target, clear: &Clear) {
+    let part = clear.rect.intersect(place.area);
+    pending.test(s, place, locks);
+    if clear.color.is_some_and(|(_, mask)| mask == u32::MAX) && part == place.area {
+        pending.discard();
+    }
+    let depth = clear.depth.map(|value| (value, u32::MAX));
+    let stencil = clear.stencil.map(|(value, mask)| (value.into(), u32::from(mask) | !0xff));
+    // Colouring can go on waiting through a clear that only fills the other buffers.
+    let fills = |plane: &Option<Arc<Plane>>| plane.as_ref().is_none_or(|plane| is_whole(plane, place.area, part));
+    if clear.color.is_some()
+        || !fills(&target.depth)
+        || !fills(&target.stencil)
+        || stencil.is_some_and(|(_, mask)| mask != u32::MAX)
+    {
+        pending.flush(s, place, locks);
+    }
+    let colors = locks.color.iter_mut().zip(&target.color).map(|(tile, plane)| (tile, Some(plane), clear.color));
+    let others =
+        [(&mut locks.depth, target.depth.as_ref(), depth), (&mut locks.stencil, target.stencil.as_ref(), stencil)];
+    for buffer in colors.chain(others) {
+        if let (Some(tile), Some(plane), Some(bits)) = buffer {
+            clear_tile(s, tile, (place.local(part), is_whole(plane, place.area, part)), bits, &mut pending.spans);
+        }
+    }
+}
+
+/// Does now what the next scene will begin with, so that the next tile can draw into the same cache lines. In the
+/// usual frame, depths and colours then never go to memory at all, but for the picture that is presented.
+fn clear_early(
+    target: &Target,
+    clear: &Clear,
+    (column, row): (usize, usize),
     area: Rect,
-    bins: &'a Bins,
-    /// The place of `bins` in the scene.
-    at: usize,
-    pending: &'a mut Pending,
-    locks: &'a mut Locks<'b>,
-}
-
-impl Walk<'_, '_> {
-    /// From window coordinates to the tile's.
-    #[inline(always)]
-    fn local(&self, Rect { x0, y0, x1, y1 }: Rect) -> Rect {
-        let [x, y] = self.place.origin;
-        Rect { x0: x0 - x, y0: y0 - y, x1: x1 - x, y1: y1 - y }
-    }
-
-    /// Draws the first primitives of `numbers`, as far as they have one mesh and kind. Returns how many those are.
-    #[simd]
-    fn primitives<S: Isa>(&mut self, s: S, numbers: &[u32]) -> usize {
-        let (primitives, origin) = (&self.bins.binner.primitives[..], self.place.origin);
-        let first = primitives[numbers[0] as usize];
-        let (style, window) = (self.bins.style_of(first.mesh()), self.bins.window_of(first.mesh()));
-        let (state, kind) = (&*style.raster, first.kind());
-        self.pending.open(s, self.place, self.locks, (self.at, first.mesh(), style.coverage(kind), Source::Nothing));
-        let corner = |primitive: &Primitive, i: usize| Window::load(&window[primitive.vertices[i] as usize]);
-        let mut taken = 0;
-        // Finds the spans of each primitive within `$bounds`, and then lets `$thin` clear bits of them.
-        macro_rules! each {
-            ($bounds:expr, |$primitive:ident| $prepare:expr, |$spans:ident| $thin:expr) => {{
-                let bounds = $bounds.intersect(self.area);
-                for &number in numbers {
-                    let $primitive = &primitives[number as usize];
-                    if $primitive.group() != first.group() {
-                        break;
-                    }
-                    taken += 1;
-                    let (mut shape, setup): (Shape, Setup) = $prepare;
-                    shape.rect = self.local(shape.rect.intersect(bounds));
-                    if shape.rect.is_empty() {
-                        continue;
-                    }
-                    let (room, id) = self.pending.room();
-                    let count = scan(s, &shape, id, room);
-                    let $spans = &mut room[..count];
-                    $thin;
-                    if self.pending.add(count, &setup, $primitive, self.at) {
-                        self.pending.make_room(s, self.place, self.locks);
-                    }
-                }
-            }};
+    warm: &mut [Option<Box<TileBlocks>>; 3],
+) {
+    let color = clear.color.and_then(|(value, mask)| (mask == u32::MAX).then_some(value));
+    let stencil = clear.stencil.and_then(|(value, mask)| (mask == u8::MAX).then_some(value.into()));
+    let planes = [target.color.first(), target.depth.as_ref(), target.stencil.as_ref()];
+    for ((plane, value), warm) in planes.into_iter().zip([color, clear.depth, stencil]).zip(warm) {
+        if let (Some(plane), Some(value)) = (plane.filter(|plane| is_whole(plane, area, area)), value) {
+            *warm = plane.tile(column, row).release(value).or(warm.take());
         }
-        match kind {
-            Kind::Line => {
-                each!(style.bounds, |p| line::prepare([corner(p, 0), corner(p, 1)], origin, state), |spans| {
-                    if let Some(stipple) = state.line_stipple {
-                        line::stipple([corner(p, 0), corner(p, 1)], origin, stipple, p.detail(), spans);
-                    }
-                })
-            }
-            Kind::Point => {
-                each!(style.bounds, |p| point::prepare(corner(p, 0), origin, p.detail(), state), |_spans| {})
-            }
-            _ => each!(
-                style.polygon_bounds,
-                |p| {
-                    let corners = [corner(p, 0), corner(p, 1), corner(p, 2)];
-                    let (mut shape, setup) = triangle::prepare(corners, origin, &state.polygon_offset);
-                    if kind == Kind::SmoothTriangle {
-                        triangle::widen(&mut shape, p.detail());
-                    }
-                    (shape, setup)
-                },
-                |spans| if let Some(pattern) = &state.polygon_stipple {
-                    keep_bits(spans, |x, y| (pattern[y % 32] >> (x % 32)) as u16);
-                }
-            ),
-        }
-        taken
-    }
-
-    #[simd]
-    fn image<S: Isa>(&mut self, s: S, primitive: &Primitive, rect: Rect, pixels: &ImagePixels) {
-        let (mesh, style) = (primitive.mesh(), self.bins.style_of(primitive.mesh()));
-        let part = rect.intersect(style.bounds).intersect(self.area);
-        if part.is_empty() {
-            return;
-        }
-        let (local, [x, y]) = (self.local(part), self.place.origin);
-        let copy = |pixels: &[u32], tile: &mut Tile| {
-            for row in part.y0..part.y1 {
-                let start = row.abs_diff(rect.y0) as usize * rect.width() + part.x0.abs_diff(rect.x0) as usize;
-                tile.write_row(local.x0 as usize, (row - y) as usize, &pixels[start..][..part.width()]);
-            }
-        };
-        let source = match pixels {
-            ImagePixels::Bitmap(_) => Source::Nothing,
-            ImagePixels::Color(pixels) if style.program.copies_color() => {
-                self.pending.flush(s, self.place, self.locks);
-                return self.locks.color.iter_mut().flatten().for_each(|tile| copy(pixels, tile));
-            }
-            ImagePixels::Color(values) | ImagePixels::Depth(values) => {
-                copy(values, &mut self.pending.staging);
-                if matches!(pixels, ImagePixels::Color(_)) { Source::Color } else { Source::Depth }
-            }
-        };
-        self.pending.open(s, self.place, self.locks, (self.at, mesh, Coverage::Full, source));
-        let (room, id) = self.pending.room();
-        let count = scan(s, &Shape { edges: [Edge::NONE; 3], rect: local }, id, room);
-        if let ImagePixels::Bitmap(bits) = pixels {
-            let pitch = rect.width().div_ceil(8);
-            // Places left of the bitmap or outside its rows are masked already, so any bits will do there.
-            keep_bits(&mut room[..count], |column, row| {
-                let (column, row) = (i64::from(x) + column as i64 - i64::from(rect.x0), y + row as i32);
-                let at = (row.abs_diff(rect.y0) as usize * pitch).wrapping_add((column >> 3) as usize);
-                let byte = |at: usize| u16::from(bits.get(at).copied().unwrap_or(0));
-                (byte(at) | byte(at.wrapping_add(1)) << 8) >> (column & 7)
-            });
-        }
-        let corner = Window::load(&self.bins.window_of(mesh)[0]);
-        let setup = Setup::new(&[corner; 3], Gradient::default(), Gradient::default());
-        // The staging tile holds one image at a time.
-        if self.pending.add(count, &setup, primitive, self.at) || source != Source::Nothing {
-            self.pending.flush(s, self.place, self.locks);
-        }
-    }
-
-    fn clear<S: Isa>(&mut self, s: S, target: &Target, clear: &Clear) {
-        let part = clear.rect.intersect(self.area);
-        let (local, [x, y]) = (self.local(part), self.place.origin);
-        let is_whole = |plane: &Plane| part == Rect::new(x, y, TILE as i32, TILE as i32).intersect(plane.bounds());
-        self.pending.test(s, self.place, self.locks);
-        if let Some((value, mask)) = clear.color {
-            if mask == u32::MAX && part == self.area {
-                self.pending.discard();
-            }
-            self.pending.flush(s, self.place, self.locks);
-            for (tile, plane) in self.locks.color.iter_mut().flatten().zip(&target.color) {
-                clear_tile(s, tile, local, is_whole(plane), value, mask);
-            }
-        }
-        if let (Some(value), Some(tile), Some(plane)) = (clear.depth, &mut self.locks.depth, &target.depth) {
-            clear_tile(s, tile, local, is_whole(plane), value, u32::MAX);
-        }
-        if let (Some((value, mask)), Some(tile), Some(plane)) =
-            (clear.stencil, &mut self.locks.stencil, &target.stencil)
-        {
-            clear_tile(s, tile, local, is_whole(plane), value.into(), u32::from(mask) | !0xff);
-        }
-    }
-}
-
-/// Keeps the fragments whose bit is set. `bits` gives those of a row from a pixel of the tile on, lowest first.
-#[inline(always)]
-fn keep_bits(spans: &mut [Span], bits: impl Fn(usize, usize) -> u16) {
-    for span in spans {
-        let (x, y) = (usize::from(span.block % 16) * 4, usize::from(span.block / 16) * 4);
-        span.mask &= (0..4).fold(0, |kept, row| kept | (bits(x, y + row) & 15) << (4 * row));
     }
 }

@@ -1,10 +1,9 @@
 //! Triangles (OpenGL 1.5, section 3.5).
 
 use super::bins::{Binner, Kind, TileRange};
-use super::pending::Setup;
 use super::scan::{Edge, Shape};
 use super::window::first_pixel;
-use super::{PolygonMode, PolygonOffset, SUBPIXELS, Window};
+use super::{PolygonOffset, SUBPIXELS, Window};
 use crate::fragment::Gradient;
 use crate::image::DEPTH_MAX;
 use crate::math::Rect;
@@ -17,10 +16,18 @@ pub fn signed_area([a, b, c]: &[Window; 3]) -> i64 {
     i64::from(b.x - a.x) * i64::from(c.y - a.y) - i64::from(c.x - a.x) * i64::from(b.y - a.y)
 }
 
+/// The polygon offset for a greatest depth `slope`, both in units of the buffer.
+#[inline(always)]
+pub(super) fn offset_units(slope: f32, offset: &PolygonOffset) -> f32 {
+    slope * offset.factor + RESOLVABLE * offset.units
+}
+
 /// The polygon offset of a triangle, as a window z.
 pub fn depth_offset(corners: &[Window; 3], offset: &PolygonOffset) -> f32 {
-    let slope = if signed_area(corners) == 0 { 0.0 } else { setup(corners, &edges(corners)).depth.slope() };
-    (slope * offset.factor + RESOLVABLE * offset.units) / DEPTH_MAX as f32
+    let ([a, b, c], [first, _, last], area) = (corners, edges(corners), signed_area(corners));
+    let scale = if area == 0 { 0.0 } else { DEPTH_MAX as f32 / area as f32 };
+    let depth = last.gradient(scale * (b.z - a.z)) + first.gradient(scale * (c.z - a.z));
+    offset_units(depth.slope(), offset) / DEPTH_MAX as f32
 }
 
 #[inline(always)]
@@ -28,20 +35,14 @@ fn edges([a, b, c]: &[Window; 3]) -> [Edge; 3] {
     [Edge::new(a, b), Edge::new(b, c), Edge::new(c, a)]
 }
 
-#[inline(always)]
-fn setup(corners: &[Window; 3], edges: &[Edge; 3]) -> Setup {
-    let scale = 1.0 / (edges[0].at + edges[1].at + edges[2].at) as f32;
-    Setup::new(corners, edges[2].gradient(scale), edges[0].gradient(scale))
-}
-
-/// The pixels whose centres are within `margin` pixels of the bounding box.
+/// The pixels whose centres are within `margin` subpixels of the bounding box.
 #[inline(always)]
 pub(super) fn bounding_box([a, b, c]: &[Window; 3], margin: i32) -> Rect {
     Rect {
-        x0: first_pixel(a.x.min(b.x).min(c.x)) - margin,
-        y0: first_pixel(a.y.min(b.y).min(c.y)) - margin,
-        x1: first_pixel(a.x.max(b.x).max(c.x)) + margin,
-        y1: first_pixel(a.y.max(b.y).max(c.y)) + margin,
+        x0: first_pixel(a.x.min(b.x).min(c.x) - margin),
+        y0: first_pixel(a.y.min(b.y).min(c.y) - margin),
+        x1: first_pixel(a.x.max(b.x).max(c.x) + margin),
+        y1: first_pixel(a.y.max(b.y).max(c.y) + margin),
     }
 }
 
@@ -51,7 +52,7 @@ impl Binner {
     pub fn add_triangle(&mut self, mut vertices: [u32; 3], corners: [Window; 3], mut boundary: u8, back_facing: bool) {
         let (style, area) = (self.style(), signed_area(&corners));
         let (kind, margin) = if style.smooth_polygons { (Kind::SmoothTriangle, 1) } else { (Kind::Triangle, 0) };
-        let rect = bounding_box(&corners, margin).intersect(style.polygon_bounds);
+        let rect = bounding_box(&corners, margin * SUBPIXELS).intersect(style.polygon_bounds);
         if area < 0 {
             vertices.swap(0, 1);
             boundary = boundary & 1 | boundary << 1 & 4 | boundary >> 1 & 2;
@@ -62,21 +63,18 @@ impl Binner {
     }
 }
 
-/// Prepares an anticlockwise triangle for the tile at `origin`. The shape's rectangle is in window coordinates.
+/// An anticlockwise triangle for the tile at `origin`. The shape's rectangle is in window coordinates.
 #[inline(always)]
-pub(super) fn prepare(corners: [Window; 3], origin: [i32; 2], offset: &PolygonOffset) -> (Shape, Setup) {
-    let rect = bounding_box(&corners, 0);
-    let corners = [corners[0].relative_to(origin), corners[1].relative_to(origin), corners[2].relative_to(origin)];
-    let edges = edges(&corners);
-    let mut setup = setup(&corners, &edges);
-    if offset.enabled[PolygonMode::Fill as usize] {
-        setup.depth = setup.depth + Gradient::constant(setup.depth.slope() * offset.factor + RESOLVABLE * offset.units);
+pub(super) fn shape(corners: [Window; 3], origin: [i32; 2]) -> Shape<3> {
+    let [a, b, c] = corners;
+    Shape {
+        edges: edges(&[a.relative_to(origin), b.relative_to(origin), c.relative_to(origin)]),
+        rect: bounding_box(&corners, 0),
     }
-    (Shape { edges, rect }, setup)
 }
 
 /// Moves the `boundary` edges of a triangle out by half a pixel, to take in every pixel that it partly covers.
-pub(super) fn widen(shape: &mut Shape, boundary: u32) {
+pub(super) fn widen(shape: &mut Shape<3>, boundary: u32) {
     let Rect { x0, y0, x1, y1 } = shape.rect;
     shape.rect = Rect { x0: x0 - 1, y0: y0 - 1, x1: x1 + 1, y1: y1 + 1 };
     for (i, edge) in shape.edges.iter_mut().enumerate() {

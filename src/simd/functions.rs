@@ -52,7 +52,7 @@ pub fn exp2<S: Isa>(s: S, x: F<S>) -> F<S> {
     let whole = s.round_to_int(x);
     let f = x - whole.to_float::<F<S>>();
     let series = f.mul_add(0.001_340_0, 0.009_676_0).mul_add(f, 0.055_503_3).mul_add(f, 0.240_221_1);
-    (series.mul_add(f, 0.693_147_2).mul_add(f, 1.0).bitcast::<I<S>>() + (whole << 23)).bitcast()
+    (series.mul_add(f, std::f32::consts::LN_2).mul_add(f, 1.0).bitcast::<I<S>>() + (whole << 23)).bitcast()
 }
 
 /// The logarithm to base 2 of a positive `x`, within 0.00002, and exact for powers of two. Zero gives -127.

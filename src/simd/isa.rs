@@ -60,11 +60,36 @@ pub trait Isa: Simd {
     /// The sign of each lane, lane 0 in bit 0.
     fn sign_bits(self, a: I<Self>) -> u16;
 
+    /// `a` in the lanes whose bit is set, and `b` in the others.
+    #[inline(always)]
+    fn select_by_bits(self, bits: u16, a: I<Self>, b: I<Self>) -> I<Self> {
+        M::from_bitmask(self, bits.into()).select(a, b)
+    }
+
+    /// Of the lanes in `bits`, those where `signs` is negative: their bits, and `a` in them with `b` in the others.
+    #[inline(always)]
+    fn select_negative(self, bits: u16, signs: I<Self>, a: I<Self>, b: I<Self>) -> (u16, I<Self>) {
+        let chosen = signs.simd_lt(0) & M::from_bitmask(self, bits.into());
+        (chosen.to_bitmask() as u16, chosen.select(a, b))
+    }
+
+    /// Each lane shifted by its own count. A count that is negative or above 31 gives zero.
+    fn shift_left(self, a: I<Self>, counts: I<Self>) -> I<Self>;
+
+    /// In each group of four lanes, turns four rows of 32 bits into the masks of eight 4x4 blocks.
+    fn rows_to_blocks(self, rows: I<Self>) -> H<Self>;
+
     /// The product of fractions: `(a * b + 2^14) >> 15`.
     fn mul_fractions(self, a: H<Self>, b: H<Self>) -> H<Self>;
 
     /// Two integers, each saturated to 16 signed bits, as the low and high half of a lane.
     fn pack_halves(self, low: I<Self>, high: I<Self>) -> H<Self>;
+
+    /// The low 16 bits of two integers, as the low and high half of a lane.
+    #[inline(always)]
+    fn join_halves(self, low: I<Self>, high: I<Self>) -> H<Self> {
+        (low & 0xffff | high << 16).bitcast()
+    }
 
     /// The low half of each lane in both halves.
     fn spread_low(self, a: H<Self>) -> H<Self>;

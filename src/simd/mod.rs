@@ -21,6 +21,7 @@ pub use functions::*;
 pub use isa::*;
 pub use level::Level;
 pub use stack::align_stack;
+pub use x86::prefetch;
 
 /// What a file of kernels needs in scope.
 pub mod prelude {

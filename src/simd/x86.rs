@@ -68,12 +68,46 @@ const LOW_HALVES: Words = pattern([0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 1
 const HIGH_HALVES: Words = pattern([2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15]);
 const EVEN_BYTES: Words = pattern([0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14]);
 const ODD_BYTES: Words = pattern([1, 1, 3, 3, 5, 5, 7, 7, 9, 9, 11, 11, 13, 13, 15, 15]);
+const TRANSPOSE_BYTES: Words = pattern([0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]);
+const MIDDLE_BYTES: Words = pattern([0, 2, 1, 3, 4, 6, 5, 7, 8, 10, 9, 11, 12, 14, 13, 15]);
 /// Puts each byte of a texel beside that of its neighbour: the even bytes in one word, the odd in the next.
 const PAIR_BYTES: Words = pattern([0, 4, 2, 6, 1, 5, 3, 7, 8, 12, 10, 14, 9, 13, 11, 15]);
 
+/// The same reference, of which the compiler then knows nothing. Given some patterns, it replaces one shuffle by two.
+#[inline(always)]
+fn opaque(words: &'static Words) -> &'static Words {
+    let mut address = std::ptr::from_ref(words).expose_provenance();
+    // SAFETY: the assembly is empty, so the address stays that of `words`.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags));
+        &*std::ptr::with_exposed_provenance(address)
+    }
+}
+
+/// Exchanges the bits of `mask` with those `distance` above them.
+#[inline(always)]
+fn exchange<S: Isa>(a: I<S>, mask: i32, distance: u32) -> I<S> {
+    let differing = (a ^ a >> distance) & mask;
+    a ^ differing ^ differing << distance
+}
+
 /// The operations that AVX2 and AVX-512 build on byte shuffles and multiplies.
 macro_rules! wide {
-    ($n:literal, $ints:ty, $floats:ty, $bytes:ident, $shuffle:ident, $mulhrs:ident, $packs:ident, $maddubs:ident) => {
+    ($n:literal, $ints:ty, $floats:ty, $bytes:ident, $shuffle:ident, $mulhrs:ident, $packs:ident, $maddubs:ident,
+     $sllv:ident) => {
+        #[inline(always)]
+        fn shift_left(self, a: I<Self>, counts: I<Self>) -> I<Self> {
+            each!($n x $ints => $ints as I<Self>, |a, counts| $sllv(a, counts))
+        }
+
+        #[inline(always)]
+        fn rows_to_blocks(self, rows: I<Self>) -> H<Self> {
+            let (first, second) = (TRANSPOSE_BYTES.ints(self), MIDDLE_BYTES.ints(self));
+            let pairs = each!($n x $ints => $ints as I<Self>, |rows, first| $bytes(rows, first));
+            let pairs = exchange(pairs, 0x00f0_00f0, 4);
+            each!($n x $ints => $ints as H<Self>, |pairs, second| $bytes(pairs, second))
+        }
+
         #[inline(always)]
         fn mul_fractions(self, a: H<Self>, b: H<Self>) -> H<Self> {
             each!($n x $ints => $ints as H<Self>, |a, b| $mulhrs(a, b))
@@ -87,13 +121,13 @@ macro_rules! wide {
 
         #[inline(always)]
         fn spread_low(self, a: H<Self>) -> H<Self> {
-            let order = LOW_HALVES.ints(self);
+            let order = opaque(&LOW_HALVES).ints(self);
             each!($n x $ints => $ints as H<Self>, |a, order| $bytes(a, order))
         }
 
         #[inline(always)]
         fn spread_high(self, a: H<Self>) -> H<Self> {
-            let order = HIGH_HALVES.ints(self);
+            let order = opaque(&HIGH_HALVES).ints(self);
             each!($n x $ints => $ints as H<Self>, |a, order| $bytes(a, order))
         }
 
@@ -109,7 +143,7 @@ macro_rules! wide {
         unsafe fn mix_pairs(self, texels: *const u32, offsets: &Words, weight: H<Self>) -> [H<Self>; 2] {
             // SAFETY: the caller promises the texels, and both levels include AVX2.
             let (a, b) = unsafe { (load_pairs(texels, offsets, 0), load_pairs(texels, offsets, 2)) };
-            let (a, b, order) = (a.ints(self), b.ints(self), PAIR_BYTES.ints(self));
+            let (a, b, order) = (a.ints(self), b.ints(self), opaque(&PAIR_BYTES).ints(self));
             let a = each!($n x $ints => $ints as I<Self>, |a, order| $bytes(a, order));
             let b = each!($n x $ints => $ints as I<Self>, |b, order| $bytes(b, order));
             let even = each!($n x $floats => $floats as I<Self>, |a, b| $shuffle::<0x88>(a, b));
@@ -148,6 +182,13 @@ unsafe fn load_pairs(texels: *const u32, offsets: &Words, first: usize) -> Words
     unsafe { transmute::<[__m256d; 2], Words>([four!(0), four!(8)]) }
 }
 
+/// Asks for the cache line at `address`, which need not be valid.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    // SAFETY: SSE is part of every target, and a prefetch cannot fault.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+}
+
 impl Isa for Avx512 {
     common!(1, __m512i, __m512, _mm512_cvtps_epi32, _mm512_unpacklo_ps, _mm512_unpackhi_ps, _mm512_shuffle_ps);
     wide!(
@@ -158,13 +199,33 @@ impl Isa for Avx512 {
         _mm512_shuffle_ps,
         _mm512_mulhrs_epi16,
         _mm512_packs_epi32,
-        _mm512_maddubs_epi16
+        _mm512_maddubs_epi16,
+        _mm512_sllv_epi32
     );
 
     #[inline(always)]
     fn sign_bits(self, a: I<Self>) -> u16 {
         a.simd_lt(0).to_bitmask() as u16
     }
+}
+
+/// In assembly, because the compiler turns a load, a blend and a store into a masked store, which AMD microcodes.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn blend(signs: __m256, a: __m256, b: __m256) -> __m256 {
+    let result;
+    // SAFETY: it only computes in registers.
+    unsafe {
+        std::arch::asm!(
+            "vblendvps {}, {}, {}, {}",
+            lateout(ymm_reg) result,
+            in(ymm_reg) b,
+            in(ymm_reg) a,
+            in(ymm_reg) signs,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    result
 }
 
 impl Isa for Avx2 {
@@ -177,16 +238,32 @@ impl Isa for Avx2 {
         _mm256_shuffle_ps,
         _mm256_mulhrs_epi16,
         _mm256_packs_epi32,
-        _mm256_maddubs_epi16
+        _mm256_maddubs_epi16,
+        _mm256_sllv_epi32
     );
 
     #[inline(always)]
     fn sign_bits(self, a: I<Self>) -> u16 {
-        // SAFETY: both types are 64 bytes of plain data, and `self` proves AVX2.
+        // SAFETY: both types are 64 bytes of plain data, and `self` proves AVX2. The empty assembly hides where the
+        // halves come from, or the compiler makes a chain of three times the latency that packs them first.
         unsafe {
             let [low, high] = transmute::<I<Self>, [__m256; 2]>(a);
-            (_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8) as u16
+            let (low, mut high) = (_mm256_movemask_ps(low), _mm256_movemask_ps(high));
+            std::arch::asm!("/* {:e} */", inout(reg) high, options(pure, nomem, nostack, preserves_flags));
+            (low | high << 8) as u16
         }
+    }
+
+    #[inline(always)]
+    fn select_by_bits(self, bits: u16, a: I<Self>, b: I<Self>) -> I<Self> {
+        self.select_negative(bits, I::splat(self, -1), a, b).1
+    }
+
+    #[inline(always)]
+    fn select_negative(self, bits: u16, signs: I<Self>, a: I<Self>, b: I<Self>) -> (u16, I<Self>) {
+        const TO_SIGN: Words = Words([31, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17, 16]);
+        let signs = signs & self.shift_left(fearless_simd::u16x32::splat(self, bits).bitcast(), TO_SIGN.ints(self));
+        (self.sign_bits(signs), each!(2 x __m256 => __m256 as I<Self>, |signs, a, b| blend(signs, a, b)))
     }
 }
 
@@ -200,6 +277,21 @@ impl Isa for Sse2 {
             let [a, b, c, d] = transmute::<I<Self>, [__m128i; 4]>(a);
             _mm_movemask_epi8(_mm_packs_epi16(_mm_packs_epi32(a, b), _mm_packs_epi32(c, d))) as u16
         }
+    }
+
+    #[inline(always)]
+    fn shift_left(self, a: I<Self>, counts: I<Self>) -> I<Self> {
+        // Two to the power of the count, by way of a float. 2^31 does not fit, and converts to the bits that it has.
+        let power = self.round_to_int(((counts + 127) << 23).bitcast());
+        (a * power) & (counts >> 5).simd_eq(0).to_vector()
+    }
+
+    #[inline(always)]
+    fn rows_to_blocks(self, rows: I<Self>) -> H<Self> {
+        let mixed = each!(4 x __m128i => __m128i as I<Self>, |rows| _mm_unpacklo_epi8(rows, _mm_srli_si128::<8>(rows)));
+        let pairs =
+            each!(4 x __m128i => __m128i as I<Self>, |mixed| _mm_unpacklo_epi8(mixed, _mm_srli_si128::<8>(mixed)));
+        exchange(exchange(pairs, 0x00f0_00f0, 4), 0xff00, 8).bitcast()
     }
 
     #[inline(always)]

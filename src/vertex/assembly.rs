@@ -115,6 +115,7 @@ impl Segment {
             let count = left.min(remaining.count).min(SEGMENT - self.len);
             let (corners, flags) = (&mut self.corners[self.len..][..count], &mut self.flags[self.len..][..count]);
             match remaining.indices {
+                _ if count == 0 => {}
                 Some(indices) => {
                     let indices = &indices[run.first as usize..][..run.count as usize];
                     if run.topology == Topology::Triangles {
@@ -184,6 +185,16 @@ fn decompose(run: &Run, first: u32, corners: &mut [[u32; 3]], flags: &mut [u8], 
             each!(|i| if i + 1 == count { [i, 0, 0] } else { [i, i + 1, i + 1] }, at_start(i, RESET));
         }
         Topology::Triangles => each!(|i| [3 * i, 3 * i + 1, 3 * i + 2], BOUNDARY | RESET | FLAGGED),
+        Topology::TriangleStrip if first.is_multiple_of(2) => {
+            flags.fill(BOUNDARY | RESET);
+            let (mut a, mut b, mut next) = (vertex(first), vertex(first + 1), first + 2);
+            let (pairs, rest) = corners.as_chunks_mut();
+            for pair in pairs {
+                let (c, d) = (vertex(next), vertex(next + 1));
+                (*pair, a, b, next) = ([[a, b, c], [c, b, d]], c, d, next + 2);
+            }
+            rest.iter_mut().for_each(|last| *last = [a, b, vertex(next)]);
+        }
         Topology::TriangleStrip => each!(|i| [i + odd(i), i + 1 - odd(i), i + 2], BOUNDARY | RESET),
         Topology::TriangleFan => each!(|i| [0, i + 1, i + 2], BOUNDARY | RESET),
         Topology::Quads => each!(|i| [2 * i - odd(i), 2 * i + 1 - odd(i), 2 * i + 3 - 2 * odd(i)], half(i) | FLAGGED),

@@ -5,7 +5,7 @@ use super::clip::{Clipper, Corner};
 use super::emit::{boundary, edges, face};
 use super::inputs::{Inputs, Slot};
 use super::stage::{ColorFormat, Stage, Work};
-use super::{Elements, Geometry, Pipeline};
+use super::{Attribute, Elements, Geometry, Input, Pipeline};
 use crate::fragment::TEXTURE_UNITS;
 use crate::image::memory::Arena;
 use crate::math::{Mat4, Vec4};
@@ -43,6 +43,12 @@ pub fn capture(
     geometry: &Geometry,
     sink: &mut dyn FnMut(Captured),
 ) {
+    if let Some((_, Input::Static(positions))) =
+        geometry.arrays.iter().find(|(attribute, _)| *attribute == Attribute::POSITION)
+        && pipeline.view.hides(modelview, &positions.bounds(&geometry.vertices))
+    {
+        return;
+    }
     let (attributes, mut slots, mut own) = (pipeline.attributes_of(stages(pipeline)), Vec::new(), Arena::default());
     Slot::record_all(geometry, attributes, &mut slots, Some(&mut own));
     let inputs = Inputs { attributes, slots: &slots, own: &own, vertices: geometry.vertices.clone() };
@@ -156,8 +162,7 @@ impl Capture<'_> {
                 Stage::Color(_) => {
                     (vertex.color, vertex.secondary_color) = (color(back.into()), color(2 + usize::from(back)))
                 }
-                Stage::Fog if pipeline.fog_coordinate => vertex.fog_distance = corner.interpolate(originals(0))[0],
-                Stage::Fog => vertex.fog_distance = corner.interpolate(originals(0))[0].abs(),
+                Stage::Fog => vertex.fog_distance = corner.interpolate(originals(0))[0],
                 Stage::Texture(number) => {
                     let unit = pipeline.texture_coordinates[usize::from(number)].unit;
                     vertex.texture_coordinates[unit] = corner.interpolate(originals(0));

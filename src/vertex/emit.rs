@@ -26,7 +26,7 @@ struct Placed<'a> {
     /// Bit `i` is for the edge from corner `i`.
     boundary: u32,
     /// The sizes of the corners that are vertices of the program's own, when they are drawn as points.
-    sizes: &'a [Option<f32>],
+    sizes: &'a [Option<u32>],
 }
 
 /// Whether a polygon with this signed area faces back, and how it is drawn; `None` if it is culled.
@@ -77,9 +77,12 @@ impl Emitter<'_> {
         let primitives = segment.corners[..segment.len].iter().zip(&segment.flags);
         match segment.class {
             Class::Points => {
+                let fixed =
+                    (self.work.pipeline.raster.point_attenuation == [1.0, 0.0, 0.0]).then(|| self.point_size(0));
                 for (&[vertex, ..], _) in primitives {
                     if load(vertex).codes == 0 {
-                        self.binner.add_point(vertex, vertex, load(vertex), self.point_size(vertex), false);
+                        let size = fixed.unwrap_or_else(|| self.point_size(vertex));
+                        self.binner.add_point(vertex, vertex, load(vertex), size, false);
                     }
                 }
             }
@@ -101,12 +104,17 @@ impl Emitter<'_> {
                     let used = u16::MAX >> LANES.saturating_sub(segment.len - number * LANES);
                     let mut visible = group.visible & used;
                     while visible != 0 {
-                        let lane = visible.trailing_zeros() as usize % LANES;
-                        visible &= visible - 1;
-                        if group.special >> lane & 1 == 0 {
-                            self.binner.add_survivor(group, lane, corners[lane], window);
-                        } else {
+                        let special = visible & group.special;
+                        // Those before the first special one.
+                        let plain = visible & !special & special.wrapping_sub(1);
+                        if plain != 0 {
+                            self.binner.add_survivors(group, plain, corners, window);
+                        }
+                        visible &= !plain;
+                        if visible != 0 {
+                            let lane = visible.trailing_zeros() as usize % LANES;
                             self.polygon(corners[lane], segment.flags[number * LANES + lane]);
+                            visible &= visible - 1;
                         }
                     }
                 }
@@ -121,7 +129,7 @@ impl Emitter<'_> {
 
     /// Section 3.3.
     #[inline(always)]
-    fn point_size(&self, vertex: u32) -> f32 {
+    fn point_size(&self, vertex: u32) -> u32 {
         let Pipeline { raster: state, .. } = self.work.pipeline;
         let mut size = state.point_size;
         if let [constant, linear, quadratic] = state.point_attenuation
@@ -132,7 +140,7 @@ impl Emitter<'_> {
             let square = x * x + y * y + z * z;
             size /= (constant + linear * square.sqrt() + quadratic * square).sqrt();
         }
-        size.min(state.point_size_range[1]).max(state.point_size_range[0])
+        self.binner.point_size(size.min(state.point_size_range[1]).max(state.point_size_range[0]))
     }
 
     #[inline(never)]

@@ -70,12 +70,13 @@ fn sign_at<S: Isa>(distance: F<S>, bit: u32) -> I<S> {
     (distance.to_bits() >> 31 << bit).cast_signed()
 }
 
-/// Gives each vertex its eye z, whose size is the distance for fog.
+/// Gives each vertex the size of its eye z, as its distance for fog. Section 3.10 allows interpolating that across
+/// the plane of the eye, and programs were tuned on implementations that do.
 #[simd]
 pub fn eye_depth<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
     let (positions, row) = (work.inputs.column(Attribute::POSITION, vertices), work.modelview.transpose().0[2]);
     for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
-        store_rows(s, [dot_plane(&positions.load(s, group * LANES), &row); 4], out, 1);
+        store_rows(s, [dot_plane(&positions.load(s, group * LANES), &row).abs(); 4], out, 1);
     }
 }
 

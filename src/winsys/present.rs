@@ -69,6 +69,12 @@ impl TileOp for Present {
         self.convert(delivery, [(column, row)].into_iter().chain(earlier.into_iter().flatten()));
     }
 
+    fn will_read(&self, column: usize, row: usize) -> bool {
+        self.delivery
+            .as_ref()
+            .is_some_and(|delivery| self.label.is_some() || !delivery.output.has(&self.source, (column, row)))
+    }
+
     fn end(&self) {
         let Some(delivery) = &self.delivery else { return };
         delivery.output.wait();

@@ -1,7 +1,7 @@
 //! Cube maps (OpenGL 1.5, section 3.8.6): each face that a block touches is sampled as a 2D image.
 
 use super::{Blocks, Coordinates, Image, LevelScratch};
-use crate::fragment::batch::{BATCH, Span};
+use crate::fragment::batch::BATCH;
 use crate::fragment::color::ColorBlock;
 use crate::fragment::{Filter, Texture};
 use crate::simd::prelude::*;
@@ -18,19 +18,27 @@ pub struct Faces {
     colors: [ColorBlock; BATCH],
 }
 
-/// Fills `faces`, and scales each direction to end on the cube. That is continuous across edges, so the level of
-/// detail can be taken from it.
+/// Fills `faces`, and scales the directions of each block to end on the plane of one face, for the level of detail.
 #[simd]
-pub fn choose_faces<S: Isa>(s: S, directions: &mut Coordinates, spans: &[Span], faces: &mut Faces) {
+pub fn choose_faces<S: Isa>(s: S, directions: &mut Coordinates, masks: &[u16], faces: &mut Faces) {
     faces.blocks = [0; 6];
-    for (i, (direction, span)) in directions.iter_mut().zip(spans).enumerate() {
+    for (i, (direction, &mask)) in directions.iter_mut().zip(masks).enumerate() {
         let (x, y, z) = (direction[0].floats(s), direction[1].floats(s), direction[2].floats(s));
         let on_z = z.abs().simd_ge(x.abs().max(y.abs()));
         let on_y = !on_z & y.abs().simd_ge(x.abs());
         let major = on_z.select(z, on_y.select(y, x));
         let scale = F::splat(s, 1.0) / major.abs();
+        let first = mask.trailing_zeros() as usize % LANES;
+        let to_plane = F::splat(s, 1.0)
+            / if on_z.test(first) {
+                z
+            } else if on_y.test(first) {
+                y
+            } else {
+                x
+            };
+        *direction = [Words::of(x * to_plane), Words::of(y * to_plane), Words::of(z * to_plane)];
         let (x, y, z, sign) = (x * scale, y * scale, z * scale, F::splat(s, 1.0).copysign(major));
-        *direction = [Words::of(x), Words::of(y), Words::of(z)];
         // Table 3.19.
         let across = on_z.select(x * sign, on_y.select(x, -z * sign));
         let up = on_y.select(z * sign, -y);
@@ -41,7 +49,7 @@ pub fn choose_faces<S: Isa>(s: S, directions: &mut Coordinates, spans: &[Span], 
         let negative = s.sign_bits(major.bitcast());
         for face in 0..6 {
             let side = if face % 2 == 1 { negative } else { !negative };
-            faces.lanes[i][face] = [!(on_y | on_z), on_y, on_z][face / 2] & side & span.mask;
+            faces.lanes[i][face] = [!(on_y | on_z), on_y, on_z][face / 2] & side & mask;
             faces.blocks[face] |= u16::from(faces.lanes[i][face] != 0) << i;
         }
     }

@@ -10,11 +10,14 @@ use crate::fragment::batch::BATCH;
 use crate::fragment::color::{Color, ColorBlock};
 use crate::fragment::{Filter, TextureKind, Wrap};
 use crate::simd::prelude::*;
-use crate::simd::{TEXEL_BITS, limit};
+use crate::simd::{TEXEL_BITS, limit, prefetch};
 use bytemuck::Zeroable;
 
 /// The steps in a texel.
 const STEPS: i32 = 1 << TEXEL_BITS;
+
+/// The texels of an image that is likely to be in the cache already.
+const CACHED: usize = 128 * 128;
 
 /// Where each block reads. Writing these in one loop and reading them in another makes the loads of single offsets
 /// cheap, and lets the misses of several blocks overlap.
@@ -73,15 +76,28 @@ impl Axis {
     }
 
     #[inline(always)]
-    fn masked<S: Isa>(&self, s: S, x: F<S>) -> I<S> {
-        s.round_to_int(x.mul_add(self.scale, self.bias)) & (self.steps - 1)
+    fn unfolded<S: Isa>(&self, s: S, x: F<S>) -> I<S> {
+        s.round_to_int(x.mul_add(self.scale, self.bias))
+    }
+
+    /// This and then [`Axis::mask`] do [`Fold::Mask`] or [`Fold::Edge`], with no branch on which. NaN clamps too.
+    #[inline(always)]
+    fn clamped<S: Isa>(&self, s: S, x: F<S>) -> I<S> {
+        let (low, high) =
+            if self.fold == Fold::Mask { (f32::MIN, f32::MAX) } else { (0.0, (self.steps - STEPS) as f32) };
+        s.round_to_int(limit(x.mul_add(self.scale, self.bias), low, high))
+    }
+
+    #[inline(always)]
+    fn mask(&self) -> i32 {
+        if self.fold == Fold::Mask { self.steps - 1 } else { -1 }
     }
 
     /// The position, and `inside` multiplied by the share of the filter that is in the image along this axis.
     #[inline(always)]
     fn place<S: Isa>(&self, s: S, x: F<S>, inside: &mut F<S>) -> I<S> {
         let x = match self.fold {
-            Fold::Mask => return self.masked(s, x),
+            Fold::Mask => return self.unfolded(s, x) & self.mask(),
             Fold::Repeat => {
                 let at = s.round_to_int((x - x.floor()).mul_add(self.scale, self.bias));
                 return (at + (at >> 31 & self.steps)).min(self.steps - 1);
@@ -113,13 +129,29 @@ pub fn sample<S: Isa>(
     out: &mut [ColorBlock; BATCH],
 ) {
     let (texels, pitch) = (image.texels.padded(), image.texels.pitch());
-    // Every offset is limited to this, so the pair at it and the pair a row above are both in the image.
+    // No offset is above this, so the pair at it and the pair a row above are both in the image.
     let last = u32::try_from(texels.len().checked_sub(pitch + 2).expect("an image is padded")).unwrap_or(0);
     let (x, y, volume) = (Axis::new(image, 0), Axis::new(image, 1), image.texture.kind == TextureKind::ThreeD);
     let mut outside = 0;
-    if x.fold == Fold::Mask && y.fold == Fold::Mask && !volume {
+    let simple = [x.fold, y.fold].iter().all(|fold| matches!(fold, Fold::Mask | Fold::Edge)) && !volume;
+    if simple && x.steps.max(y.steps) <= 1 << 16 {
+        // Both positions fit one lane. The mask, or the clamp, keeps each within the image, and so the offset too.
+        let mask = (x.mask() & 0xffff | y.mask() << 16) as u32;
+        if x.fold == Fold::Mask && y.fold == Fold::Mask {
+            for i in blocks {
+                let (u, v) = (x.unfolded(s, coordinates[i][0].floats(s)), y.unfolded(s, coordinates[i][1].floats(s)));
+                taps.near[i] = short_taps(s, u, v, mask, pitch);
+            }
+        } else {
+            for i in blocks {
+                let (u, v) = (x.clamped(s, coordinates[i][0].floats(s)), y.clamped(s, coordinates[i][1].floats(s)));
+                taps.near[i] = short_taps(s, u, v, mask, pitch);
+            }
+        }
+    } else if simple {
         for i in blocks {
-            let (u, v) = (x.masked(s, coordinates[i][0].floats(s)), y.masked(s, coordinates[i][1].floats(s)));
+            let u = x.clamped(s, coordinates[i][0].floats(s)) & x.mask();
+            let v = y.clamped(s, coordinates[i][1].floats(s)) & y.mask();
             taps.near[i] = [bounded(offset(u, v, pitch), last), fractions(u, v)];
         }
     } else {
@@ -150,14 +182,26 @@ pub fn sample<S: Isa>(
         for i in blocks {
             let mut picked = Words([0; LANES]);
             for (texel, &offset) in picked.0.iter_mut().zip(&taps.near[i][0].0) {
-                // SAFETY: the loop above limited this block's offsets to `last`.
+                // SAFETY: the loop above kept this block's offsets within `last`.
                 *texel = unsafe { *texels.get_unchecked(offset as usize) };
             }
             out[i] = Color::from_pixels(s, picked.ints(s)).store();
         }
-    } else {
+    } else if image.texels.size()[1..] == [1, 1] {
         for i in blocks {
-            // SAFETY: the loop above limited this block's offsets to `last`.
+            let across = s.spread_low(taps.near[i][1].halves(s));
+            // SAFETY: the loop above kept this block's offsets within `last`.
+            let [even, odd] = unsafe { s.mix_pairs(texels.as_ptr(), &taps.near[i][0], across) };
+            out[i] = stretch(-even, -odd).store();
+        }
+    } else {
+        for i in Blocks(if texels.len() > CACHED { blocks.0 } else { 0 }) {
+            for (lane, above) in [(0, 0), (5, 0), (10, 0), (15, pitch)] {
+                prefetch(texels.as_ptr().wrapping_add(taps.near[i][0].0[lane] as usize + above));
+            }
+        }
+        for i in blocks {
+            // SAFETY: the loop above kept this block's offsets within `last`.
             out[i] = unsafe { bilinear(s, texels, pitch, &taps.near[i][0], &taps.near[i][1]) }.store();
         }
         for i in Blocks(if volume { blocks.0 } else { 0 }) {
@@ -176,6 +220,14 @@ pub fn sample<S: Isa>(
     }
 }
 
+/// An entry of [`Taps::near`], from positions whose `mask` leaves at most 16 bits of each.
+#[inline(always)]
+fn short_taps<S: Isa>(s: S, u: I<S>, v: I<S>, mask: u32, pitch: usize) -> [Words; 2] {
+    let both = (s.join_halves(u, v) & I::splat(s, mask as i32).bitcast::<H<S>>()).cast_unsigned();
+    let steps: H<S> = I::splat(s, 1 | (pitch as i32) << 16).bitcast();
+    [Words::of((both >> TEXEL_BITS).cast_signed().pairwise_dot_product(steps)), Words::of(both & (STEPS - 1) as u16)]
+}
+
 #[inline(always)]
 fn offset<S: Isa>(u: I<S>, v: I<S>, pitch: usize) -> I<S> {
     (v >> TEXEL_BITS) * pitch as i32 + (u >> TEXEL_BITS)
@@ -188,7 +240,7 @@ fn bounded<S: Isa>(offsets: I<S>, last: u32) -> Words {
 
 #[inline(always)]
 fn fractions<S: Isa>(u: I<S>, v: I<S>) -> Words {
-    Words::of((u & 0xffff | v << 16) & ((STEPS - 1) * 0x1_0001))
+    Words::of(u.simd.join_halves(u, v) & (STEPS - 1) as i16)
 }
 
 /// # Safety
@@ -201,8 +253,14 @@ unsafe fn bilinear<S: Isa>(s: S, texels: &[u32], pitch: usize, offsets: &Words, 
     // SAFETY: as the caller promises.
     let (below, above) =
         unsafe { (s.mix_pairs(first, offsets, across), s.mix_pairs(first.add(pitch), offsets, across)) };
-    // The rows come negated and scaled to 255 * 128, which the last step stretches to the full 15 bits.
+    // The rows come negated.
     let even = s.mul_fractions(below[0] - above[0], up) - below[0];
     let odd = s.mul_fractions(below[1] - above[1], up) - below[1];
+    stretch(even, odd)
+}
+
+/// From channels that run to 255 * 128 to the full 15 bits.
+#[inline(always)]
+fn stretch<S: Isa>(even: H<S>, odd: H<S>) -> Color<S> {
     Color { blue_red: even + (even >> 8), green_alpha: odd + (odd >> 8) }
 }

@@ -28,15 +28,15 @@ impl Iterator for Blocks {
 
     #[inline(always)]
     fn next(&mut self) -> Option<usize> {
-        let lowest = (self.0 != 0).then_some(self.0.trailing_zeros() as usize % BATCH);
-        self.0 &= self.0.wrapping_sub(1);
-        lowest
+        let lowest = std::num::NonZero::new(self.0)?.trailing_zeros();
+        self.0 &= self.0 - 1;
+        Some(lowest as usize)
     }
 }
 
 #[derive(Zeroable)]
 pub struct SamplerScratch {
-    coordinates: Coordinates,
+    pub(super) coordinates: Coordinates,
     level: LevelScratch,
     coarser: [ColorBlock; BATCH],
 }
@@ -48,14 +48,13 @@ struct LevelScratch {
     faces: cube::Faces,
 }
 
-/// Fills the texel register of stage `number`.
+/// Fills the texel register of stage `number`, whose coordinates are in the batch.
 #[simd]
 pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Batch) {
     let (texture, all) = (&*stage.texture, (u32::MAX << batch.count() ^ u32::MAX) as u16);
-    interpolate_coordinates(s, texture, number, batch);
     let SamplerScratch { coordinates, level: scratch, coarser } = &mut batch.sampler;
     if texture.kind == TextureKind::Cube {
-        cube::choose_faces(s, coordinates, &batch.spans[..batch.len], &mut scratch.faces);
+        cube::choose_faces(s, coordinates, &batch.masks[..batch.len], &mut scratch.faces);
     }
     let out = batch.registers.blocks(Register::texel(number));
     let last = texture.images.len() / if texture.kind == TextureKind::Cube { 6 } else { 1 } - 1;
@@ -100,17 +99,24 @@ pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Bat
     }
 }
 
+/// Whether the batch needs only s and t of stage `number`, with no division by q.
 #[inline(always)]
-fn interpolate_coordinates<S: Isa>(s: S, texture: &Texture, number: usize, batch: &mut Batch) {
+pub fn is_planar(texture: &Texture, number: usize, batch: &Batch) -> bool {
+    let mut odd =
+        u32::from(matches!(texture.kind, TextureKind::ThreeD | TextureKind::Cube) || texture.compare.is_some());
+    for varyings in &batch.varyings[..batch.primitives] {
+        let [q, second, third] = varyings.texture[number % super::TEXTURE_UNITS].map(|value| value[3].to_bits());
+        odd |= q ^ 1f32.to_bits() | second | third;
+    }
+    odd == 0
+}
+
+/// Fills in the coordinates of stage `number` from the weights.
+#[simd]
+pub fn interpolate_coordinates<S: Isa>(s: S, texture: &Texture, number: usize, batch: &mut Batch) {
     let number = number % super::TEXTURE_UNITS;
     let component = |varying: &[crate::math::Vec4; 3], c: usize| [varying[0][c], varying[1][c], varying[2][c]];
-    let mut projective = false;
-    for varyings in &batch.varyings[..batch.primitives] {
-        let [q, second, third] = component(&varyings.texture[number], 3);
-        projective |= (q != 1.0) | (second != 0.0) | (third != 0.0);
-    }
-    let has_r = matches!(texture.kind, TextureKind::ThreeD | TextureKind::Cube) || texture.compare.is_some();
-    if !projective && !has_r {
+    if is_planar(texture, number, batch) {
         for i in 0..batch.count() {
             let varying = &batch.varyings_of(i).texture[number];
             let (x, y) =
@@ -122,7 +128,7 @@ fn interpolate_coordinates<S: Isa>(s: S, texture: &Texture, number: usize, batch
     for i in 0..batch.count() {
         let varying = batch.varyings_of(i).texture[number];
         let mut scale = F::splat(s, 1.0);
-        if projective && texture.kind != TextureKind::Cube {
+        if texture.kind != TextureKind::Cube {
             scale /= batch.interpolate(s, i, component(&varying, 3));
         }
         for c in 0..3 {

@@ -1,0 +1,141 @@
+//! A list of spans. A span is the fragments that one primitive has in one 4x4 block of a tile.
+
+use crate::fragment::{BATCH, Spans};
+use bytemuck::Zeroable;
+use std::ops::Range;
+
+/// The spans that may wait: 24 layers of a whole tile.
+pub const CAPACITY: usize = 6144;
+
+/// The spans of one shape, and those that are written beyond the last.
+const ROOM: usize = 256 + 16;
+
+/// As in [`Spans`].
+#[derive(Zeroable)]
+pub struct SpanList {
+    masks: [u16; CAPACITY + ROOM],
+    blocks: [u8; CAPACITY + ROOM],
+    primitives: [u16; CAPACITY + ROOM],
+}
+
+/// Where the spans of one primitive go.
+pub struct Room<'a> {
+    masks: &'a mut [u16; ROOM],
+    blocks: &'a mut [u8; ROOM],
+    primitives: &'a mut [u16; ROOM],
+    primitive: u16,
+}
+
+impl SpanList {
+    /// `at` is below [`CAPACITY`].
+    #[inline(always)]
+    pub fn room(&mut self, at: usize, primitive: u16) -> Room<'_> {
+        fn from<T>(all: &mut [T; CAPACITY + ROOM], at: usize) -> &mut [T; ROOM] {
+            all[at.min(CAPACITY)..].first_chunk_mut().expect("the arrays are that much longer")
+        }
+        let (masks, blocks) = (from(&mut self.masks, at), from(&mut self.blocks, at));
+        Room { masks, blocks, primitives: from(&mut self.primitives, at), primitive }
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, range: Range<usize>) -> Spans<'_> {
+        let (blocks, primitives) = (&self.blocks[range.start..=range.end], &self.primitives[range.start..=range.end]);
+        Spans { masks: &mut self.masks[range], blocks, primitives }
+    }
+
+    /// The spans of a batch, from `at` on. They may run on beyond the end of the list.
+    #[inline(always)]
+    pub fn batch(&self, at: usize) -> (&[u16; BATCH], &[u8; BATCH], &[u16; BATCH]) {
+        fn from<T: Copy>(all: &[T; CAPACITY + ROOM], at: usize) -> &[T; BATCH] {
+            all[at..].first_chunk().expect("a span is never among the last that there is room for")
+        }
+        (from(&self.masks, at), from(&self.blocks, at), from(&self.primitives, at))
+    }
+
+    /// Writes the spans of a tiny triangle at `at`, and returns where they end.
+    #[inline(always)]
+    pub fn write_tiny(&mut self, at: usize, primitive: u16, rows: [(u32, u32); 2]) -> usize {
+        let mut at = at.min(CAPACITY);
+        self.primitives[at..][..4].fill(primitive);
+        for (masks, rest) in rows {
+            self.masks[at..][..2].copy_from_slice(&[masks as u16, (masks >> 16) as u16]);
+            self.blocks[at..][..2].copy_from_slice(&(rest as u16).to_le_bytes());
+            at += (rest >> 30) as usize;
+        }
+        at
+    }
+
+    /// Moves the spans of `range` that have fragments to its start, and returns where they end.
+    #[inline(always)]
+    pub fn compact(&mut self, range: Range<usize>) -> usize {
+        let (mut from, mut to) = (range.start, range.start);
+        while from < range.end {
+            let ((&masks, &blocks, &primitives), count) = (self.batch(from), BATCH.min(range.end - from));
+            let (any, all) =
+                masks.iter().fold((false, true), |(any, all), &mask| (any | (mask != 0), all & (mask != 0)));
+            if all && (count == BATCH || to == from) {
+                if to != from {
+                    self.masks[to..][..BATCH].copy_from_slice(&masks);
+                    self.blocks[to..][..BATCH].copy_from_slice(&blocks);
+                    self.primitives[to..][..BATCH].copy_from_slice(&primitives);
+                }
+                to += count;
+            } else if any {
+                for i in 0..count {
+                    (self.masks[to], self.blocks[to], self.primitives[to]) = (masks[i], blocks[i], primitives[i]);
+                    to += usize::from(masks[i] != 0);
+                }
+            }
+            from += count;
+        }
+        to
+    }
+}
+
+impl Room<'_> {
+    /// Writes the spans of 2x2 blocks from `block` on, and returns how many have fragments. `left` and `right` each
+    /// hold the mask of the lower block, and that of the upper one above it.
+    #[inline(always)]
+    pub fn write_square(&mut self, block: u8, left: u32, right: u32) -> usize {
+        let mut count = 0;
+        self.primitives[..4].fill(self.primitive);
+        for (mask, step) in [(left, 0), (right, 1), (left >> 16, 16), (right >> 16, 17)] {
+            (self.masks[count], self.blocks[count]) = (mask as u16, block.wrapping_add(step));
+            count += usize::from(mask as u16 != 0);
+        }
+        count
+    }
+
+    /// Writes the spans of 16 blocks in a row, from `block` on, at place `at`.
+    #[inline(always)]
+    pub fn write_row(&mut self, at: usize, block: u8, masks: [&[u16; 8]; 2]) {
+        let at = at.min(ROOM - 16);
+        self.masks[at..][..8].copy_from_slice(masks[0]);
+        self.masks[at + 8..][..8].copy_from_slice(masks[1]);
+        self.primitives[at..][..16].fill(self.primitive);
+        self.blocks[at..][..16].copy_from_slice(&BLOCKS[usize::from(block)..][..16]);
+    }
+
+    /// Clears bits of the first `count` spans: `kept` gives those that stay in a block.
+    #[inline(always)]
+    pub fn thin(&mut self, count: usize, kept: impl Fn(u8) -> u16) {
+        self.masks[..count].iter_mut().zip(&*self.blocks).for_each(|(mask, &block)| *mask &= kept(block));
+    }
+}
+
+/// Each number as itself.
+static BLOCKS: [u8; 256 + 16] = {
+    let (mut numbers, mut i) = ([0; 256 + 16], 0);
+    while i < numbers.len() {
+        numbers[i] = i as u8;
+        i += 1;
+    }
+    numbers
+};
+
+/// The mask of a block, from `bits`, which gives those of a row from a pixel of the tile on, lowest first.
+#[inline(always)]
+pub fn mask_of_rows(block: u8, bits: impl Fn(usize, usize) -> u16) -> u16 {
+    let (x, y) = (usize::from(block % 16) * 4, usize::from(block / 16) * 4);
+    (0..4).fold(0, |mask, row| mask | (bits(x, y + row) & 15) << (4 * row))
+}

@@ -1,0 +1,224 @@
+//! Turns the primitives of one [`Bins`] into the spans of one tile.
+
+use super::bins::{Bins, Kind, Primitive, Style};
+use super::pending::{Pending, Place, Source};
+use super::scan::{Shape, scan};
+use super::setup::{Setup, Triangles, set_up};
+use super::spans::{Room, mask_of_rows};
+use super::tile::Locks;
+use super::{ImagePixels, PolygonMode, Window, line, point, triangle};
+use crate::fragment::{Coverage, Gradient};
+use crate::image::Tile;
+use crate::math::{Rect, Vec4};
+use crate::simd::prefetch;
+use crate::simd::prelude::*;
+
+pub struct Walk<'a, 'b> {
+    pub place: Place<'a>,
+    pub bins: &'a Bins,
+    /// The place of `bins` in the scene.
+    pub at: usize,
+    pub pending: &'a mut Pending,
+    pub locks: &'a mut Locks<'b>,
+}
+
+impl<'a> Walk<'a, '_> {
+    /// Begins the run that `primitive` belongs in. Returns its style, and the window positions of its mesh.
+    #[inline(always)]
+    fn open<S: Isa>(&mut self, s: S, primitive: &Primitive) -> (&'a Style, &'a [Vec4]) {
+        let (mesh, style) = (primitive.mesh(), self.bins.style_of(primitive.mesh()));
+        self.pending.open(
+            s,
+            self.place,
+            self.locks,
+            (self.at, mesh, style.coverage(primitive.kind()), Source::Nothing),
+        );
+        (style, self.bins.window_of(mesh))
+    }
+
+    /// Writes the spans of a shape whose rectangle is in window coordinates, and returns how many there are.
+    #[inline(always)]
+    fn scan<S: Isa, const EDGES: usize>(&mut self, s: S, mut shape: Shape<EDGES>, bounds: Rect) -> usize {
+        shape.rect = self.place.local(shape.rect.intersect(bounds));
+        if shape.rect.is_empty() { 0 } else { scan(s, &shape, &mut self.pending.room()) }
+    }
+
+    #[inline(always)]
+    fn add<S: Isa>(&mut self, s: S, count: usize, setup: &Setup, primitive: &Primitive) {
+        if self.pending.add(count, setup, primitive, self.at) {
+            self.pending.make_room(s, self.place, self.locks);
+        }
+    }
+
+    /// Draws the triangles that `numbers` starts with, and returns how many those are.
+    #[simd]
+    pub fn triangles<S: Isa>(&mut self, s: S, numbers: &[u32], group: &mut Triangles) -> usize {
+        let (bins, area) = (self.bins, self.place.area);
+        let first = &bins.binner.primitives[numbers[0] as usize];
+        let (mut style, mut window) = self.open(s, first);
+        let (mut fetched, mut taken) = (first.group(), 0);
+        let is_plain = |style: &Style| style.plain_polygons && style.polygon_bounds.contains(area);
+        let (mut plain, mut attributes) = (is_plain(style), bins.attributes_of(first.mesh()));
+        let (mut primitives, mut corners) = ([first; LANES], [[&[0.0; 4]; 3]; LANES]);
+        loop {
+            // A bit for each lane that starts a mesh.
+            let (mut len, mut starts) = (0, 0u32);
+            for &number in numbers[taken..].iter().take(LANES) {
+                let primitive = &bins.binner.primitives[number as usize];
+                if primitive.group() != fetched {
+                    if !primitive.kind().is_triangle() {
+                        break;
+                    }
+                    (fetched, window) = (primitive.group(), bins.window_of(primitive.mesh()));
+                    (attributes, starts) = (bins.attributes_of(primitive.mesh()), starts | 1 << len);
+                }
+                let [a, b, c] = primitive.vertices;
+                // What geometry wrote has left the cache, and its pieces are too short for the CPU's own prefetching.
+                attributes.iter().for_each(|&(values, step)| prefetch(values.as_ptr().wrapping_add(c as usize * step)));
+                primitives[len % LANES] = primitive;
+                corners[len % LANES] = [&window[a as usize], &window[b as usize], &window[c as usize]];
+                len += 1;
+            }
+            if len == 0 {
+                return taken;
+            }
+            for &number in numbers[taken + len..].iter().take(LANES).step_by(2) {
+                prefetch(bins.binner.primitives.as_ptr().wrapping_add(number as usize));
+            }
+            set_up(s, &corners, area, group);
+            let mut lane = 0;
+            while lane < len.min(LANES) {
+                if starts >> lane & 1 != 0 {
+                    style = self.open(s, primitives[lane]).0;
+                    plain = is_plain(style);
+                }
+                let tiny = ((u32::from(group.tiny) >> lane) & !(starts >> lane & !1)).trailing_ones() as usize;
+                if plain && tiny > 0 {
+                    if self.pending.add_tiny(group, &primitives, lane..len.min(lane + tiny), self.at) {
+                        self.pending.make_room(s, self.place, self.locks);
+                    }
+                    lane += tiny;
+                } else {
+                    let count = self.scan_triangle(s, style, primitives[lane], &corners[lane], &mut group.setups[lane]);
+                    self.add(s, count, &group.setups[lane], primitives[lane]);
+                    lane += 1;
+                }
+            }
+            taken += len;
+        }
+    }
+
+    #[simd]
+    fn scan_triangle<S: Isa>(
+        &mut self,
+        s: S,
+        style: &Style,
+        primitive: &Primitive,
+        corners: &[&Vec4; 3],
+        setup: &mut Setup,
+    ) -> usize {
+        let corners = [Window::load(corners[0]), Window::load(corners[1]), Window::load(corners[2])];
+        let (mut shape, state) = (triangle::shape(corners, self.place.origin()), &*style.raster);
+        if primitive.kind() == Kind::SmoothTriangle {
+            triangle::widen(&mut shape, primitive.detail());
+        }
+        let count = self.scan(s, shape, style.polygon_bounds);
+        if state.polygon_offset.enabled[PolygonMode::Fill as usize] {
+            setup.depth =
+                setup.depth + Gradient::constant(triangle::offset_units(setup.depth.slope(), &state.polygon_offset));
+        }
+        if let Some(pattern) = &state.polygon_stipple {
+            self.pending.room().thin(count, |block| mask_of_rows(block, |x, y| (pattern[y % 32] >> (x % 32)) as u16));
+        }
+        count
+    }
+
+    /// Draws the lines or points that `numbers` starts with, as far as they have one mesh. Returns how many those are.
+    #[simd]
+    pub fn lines_or_points<S: Isa>(&mut self, s: S, numbers: &[u32]) -> usize {
+        let (primitives, origin) = (&self.bins.binner.primitives[..], self.place.origin());
+        let first = &primitives[numbers[0] as usize];
+        let (style, window) = self.open(s, first);
+        let (state, mut taken) = (&*style.raster, 0);
+        let corner = |primitive: &Primitive, i: usize| Window::load(&window[primitive.vertices[i] as usize]);
+        let alike =
+            numbers.iter().map(|&number| &primitives[number as usize]).take_while(|p| p.group() == first.group());
+        if first.kind() == Kind::Point {
+            for primitive in alike {
+                let (shape, setup) = point::prepare(corner(primitive, 0), origin, primitive.detail(), state);
+                let count = self.scan(s, shape, style.bounds);
+                self.add(s, count, &setup, primitive);
+                taken += 1;
+            }
+            return taken;
+        }
+        for primitive in alike {
+            let ends = [corner(primitive, 0), corner(primitive, 1)];
+            let (count, setup) = if state.line_smooth {
+                let (shape, setup) = line::prepare_smooth(ends, origin, style.half_width);
+                (self.scan(s, shape, style.bounds), setup)
+            } else {
+                let (shape, setup) = line::prepare(ends, origin, style.half_width);
+                (self.scan(s, shape, style.bounds), setup)
+            };
+            if let Some(stipple) = state.line_stipple {
+                self.pending.room().thin(count, line::stipple(ends, origin, stipple, primitive.detail()));
+            }
+            self.add(s, count, &setup, primitive);
+            taken += 1;
+        }
+        taken
+    }
+
+    #[simd]
+    pub fn image<S: Isa>(&mut self, s: S, primitive: &Primitive, rect: Rect, pixels: &ImagePixels) {
+        let (mesh, style) = (primitive.mesh(), self.bins.style_of(primitive.mesh()));
+        let part = rect.intersect(style.bounds).intersect(self.place.area);
+        if part.is_empty() {
+            return;
+        }
+        let [x, y] = self.place.origin();
+        let copy = |pixels: &[u32], tile: &mut Tile| {
+            for row in part.y0..part.y1 {
+                let start = row.abs_diff(rect.y0) as usize * rect.width() + part.x0.abs_diff(rect.x0) as usize;
+                tile.write_row((part.x0 - x) as usize, (row - y) as usize, &pixels[start..][..part.width()]);
+            }
+        };
+        let source = match pixels {
+            ImagePixels::Bitmap(_) => Source::Nothing,
+            ImagePixels::Color(pixels) if style.program.copies_color() => {
+                self.pending.flush(s, self.place, self.locks);
+                return self.locks.color.iter_mut().flatten().for_each(|tile| copy(pixels, tile));
+            }
+            ImagePixels::Color(values) | ImagePixels::Depth(values) => {
+                copy(values, &mut self.pending.staging);
+                if matches!(pixels, ImagePixels::Color(_)) { Source::Color } else { Source::Depth }
+            }
+        };
+        self.pending.open(s, self.place, self.locks, (self.at, mesh, Coverage::Full, source));
+        let count = self.scan(s, Shape { edges: [], rect: part }, part);
+        if let ImagePixels::Bitmap(bits) = pixels {
+            keep_set_bits(&mut self.pending.room(), count, bits, rect, [x, y]);
+        }
+        let setup =
+            Setup::flat(Window::load(&self.bins.window_of(mesh)[0]).z, Gradient::default(), Gradient::default());
+        // The staging tile holds one image at a time.
+        if self.pending.add(count, &setup, primitive, self.at) || source != Source::Nothing {
+            self.pending.flush(s, self.place, self.locks);
+        }
+    }
+}
+
+/// Thins the spans of `rect` to the bits of its bitmap.
+#[inline(always)]
+fn keep_set_bits(room: &mut Room, count: usize, bits: &[u8], rect: Rect, [x, y]: [i32; 2]) {
+    let pitch = rect.width().div_ceil(8);
+    // Places left of the bitmap or outside its rows are masked already, so any bits will do there.
+    let row_from = |column: usize, row: usize| {
+        let (column, row) = (i64::from(x) + column as i64 - i64::from(rect.x0), y + row as i32);
+        let at = (row.abs_diff(rect.y0) as usize).wrapping_mul(pitch).wrapping_add((column >> 3) as usize);
+        let byte = |at: usize| u16::from(bits.get(at).copied().unwrap_or(0));
+        (byte(at) | byte(at.wrapping_add(1)) << 8) >> (column & 7)
+    };
+    room.thin(count, |block| mask_of_rows(block, row_from));
+}
