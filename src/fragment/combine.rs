@@ -101,13 +101,20 @@ impl Combination {
         Combination { rgb, alpha, constant: PackedColor::new(stage.environment.color), shortcut }
     }
 
+    fn reads(&self, source: CombineSource) -> bool {
+        self.rgb.used_sources().contains(&source) || self.alpha.used_sources().contains(&source)
+    }
+
     /// Whether the result of a chain of stages depends on the primary colour.
     pub fn chain_reads_primary(chain: &[Combination]) -> bool {
-        let reads = |stage: &Combination, source| {
-            stage.rgb.used_sources().contains(&source) || stage.alpha.used_sources().contains(&source)
-        };
-        chain.first().is_none_or(|first| reads(first, CombineSource::Previous))
-            || chain.iter().any(|stage| reads(stage, CombineSource::Primary))
+        chain.first().is_none_or(|first| first.reads(CombineSource::Previous))
+            || chain.iter().any(|stage| stage.reads(CombineSource::Primary))
+    }
+
+    /// Whether it does so only through a first stage that is `GL_MODULATE`.
+    pub fn chain_only_modulates_primary(chain: &[Combination]) -> bool {
+        chain.first().is_some_and(|first| first.shortcut == Some(Shortcut::Modulate))
+            && !chain.iter().any(|stage| stage.reads(CombineSource::Primary))
     }
 
     /// Applies stage `number`, and updates `batch.result`. `white` says that the previous colour is all ones.

@@ -77,6 +77,14 @@ pub fn test_fragments<S: Isa>(
     planes: &[DepthPlane; PRIMITIVES],
     buffers: TestBuffers,
 ) {
+    let mut buffers = buffers;
+    if let Some([front, back]) = state.stencil
+        && front == back
+        && !front.writes()
+        && let Some(stencils) = buffers.stencil.take()
+    {
+        mask_by_stencil(s, &front, spans, stencils);
+    }
     match (state.depth, buffers) {
         (_, TestBuffers { depth: None, stencil: None, .. }) => {}
         (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: None }) => {
@@ -144,6 +152,16 @@ fn test_depth<S: Isa, const WRITE: bool>(
     match slack {
         Some(slack) => test_each!(|z, stored| z - (stored + slack)),
         None => test_each!(|z, stored| comparer.passes(z, stored).to_vector()),
+    }
+}
+
+/// The stencil test, when it changes nothing and is the same for both faces.
+#[simd]
+fn mask_by_stencil<S: Isa>(s: S, test: &Stencil, spans: &mut Spans, stencils: &TileBlocks) {
+    let (comparer, reference) = (Comparer::new(test.compare), I::splat(s, (test.reference & test.value_mask).into()));
+    for (mask, at, _) in spans.iter() {
+        let stored = load(s, &stencils[usize::from(at)]) & i32::from(test.value_mask);
+        *mask &= s.sign_bits(comparer.passes(reference, stored).to_vector());
     }
 }
 

@@ -14,6 +14,8 @@ pub struct Program {
     /// The alpha test can fail.
     pub(super) discards: bool,
     pub(super) reads_primary: bool,
+    /// The first stage multiplies the primary colour by its texel, and nothing else reads it.
+    pub(super) only_modulates_primary: bool,
 }
 
 impl Program {
@@ -25,6 +27,7 @@ impl Program {
         let combinations: Vec<_> = (0..stages).map(combine).collect();
         Program {
             reads_primary: Combination::chain_reads_primary(&combinations),
+            only_modulates_primary: Combination::chain_only_modulates_primary(&combinations),
             combinations,
             output,
             discards,

@@ -4,7 +4,7 @@
 use super::batch::{Batch, Coverage, Register};
 use super::color::{Color, PackedColor, to_fraction};
 use super::depth_stencil::Comparer;
-use super::interpolate::{interpolate, mix_colors};
+use super::interpolate::{interpolate, mix_and_modulate, mix_colors};
 use super::texture::{interpolate_coordinates, is_planar, sample};
 use super::{AlphaTest, Fog, FogMode, Program};
 use crate::simd::prelude::*;
@@ -18,20 +18,26 @@ pub fn shade<S: Isa>(s: S, program: &Program, batch: &mut Batch, coverage: Cover
     let state = &program.state;
     let planar = state.textures.first().is_some_and(|stage| is_planar(&stage.texture, 0, batch));
     let weights = state.textures.len() > usize::from(planar) || state.color_sum || state.fog.is_some();
-    let primary = interpolate(s, batch, program.reads_primary && !own_pixels, weights, planar);
-    batch.result = primary;
+    let flat = interpolate(s, batch, program.reads_primary && !own_pixels, weights, planar);
     for (number, stage) in state.textures.iter().enumerate() {
         if number > 0 || !planar {
             interpolate_coordinates(s, &stage.texture, number, batch);
         }
         sample(s, stage, number, batch);
     }
+    let (primary, fused) = (flat.unwrap_or(Register::PRIMARY), flat.is_none() && program.only_modulates_primary);
+    batch.result = primary;
+    if fused {
+        mix_and_modulate(s, batch);
+    } else if flat.is_none() {
+        mix_colors(s, batch, Register::PRIMARY);
+    }
     let white = primary.is_uniform() && batch.varyings[0].color[0] == PackedColor::WHITE;
-    for (number, combination) in program.combinations.iter().enumerate() {
+    for (number, combination) in program.combinations.iter().enumerate().skip(fused.into()) {
         combination.apply(s, batch, number, primary, white && number == 0);
     }
     if state.color_sum {
-        mix_colors::<S, true>(s, batch);
+        mix_colors(s, batch, Register::SECONDARY);
         for i in 0..batch.count() {
             let color = batch.registers.get(s, batch.result, i);
             let sum = color.plus(batch.registers.get(s, Register::SECONDARY, i));

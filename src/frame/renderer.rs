@@ -19,7 +19,7 @@ const BATCH_COST: usize = 4096;
 /// What a command costs beyond its primitives, in triangles.
 const COMMAND_COST: usize = 16;
 
-/// The memory at which a scene is drawn without waiting for a flush.
+/// The expected memory at which a scene is drawn without waiting for a flush.
 const SCENE_BYTES: usize = 24 << 20;
 
 /// A scene is also drawn once this much has been allocated for textures and buffers, whose old contents it may hold.
@@ -205,7 +205,8 @@ impl Stream {
         self.bytes = self.bytes.saturating_add(bytes).saturating_add(size_of::<Item>());
         if self.batch.cost >= self.batch_cost {
             self.end_batch();
-            self.bytes = self.bytes.max(self.scene().bytes());
+            // Large primitives take more in the bins than can be foreseen.
+            self.bytes = self.bytes.max(self.scene().bytes() / 3);
         }
         if self.bytes > SCENE_BYTES || memory::turnover() - self.turnover > SCENE_TURNOVER {
             self.flush();

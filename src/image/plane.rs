@@ -79,6 +79,13 @@ impl Tile {
         blocks
     }
 
+    /// Notes that every pixel is about to be replaced, so that a clear need not be carried out first.
+    pub fn skip_clear(&mut self) {
+        if self.blocks.is_some() {
+            (self.uniform, self.version) = (None, self.version + 1);
+        }
+    }
+
     /// Copies pixels of row `y`, from `x` on, to `out`.
     #[inline]
     pub fn read_row(&self, x: usize, y: usize, out: &mut [u32]) {

@@ -1,7 +1,7 @@
 //! Line segments (OpenGL 1.5, section 3.4), as thin parallelograms that the tiles scan like triangles.
 
 use super::bins::{Binner, Kind, TileRange};
-use super::scan::{Edge, Shape};
+use super::scan::{Edge, HalfPlane, Shape};
 use super::setup::Setup;
 use super::triangle::bounding_box;
 use super::{LineStipple, MAX_WIDTH, SUBPIXELS, State, Window};
@@ -91,7 +91,7 @@ pub(super) fn prepare_smooth(ends: [Window; 2], origin: [i32; 2], half_width: i3
     let (dx, dy, length) = (to.x - from.x, to.y - from.y, Edge::new(&from, &to).length() as i32);
     let cap = |end: &Window, dx: i32, dy: i32| {
         let behind = i64::from(end.x) * i64::from(dx) + i64::from(end.y) * i64::from(dy);
-        Edge { dx, dy, at: i64::from(length) * i64::from(SUBPIXELS / 2) - behind }
+        Edge { dx, dy, at: i64::from(length) * i64::from(SUBPIXELS / 2) - behind }.half_plane()
     };
     let [left, right] = sides(&from, &to, length, half_width);
     let shape =
@@ -101,9 +101,9 @@ pub(super) fn prepare_smooth(ends: [Window; 2], origin: [i32; 2], half_width: i3
 
 /// The two long edges of a segment whose length, measured square to its width, is `length`.
 #[inline(always)]
-fn sides(from: &Window, to: &Window, length: i32, half_width: i32) -> [Edge; 2] {
+fn sides(from: &Window, to: &Window, length: i32, half_width: i32) -> [HalfPlane; 2] {
     let (Edge { dx, dy, at }, widening) = (Edge::new(from, to), i64::from(length) * i64::from(half_width));
-    [Edge { dx, dy, at: widening + at }, Edge { dx: -dx, dy: -dy, at: widening - at }]
+    [Edge { dx, dy, at: widening + at }.half_plane(), Edge { dx: -dx, dy: -dy, at: widening - at }.half_plane()]
 }
 
 /// Zero at `from`, and one at the end of the vector (`dx`, `dy`) from it.

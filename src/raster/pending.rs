@@ -235,6 +235,9 @@ impl Pending {
                     (*mask, *covered) = (*mask & !*covered, *covered | *mask & hides);
                 }
             }
+            if covered.iter().fold(u16::MAX, |all, block| all & block) == u16::MAX {
+                locks.color.iter_mut().flatten().for_each(|tile| tile.skip_clear());
+            }
         }
         runs.iter().for_each(|run| self.color_run(s, place, locks, run));
         self.runs = runs;

@@ -44,17 +44,28 @@ impl Edge {
         (self.dx as f32 * self.dx as f32 + self.dy as f32 * self.dy as f32).sqrt()
     }
 
-    /// The `c` for which pixel (x, y) is inside when `dx * x + dy * y + c` is not negative.
     #[inline(always)]
-    fn offset(&self) -> i32 {
+    pub fn half_plane(&self) -> HalfPlane {
         // Negative for a right or top edge, which does not own the pixels on it.
         let side = (i64::from(self.dx) << 32) + i64::from(self.dy) - 1;
-        ((self.at + (side >> 63)) >> 8).clamp(-(1 << 30), 1 << 30) as i32
+        HalfPlane {
+            dx: self.dx,
+            dy: self.dy,
+            offset: ((self.at + (side >> 63)) >> 8).clamp(-(1 << 30), 1 << 30) as i32,
+        }
     }
 }
 
+/// The pixels (x, y) of a tile for which `dx * x + dy * y + offset` is not negative.
+#[derive(Clone, Copy, Debug)]
+pub struct HalfPlane {
+    pub dx: i32,
+    pub dy: i32,
+    pub offset: i32,
+}
+
 pub struct Shape<const EDGES: usize> {
-    pub edges: [Edge; EDGES],
+    pub edges: [HalfPlane; EDGES],
     /// In the tile's coordinates, and within the tile.
     pub rect: Rect,
 }
@@ -76,7 +87,7 @@ pub fn scan<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut Ro
     // One test at the shape's own corner, whose bits are then dealt out to the four blocks that it may touch.
     let (xs, ys, mut outside) = (I::load_array(s, LANE_X) + x0, I::load_array(s, LANE_Y) + y0, I::splat(s, 0));
     for edge in &shape.edges {
-        outside |= xs * edge.dx + ys * edge.dy + edge.offset();
+        outside |= xs * edge.dx + ys * edge.dy + edge.offset;
     }
     let mask = u32::from(!s.sign_bits(outside)) & corner_mask(x1 - x0, y1 - y0);
     let fitting = corner_mask(4 - (x0 & 3), 4);
@@ -111,7 +122,7 @@ fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut R
     for (crossing, edge) in crossings.iter_mut().zip(&shape.edges) {
         // A right edge becomes the left edge of what it leaves out, the very one that its neighbour has.
         let right = edge.dx >> 31;
-        let (dx, dy, offset) = ((edge.dx ^ right) - right, (edge.dy ^ right) - right, edge.offset() ^ right);
+        let (dx, dy, offset) = ((edge.dx ^ right) - right, (edge.dy ^ right) - right, edge.offset ^ right);
         let sides = [[0.0, FAR], [-FAR, 0.0]][(right & 1) as usize];
         *crossing = Crossing { rise: rows * -dy - offset, step: -16 * dy, run: dx as f32 + 1e-9, sides };
     }
@@ -202,13 +213,14 @@ mod tests {
             }
             let reach = [4, 64][round / 8 % 2];
             let rect = Rect::new(x, y, random.i32(1..=reach), random.i32(1..=reach)).intersect(Rect::new(0, 0, 64, 64));
-            let shape = Shape { edges: [0, 1, 2].map(|i| Edge::new(&p[i], &p[(i + 1) % 3])), rect };
+            let edges = [0, 1, 2].map(|i| Edge::new(&p[i], &p[(i + 1) % 3]));
+            let shape = Shape { edges: edges.map(|edge| edge.half_plane()), rect };
             let inside = |x: i32, y: i32| {
                 let holds = |edge: &Edge| {
                     let value = edge.at + 256 * (i64::from(edge.dx) * i64::from(x) + i64::from(edge.dy) * i64::from(y));
                     value > 0 || value == 0 && (edge.dx > 0 || edge.dx == 0 && edge.dy > 0)
                 };
-                rect.contains(Rect::new(x, y, 1, 1)) && shape.edges.iter().all(holds)
+                rect.contains(Rect::new(x, y, 1, 1)) && edges.iter().all(holds)
             };
             let want: Vec<bool> = (0..64 * 64).map(|at| inside(at % 64, at / 64)).collect();
             for level in Level::available() {

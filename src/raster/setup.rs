@@ -1,13 +1,17 @@
 //! The planes of primitives over a tile. Triangles are set up 16 at a time, and the tiny ones are scanned as well.
 
+use super::scan::{HalfPlane, Shape};
 use super::{SUBPIXELS, Window};
 use crate::columns;
 use crate::fragment::Gradient;
-use crate::image::{DEPTH_MAX, TILE};
+use crate::image::DEPTH_MAX;
 use crate::math::{Rect, Vec4};
 use crate::simd::prelude::*;
 use crate::simd::store_rows;
 use bytemuck::{Pod, Zeroable};
+
+/// The size in pixels up to which twice the area of a bounding box, in square subpixels, fits 31 bits.
+const MODEST: i32 = 124;
 
 /// The planes of a primitive over one tile.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -41,7 +45,11 @@ impl Setup {
 #[derive(Zeroable)]
 pub struct Triangles {
     pub setups: [Setup; LANES],
-    /// A bit for each that reaches into at most 4x4 pixels of the tile. Only those have the fields below.
+    /// A bit for each whose edge functions fit 32 bits. Only those have `edges` and `rect`, as in a [`Shape`].
+    pub modest: u16,
+    edges: [[Words; 3]; 3],
+    rect: [Words; 4],
+    /// A bit for each of those that reaches into at most 4x4 pixels of the tile. Only those have `spans`.
     pub tiny: u16,
     /// For the lower and the upper pair of blocks that it may touch, with a block that has no fragment left out: the
     /// masks, and then the blocks in the low bytes with their number in the top two bits.
@@ -49,6 +57,15 @@ pub struct Triangles {
 }
 
 impl Triangles {
+    /// Its rectangle may be empty.
+    #[inline(always)]
+    pub fn shape(&self, lane: usize) -> Shape<3> {
+        let of = |words: &Words| words.0[lane] as i32;
+        let edge = |[dx, dy, offset]: &[Words; 3]| HalfPlane { dx: of(dx), dy: of(dy), offset: of(offset) };
+        let ([a, b, c], [x0, y0, x1, y1]) = (&self.edges, &self.rect);
+        Shape { edges: [edge(a), edge(b), edge(c)], rect: Rect { x0: of(x0), y0: of(y0), x1: of(x1), y1: of(y1) } }
+    }
+
     #[inline(always)]
     pub fn spans(&self, lane: usize) -> [(u32, u32); 2] {
         let [[a, b], [c, d]] = &self.spans;
@@ -92,20 +109,25 @@ pub fn set_up<S: Isa>(s: S, corners: &[[&Vec4; 3]; LANES], area: Rect, out: &mut
     // The pixels whose centres are in the bounding box, from the first to beyond the last.
     let (x0, x1) = ((x[0].min(x[1]).min(x[2]) + 255) >> 8, (x[0].max(x[1]).max(x[2]) + 255) >> 8);
     let (y0, y1) = ((y[0].min(y[1]).min(y[2]) + 255) >> 8, (y[0].max(y[1]).max(y[2]) + 255) >> 8);
-    // The edge functions of a triangle no larger than a tile fit 32 bits.
-    let modest = (x1 - x0).max(y1 - y0).simd_le(TILE as i32);
+    let modest = (x1 - x0).max(y1 - y0).simd_le(MODEST);
     let (x0, y0) = (x0.max(0), y0.max(0));
     let (columns, rows) = ((x1.min(area.width() as i32) - x0).max(0), (y1.min(area.height() as i32) - y0).max(0));
     out.tiny = (modest & columns.max(rows).simd_le(4)).to_bitmask() as u16;
-    if out.tiny == 0 {
+    out.modest = modest.to_bitmask() as u16;
+    if out.modest == 0 {
         return;
     }
+    out.rect = [Words::of(x0), Words::of(y0), Words::of(x0 + columns), Words::of(y0 + rows)];
     let (mut values, mut across, mut up) = (x, x, x);
     for i in 0..3 {
         let (a, b) = (y[i] - y[(i + 1) % 3], x[(i + 1) % 3] - x[i]);
         // -1 for a right or top edge.
         let side = ((a << 15) + b - 1) >> 31;
         (values[i], across[i], up[i]) = ((a * ((x0 << 8) - x[i]) + b * ((y0 << 8) - y[i]) + side) >> 8, a, b);
+        out.edges[i] = [Words::of(a), Words::of(b), Words::of(values[i] - a * x0 - b * y0)];
+    }
+    if out.tiny == 0 {
+        return;
     }
     let mut outside = I::splat(s, 0).cast_unsigned();
     for _ in 0..4 {

@@ -63,23 +63,19 @@ impl Binner {
     }
 }
 
-/// An anticlockwise triangle for the tile at `origin`. The shape's rectangle is in window coordinates.
+/// An anticlockwise triangle for the tile at `origin`. The shape's rectangle is in window coordinates. The edges in
+/// `smooth` move out by half a pixel, to take in every pixel that they partly cover.
 #[inline(always)]
-pub(super) fn shape(corners: [Window; 3], origin: [i32; 2]) -> Shape<3> {
+pub(super) fn shape(corners: [Window; 3], origin: [i32; 2], smooth: u32) -> Shape<3> {
     let [a, b, c] = corners;
-    Shape {
-        edges: edges(&[a.relative_to(origin), b.relative_to(origin), c.relative_to(origin)]),
-        rect: bounding_box(&corners, 0),
+    let mut edges = edges(&[a.relative_to(origin), b.relative_to(origin), c.relative_to(origin)]);
+    if smooth != 0 {
+        for (i, edge) in edges.iter_mut().enumerate() {
+            edge.at += i64::from(smooth >> i & 1) * (edge.length() * (SUBPIXELS / 2) as f32) as i64;
+        }
     }
-}
-
-/// Moves the `boundary` edges of a triangle out by half a pixel, to take in every pixel that it partly covers.
-pub(super) fn widen(shape: &mut Shape<3>, boundary: u32) {
-    let Rect { x0, y0, x1, y1 } = shape.rect;
-    shape.rect = Rect { x0: x0 - 1, y0: y0 - 1, x1: x1 + 1, y1: y1 + 1 };
-    for (i, edge) in shape.edges.iter_mut().enumerate() {
-        edge.at += i64::from(boundary >> i & 1) * (edge.length() * (SUBPIXELS / 2) as f32) as i64;
-    }
+    let rect = bounding_box(&corners, if smooth == 0 { 0 } else { SUBPIXELS });
+    Shape { edges: [edges[0].half_plane(), edges[1].half_plane(), edges[2].half_plane()], rect }
 }
 
 /// For `Coverage::Edges`: the distance in pixels inside each boundary edge, plus a half.

@@ -6,7 +6,7 @@ use super::scan::{Shape, scan};
 use super::setup::{Setup, Triangles, set_up};
 use super::spans::{Room, mask_of_rows};
 use super::tile::Locks;
-use super::{ImagePixels, PolygonMode, Window, line, point, triangle};
+use super::{ImagePixels, PolygonMode, State, Window, line, point, triangle};
 use crate::fragment::{Coverage, Gradient};
 use crate::image::Tile;
 use crate::math::{Rect, Vec4};
@@ -36,11 +36,16 @@ impl<'a> Walk<'a, '_> {
         (style, self.bins.window_of(mesh))
     }
 
-    /// Writes the spans of a shape whose rectangle is in window coordinates, and returns how many there are.
+    /// Cuts a shape whose rectangle is in window coordinates to `bounds`, and to the tile.
     #[inline(always)]
-    fn scan<S: Isa, const EDGES: usize>(&mut self, s: S, mut shape: Shape<EDGES>, bounds: Rect) -> usize {
-        shape.rect = self.place.local(shape.rect.intersect(bounds));
-        if shape.rect.is_empty() { 0 } else { scan(s, &shape, &mut self.pending.room()) }
+    fn within<const EDGES: usize>(&self, shape: Shape<EDGES>, bounds: Rect) -> Shape<EDGES> {
+        Shape { rect: self.place.local(shape.rect.intersect(bounds)), ..shape }
+    }
+
+    /// Writes the spans of a shape, and returns how many there are.
+    #[inline(always)]
+    fn scan<S: Isa, const EDGES: usize>(&mut self, s: S, shape: &Shape<EDGES>) -> usize {
+        if shape.rect.is_empty() { 0 } else { scan(s, shape, &mut self.pending.room()) }
     }
 
     #[inline(always)]
@@ -99,7 +104,15 @@ impl<'a> Walk<'a, '_> {
                     }
                     lane += tiny;
                 } else {
-                    let count = self.scan_triangle(s, style, primitives[lane], &corners[lane], &mut group.setups[lane]);
+                    let shape = if plain && group.modest >> lane & 1 != 0 {
+                        group.shape(lane)
+                    } else {
+                        self.exact_shape(style, primitives[lane], &corners[lane])
+                    };
+                    let count = self.scan(s, &shape);
+                    if !plain {
+                        self.offset_and_stipple(&style.raster, count, &mut group.setups[lane]);
+                    }
                     self.add(s, count, &group.setups[lane], primitives[lane]);
                     lane += 1;
                 }
@@ -108,21 +121,15 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
-    #[simd]
-    fn scan_triangle<S: Isa>(
-        &mut self,
-        s: S,
-        style: &Style,
-        primitive: &Primitive,
-        corners: &[&Vec4; 3],
-        setup: &mut Setup,
-    ) -> usize {
+    /// For a triangle that [`Triangles`] has no shape for, or not the right one.
+    #[inline(always)]
+    fn exact_shape(&self, style: &Style, primitive: &Primitive, corners: &[&Vec4; 3]) -> Shape<3> {
         let corners = [Window::load(corners[0]), Window::load(corners[1]), Window::load(corners[2])];
-        let (mut shape, state) = (triangle::shape(corners, self.place.origin()), &*style.raster);
-        if primitive.kind() == Kind::SmoothTriangle {
-            triangle::widen(&mut shape, primitive.detail());
-        }
-        let count = self.scan(s, shape, style.polygon_bounds);
+        let smooth = if primitive.kind() == Kind::SmoothTriangle { primitive.detail() } else { 0 };
+        self.within(triangle::shape(corners, self.place.origin(), smooth), style.polygon_bounds)
+    }
+
+    fn offset_and_stipple(&mut self, state: &State, count: usize, setup: &mut Setup) {
         if state.polygon_offset.enabled[PolygonMode::Fill as usize] {
             setup.depth =
                 setup.depth + Gradient::constant(triangle::offset_units(setup.depth.slope(), &state.polygon_offset));
@@ -130,7 +137,6 @@ impl<'a> Walk<'a, '_> {
         if let Some(pattern) = &state.polygon_stipple {
             self.pending.room().thin(count, |block| mask_of_rows(block, |x, y| (pattern[y % 32] >> (x % 32)) as u16));
         }
-        count
     }
 
     /// Draws the lines or points that `numbers` starts with, as far as they have one mesh. Returns how many those are.
@@ -141,12 +147,22 @@ impl<'a> Walk<'a, '_> {
         let (style, window) = self.open(s, first);
         let (state, mut taken) = (&*style.raster, 0);
         let corner = |primitive: &Primitive, i: usize| Window::load(&window[primitive.vertices[i] as usize]);
-        let alike =
-            numbers.iter().map(|&number| &primitives[number as usize]).take_while(|p| p.group() == first.group());
+        // Points and segments are often scattered, so ask early for each, and then for its vertex.
+        let (colors, step) = self.bins.attributes_of(first.mesh())[0];
+        let alike = numbers.iter().enumerate().map_while(|(i, &number)| {
+            if let Some(&later) = numbers.get(i + 12) {
+                prefetch(primitives.as_ptr().wrapping_add(later as usize));
+            }
+            if let Some(soon) = numbers.get(i + 6).and_then(|&soon| primitives.get(soon as usize)) {
+                prefetch(window.as_ptr().wrapping_add(soon.vertices[1] as usize));
+                prefetch(colors.as_ptr().wrapping_add((soon.vertices[1] as usize).wrapping_mul(step)));
+            }
+            Some(&primitives[number as usize]).filter(|primitive| primitive.group() == first.group())
+        });
         if first.kind() == Kind::Point {
             for primitive in alike {
                 let (shape, setup) = point::prepare(corner(primitive, 0), origin, primitive.detail(), state);
-                let count = self.scan(s, shape, style.bounds);
+                let count = self.scan(s, &self.within(shape, style.bounds));
                 self.add(s, count, &setup, primitive);
                 taken += 1;
             }
@@ -156,10 +172,10 @@ impl<'a> Walk<'a, '_> {
             let ends = [corner(primitive, 0), corner(primitive, 1)];
             let (count, setup) = if state.line_smooth {
                 let (shape, setup) = line::prepare_smooth(ends, origin, style.half_width);
-                (self.scan(s, shape, style.bounds), setup)
+                (self.scan(s, &self.within(shape, style.bounds)), setup)
             } else {
                 let (shape, setup) = line::prepare(ends, origin, style.half_width);
-                (self.scan(s, shape, style.bounds), setup)
+                (self.scan(s, &self.within(shape, style.bounds)), setup)
             };
             if let Some(stipple) = state.line_stipple {
                 self.pending.room().thin(count, line::stipple(ends, origin, stipple, primitive.detail()));
@@ -196,7 +212,7 @@ impl<'a> Walk<'a, '_> {
             }
         };
         self.pending.open(s, self.place, self.locks, (self.at, mesh, Coverage::Full, source));
-        let count = self.scan(s, Shape { edges: [], rect: part }, part);
+        let count = self.scan(s, &Shape { edges: [], rect: self.place.local(part) });
         if let ImagePixels::Bitmap(bits) = pixels {
             keep_set_bits(&mut self.pending.room(), count, bits, rect, [x, y]);
         }

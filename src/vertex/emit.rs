@@ -136,9 +136,9 @@ impl Emitter<'_> {
             && state.point_attenuation != [1.0, 0.0, 0.0]
         {
             let position = self.work.inputs.value(Attribute::POSITION, self.segment.vertices.start + vertex);
-            let [x, y, z, _] = self.work.modelview.transform(position);
-            let square = x * x + y * y + z * z;
-            size /= (constant + linear * square.sqrt() + quadratic * square).sqrt();
+            // The distance from the plane of the eye, as in Mesa: programs were tuned on that.
+            let distance = self.work.modelview.transform(position)[2].abs();
+            size /= (constant + (linear + quadratic * distance) * distance).sqrt();
         }
         self.binner.point_size(size.min(state.point_size_range[1]).max(state.point_size_range[0]))
     }

@@ -65,7 +65,7 @@ pub fn sample_faces<S: Isa>(
     scratch: &mut LevelScratch,
     out: &mut [ColorBlock; BATCH],
 ) {
-    let LevelScratch { taps, faces } = scratch;
+    let LevelScratch { taps, faces, .. } = scratch;
     for (face, texels) in texture.images[6 * level..][..6].iter().enumerate() {
         let blocks = Blocks(blocks.0 & faces.blocks[face]);
         if blocks.0 != 0 {

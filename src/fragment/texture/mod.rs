@@ -6,6 +6,7 @@
 mod cube;
 mod direct;
 mod general;
+mod sparse;
 
 use super::batch::{BATCH, Batch, Register};
 use super::color::{Color, ColorBlock, PackedColor};
@@ -46,6 +47,7 @@ pub struct SamplerScratch {
 struct LevelScratch {
     taps: direct::Taps,
     faces: cube::Faces,
+    sparse: sparse::Sparse,
 }
 
 /// Fills the texel register of stage `number`, whose coordinates are in the batch.
@@ -53,6 +55,7 @@ struct LevelScratch {
 pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Batch) {
     let (texture, all) = (&*stage.texture, (u32::MAX << batch.count() ^ u32::MAX) as u16);
     let SamplerScratch { coordinates, level: scratch, coarser } = &mut batch.sampler;
+    scratch.sparse.survey(&batch.masks, batch.len);
     if texture.kind == TextureKind::Cube {
         cube::choose_faces(s, coordinates, &batch.masks[..batch.len], &mut scratch.faces);
     }
@@ -174,7 +177,11 @@ fn sample_level<S: Isa>(
         cube::sample_faces(s, texture, level, filter, blocks, scratch, out);
     } else {
         let image = Image { texture, texels: &texture.images[level], filter };
-        image.sample(s, blocks, coordinates, &mut scratch.taps, out);
+        if scratch.sparse.pays && image.dimensions() <= 2 && texture.compare.is_none() {
+            scratch.sparse.sample(s, &image, blocks, coordinates, &mut scratch.taps, out);
+        } else {
+            image.sample(s, blocks, coordinates, &mut scratch.taps, out);
+        }
     }
 }
 
