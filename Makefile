@@ -82,4 +82,4 @@ clean: ## remove everything that was built
 help:
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 12
 
-include c_tests/harness/rules.mk c_tests/model/rules.mk benches/rules.mk packaging/rules.mk
+include c_tests/harness/rules.mk c_tests/model/rules.mk fuzz/rules.mk benches/rules.mk packaging/rules.mk

@@ -116,6 +116,21 @@ static void draw_passes(void) {
     EXTENSION(glUnlockArraysEXT)();
 }
 
+/* The lit mesh three times, adding the light from another side in each pass. */
+static void draw_lit_passes(void) {
+    static const GLfloat towards[3][4] = {{-0.5f, 0.6f, 1, 0}, {1, 0.2f, 0.1f, 0}, {0, -1, 0.1f, 0}};
+    view_hills();
+    lock();
+    glBlendFunc(GL_ONE, GL_ONE);
+    for (int pass = 0; pass < 3; pass++) {
+        (pass ? glEnable : glDisable)(GL_BLEND);
+        glDepthFunc(pass ? GL_EQUAL : GL_LESS);
+        glLightfv(GL_LIGHT0, GL_POSITION, towards[pass]);
+        draw_grid(&mesh);
+    }
+    EXTENSION(glUnlockArraysEXT)();
+}
+
 const Workload mesh_workloads[] = {
     {"mesh-immediate", prepare_arrays, .draw = draw_immediate},
     {"mesh-arrays", prepare_arrays, .draw = draw_arrays},
@@ -125,6 +140,7 @@ const Workload mesh_workloads[] = {
     {"mesh-ibm", prepare_ibm, .draw = draw_arrays},
     {"mesh-buffer", prepare_buffer, .draw = draw_arrays},
     {"mesh-list", prepare_list, .draw = draw_list},
+    {"mesh-lit-passes", prepare_arrays, .draw = draw_lit_passes},
     {"mesh-passes", prepare_passes, .draw = draw_passes},
     {"calls-arrays", prepare_arrays, draw_arrays, .starts_idle = true},
     {"calls-ibm", prepare_ibm, draw_arrays, .starts_idle = true},

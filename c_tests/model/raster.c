@@ -48,6 +48,8 @@ static void emit(const Shape *s, double x, double y) {
     const double step = 1e-4, near_x = x + slack(latitude.lod_place), near_y = y + slack(latitude.lod_place);
     Values here = values_at(s, x, y), near = values_at(s, near_x, near_y);
     Values right = values_at(s, near_x + step, near_y), above = values_at(s, near_x, near_y + step);
+    const double reach = latitude.lod_place ? 1.5 : 0;
+    Values in_block = values_at(s, x + 1.5 - s->column % 4 + slack(reach), y + 1.5 - s->row % 4 + slack(reach));
     /* 3.8.8 measures along a line, where steps in x and y see less. Steps along its major axis see more. */
     double dx = fabs(s->x[1] - s->x[0]), dy = fabs(s->y[1] - s->y[0]);
     double seen = s->count == 2 ? pow(fmax(dx, dy) / hypot(dx, dy), slack(latitude.line) > 0 ? 2 : 1) : 1;
@@ -58,6 +60,7 @@ static void emit(const Shape *s, double x, double y) {
             Footprint *p = &f.footprints[unit];
             p->at[c] = here.coordinates[unit][c], p->near[c] = near.coordinates[unit][c], p->step = step * seen;
             p->right[c] = right.coordinates[unit][c], p->above[c] = above.coordinates[unit][c];
+            p->in_block[c] = in_block.coordinates[unit][c];
         }
     }
     apply_fragment(s->draw, &f, s->pixel);

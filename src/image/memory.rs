@@ -6,6 +6,7 @@
 use super::OutOfMemory;
 pub use super::cushion::admit;
 use bytemuck::Zeroable;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 static TURNOVER: AtomicU64 = AtomicU64::new(0);
@@ -23,7 +24,13 @@ pub fn turnover() -> u64 {
 
 #[cold]
 pub fn out_of_memory() -> ! {
-    std::panic::resume_unwind(Box::new(OutOfMemory))
+    resume_unwind(Box::new(OutOfMemory))
+}
+
+/// Runs `work`, for a caller that has to tidy up if it runs out of memory.
+pub fn attempt<T>(work: impl FnOnce() -> T) -> Result<T, OutOfMemory> {
+    catch_unwind(AssertUnwindSafe(work))
+        .map_err(|payload| if payload.is::<OutOfMemory>() { OutOfMemory } else { resume_unwind(payload) })
 }
 
 pub fn zeroed_box<T: Zeroable>() -> Box<T> {

@@ -160,7 +160,8 @@ impl Pending {
         bins: usize,
     ) -> bool {
         let (mut len, mut number) = (self.len, self.primitives);
-        for lane in lanes.start..lanes.end.min(LANES) {
+        for lane in lanes {
+            let lane = lane % LANES;
             self.keep(number, &group.setups[lane], primitives[lane], bins);
             let end = self.spans.write_tiny(len, number as u16, group.spans(lane));
             (number, len) = (number + usize::from(end != len), end);

@@ -49,9 +49,9 @@ impl Draws {
         self.indices.clear();
     }
 
-    /// The size of the vertices and indices that were copied.
+    /// The size of the vertices that were copied.
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.values[..]) + size_of_val(&self.indices[..])
+        size_of_val(&self.values[..])
     }
 
     pub(super) fn inputs(&self, draw: &Draw) -> Inputs<'_> {

@@ -124,14 +124,14 @@ impl Context {
         if compiler.known.is_empty() && compiler.batch.runs.is_empty() {
             return Ok(());
         }
-        let mesh = Mesh::new(compiler);
+        let mesh = crate::image::memory::attempt(|| Mesh::new(compiler));
         if compiler.batch.limit > 2 * MESH_VERTICES {
             compiler.batch = Batch::default();
         }
         compiler.batch.restart(&mut compiler.current, current::ALL);
         compiler.inherited.clear();
         compiler.block = compiler.block.map(|(topology, _)| (topology, 0));
-        let mesh = mesh?;
+        let mesh = mesh??;
         self.append_to_list(true, Box::new(move |context| context.replay_mesh(&mesh))).map(drop)
     }
 

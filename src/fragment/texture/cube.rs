@@ -7,6 +7,9 @@ use crate::fragment::{Filter, Texture};
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 
+/// The middle 2x2 pixels of a block.
+const CENTRE: u16 = 0x0660;
+
 #[derive(Zeroable)]
 pub struct Faces {
     /// For each face, the blocks that use it.
@@ -28,7 +31,8 @@ pub fn choose_faces<S: Isa>(s: S, directions: &mut Coordinates, masks: &[u16], f
         let on_y = !on_z & y.abs().simd_ge(x.abs());
         let major = on_z.select(z, on_y.select(y, x));
         let scale = F::splat(s, 1.0) / major.abs();
-        let first = mask.trailing_zeros() as usize % LANES;
+        // The level of detail is measured at the centre, so a fragment there chooses the face if there is one.
+        let first = (if mask & CENTRE != 0 { mask & CENTRE } else { mask }).trailing_zeros() as usize % LANES;
         let to_plane = F::splat(s, 1.0)
             / if on_z.test(first) {
                 z

@@ -1,0 +1,20 @@
+# The slow searches for faults, which CI leaves out. See docs/testing.md.
+
+FUZZ_SECONDS = 1800
+# An allocation that is refused must come back as null, and the largest valid objects take hundreds of megabytes.
+FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -max_len=3000 -len_control=0 -timeout=60 -rss_limit_mb=6000 \
+	-malloc_limit_mb=2147483647 -print_final_stats=1
+
+.PHONY: fuzz memcheck
+
+# Sanitizers are unstable in Rust, and RUSTC_BOOTSTRAP lets a stable compiler use them.
+fuzz: ## fuzz sequences of calls under AddressSanitizer for FUZZ_SECONDS; needs cargo-fuzz
+	RUSTC_BOOTSTRAP=1 ASAN_OPTIONS=allocator_may_return_null=1 \
+		$(CARGO) fuzz run --no-trace-compares --codegen-units 64 calls $(FINDING) -- $(FUZZ_OPTIONS)
+
+VALGRIND = valgrind -q --error-exitcode=1 --trace-children=yes --trace-children-skip=/usr/*,/bin/* \
+	--leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite --fair-sched=yes
+
+memcheck: ## the C tests under valgrind
+	@scripts/require $(C_PACKAGES) $(TEST_PACKAGES) valgrind
+	@$(MAKE) c-test UNDER='$(VALGRIND)'
