@@ -85,3 +85,13 @@ TEST(accumulation_obeys_the_scissor_and_the_colour_mask, ACCUMULATING, .evergl_o
     CHECK_COLOUR(0, 0, 150, 5, 0x8080FFFF);
     REFUSED(GL_INVALID_ENUM, glAccum(GL_MODULATE, 1));
 }
+
+/* With one rounding at the end, these layers would settle at 86. */
+TEST(faint_layers_settle_where_each_product_rounds_to_the_same_step) {
+    glClear(GL_COLOR_BUFFER_BIT);
+    glEnable(GL_BLEND);
+    glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
+    glColor4ub(100, 0, 0, 9);
+    for (int layer = 0; layer < 200; layer++) glRectf(-1, -1, 1, 1);
+    CHECK_PIXEL(5, 5, 100, 0, 0);
+}

@@ -11,10 +11,10 @@ enum { TOLERANCE = 8, MOST_PIXELS = WIDTH * HEIGHT / 40, MOST_SCENES_IN_100 = 10
 static Scene scene;
 static Picture ours, theirs;
 
-/* Leaves out where Mesa 22.3 departs from the specification: it lights (x, y, z, w) as (x, y, z), cuts borders off
- * textures, fogs the colour sum before it clamps it, and gets some two-sided colour materials wrong. */
+/* Leaves out where Mesa 22.3 departs from the specification: it cuts borders off textures, fogs the colour sum
+ * before it clamps it, and gets some two-sided colour materials wrong. */
 static void draw(int seed, Picture *picture) {
-    make_scene(&scene, seed, ALL_FEATURES & ~FEATURE(homogeneous) & ~FEATURE(borders));
+    make_scene(&scene, seed, ALL_FEATURES & ~FEATURE(borders));
     for (Draw *d = scene.draws; d < scene.draws + DRAWS; d++) {
         if (d->fog) d->color_sum = d->separate_specular = false;
         if (d->tracked) d->two_sided = false;

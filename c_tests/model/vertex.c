@@ -37,7 +37,7 @@ static Material material_of(const Draw *d, const Vertex *v, int face) {
     return m;
 }
 
-/* 2.14.1 */
+/* 2.14.1, but without dividing by the w of `eye`: see docs/compatibility.md. */
 static void light(const Draw *d, Material m, const double eye[4], const double n[3], Color primary, Color secondary) {
     double to_eye[3] = {0, 0, 1}, *highlights = d->separate_specular ? secondary : primary;
     for (int c = 0; c < 3 && d->local_viewer; c++) to_eye[c] = -eye[c];
@@ -48,7 +48,7 @@ static void light(const Draw *d, Material m, const double eye[4], const double n
         if (!l->enabled) continue;
         double to_light[3], halfway[3], axis[3] = {l->direction[0], l->direction[1], l->direction[2]}, strength = 1;
         for (int c = 0; c < 3; c++)
-            to_light[c] = l->position[3] ? l->position[c] / l->position[3] - eye[c] / eye[3] : l->position[c];
+            to_light[c] = l->position[3] ? l->position[c] / l->position[3] - eye[c] : l->position[c];
         double distance = normalize(to_light);
         if (l->position[3]) strength /= l->attenuation[0] + distance * (l->attenuation[1] + distance * l->attenuation[2]);
         normalize(axis);

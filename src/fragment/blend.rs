@@ -1,12 +1,18 @@
 //! Blending, logical operations and the write mask (OpenGL 1.5, sections 4.1.8 to 4.2.2).
+//!
+//! Blending works on the eight bits that a buffer holds, and rounds each product to them, as llvmpipe does. A hundred
+//! faint layers magnify any difference in rounding until it shows.
 
 use super::batch::Batch;
-use super::color::{Color, PackedColor};
+use super::color::{ByteColor, Color, PackedColor};
 use super::depth_stencil::{load, store};
 use super::{BlendEquation, BlendFactor, BlendFunction, LogicOp, Program, State};
 use crate::image::TileBlocks;
 use crate::simd::ONE;
 use crate::simd::prelude::*;
+use fearless_simd::u8x64;
+
+const ALPHA: u32 = 0xff00_0000;
 
 /// How a fragment's colour reaches the buffer.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +36,6 @@ const fn adding(source: BlendFactor, destination: BlendFactor) -> BlendFunction 
 impl Output {
     pub fn new(state: &State) -> Output {
         const COPY: LogicOp = LogicOp(0b0011);
-        const ALPHA: u32 = 0xff00_0000;
         let opaque = |factor| match factor {
             BlendFactor::DestinationAlpha => BlendFactor::One,
             BlendFactor::OneMinusDestinationAlpha | BlendFactor::SourceAlphaSaturate => BlendFactor::Zero,
@@ -98,7 +103,7 @@ pub fn write_colors<S: Isa>(s: S, program: &Program, batch: &Batch, pixels: &mut
         ($function:ident: $(($source:ident, $destination:ident)),+) => {$(
             if $function == adding($source, $destination) {
                 return write_spans!(s, batch, pixels, |source, old| {
-                    blend(adding($source, $destination), source, Color::from_pixels(s, old), source).to_pixels()
+                    blend(adding($source, $destination), source.to_bytes(), old, source)
                 });
             }
         )+};
@@ -122,12 +127,12 @@ pub fn write_colors<S: Isa>(s: S, program: &Program, batch: &Batch, pixels: &mut
             Operation::Replace => source.to_pixels(),
             Operation::Logic(op) => logic(op, source.to_pixels(), old),
             Operation::Blend { rgb, alpha, constant } => {
-                let (destination, constant) = (Color::from_pixels(s, old), Color::splat(s, constant));
-                let mut color = blend(rgb, source, destination, constant);
+                let (source, constant) = (source.to_bytes(), Color::splat(s, constant));
+                let mut pixels = blend(rgb, source, old, constant);
                 if alpha != rgb {
-                    color = color.with_alpha(blend(alpha, source, destination, constant));
+                    pixels = pixels & !ALPHA as i32 | blend(alpha, source, old, constant) & ALPHA as i32;
                 }
-                color.to_pixels()
+                pixels
             }
         };
         old ^ ((old ^ new) & mask as i32)
@@ -142,34 +147,33 @@ fn logic<S: Isa>(op: LogicOp, source: I<S>, destination: I<S>) -> I<S> {
 }
 
 #[inline(always)]
-fn blend<S: Isa>(function: BlendFunction, source: Color<S>, destination: Color<S>, constant: Color<S>) -> Color<S> {
-    if function == adding(BlendFactor::SourceAlpha, BlendFactor::OneMinusSourceAlpha) {
-        return destination.lerp(source, source.alpha());
-    }
-    let a = weigh(source, function.source, source, destination, constant);
-    let b = weigh(destination, function.destination, source, destination, constant);
+fn blend<S: Isa>(function: BlendFunction, source: ByteColor<S>, old: I<S>, constant: Color<S>) -> I<S> {
+    let (new, stored) = (source.to_pixels(), ByteColor::from_pixels(old));
+    let a: u8x64<S> = weigh((new, source), function.source, source, stored, constant).bitcast();
+    let b: u8x64<S> = weigh((old, stored), function.destination, source, stored, constant).bitcast();
     match function.equation {
-        BlendEquation::Add => a.plus(b),
-        BlendEquation::Subtract => a.minus(b),
-        BlendEquation::ReverseSubtract => b.minus(a),
-        BlendEquation::Min => source.min(destination),
-        BlendEquation::Max => source.max(destination),
+        BlendEquation::Add => a.saturating_add(b),
+        BlendEquation::Subtract => a.saturating_sub(b),
+        BlendEquation::ReverseSubtract => b.saturating_sub(a),
+        BlendEquation::Min => new.bitcast::<u8x64<S>>().min(old.bitcast::<u8x64<S>>()),
+        BlendEquation::Max => new.bitcast::<u8x64<S>>().max(old.bitcast::<u8x64<S>>()),
     }
+    .bitcast()
 }
 
-/// `color` times a factor of table 4.1.
+/// A colour, given in both its forms, times a factor of table 4.1.
 #[inline(always)]
 fn weigh<S: Isa>(
-    color: Color<S>,
+    (pixels, bytes): (I<S>, ByteColor<S>),
     factor: BlendFactor,
-    source: Color<S>,
-    destination: Color<S>,
+    source: ByteColor<S>,
+    destination: ByteColor<S>,
     constant: Color<S>,
-) -> Color<S> {
-    let s = color.blue_red.simd;
-    color.times(match factor {
-        BlendFactor::Zero => return Color::gray(H::splat(s, 0)),
-        BlendFactor::One => return color,
+) -> I<S> {
+    let (s, source, destination) = (pixels.simd, source.to_color(), destination.to_color());
+    let factor = match factor {
+        BlendFactor::Zero => return I::splat(s, 0),
+        BlendFactor::One => return pixels,
         BlendFactor::SourceColor => source,
         BlendFactor::OneMinusSourceColor => source.one_minus(),
         BlendFactor::DestinationColor => destination,
@@ -185,5 +189,6 @@ fn weigh<S: Isa>(
         BlendFactor::SourceAlphaSaturate => {
             source.min(destination.one_minus()).alpha().with_alpha(Color::gray(H::splat(s, ONE)))
         }
-    })
+    };
+    bytes.times(factor).to_pixels()
 }

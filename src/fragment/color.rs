@@ -128,9 +128,13 @@ impl<S: Isa> Color<S> {
     }
 
     #[inline(always)]
+    pub fn to_bytes(self) -> ByteColor<S> {
+        ByteColor(Color::gray(H::splat(self.blue_red.simd, 255))).times(self)
+    }
+
+    #[inline(always)]
     pub fn to_pixels(self) -> I<S> {
-        let bytes = self.times(Color::gray(H::splat(self.blue_red.simd, 255)));
-        (bytes.blue_red | bytes.green_alpha << 8).bitcast()
+        self.to_bytes().to_pixels()
     }
 
     #[inline(always)]
@@ -169,5 +173,36 @@ impl<S: Isa> Color<S> {
             blue_red: mask.select(self.blue_red.bitcast::<I<S>>(), other.blue_red.bitcast()).bitcast(),
             green_alpha: mask.select(self.green_alpha.bitcast::<I<S>>(), other.green_alpha.bitcast()).bitcast(),
         }
+    }
+}
+
+/// The colours of a block, with channels that run to 255.
+#[derive(Clone, Copy)]
+pub struct ByteColor<S: Isa>(Color<S>);
+
+impl<S: Isa> ByteColor<S> {
+    #[inline(always)]
+    pub fn from_pixels(pixels: I<S>) -> ByteColor<S> {
+        let halves: H<S> = pixels.bitcast();
+        ByteColor(Color { blue_red: halves & 0xff, green_alpha: (halves.cast_unsigned() >> 8).cast_signed() })
+    }
+
+    #[inline(always)]
+    pub fn to_pixels(self) -> I<S> {
+        (self.0.blue_red | self.0.green_alpha << 8).bitcast()
+    }
+
+    #[inline(always)]
+    pub fn to_color(self) -> Color<S> {
+        let (even, odd) = (self.0.blue_red * 257, self.0.green_alpha * 257);
+        Color {
+            blue_red: (even.cast_unsigned() >> 1).cast_signed(),
+            green_alpha: (odd.cast_unsigned() >> 1).cast_signed(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn times(self, factor: Color<S>) -> ByteColor<S> {
+        ByteColor(self.0.times(factor))
     }
 }

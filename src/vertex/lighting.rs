@@ -105,12 +105,9 @@ pub fn light<S: Isa>(
         let at = group * LANES;
         let (mut normal, mut eye) = (to_eye.apply(s, normals.load(s, at)), [zero; 3]);
         if let Some(positions) = &positions {
-            let [x, y, z, w] = transform(&positions.load(s, at), &modelview);
+            // Section 2.14.1 divides by w. Mesa does not, and programs were tuned on it.
+            let [x, y, z, _] = transform(&positions.load(s, at), &modelview);
             eye = [x, y, z];
-            if w.simd_ne(1.0).any_true() {
-                // A vertex at infinity is taken to be very far away.
-                eye = scale3(eye, w.simd_eq(0.0).select(F::splat(s, 1e9), F::splat(s, 1.0) / w));
-            }
         }
         let mut packed = [[zero; 4]; 2];
         for (side, [ambient, diffuse, specular, emission, shininess]) in materials.iter().enumerate().take(sides) {

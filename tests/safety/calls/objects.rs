@@ -115,7 +115,7 @@ fn map_buffer(p: &mut Program) {
     }
 }
 
-fn ask_query(p: &mut Program, name: u32) {
+fn ask_query(p: &mut Program, name: i32) {
     gl!(p, p.one_of(&["GetQueryObjectiv", "GetQueryObjectuiv"]), name, p.numbered(QUERY_RESULT, 2), p.room(4));
 }
 
