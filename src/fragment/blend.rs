@@ -3,9 +3,10 @@
 //! Blending works on the eight bits that a buffer holds, and rounds each product to them, as llvmpipe does. A hundred
 //! faint layers magnify any difference in rounding until it shows.
 
-use super::batch::Batch;
+use super::batch::{Batch, Finish};
 use super::color::{ByteColor, Color, PackedColor};
 use super::depth_stencil::{load, store};
+use super::interpolate::finished;
 use super::{BlendEquation, BlendFactor, BlendFunction, LogicOp, Program, State};
 use crate::image::TileBlocks;
 use crate::simd::ONE;
@@ -81,40 +82,48 @@ impl Output {
     }
 }
 
-/// For each span, stores `$new` over the covered pixels, given the shaded `$source` and the `$old` pixels.
-macro_rules! write_spans {
-    ($s:ident, $batch:ident, $pixels:ident, |$source:ident, $old:ident| $new:expr) => {{
-        let (result, registers) = ($batch.result, &$batch.registers);
-        for i in 0..$batch.count() {
-            let block = &mut $pixels[usize::from($batch.blocks[i])];
-            let ($source, $old) = (registers.get($s, result, i), load($s, block));
-            store(block, $s.select_by_bits($batch.masks[i], $new, $old));
-        }
-    }};
+/// Draws a shaded batch into one tile of a colour buffer.
+#[inline(always)]
+pub fn write_colors<S: Isa>(s: S, program: &Program, batch: &Batch, pixels: &mut TileBlocks) {
+    match batch.finish {
+        Finish::Nothing => write::<S, { Finish::Nothing as u8 }>(s, program, batch, pixels),
+        Finish::Mix => write::<S, { Finish::Mix as u8 }>(s, program, batch, pixels),
+        Finish::MixAndModulate => write::<S, { Finish::MixAndModulate as u8 }>(s, program, batch, pixels),
+    }
 }
 
-/// Draws a shaded batch into one tile of a colour buffer.
 #[simd]
-pub fn write_colors<S: Isa>(s: S, program: &Program, batch: &Batch, pixels: &mut TileBlocks) {
+fn write<S: Isa, const FINISH: u8>(s: S, program: &Program, batch: &Batch, pixels: &mut TileBlocks) {
+    let finish = [Finish::Nothing, Finish::Mix, Finish::MixAndModulate][usize::from(FINISH)];
+    // For each span, stores `$new` over the covered pixels, given the shaded `$source` and the `$old` pixels.
+    macro_rules! write_spans {
+        (|$source:ident, $old:ident| $new:expr) => {
+            for i in 0..batch.count() {
+                let block = &mut pixels[usize::from(batch.blocks[i])];
+                let ($source, $old) = (finished(s, batch, finish, i), load(s, block));
+                store(block, s.select_by_bits(batch.masks[i], $new, $old));
+            }
+        };
+    }
     use BlendFactor::*;
     let Output { operation, mask } = program.output;
     // Each of these pairs of factors gets a loop of its own.
     macro_rules! common {
         ($function:ident: $(($source:ident, $destination:ident)),+) => {$(
             if $function == adding($source, $destination) {
-                return write_spans!(s, batch, pixels, |source, old| {
+                return write_spans!(|source, old| {
                     blend(adding($source, $destination), source.to_bytes(), old, source)
                 });
             }
         )+};
     }
     match operation {
-        Operation::Replace if mask == u32::MAX && batch.result.is_uniform() => {
+        Operation::Replace if mask == u32::MAX && finish == Finish::Nothing && batch.result.is_uniform() => {
             let new = batch.registers.get(s, batch.result, 0).to_pixels();
-            return write_spans!(s, batch, pixels, |_source, old| new);
+            return write_spans!(|_source, old| new);
         }
         Operation::Replace if mask == u32::MAX => {
-            return write_spans!(s, batch, pixels, |source, old| source.to_pixels());
+            return write_spans!(|source, old| source.to_pixels());
         }
         Operation::Blend { rgb, alpha, .. } if mask == u32::MAX && rgb == alpha => {
             common!(rgb: (SourceAlpha, OneMinusSourceAlpha), (One, One), (SourceAlpha, One));
@@ -122,7 +131,7 @@ pub fn write_colors<S: Isa>(s: S, program: &Program, batch: &Batch, pixels: &mut
         }
         _ => {}
     }
-    write_spans!(s, batch, pixels, |source, old| {
+    write_spans!(|source, old| {
         let new = match operation {
             Operation::Replace => source.to_pixels(),
             Operation::Logic(op) => logic(op, source.to_pixels(), old),

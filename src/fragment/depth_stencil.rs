@@ -1,7 +1,6 @@
 //! The stencil and depth tests (OpenGL 1.5, sections 4.1.5 and 4.1.6).
 
-use super::batch::{Gradient, PRIMITIVES, Spans};
-use super::{Compare, Depth, State, Stencil, StencilOp};
+use super::{Compare, Depth, Planes, Spans, State, Stencil, StencilOp};
 use crate::image::{Block, DEPTH_MAX, TileBlocks};
 use crate::simd::prelude::*;
 
@@ -34,20 +33,9 @@ impl Comparer {
     }
 }
 
-/// What the tests need of a primitive.
-#[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
-#[repr(align(32))]
-pub struct DepthPlane {
-    /// In units of the depth buffer.
-    pub z: Gradient,
-    pub back_facing: bool,
-}
-
-impl DepthPlane {
-    #[inline(always)]
-    fn over<S: Isa>(&self, s: S, block: u8) -> I<S> {
-        s.round_to_int(crate::simd::limit(self.z.over(s, block), 0.0, DEPTH_MAX as f32))
-    }
+#[inline(always)]
+fn depths_of<S: Isa>(s: S, planes: &Planes, primitive: usize, block: u8) -> I<S> {
+    s.round_to_int(crate::simd::limit(planes.depth.get(primitive).over(s, block), 0.0, DEPTH_MAX as f32))
 }
 
 /// One tile of the buffers that the tests use.
@@ -70,13 +58,7 @@ pub(super) fn store<S: Isa>(block: &mut Block, value: I<S>) {
 
 /// Runs both tests on `spans` in order, updates the buffers, and clears the bits of the fragments that fail.
 #[inline(always)]
-pub fn test_fragments<S: Isa>(
-    s: S,
-    state: &State,
-    spans: &mut Spans,
-    planes: &[DepthPlane; PRIMITIVES],
-    buffers: TestBuffers,
-) {
+pub fn test_fragments<S: Isa>(s: S, state: &State, spans: &mut Spans, planes: &Planes, buffers: TestBuffers) {
     let mut buffers = buffers;
     if let Some([front, back]) = state.stencil
         && front == back
@@ -101,13 +83,7 @@ pub fn test_fragments<S: Isa>(
 /// Clears the bits of fragments that are sure to fail the depth test with no effect, whatever the alpha test lets
 /// the spans before them write.
 #[inline(always)]
-pub fn reject_hidden<S: Isa>(
-    s: S,
-    state: &State,
-    spans: &mut Spans,
-    planes: &[DepthPlane; PRIMITIVES],
-    buffers: TestBuffers,
-) {
+pub fn reject_hidden<S: Isa>(s: S, state: &State, spans: &mut Spans, planes: &Planes, buffers: TestBuffers) {
     if let (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: None }) = (state.depth, buffers)
         && test.compare != Compare::NotEqual
     {
@@ -120,7 +96,7 @@ fn test_depth<S: Isa, const WRITE: bool>(
     s: S,
     compare: Compare,
     spans: &mut Spans,
-    planes: &[DepthPlane; PRIMITIVES],
+    planes: &Planes,
     depths: &mut TileBlocks,
 ) {
     // The usual two comparisons need only the sign of a difference.
@@ -133,10 +109,10 @@ fn test_depth<S: Isa, const WRITE: bool>(
     macro_rules! test_each {
         (|$z:ident, $stored:ident| $signs:expr) => {{
             // Each depth is computed a turn early: one chain from plane to mask is too long for the CPU to overlap.
-            let mut next = planes[usize::from(spans.primitives[0]) % PRIMITIVES].over(s, spans.blocks[0]);
+            let mut next = depths_of(s, planes, spans.primitives[0].into(), spans.blocks[0]);
             let ahead = spans.blocks[1..].iter().zip(&spans.primitives[1..]);
             for ((mask, &at), (&next_at, &primitive)) in spans.masks.iter_mut().zip(spans.blocks).zip(ahead) {
-                let $z = std::mem::replace(&mut next, planes[usize::from(primitive) % PRIMITIVES].over(s, next_at));
+                let $z = std::mem::replace(&mut next, depths_of(s, planes, primitive.into(), next_at));
                 let block = &mut depths[usize::from(at)];
                 let $stored = load(s, block);
                 if WRITE {
@@ -166,30 +142,24 @@ fn mask_by_stencil<S: Isa>(s: S, test: &Stencil, spans: &mut Spans, stencils: &T
 }
 
 #[simd]
-fn test_both<S: Isa>(
-    s: S,
-    state: &State,
-    spans: &mut Spans,
-    planes: &[DepthPlane; PRIMITIVES],
-    mut buffers: TestBuffers,
-) {
+fn test_both<S: Isa>(s: S, state: &State, spans: &mut Spans, planes: &Planes, mut buffers: TestBuffers) {
     let depth = state.depth.unwrap_or(Depth { compare: Compare::Always, write: false });
     let comparer = Comparer::new(depth.compare);
     let faces = state.stencil.map(|faces| faces.map(|face| (face, Comparer::new(face.compare), face.writes())));
     for (mask, at, primitive) in spans.iter() {
-        let (plane, block, at) = (&planes[primitive], at, usize::from(at));
+        let (block, at) = (at, usize::from(at));
         let covered = M::from_bitmask(s, (*mask).into());
         let (mut z, mut near) = (I::splat(s, 0), covered);
         if let Some(depths) = &buffers.depth {
             z = match buffers.incoming {
                 Some(incoming) => load(s, &incoming[at]),
-                None => plane.over(s, block),
+                None => depths_of(s, planes, primitive, block),
             };
             near &= comparer.passes(z, load(s, &depths[at]));
         }
         let mut passed = near;
         if let (Some(faces), Some(stencils)) = (&faces, &mut buffers.stencil) {
-            let (face, comparer, writes) = &faces[usize::from(plane.back_facing)];
+            let (face, comparer, writes) = &faces[usize::from(planes.back_facing[primitive])];
             let old = load(s, &stencils[at]);
             let reference = I::splat(s, (face.reference & face.value_mask).into());
             let matched = comparer.passes(reference, old & i32::from(face.value_mask));

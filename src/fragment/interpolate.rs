@@ -1,55 +1,59 @@
 //! Perspective-correct weights of the vertices, and the colours that follow from them.
 
-use super::batch::{BATCH, Batch, Register, WEIGHT};
+use super::batch::{Batch, Finish, Register};
 use super::color::{Color, PackedColor};
+use super::planes::Planes;
+use super::varyings::WEIGHT;
 use crate::simd::prelude::*;
 
-/// Fills in the weights, if `weights` or the colour needs them, and the primary colour, if `color` and it is flat.
-/// Returns where that is; `None` says that it is smooth, and left to [`mix_colors`].
-/// With `coordinates`, it fills in the s and t of the first texture stage too, while the weights are in registers.
+/// What later stages need of the weights.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    /// [`Batch::weights`].
+    pub weights: bool,
+    /// [`Batch::shares`].
+    pub shares: bool,
+    /// The s and t of the first texture stage, found while the weights are in registers.
+    pub coordinates: bool,
+}
+
 #[inline(always)]
-pub fn interpolate<S: Isa>(s: S, batch: &mut Batch, color: bool, weights: bool, coordinates: bool) -> Option<Register> {
-    let first = batch.varyings[0].color[0];
-    let (mut slopes, mut steps) = (0, 0);
-    if color {
-        for varyings in &batch.varyings[..batch.primitives] {
-            let [at, second, third]: [u64; 3] = bytemuck::cast(varyings.color);
-            slopes |= second | third;
-            steps |= at ^ bytemuck::cast::<_, u64>(first);
-        }
+pub fn weigh<S: Isa>(s: S, planes: &Planes, batch: &mut Batch, wanted: Wanted) {
+    match (wanted.weights, wanted.shares, wanted.coordinates) {
+        (false, false, false) => {}
+        (false, true, false) => weigh_for::<S, false, true, false>(s, planes, batch),
+        (false, false, true) => weigh_for::<S, false, false, true>(s, planes, batch),
+        (false, true, true) => weigh_for::<S, false, true, true>(s, planes, batch),
+        (true, _, false) => weigh_for::<S, true, true, false>(s, planes, batch),
+        (true, false, true) => weigh_for::<S, true, false, true>(s, planes, batch),
+        (true, true, true) => weigh_for::<S, true, true, true>(s, planes, batch),
     }
-    match (weights || slopes != 0, coordinates) {
-        (true, true) => weigh::<S, true, true>(s, batch),
-        (true, false) => weigh::<S, true, false>(s, batch),
-        (false, true) => weigh::<S, false, true>(s, batch),
-        (false, false) => {}
-    }
-    if slopes != 0 {
-        return None;
-    }
-    if color {
-        if steps == 0 {
-            batch.registers.set(Register::PRIMARY, 0, Color::splat(s, first));
-            return Some(Register::PRIMARY.uniform());
-        }
-        for i in 0..batch.count() {
-            batch.registers.set(Register::PRIMARY, i, Color::splat_from(s, &batch.varyings_of(i).color[0]));
-        }
-    }
-    Some(Register::PRIMARY)
 }
 
 #[simd]
-fn weigh<S: Isa, const KEEP: bool, const COORDINATES: bool>(s: S, batch: &mut Batch) {
+fn weigh_for<S: Isa, const WEIGHTS: bool, const SHARES: bool, const COORDINATES: bool>(
+    s: S,
+    planes: &Planes,
+    batch: &mut Batch,
+) {
+    let [second, third, divisor] = &planes.weights;
+    // Each division is begun a turn early: the CPU cannot overlap chains as long as the whole.
+    let span = |batch: &Batch, i: usize| (usize::from(batch.primitives[i % LANES]), batch.blocks[i % LANES]);
+    let (number, block) = span(batch, 0);
+    let mut next = F::splat(s, WEIGHT) / divisor.get(number).over(s, block);
     for i in 0..batch.count() {
-        let (varyings, block) = (&batch.varyings[usize::from(batch.slots[i]) % BATCH], batch.blocks[i]);
-        let w = F::splat(s, WEIGHT) / varyings.weights[2].over(s, block);
-        let (a, b) = (varyings.weights[0].over(s, block) * w, varyings.weights[1].over(s, block) * w);
-        if KEEP {
+        let (number, block) = span(batch, i + 1);
+        let w = std::mem::replace(&mut next, F::splat(s, WEIGHT) / divisor.get(number).over(s, block));
+        let (number, block) = span(batch, i);
+        let (a, b) = (second.get(number).over(s, block) * w, third.get(number).over(s, block) * w);
+        if WEIGHTS {
             batch.weights[i] = [Words::of(a), Words::of(b)];
         }
+        if SHARES {
+            batch.shares[i] = Words::of(s.pack_halves(s.round_to_int(a), s.round_to_int(b)));
+        }
         if COORDINATES {
-            let [at, second, third] = &varyings.texture[0];
+            let [at, second, third] = &batch.varyings.texture[0][batch.slot(i)];
             for c in 0..2 {
                 batch.sampler.coordinates[i][c] = Words::of(b.mul_add(third[c], a.mul_add(second[c], at[c])));
             }
@@ -57,33 +61,45 @@ fn weigh<S: Isa, const KEEP: bool, const COORDINATES: bool>(s: S, batch: &mut Ba
     }
 }
 
-/// Fills in [`Register::PRIMARY`] or [`Register::SECONDARY`] from the weights.
+/// Fills in the primary colours of primitives that have one each, and returns where they are.
+#[inline(always)]
+pub fn flat_colors<S: Isa>(s: S, batch: &mut Batch) -> Register {
+    for i in 0..if batch.varyings.uneven { batch.count() } else { 1 } {
+        batch.registers.set(Register::PRIMARY, i, Color::splat_from(s, &batch.varyings.colors[0][batch.slot(i)][0]));
+    }
+    if batch.varyings.uneven { Register::PRIMARY } else { Register::PRIMARY.uniform() }
+}
+
+/// Fills in [`Register::PRIMARY`] or [`Register::SECONDARY`] from the shares.
 #[simd]
 pub fn mix_colors<S: Isa>(s: S, batch: &mut Batch, register: Register) {
     for i in 0..batch.count() {
-        let varyings = batch.varyings_of(i);
-        let color = mix(
-            s,
-            if register == Register::SECONDARY { &varyings.secondary } else { &varyings.color },
-            &batch.weights[i],
-        );
-        batch.registers.set(register, i, color);
+        batch.registers.set(register, i, mix(s, batch, usize::from(register == Register::SECONDARY), i));
     }
 }
 
-/// Makes the result the primary colour times the first texel, without storing the colour itself.
+/// Makes the result the primary colour times the result, without storing the colour itself.
 #[simd]
 pub fn mix_and_modulate<S: Isa>(s: S, batch: &mut Batch) {
     for i in 0..batch.count() {
-        let color = mix(s, &batch.varyings_of(i).color, &batch.weights[i]);
-        batch.registers.set(Register::RESULT, i, color.times(batch.registers.get(s, Register::texel(0), i)));
+        batch.registers.set(Register::RESULT, i, finished(s, batch, Finish::MixAndModulate, i));
     }
     batch.result = Register::RESULT;
 }
 
+/// The colours of a span, given what is left to do.
 #[inline(always)]
-fn mix<S: Isa>(s: S, [at, second, third]: &[PackedColor; 3], [a, b]: &[Words; 2]) -> Color<S> {
-    let both = s.pack_halves(s.round_to_int(a.floats(s)), s.round_to_int(b.floats(s)));
+pub fn finished<S: Isa>(s: S, batch: &Batch, finish: Finish, span: usize) -> Color<S> {
+    match finish {
+        Finish::Nothing => batch.registers.get(s, batch.result, span),
+        Finish::Mix => mix(s, batch, 0, span),
+        Finish::MixAndModulate => mix(s, batch, 0, span).times(batch.registers.get(s, batch.result, span)),
+    }
+}
+
+#[inline(always)]
+fn mix<S: Isa>(s: S, batch: &Batch, which: usize, span: usize) -> Color<S> {
+    let ([at, second, third], both) = (&batch.varyings.colors[which][batch.slot(span)], batch.shares[span].halves(s));
     let second = Color::splat_from(s, second).times(Color::gray(s.spread_low(both)));
     let third = Color::splat_from(s, third).times(Color::gray(s.spread_high(both)));
     Color::splat_from(s, at).plus(second).plus(third).max(Color::splat(s, PackedColor::default()))

@@ -1,12 +1,12 @@
 //! The order of the stages that give a fragment its colour, and the short ones among them: colour sum, fog,
 //! antialiasing and the alpha test.
 
-use super::batch::{Batch, Coverage, Register};
+use super::batch::{Batch, Finish, Register};
 use super::color::{Color, PackedColor, to_fraction};
 use super::depth_stencil::Comparer;
-use super::interpolate::{interpolate, mix_and_modulate, mix_colors};
+use super::interpolate::{Wanted, flat_colors, mix_and_modulate, mix_colors, weigh};
 use super::texture::{interpolate_coordinates, is_planar, sample};
-use super::{AlphaTest, Fog, FogMode, Program};
+use super::{AlphaTest, Coverage, Fog, FogMode, Planes, Program};
 use crate::simd::prelude::*;
 use crate::simd::{exp2, limit};
 use std::f32::consts::LOG2_E;
@@ -14,25 +14,39 @@ use std::f32::consts::LOG2_E;
 /// Colours the fragments of `batch`, and clears the bits of those that fail the alpha test.
 /// With `own_pixels`, [`Batch::set_pixels`] has given each span its primary colours.
 #[simd]
-pub fn shade<S: Isa>(s: S, program: &Program, batch: &mut Batch, coverage: Coverage, own_pixels: bool) {
-    let state = &program.state;
+pub fn shade<S: Isa>(
+    s: S,
+    program: &Program,
+    planes: &Planes,
+    batch: &mut Batch,
+    coverage: Coverage,
+    own_pixels: bool,
+) {
+    let (state, stages) = (&program.state, program.state.textures.len());
     let planar = state.textures.first().is_some_and(|stage| is_planar(&stage.texture, 0, batch));
-    let weights = state.textures.len() > usize::from(planar) || state.color_sum || state.fog.is_some();
-    let flat = interpolate(s, batch, program.reads_primary && !own_pixels, weights, planar);
+    let colored = program.reads_primary && !own_pixels;
+    let smooth = colored && batch.varyings.smooth;
+    let weights = stages > usize::from(planar) || state.fog.is_some();
+    weigh(s, planes, batch, Wanted { weights, shares: smooth || state.color_sum, coordinates: planar });
     for (number, stage) in state.textures.iter().enumerate() {
         if number > 0 || !planar {
             interpolate_coordinates(s, &stage.texture, number, batch);
         }
         sample(s, stage, number, batch);
     }
-    let (primary, fused) = (flat.unwrap_or(Register::PRIMARY), flat.is_none() && program.only_modulates_primary);
-    batch.result = primary;
-    if fused {
+    let primary = if colored && !smooth { flat_colors(s, batch) } else { Register::PRIMARY };
+    let fused = smooth && program.only_modulates_primary;
+    (batch.result, batch.finish) = (if fused { Register::texel(0) } else { primary }, Finish::Nothing);
+    let more = state.color_sum || state.fog.is_some() || coverage != Coverage::Full || program.discards;
+    if smooth && stages == usize::from(fused) && !more {
+        batch.finish = if fused { Finish::MixAndModulate } else { Finish::Mix };
+        return;
+    } else if fused {
         mix_and_modulate(s, batch);
-    } else if flat.is_none() {
+    } else if smooth {
         mix_colors(s, batch, Register::PRIMARY);
     }
-    let white = primary.is_uniform() && batch.varyings[0].color[0] == PackedColor::WHITE;
+    let white = primary.is_uniform() && batch.varyings.colors[0][batch.slot(0)][0] == PackedColor::WHITE;
     for (number, combination) in program.combinations.iter().enumerate().skip(fused.into()) {
         combination.apply(s, batch, number, primary, white && number == 0);
     }
@@ -62,7 +76,7 @@ fn apply_fog<S: Isa>(s: S, fog: &Fog, index_mode: bool, batch: &mut Batch) {
     let fog_color = Color::splat(s, PackedColor::new(if index_mode { [fog.index / 255.0; 4] } else { fog.color }));
     let slope = if fog.end == fog.start { 1.0 } else { 1.0 / (fog.end - fog.start) };
     for i in 0..batch.count() {
-        let distance = batch.interpolate(s, i, batch.varyings_of(i).fog);
+        let distance = batch.interpolate(s, i, batch.varyings.fog[batch.slot(i)]);
         let clear = match fog.mode {
             FogMode::Linear => distance.mul_add(-slope, fog.end * slope),
             FogMode::Exp => exp2(s, distance * (-fog.density * LOG2_E)),
@@ -83,7 +97,7 @@ fn apply_fog<S: Isa>(s: S, fog: &Fog, index_mode: bool, batch: &mut Batch) {
 #[simd]
 fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mut Batch) {
     for i in 0..batch.count() {
-        let ([a, b, c, d], block) = (&batch.varyings_of(i).coverage, batch.blocks[i]);
+        let ([a, b, c, d], block) = (&batch.varyings.coverage[batch.slot(i)], batch.blocks[i]);
         let (a, b, c, d) = (a.over(s, block), b.over(s, block), c.over(s, block), d.over(s, block));
         let share = if coverage == Coverage::Disc {
             limit(c - a.mul_add(a, b * b).sqrt(), 0.0, 1.0) * d

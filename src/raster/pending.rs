@@ -3,31 +3,24 @@
 //! Depth and stencil tests run as soon as a run of one program ends. Colouring waits, so that a pass from the newest
 //! span to the oldest can first strike out every pixel that an opaque fragment covers later.
 
-use super::bins::{Bins, Primitive};
-use super::setup::{Setup, Triangles};
+use super::bins::Bins;
+use super::setup::Triangles;
 use super::spans::{CAPACITY, Room, SpanList};
 use super::tile::Locks;
-use super::varyings::MeshView;
+use super::varyings::{self, Found};
 use crate::fragment::{
-    BATCH, Batch, Coverage, DepthPlane, Gradient, PRIMITIVES, Program, Spans, TestBuffers, reject_hidden, shade,
+    BATCH, Batch, Coverage, PRIMITIVES, Planes, Program, Spans, TestBuffers, VARIED, reject_hidden, shade,
     test_fragments, write_colors,
 };
 use crate::image::memory::{push, zeroed_box};
 use crate::image::{Tile, TileBlocks};
 use crate::math::Rect;
 use crate::simd::prelude::*;
-use bytemuck::Zeroable;
-use fearless_simd::u16x16;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
 
-/// A primitive that has spans.
-#[derive(Clone, Copy, Zeroable)]
-#[repr(C, align(64))]
-struct Found {
-    weights: [Gradient; 3],
-    primitive: Primitive,
-}
+/// The most spans whose attributes are read together.
+const STRETCH: usize = 8 * BATCH;
 
 /// Consecutive spans that are coloured alike.
 #[derive(Clone)]
@@ -79,12 +72,10 @@ impl<'a> Place<'a> {
 pub struct Pending {
     pub spans: Box<SpanList>,
     len: usize,
-    /// By the number that a primitive has in its spans.
-    planes: Box<[DepthPlane; PRIMITIVES]>,
-    found: Box<[Found; PRIMITIVES]>,
-    /// The place in the scene of the bins that it came from, above its [`Primitive::group`].
-    meshes: Box<[u64; PRIMITIVES]>,
-    primitives: usize,
+    pub planes: Box<Planes>,
+    pub found: Box<Found>,
+    /// The number that the next primitive gets.
+    pub next: usize,
     /// Those that have been tested.
     runs: Vec<Run>,
     /// The run being added to, whose spans have not been tested.
@@ -98,26 +89,14 @@ pub struct Pending {
 
 impl Pending {
     pub fn new() -> Pending {
-        let (planes, found, meshes) = (zeroed_box(), zeroed_box(), zeroed_box());
-        let (spans, batch, staging) = (zeroed_box(), zeroed_box(), Tile::new(0));
-        Pending {
-            spans,
-            len: 0,
-            planes,
-            found,
-            meshes,
-            primitives: 0,
-            runs: Vec::new(),
-            open: None,
-            batch,
-            staging,
-            shaded: 0,
-        }
+        let (spans, planes, found, batch) = (zeroed_box(), zeroed_box(), zeroed_box(), zeroed_box());
+        let (runs, staging) = (Vec::new(), Tile::new(0));
+        Pending { spans, len: 0, planes, found, next: 0, runs, open: None, batch, staging, shaded: 0 }
     }
 
     /// Forgets all spans.
     pub fn discard(&mut self) {
-        (self.len, self.primitives) = (0, 0);
+        self.len = 0;
         self.runs.clear();
         self.open = None;
     }
@@ -136,58 +115,43 @@ impl Pending {
         self.open = Some(Run { spans: self.len..self.len, ..run });
     }
 
-    /// Where the spans of the next primitive go.
+    /// Returns the first of 16 free numbers, for primitives of the bins at this place in the scene. They stay valid
+    /// until the next call, and the caller moves [`Pending::next`] past those that it uses.
     #[inline(always)]
-    pub fn room(&mut self) -> Room<'_> {
-        self.spans.room(self.len, self.primitives as u16)
-    }
-
-    /// Keeps the `count` spans that were just written. Returns whether [`Pending::make_room`] must come next.
-    #[inline(always)]
-    pub fn add(&mut self, count: usize, setup: &Setup, primitive: &Primitive, bins: usize) -> bool {
-        self.keep(self.primitives, setup, primitive, bins);
-        (self.len, self.primitives) = (self.len + count, self.primitives + usize::from(count > 0));
-        self.is_full()
-    }
-
-    /// Adds the tiny triangles in `lanes` of a group. Returns whether [`Pending::make_room`] must come next.
-    #[inline(always)]
-    pub fn add_tiny(
-        &mut self,
-        group: &Triangles,
-        primitives: &[&Primitive; LANES],
-        lanes: Range<usize>,
-        bins: usize,
-    ) -> bool {
-        let (mut len, mut number) = (self.len, self.primitives);
-        for lane in lanes {
-            let lane = lane % LANES;
-            self.keep(number, &group.setups[lane], primitives[lane], bins);
-            let end = self.spans.write_tiny(len, number as u16, group.spans(lane));
-            (number, len) = (number + usize::from(end != len), end);
+    pub fn numbers<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks, bins: usize) -> usize {
+        if self.next > PRIMITIVES - LANES {
+            self.make_room(s, place, locks);
         }
-        (self.len, self.primitives) = (len, number);
-        self.is_full()
+        let first = if self.len == 0 { 0 } else { self.next.min(PRIMITIVES - LANES) };
+        self.found.bins[first..][..LANES].fill(bins as u32);
+        first
     }
 
+    /// Where the spans of a primitive go.
     #[inline(always)]
-    fn keep(&mut self, number: usize, setup: &Setup, primitive: &Primitive, bins: usize) {
-        let number = number % PRIMITIVES;
-        self.planes[number] = DepthPlane { z: setup.depth, back_facing: primitive.back_facing() };
-        // Field by field: a whole value is built on the stack, and reading that back in other sizes stalls.
-        self.found[number].weights = setup.weights;
-        self.found[number].primitive = *primitive;
-        self.meshes[number] = (bins as u64) << 32 | u64::from(primitive.group());
+    pub fn room(&mut self, number: usize) -> Room<'_> {
+        self.spans.room(self.len, number as u16)
     }
 
-    /// Whether a group of tiny triangles might not fit.
+    /// Keeps the `count` spans that were just written.
     #[inline(always)]
-    fn is_full(&self) -> bool {
-        self.len >= CAPACITY - 4 * LANES || self.primitives >= PRIMITIVES - LANES
+    pub fn add<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks, count: usize) {
+        self.len += count;
+        // A group of tiny triangles must fit.
+        if self.len >= CAPACITY - 4 * LANES {
+            self.make_room(s, place, locks);
+        }
+    }
+
+    /// Writes the spans of the tiny triangles in `lanes` of a group whose numbers start at `first`, and counts them.
+    #[inline(always)]
+    pub fn write_tiny(&mut self, group: &Triangles, first: usize, lanes: Range<usize>) -> usize {
+        lanes.fold(self.len, |at, lane| self.spans.write_tiny(at, (first + lane) as u16, group.spans(lane % LANES)))
+            - self.len
     }
 
     /// Colours what is pending, and goes on with the same run.
-    pub fn make_room<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) {
+    fn make_room<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) {
         let open = self.open.clone();
         self.flush(s, place, locks);
         self.open = open.map(|run| Run { spans: 0..0, ..run });
@@ -199,6 +163,11 @@ impl Pending {
         let Some(mut run) = self.open.take().filter(|run| run.spans.start < self.len) else { return };
         run.spans.end = self.len;
         let (program, spans) = (place.program(&run), &mut self.spans.get(run.spans.clone()));
+        if program.state.stencil.is_some_and(|[front, back]| front != back) {
+            for number in usize::from(spans.primitives[0])..=spans.primitives[spans.masks.len() - 1].into() {
+                self.planes.back_facing[number] = self.found.primitives[number].back_facing();
+            }
+        }
         let buffers = test_buffers(program, run.source, &self.staging, locks);
         if program.tests_late(run.coverage) {
             reject_hidden(s, &program.state, spans, &self.planes, buffers);
@@ -211,7 +180,7 @@ impl Pending {
         if program.writes_color() && locks.color[0].is_some() {
             push(&mut self.runs, run);
         } else {
-            (self.len, self.primitives) = (run.spans.start, spans.primitives[0].into());
+            self.len = run.spans.start;
         }
     }
 
@@ -226,7 +195,7 @@ impl Pending {
         let runs = std::mem::take(&mut self.runs);
         let newest_opaque =
             runs.iter().rposition(|run| place.program(run).is_opaque() && run.coverage == Coverage::Full);
-        if let Some(newest) = newest_opaque.filter(|_| self.primitives > 1) {
+        if let Some(newest) = newest_opaque.filter(|_| self.spans.primitive(0) != self.spans.primitive(self.len - 1)) {
             let mut covered = [0u16; 256];
             for run in runs[..=newest].iter().rev() {
                 let hides = if place.program(run).is_opaque() && run.coverage == Coverage::Full { u16::MAX } else { 0 };
@@ -247,42 +216,33 @@ impl Pending {
     /// Shades and writes the spans of a run that still have fragments, a batch at a time.
     #[simd]
     fn color_run<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks, run: &Run) {
-        let (program, batch, end) = (place.program(run), &mut *self.batch, self.spans.compact(run.spans.clone()));
-        if end == run.spans.start {
-            return;
-        }
-        self.shaded += fragments(self.spans.get(run.spans.start..end).masks);
-        let mut view = MeshView::new(place.scene[run.bins as usize].style_of(run.mesh as usize));
-        // The mesh in `view`, and the primitive in the first of the varyings.
-        let (mut viewed, mut held) = (u64::MAX, usize::MAX);
-        for at in (run.spans.start..end).step_by(BATCH) {
-            let ((masks, blocks, numbers), len) = (self.spans.batch(at), BATCH.min(end - at));
-            (batch.masks, batch.blocks) = (*masks, *blocks);
-            let mut starts = 1 | changes(s, numbers) & ((1 << len) - 1);
-            (batch.len, batch.primitives) = (len, starts.count_ones() as usize);
-            for (slot, varyings) in batch.varyings[..batch.primitives].iter_mut().enumerate() {
-                let first = starts.trailing_zeros() as usize % BATCH;
-                let number = usize::from(numbers[first]);
-                starts &= starts - 1;
-                batch.slots[first..][..BATCH].fill(slot as u8);
-                if slot == 0 && std::mem::replace(&mut held, number) == number {
-                    continue;
-                }
-                let found = &self.found[number % PRIMITIVES];
-                let mesh = self.meshes[number % PRIMITIVES];
-                if viewed != mesh {
-                    viewed = mesh;
-                    view.select(&place.scene[(mesh >> 32) as usize], &found.primitive);
-                }
-                varyings.weights = found.weights;
-                view.read(s, &found.primitive, run.coverage, place.origin(), varyings);
+        let (mut start, end) = (run.spans.start, self.spans.compact(run.spans.clone()));
+        self.shaded += fragments(self.spans.get(start..end).masks);
+        while start < end {
+            let (first, mut len) = (self.spans.primitive(start), STRETCH.min(end - start));
+            if self.spans.primitive(start + len - 1) - first >= VARIED {
+                let numbers = &self.spans.get(start..start + len).primitives[..len];
+                len = numbers.partition_point(|&number| usize::from(number) - first < VARIED);
             }
+            let numbers = first..self.spans.primitive(start + len - 1) + 1;
+            varyings::read(s, place, &self.found, numbers, &mut self.batch.varyings);
+            self.color_batches(s, place.program(run), locks, run, start..start + len);
+            start += len;
+        }
+    }
+
+    #[inline(always)]
+    fn color_batches<S: Isa>(&mut self, s: S, program: &Program, locks: &mut Locks, run: &Run, spans: Range<usize>) {
+        let batch = &mut *self.batch;
+        for at in spans.clone().step_by(BATCH) {
+            let ((masks, blocks, primitives), len) = (self.spans.batch(at), BATCH.min(spans.end - at));
+            (batch.len, batch.masks, batch.blocks, batch.primitives) = (len, *masks, *blocks, *primitives);
             if let (Source::Color, Ok(pixels)) = (run.source, self.staging.contents()) {
                 for i in 0..len {
                     batch.set_pixels(s, i, bytemuck::cast_ref(&pixels[usize::from(batch.blocks[i])]));
                 }
             }
-            shade(s, program, batch, run.coverage, run.source == Source::Color);
+            shade(s, program, &self.planes, batch, run.coverage, run.source == Source::Color);
             if program.tests_late(run.coverage) {
                 let spans = &mut Spans { masks: &mut batch.masks[..len], ..self.spans.get(at..at + len) };
                 let buffers = test_buffers(program, run.source, &self.staging, locks);
@@ -323,11 +283,4 @@ fn fragments(masks: &[u16]) -> u64 {
     let (fours, rest) = masks.as_chunks::<4>();
     let fours = fours.iter().map(|&four| bytemuck::cast::<_, u64>(four).count_ones());
     fours.chain(rest.iter().map(|mask| mask.count_ones())).sum::<u32>().into()
-}
-
-/// A bit for each number that differs from the one before it.
-#[inline(always)]
-fn changes<S: Isa>(s: S, numbers: &[u16; BATCH]) -> u32 {
-    let numbers = u16x16::load_array_ref(s, numbers);
-    numbers.simd_ne(numbers.rotate_elements_right::<1>()).to_bitmask() as u32
 }

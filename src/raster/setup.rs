@@ -3,27 +3,28 @@
 use super::scan::{HalfPlane, Shape};
 use super::{SUBPIXELS, Window};
 use crate::columns;
-use crate::fragment::Gradient;
+use crate::fragment::{Gradient, Gradients, Planes};
 use crate::image::DEPTH_MAX;
 use crate::math::{Rect, Vec4};
 use crate::simd::prelude::*;
-use crate::simd::store_rows;
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Zeroable;
 
 /// The size in pixels up to which twice the area of a bounding box, in square subpixels, fits 31 bits.
 const MODEST: i32 = 124;
 
-/// The planes of a primitive over one tile.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
+/// One primitive's share of [`Planes`].
 pub struct Setup {
-    /// As in [`crate::fragment::Varyings`].
-    pub weights: [Gradient; 3],
-    /// In units of the depth buffer.
-    pub depth: Gradient,
+    weights: [Gradient; 3],
+    depth: Gradient,
 }
 
 impl Setup {
+    #[inline(always)]
+    pub fn store(self, planes: &mut Planes, number: usize) {
+        planes.weights.iter_mut().zip(self.weights).for_each(|(all, gradient)| all.set(number, gradient));
+        planes.depth.set(number, self.depth);
+    }
+
     /// For a line: `along` is the weight that the second end has on the screen.
     #[inline(always)]
     pub fn between(a: &Window, b: &Window, along: Gradient) -> Setup {
@@ -44,7 +45,6 @@ impl Setup {
 /// What is known of 16 triangles in one tile.
 #[derive(Zeroable)]
 pub struct Triangles {
-    pub setups: [Setup; LANES],
     /// A bit for each whose edge functions fit 32 bits. Only those have `edges` and `rect`, as in a [`Shape`].
     pub modest: u16,
     edges: [[Words; 3]; 3],
@@ -73,9 +73,17 @@ impl Triangles {
     }
 }
 
-/// Sets up anticlockwise triangles, from the stored [`Window`] of each corner. `area` is the tile's part of the target.
+/// Sets up anticlockwise triangles, from the stored [`Window`] of each corner, with numbers from `first` on. `area` is
+/// the tile's part of the target.
 #[simd]
-pub fn set_up<S: Isa>(s: S, corners: &[[&Vec4; 3]; LANES], area: Rect, out: &mut Triangles) {
+pub fn set_up<S: Isa>(
+    s: S,
+    corners: &[[&Vec4; 3]; LANES],
+    area: Rect,
+    planes: &mut Planes,
+    first: usize,
+    out: &mut Triangles,
+) {
     let zero = F::splat(s, 0.0);
     let (mut x, mut y, mut z, mut q) = ([I::splat(s, 0); 3], [I::splat(s, 0); 3], [zero; 3], [zero; 3]);
     for i in 0..3 {
@@ -93,18 +101,12 @@ pub fn set_up<S: Isa>(s: S, corners: &[[&Vec4; 3]; LANES], area: Rect, out: &mut
     let from =
         [x[0].to_float::<F<S>>() * (-1.0 / SUBPIXELS as f32), y[0].to_float::<F<S>>() * (-1.0 / SUBPIXELS as f32)];
     let (second, third) = ([dy2 * scale, -dx2 * scale], [-dy1 * scale, dx1 * scale]);
-    let rows: &mut [Vec4] = bytemuck::cast_slice_mut(&mut out.setups);
-    store_plane(s, zero, [second[0] * q[1], second[1] * q[1]], from, rows);
-    store_plane(s, zero, [third[0] * q[2], third[1] * q[2]], from, &mut rows[1..]);
-    store_plane(s, q[0], slopes(second, third, q[1] - q[0], q[2] - q[0]), from, &mut rows[2..]);
+    let Planes { weights: [to_second, to_third, divisor], depth, .. } = planes;
+    store_plane(zero, [second[0] * q[1], second[1] * q[1]], from, to_second, first);
+    store_plane(zero, [third[0] * q[2], third[1] * q[2]], from, to_third, first);
+    store_plane(q[0], slopes(second, third, q[1] - q[0], q[2] - q[0]), from, divisor, first);
     let units = DEPTH_MAX as f32;
-    store_plane(
-        s,
-        z[0] * units,
-        slopes(second, third, (z[1] - z[0]) * units, (z[2] - z[0]) * units),
-        from,
-        &mut rows[3..],
-    );
+    store_plane(z[0] * units, slopes(second, third, (z[1] - z[0]) * units, (z[2] - z[0]) * units), from, depth, first);
 
     // The pixels whose centres are in the bounding box, from the first to beyond the last.
     let (x0, x1) = ((x[0].min(x[1]).min(x[2]) + 255) >> 8, (x[0].max(x[1]).max(x[2]) + 255) >> 8);
@@ -171,8 +173,8 @@ fn slopes<S: Isa>(second: [F<S>; 2], third: [F<S>; 2], to_second: F<S>, to_third
     [second[0].mul_add(to_second, third[0] * to_third), second[1].mul_add(to_second, third[1] * to_third)]
 }
 
-/// Stores the gradients of what is `first` at the first corner, from which the tile's first pixel is `from` away.
+/// Stores the gradients of what is `at` at the first corner, from which the tile's first pixel is `from` away.
 #[inline(always)]
-fn store_plane<S: Isa>(s: S, first: F<S>, [dx, dy]: [F<S>; 2], from: [F<S>; 2], out: &mut [Vec4]) {
-    store_rows(s, [dx.mul_add(from[0], dy * from[1]) + first, dx, dy, dy], out, 4);
+fn store_plane<S: Isa>(at: F<S>, [dx, dy]: [F<S>; 2], from: [F<S>; 2], out: &mut Gradients, first: usize) {
+    out.set_group(first, [dx.mul_add(from[0], dy * from[1]) + at, dx, dy]);
 }

@@ -43,6 +43,12 @@ impl SpanList {
         Spans { masks: &mut self.masks[range], blocks, primitives }
     }
 
+    /// The number of the primitive of one span.
+    #[inline(always)]
+    pub fn primitive(&self, at: usize) -> usize {
+        self.primitives[at].into()
+    }
+
     /// The spans of a batch, from `at` on. They may run on beyond the end of the list.
     #[inline(always)]
     pub fn batch(&self, at: usize) -> (&[u16; BATCH], &[u8; BATCH], &[u16; BATCH]) {

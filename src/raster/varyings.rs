@@ -1,25 +1,23 @@
-//! Reads the attributes of a primitive that has turned out to be visible.
+//! Reads the attributes of primitives that have turned out to be visible: one tight loop for each stream of each mesh.
 
 use super::bins::{Bins, Kind, Primitive, Stream, Style};
+use super::pending::Place;
 use super::{Window, line, point, triangle};
-use crate::fragment::{Coverage, PackedColor, TEXTURE_UNITS, Varyings, WEIGHT};
+use crate::fragment::{Coverage, PRIMITIVES, PackedColor, VARIED, Varyings, WEIGHT};
 use crate::math::Vec4;
 use crate::simd::prelude::*;
+use bytemuck::Zeroable;
+use std::ops::Range;
 
 /// The values of a stream, and the step from a vertex to the next.
 type Values<'a> = (&'a [Vec4], usize);
 
-/// The streams of one mesh, resolved.
-pub struct MeshView<'a> {
-    style: &'a Style,
-    window: &'a [Vec4],
-    colors: Values<'a>,
-    fog: Option<Values<'a>>,
-    textures: [Values<'a>; TEXTURE_UNITS],
-    stages: usize,
-    flat: bool,
-    /// It has more than colours and textures to read.
-    special: bool,
+/// The primitives that spans name, by their numbers.
+#[derive(Zeroable)]
+pub struct Found {
+    pub primitives: [Primitive; PRIMITIVES],
+    /// The place in the scene of the bins that each came from.
+    pub bins: [u32; PRIMITIVES],
 }
 
 impl Bins {
@@ -58,82 +56,120 @@ impl Style {
     }
 }
 
-impl<'a> MeshView<'a> {
-    /// A view of no mesh yet.
-    #[inline(always)]
-    pub fn new(style: &'a Style) -> MeshView<'a> {
-        let (none, textures) = ((&[][..], 0), [(&[][..], 0); TEXTURE_UNITS]);
-        MeshView { style, window: &[], colors: none, fog: None, textures, stages: 0, flat: false, special: false }
-    }
-
-    #[inline(always)]
-    pub fn select(&mut self, bins: &'a Bins, primitive: &Primitive) {
-        let (mesh, kind) = (primitive.mesh(), primitive.kind());
-        self.style = bins.style_of(mesh);
-        let state = &self.style.program.state;
-        (self.window, self.colors) = (bins.window_of(mesh), bins.stream(mesh, 1));
-        self.fog = state.fog.is_some().then(|| bins.stream(mesh, 2));
-        (self.stages, self.flat) = (state.textures.len(), self.style.raster.flat);
-        let sprite = kind == Kind::Point && self.style.raster.point_sprite;
-        self.special = state.color_sum || self.fog.is_some() || sprite || self.style.coverage(kind) != Coverage::Full;
-        for (stage, values) in self.textures[..self.stages].iter_mut().enumerate() {
-            *values = bins.stream(mesh, 2 + usize::from(self.fog.is_some()) + stage);
+/// Fills in all of `out` that their one program reads, for at most [`VARIED`] primitives.
+#[simd]
+pub fn read<S: Isa>(s: S, place: Place, found: &Found, mut numbers: Range<usize>, out: &mut Varyings) {
+    let (mut colors, mut projective) = (Spread::default(), 0);
+    while !numbers.is_empty() {
+        let (first, rest) = (numbers.start, &found.primitives[numbers.clone()]);
+        let (at, group, mesh) = (found.bins[first], rest[0].group(), rest[0].mesh());
+        let alike = rest.iter().zip(&found.bins[first..]).take_while(|&(next, &of)| next.group() == group && of == at);
+        let (bins, alike) = (&place.scene[at as usize], alike.map(|(primitive, _)| primitive));
+        let (style, stream) = (bins.style_of(mesh), bins.stream(mesh, 1));
+        let (state, flat) = (&style.program.state, style.raster.flat);
+        let rest = &rest[..read_colors(stream, flat, alike, first, &mut out.colors[0], &mut colors)];
+        if state.color_sum {
+            let secondary = (&stream.0[1..], stream.1);
+            read_colors(secondary, flat, rest.iter(), first, &mut out.colors[1], &mut Spread::default());
         }
-    }
-
-    /// Fills in all of `out` that the program reads, but for the weights.
-    #[inline(always)]
-    pub fn read<S: Isa>(&self, s: S, primitive: &Primitive, coverage: Coverage, origin: [i32; 2], out: &mut Varyings) {
-        let [a, b, c] = primitive.vertices.map(|vertex| vertex as usize);
-        // The third vertex of a line or point has no weight: it only gives the colour for flat shading.
-        let colored = if self.flat { [c; 3] } else { [a, b, c] };
-        out.color = self.color(colored, 0, primitive.back_facing());
-        for (&(values, step), out) in self.textures[..self.stages].iter().zip(&mut out.texture) {
-            let at = Q::load_array_ref(s, &values[a * step]);
-            let (second, third) = (Q::load_array_ref(s, &values[b * step]), Q::load_array_ref(s, &values[c * step]));
-            *out = [
-                at.to_array(),
-                ((second - at) * (1.0 / WEIGHT)).to_array(),
-                ((third - at) * (1.0 / WEIGHT)).to_array(),
-            ];
-        }
-        if !self.special {
-            return;
-        }
-        if self.style.program.state.color_sum {
-            out.secondary = self.color(colored, 1, primitive.back_facing());
-        }
-        if let Some((values, step)) = self.fog {
-            let at = values[a * step][0];
-            out.fog = [at, (values[b * step][0] - at) / WEIGHT, (values[c * step][0] - at) / WEIGHT];
-        }
-        if primitive.kind() == Kind::Point && self.style.raster.point_sprite {
-            // A sprite's weights are its own texture coordinates, which nothing else may follow.
-            (out.color[2], out.secondary[2], out.fog[2]) = Default::default();
-            for (stage, out) in self.style.program.state.textures.iter().zip(&mut out.texture) {
-                out[2] = [0.0; 4];
-                if self.style.raster.sprite_coordinates >> stage.unit & 1 != 0 {
-                    *out = [[0.0, 0.0, 0.0, 1.0], [1.0 / WEIGHT, 0.0, 0.0, 0.0], [0.0, 1.0 / WEIGHT, 0.0, 0.0]];
-                }
+        if state.fog.is_some() {
+            let stream = bins.stream(mesh, 2);
+            for (primitive, number) in rest.iter().zip(first..) {
+                let [&[at, ..], &[second, ..], &[third, ..]] = corners(stream, primitive);
+                out.fog[number % VARIED] = [at, (second - at) / WEIGHT, (third - at) / WEIGHT];
             }
         }
-        if coverage != Coverage::Full {
-            let corners = [Window::load(&self.window[a]), Window::load(&self.window[b]), Window::load(&self.window[c])];
-            out.coverage = match primitive.kind() {
-                Kind::Point => point::coverage(corners[0], origin, primitive.detail()),
-                Kind::Line => line::coverage([corners[0], corners[1]], origin, self.style.half_width),
-                _ => triangle::coverage(corners, origin, primitive.detail()),
-            };
+        for (stage, out) in out.texture[..state.textures.len()].iter_mut().enumerate() {
+            let stream = bins.stream(mesh, 2 + usize::from(state.fog.is_some()) + stage);
+            projective |= u8::from(read_coordinates(s, stream, rest, first, out)) << stage;
         }
+        let kind = rest[0].kind();
+        if kind == Kind::Point && style.raster.point_sprite {
+            (first..first + rest.len()).for_each(|number| make_sprite(style, number % VARIED, out));
+        } else if style.coverage(kind) != Coverage::Full {
+            let (window, origin) = ((bins.window_of(mesh), 1), place.origin());
+            for (primitive, number) in rest.iter().zip(first..) {
+                let [a, b, c] = corners(window, primitive);
+                let [a, b, c] = [Window::load(a), Window::load(b), Window::load(c)];
+                out.coverage[number % VARIED] = match kind {
+                    Kind::Point => point::coverage(a, origin, primitive.detail()),
+                    Kind::Line => line::coverage([a, b], origin, style.half_width),
+                    _ => triangle::coverage([a, b, c], origin, primitive.detail()),
+                };
+            }
+        }
+        numbers.start += rest.len();
     }
+    (out.smooth, out.uneven, out.projective) = (colors.slopes != 0, colors.set & colors.clear != 0, projective);
+}
 
-    /// The primary (0) or secondary (1) colour as a varying.
-    #[inline(always)]
-    fn color(&self, [a, b, c]: [usize; 3], which: usize, back: bool) -> [PackedColor; 3] {
-        let (values, step) = self.colors;
-        let at = |vertex: usize| {
-            bytemuck::cast_ref::<_, [PackedColor; 2]>(&values[vertex * step + which])[usize::from(back)]
-        };
-        [at(a), at(b).minus(at(a)), at(c).minus(at(a))]
+#[inline(always)]
+fn corners<'a>((values, step): Values<'a>, primitive: &Primitive) -> [&'a Vec4; 3] {
+    let [a, b, c] = primitive.vertices;
+    [&values[a as usize * step], &values[b as usize * step], &values[c as usize * step]]
+}
+
+/// The bits that have differed within a primitive, and those that a first vertex has had set, and clear.
+#[derive(Default)]
+struct Spread {
+    slopes: u64,
+    set: u64,
+    clear: u64,
+}
+
+/// Returns how many primitives there are.
+#[inline(always)]
+fn read_colors<'a>(
+    stream: Values,
+    flat: bool,
+    primitives: impl Iterator<Item = &'a Primitive>,
+    first: usize,
+    out: &mut [[PackedColor; 3]; VARIED],
+    spread: &mut Spread,
+) -> usize {
+    let mut number = first;
+    for primitive in primitives {
+        let side = |both: &Vec4| bytemuck::cast_ref::<_, [PackedColor; 2]>(both)[usize::from(primitive.back_facing())];
+        // The third vertex of a line or point has no weight: it only gives the colour for flat shading.
+        let [a, b, c] = corners(stream, primitive);
+        let [a, b, c] = if flat { [side(c); 3] } else { [side(a), side(b), side(c)] };
+        let color = [a, b.minus(a), c.minus(a)];
+        let [at, second, third]: [u64; 3] = bytemuck::cast(color);
+        *spread = Spread { slopes: spread.slopes | second | third, set: spread.set | at, clear: spread.clear | !at };
+        (out[number % VARIED], number) = (color, number + 1);
+    }
+    number - first
+}
+
+/// Returns whether any q is not 1.
+#[inline(always)]
+fn read_coordinates<S: Isa>(
+    s: S,
+    stream: Values,
+    primitives: &[Primitive],
+    first: usize,
+    out: &mut [[Vec4; 3]; VARIED],
+) -> bool {
+    let mut odd = Q::splat(s, 0.0).to_bits();
+    for (primitive, number) in primitives.iter().zip(first..) {
+        let [a, b, c] = corners(stream, primitive);
+        let at = Q::load_array_ref(s, a);
+        let (second, third) =
+            ((Q::load_array_ref(s, b) - at) * (1.0 / WEIGHT), (Q::load_array_ref(s, c) - at) * (1.0 / WEIGHT));
+        odd |= at.to_bits() ^ 1f32.to_bits() | second.to_bits() | third.to_bits();
+        out[number % VARIED] = [at.to_array(), second.to_array(), third.to_array()];
+    }
+    odd[3] != 0
+}
+
+/// A sprite's weights are its own texture coordinates, which nothing else may follow.
+#[inline(always)]
+fn make_sprite(style: &Style, slot: usize, out: &mut Varyings) {
+    (out.colors[0][slot][2], out.colors[1][slot][2], out.fog[slot][2]) = Default::default();
+    for (stage, out) in style.program.state.textures.iter().zip(&mut out.texture) {
+        out[slot][2] = [0.0; 4];
+        if style.raster.sprite_coordinates >> stage.unit & 1 != 0 {
+            out[slot] = [[0.0, 0.0, 0.0, 1.0], [1.0 / WEIGHT, 0.0, 0.0, 0.0], [0.0, 1.0 / WEIGHT, 0.0, 0.0]];
+        }
     }
 }

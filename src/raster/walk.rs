@@ -44,15 +44,17 @@ impl<'a> Walk<'a, '_> {
 
     /// Writes the spans of a shape, and returns how many there are.
     #[inline(always)]
-    fn scan<S: Isa, const EDGES: usize>(&mut self, s: S, shape: &Shape<EDGES>) -> usize {
-        if shape.rect.is_empty() { 0 } else { scan(s, shape, &mut self.pending.room()) }
+    fn scan<S: Isa, const EDGES: usize>(&mut self, s: S, shape: &Shape<EDGES>, number: usize) -> usize {
+        if shape.rect.is_empty() { 0 } else { scan(s, shape, &mut self.pending.room(number)) }
     }
 
+    /// Gives one primitive a number.
     #[inline(always)]
-    fn add<S: Isa>(&mut self, s: S, count: usize, setup: &Setup, primitive: &Primitive) {
-        if self.pending.add(count, setup, primitive, self.at) {
-            self.pending.make_room(s, self.place, self.locks);
-        }
+    fn enter<S: Isa>(&mut self, s: S, primitive: &Primitive, setup: Setup) -> usize {
+        let number = self.pending.numbers(s, self.place, self.locks, self.at);
+        (self.pending.found.primitives[number], self.pending.next) = (*primitive, number + 1);
+        setup.store(&mut self.pending.planes, number);
+        number
     }
 
     /// Draws the triangles that `numbers` starts with, and returns how many those are.
@@ -64,8 +66,10 @@ impl<'a> Walk<'a, '_> {
         let (mut fetched, mut taken) = (first.group(), 0);
         let is_plain = |style: &Style| style.plain_polygons && style.polygon_bounds.contains(area);
         let (mut plain, mut attributes) = (is_plain(style), bins.attributes_of(first.mesh()));
-        let (mut primitives, mut corners) = ([first; LANES], [[&[0.0; 4]; 3]; LANES]);
-        loop {
+        let mut corners = [[&[0.0; 4]; 3]; LANES];
+        while taken < numbers.len() {
+            let base = self.pending.numbers(s, self.place, self.locks, self.at);
+            let primitives = &mut self.pending.found.primitives[base..][..LANES];
             // A bit for each lane that starts a mesh.
             let (mut len, mut starts) = (0, 0u32);
             for &number in numbers[taken..].iter().take(LANES) {
@@ -80,45 +84,47 @@ impl<'a> Walk<'a, '_> {
                 let [a, b, c] = primitive.vertices;
                 // What geometry wrote has left the cache, and its pieces are too short for the CPU's own prefetching.
                 attributes.iter().for_each(|&(values, step)| prefetch(values.as_ptr().wrapping_add(c as usize * step)));
-                primitives[len % LANES] = primitive;
+                primitives[len % LANES] = *primitive;
                 corners[len % LANES] = [&window[a as usize], &window[b as usize], &window[c as usize]];
                 len += 1;
             }
             if len == 0 {
-                return taken;
+                break;
             }
+            self.pending.next = base + len;
             for &number in numbers[taken + len..].iter().take(LANES).step_by(2) {
                 prefetch(bins.binner.primitives.as_ptr().wrapping_add(number as usize));
             }
-            set_up(s, &corners, area, group);
+            set_up(s, &corners, area, &mut self.pending.planes, base, group);
             let mut lane = 0;
             while lane < len.min(LANES) {
+                let (number, primitive) = (base + lane, self.pending.found.primitives[base + lane]);
                 if starts >> lane & 1 != 0 {
-                    style = self.open(s, primitives[lane]).0;
+                    style = self.open(s, &primitive).0;
                     plain = is_plain(style);
                 }
                 let tiny = ((u32::from(group.tiny) >> lane) & !(starts >> lane & !1)).trailing_ones() as usize;
+                let count;
                 if plain && tiny > 0 {
-                    if self.pending.add_tiny(group, &primitives, lane..len.min(lane + tiny), self.at) {
-                        self.pending.make_room(s, self.place, self.locks);
-                    }
+                    count = self.pending.write_tiny(group, base, lane..len.min(lane + tiny));
                     lane += tiny;
                 } else {
                     let shape = if plain && group.modest >> lane & 1 != 0 {
                         group.shape(lane)
                     } else {
-                        self.exact_shape(style, primitives[lane], &corners[lane])
+                        self.exact_shape(style, &primitive, &corners[lane])
                     };
-                    let count = self.scan(s, &shape);
+                    count = self.scan(s, &shape, number);
                     if !plain {
-                        self.offset_and_stipple(&style.raster, count, &mut group.setups[lane]);
+                        self.offset_and_stipple(&style.raster, count, number);
                     }
-                    self.add(s, count, &group.setups[lane], primitives[lane]);
                     lane += 1;
                 }
+                self.pending.add(s, self.place, self.locks, count);
             }
             taken += len;
         }
+        taken
     }
 
     /// For a triangle that [`Triangles`] has no shape for, or not the right one.
@@ -129,13 +135,16 @@ impl<'a> Walk<'a, '_> {
         self.within(triangle::shape(corners, self.place.origin(), smooth), style.polygon_bounds)
     }
 
-    fn offset_and_stipple(&mut self, state: &State, count: usize, setup: &mut Setup) {
+    fn offset_and_stipple(&mut self, state: &State, count: usize, number: usize) {
         if state.polygon_offset.enabled[PolygonMode::Fill as usize] {
-            setup.depth =
-                setup.depth + Gradient::constant(triangle::offset_units(setup.depth.slope(), &state.polygon_offset));
+            let depth = self.pending.planes.depth.get(number);
+            let offset = Gradient::constant(triangle::offset_units(depth.slope(), &state.polygon_offset));
+            self.pending.planes.depth.set(number, depth + offset);
         }
         if let Some(pattern) = &state.polygon_stipple {
-            self.pending.room().thin(count, |block| mask_of_rows(block, |x, y| (pattern[y % 32] >> (x % 32)) as u16));
+            self.pending
+                .room(number)
+                .thin(count, |block| mask_of_rows(block, |x, y| (pattern[y % 32] >> (x % 32)) as u16));
         }
     }
 
@@ -162,25 +171,28 @@ impl<'a> Walk<'a, '_> {
         if first.kind() == Kind::Point {
             for primitive in alike {
                 let (shape, setup) = point::prepare(corner(primitive, 0), origin, primitive.detail(), state);
-                let count = self.scan(s, &self.within(shape, style.bounds));
-                self.add(s, count, &setup, primitive);
+                let number = self.enter(s, primitive, setup);
+                let count = self.scan(s, &self.within(shape, style.bounds), number);
+                self.pending.add(s, self.place, self.locks, count);
                 taken += 1;
             }
             return taken;
         }
         for primitive in alike {
             let ends = [corner(primitive, 0), corner(primitive, 1)];
-            let (count, setup) = if state.line_smooth {
+            let (count, number) = if state.line_smooth {
                 let (shape, setup) = line::prepare_smooth(ends, origin, style.half_width);
-                (self.scan(s, &self.within(shape, style.bounds)), setup)
+                let number = self.enter(s, primitive, setup);
+                (self.scan(s, &self.within(shape, style.bounds), number), number)
             } else {
                 let (shape, setup) = line::prepare(ends, origin, style.half_width);
-                (self.scan(s, &self.within(shape, style.bounds)), setup)
+                let number = self.enter(s, primitive, setup);
+                (self.scan(s, &self.within(shape, style.bounds), number), number)
             };
             if let Some(stipple) = state.line_stipple {
-                self.pending.room().thin(count, line::stipple(ends, origin, stipple, primitive.detail()));
+                self.pending.room(number).thin(count, line::stipple(ends, origin, stipple, primitive.detail()));
             }
-            self.add(s, count, &setup, primitive);
+            self.pending.add(s, self.place, self.locks, count);
             taken += 1;
         }
         taken
@@ -212,14 +224,15 @@ impl<'a> Walk<'a, '_> {
             }
         };
         self.pending.open(s, self.place, self.locks, (self.at, mesh, Coverage::Full, source));
-        let count = self.scan(s, &Shape { edges: [], rect: self.place.local(part) });
+        let depth = Window::load(&self.bins.window_of(mesh)[0]).z;
+        let number = self.enter(s, primitive, Setup::flat(depth, Gradient::default(), Gradient::default()));
+        let count = self.scan(s, &Shape { edges: [], rect: self.place.local(part) }, number);
         if let ImagePixels::Bitmap(bits) = pixels {
-            keep_set_bits(&mut self.pending.room(), count, bits, rect, [x, y]);
+            keep_set_bits(&mut self.pending.room(number), count, bits, rect, [x, y]);
         }
-        let setup =
-            Setup::flat(Window::load(&self.bins.window_of(mesh)[0]).z, Gradient::default(), Gradient::default());
+        self.pending.add(s, self.place, self.locks, count);
         // The staging tile holds one image at a time.
-        if self.pending.add(count, &setup, primitive, self.at) || source != Source::Nothing {
+        if source != Source::Nothing {
             self.pending.flush(s, self.place, self.locks);
         }
     }

@@ -105,13 +105,9 @@ pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Bat
 /// Whether the batch needs only s and t of stage `number`, with no division by q.
 #[inline(always)]
 pub fn is_planar(texture: &Texture, number: usize, batch: &Batch) -> bool {
-    let mut odd =
-        u32::from(matches!(texture.kind, TextureKind::ThreeD | TextureKind::Cube) || texture.compare.is_some());
-    for varyings in &batch.varyings[..batch.primitives] {
-        let [q, second, third] = varyings.texture[number % super::TEXTURE_UNITS].map(|value| value[3].to_bits());
-        odd |= q ^ 1f32.to_bits() | second | third;
-    }
-    odd == 0
+    !matches!(texture.kind, TextureKind::ThreeD | TextureKind::Cube)
+        && texture.compare.is_none()
+        && batch.varyings.projective >> number & 1 == 0
 }
 
 /// Fills in the coordinates of stage `number` from the weights.
@@ -121,7 +117,7 @@ pub fn interpolate_coordinates<S: Isa>(s: S, texture: &Texture, number: usize, b
     let component = |varying: &[crate::math::Vec4; 3], c: usize| [varying[0][c], varying[1][c], varying[2][c]];
     if is_planar(texture, number, batch) {
         for i in 0..batch.count() {
-            let varying = &batch.varyings_of(i).texture[number];
+            let varying = &batch.varyings.texture[number][batch.slot(i)];
             let (x, y) =
                 (batch.interpolate(s, i, component(varying, 0)), batch.interpolate(s, i, component(varying, 1)));
             [batch.sampler.coordinates[i][0], batch.sampler.coordinates[i][1]] = [Words::of(x), Words::of(y)];
@@ -129,7 +125,7 @@ pub fn interpolate_coordinates<S: Isa>(s: S, texture: &Texture, number: usize, b
         return;
     }
     for i in 0..batch.count() {
-        let varying = batch.varyings_of(i).texture[number];
+        let varying = batch.varyings.texture[number][batch.slot(i)];
         let mut scale = F::splat(s, 1.0);
         if texture.kind != TextureKind::Cube {
             scale /= batch.interpolate(s, i, component(&varying, 3));
