@@ -4,6 +4,7 @@ use super::color::{Color, ColorBlock};
 use super::planes::PRIMITIVES;
 use super::texture::SamplerScratch;
 use super::varyings::{VARIED, Varyings};
+use crate::image::TileBlocks;
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 
@@ -16,7 +17,7 @@ pub const BATCH: usize = LANES;
 pub struct Spans<'a> {
     /// Bit `4 * y + x` is the pixel (x, y).
     pub masks: &'a mut [u16],
-    /// Places in [`crate::image::TileBlocks`].
+    /// Places in [`TileBlocks`].
     pub blocks: &'a [u8],
     pub primitives: &'a [u16],
 }
@@ -87,11 +88,12 @@ impl Registers {
 /// Up to [`BATCH`] spans of one program, in drawing order.
 #[derive(Zeroable)]
 pub struct Batch {
-    pub len: usize,
+    pub(super) len: usize,
     /// As in [`Spans`].
     pub masks: [u16; BATCH],
-    pub blocks: [u8; BATCH],
-    pub primitives: [u16; BATCH],
+    pub(super) blocks: [u8; BATCH],
+    pub(super) primitives: [u16; BATCH],
+    slots: [u16; BATCH],
     /// They hold all of `primitives`.
     pub varyings: Varyings,
     /// The weights of the second and third vertex at each fragment.
@@ -117,10 +119,21 @@ pub(super) enum Finish {
 }
 
 impl Batch {
-    /// Gives a span primary colours of its own, from stored pixels.
+    /// Takes the first `len` of these spans.
     #[inline(always)]
-    pub fn set_pixels<S: Isa>(&mut self, s: S, span: usize, pixels: &Words) {
-        self.registers.set(Register::PRIMARY, span, Color::from_pixels(s, pixels.ints(s)));
+    pub fn load(&mut self, len: usize, (masks, blocks, primitives): (&[u16; BATCH], &[u8; BATCH], &[u16; BATCH])) {
+        (self.len, self.masks, self.blocks, self.primitives) = (len, *masks, *blocks, *primitives);
+        let first = self.varyings.first as u16;
+        self.slots.iter_mut().zip(primitives).for_each(|(slot, number)| *slot = number.wrapping_sub(first));
+    }
+
+    /// Gives the spans primary colours of their own, from stored pixels.
+    #[inline(always)]
+    pub fn set_pixels<S: Isa>(&mut self, s: S, pixels: &TileBlocks) {
+        for i in 0..self.count() {
+            let block: &Words = bytemuck::cast_ref(&pixels[usize::from(self.blocks[i])]);
+            self.registers.set(Register::PRIMARY, i, Color::from_pixels(s, block.ints(s)));
+        }
     }
 
     #[inline(always)]
@@ -131,7 +144,7 @@ impl Batch {
     /// The place of a span's primitive in `varyings`.
     #[inline(always)]
     pub(super) fn slot(&self, span: usize) -> usize {
-        usize::from(self.primitives[span]) % VARIED
+        usize::from(self.slots[span]) % VARIED
     }
 
     /// An attribute's values over a span.

@@ -26,14 +26,6 @@ impl PackedColor {
         let [b, r, g, a] = bytemuck::cast::<_, [i16; 4]>(self).map(|c| f32::from(c) / f32::from(ONE));
         [r, g, b, a]
     }
-
-    /// The signed difference in each channel.
-    #[inline(always)]
-    pub fn minus(self, other: PackedColor) -> PackedColor {
-        const TOPS: u64 = 0x8000_8000_8000_8000;
-        let (a, b): (u64, u64) = (bytemuck::cast(self), bytemuck::cast(other));
-        bytemuck::cast((a | TOPS).wrapping_sub(b) ^ TOPS)
-    }
 }
 
 pub fn to_fraction(value: f32) -> i16 {

@@ -1,5 +1,6 @@
 //! The stencil and depth tests (OpenGL 1.5, sections 4.1.5 and 4.1.6).
 
+use super::planes::pixels_of;
 use super::{Compare, Depth, Planes, Spans, State, Stencil, StencilOp};
 use crate::image::{Block, DEPTH_MAX, TileBlocks};
 use crate::simd::prelude::*;
@@ -35,7 +36,7 @@ impl Comparer {
 
 #[inline(always)]
 fn depths_of<S: Isa>(s: S, planes: &Planes, primitive: usize, block: u8) -> I<S> {
-    s.round_to_int(crate::simd::limit(planes.depth.get(primitive).over(s, block), 0.0, DEPTH_MAX as f32))
+    s.round_to_int(crate::simd::limit(planes.depth.get(primitive).over(pixels_of(s, block)), 0.0, DEPTH_MAX as f32))
 }
 
 /// One tile of the buffers that the tests use.
@@ -70,7 +71,8 @@ pub fn test_fragments<S: Isa>(s: S, state: &State, spans: &mut Spans, planes: &P
     match (state.depth, buffers) {
         (_, TestBuffers { depth: None, stencil: None, .. }) => {}
         (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: None }) => {
-            if test.write {
+            // Writing an equal depth changes nothing.
+            if test.write && test.compare != Compare::Equal {
                 test_depth::<S, true>(s, test.compare, spans, planes, depths);
             } else {
                 test_depth::<S, false>(s, test.compare, spans, planes, depths);
@@ -99,35 +101,34 @@ fn test_depth<S: Isa, const WRITE: bool>(
     planes: &Planes,
     depths: &mut TileBlocks,
 ) {
-    // The usual two comparisons need only the sign of a difference.
-    let slack = match compare {
-        Compare::Less => Some(0),
-        Compare::LessOrEqual => Some(1),
-        _ => None,
-    };
-    let comparer = Comparer::new(compare);
     macro_rules! test_each {
-        (|$z:ident, $stored:ident| $signs:expr) => {{
+        (|$mask:ident, $z:ident, $stored:ident, $passing:ident| $signs:expr, $update:expr) => {{
             // Each depth is computed a turn early: one chain from plane to mask is too long for the CPU to overlap.
             let mut next = depths_of(s, planes, spans.primitives[0].into(), spans.blocks[0]);
             let ahead = spans.blocks[1..].iter().zip(&spans.primitives[1..]);
-            for ((mask, &at), (&next_at, &primitive)) in spans.masks.iter_mut().zip(spans.blocks).zip(ahead) {
+            for (($mask, &at), (&next_at, &primitive)) in spans.masks.iter_mut().zip(spans.blocks).zip(ahead) {
                 let $z = std::mem::replace(&mut next, depths_of(s, planes, primitive.into(), next_at));
                 let block = &mut depths[usize::from(at)];
                 let $stored = load(s, block);
+                let $passing = s.sign_bits($signs);
                 if WRITE {
-                    let nearest;
-                    (*mask, nearest) = s.select_negative(*mask, $signs, $z, $stored);
-                    store(block, nearest);
-                } else {
-                    *mask &= s.sign_bits($signs);
+                    store(block, $update);
                 }
+                *$mask &= $passing;
             }
         }};
     }
-    match slack {
-        Some(slack) => test_each!(|z, stored| z - (stored + slack)),
-        None => test_each!(|z, stored| comparer.passes(z, stored).to_vector()),
+    // Neighbours often share a block, so each waits for the store before it. With the usual two comparisons, what is
+    // stored does not wait for the test.
+    if let Compare::Less | Compare::LessOrEqual = compare {
+        let slack = i32::from(compare == Compare::LessOrEqual);
+        test_each!(|mask, z, stored, _passing| z - slack - stored, s.select_by_bits(*mask, z.min(stored), stored));
+    } else {
+        let comparer = Comparer::new(compare);
+        test_each!(
+            |mask, z, stored, passing| comparer.passes(z, stored).to_vector(),
+            s.select_by_bits(*mask & passing, z, stored)
+        );
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::batch::{Batch, Finish, Register};
 use super::color::{Color, PackedColor};
-use super::planes::Planes;
+use super::planes::{Planes, pixels_of};
 use super::varyings::WEIGHT;
 use crate::simd::prelude::*;
 
@@ -37,15 +37,10 @@ fn weigh_for<S: Isa, const WEIGHTS: bool, const SHARES: bool, const COORDINATES:
     batch: &mut Batch,
 ) {
     let [second, third, divisor] = &planes.weights;
-    // Each division is begun a turn early: the CPU cannot overlap chains as long as the whole.
-    let span = |batch: &Batch, i: usize| (usize::from(batch.primitives[i % LANES]), batch.blocks[i % LANES]);
-    let (number, block) = span(batch, 0);
-    let mut next = F::splat(s, WEIGHT) / divisor.get(number).over(s, block);
     for i in 0..batch.count() {
-        let (number, block) = span(batch, i + 1);
-        let w = std::mem::replace(&mut next, F::splat(s, WEIGHT) / divisor.get(number).over(s, block));
-        let (number, block) = span(batch, i);
-        let (a, b) = (second.get(number).over(s, block) * w, third.get(number).over(s, block) * w);
+        let (number, pixels) = (usize::from(batch.primitives[i]), pixels_of(s, batch.blocks[i]));
+        let w = F::splat(s, WEIGHT) / divisor.get(number).over(pixels);
+        let (a, b) = (second.get(number).over(pixels) * w, third.get(number).over(pixels) * w);
         if WEIGHTS {
             batch.weights[i] = [Words::of(a), Words::of(b)];
         }
@@ -65,7 +60,7 @@ fn weigh_for<S: Isa, const WEIGHTS: bool, const SHARES: bool, const COORDINATES:
 #[inline(always)]
 pub fn flat_colors<S: Isa>(s: S, batch: &mut Batch) -> Register {
     for i in 0..if batch.varyings.uneven { batch.count() } else { 1 } {
-        batch.registers.set(Register::PRIMARY, i, Color::splat_from(s, &batch.varyings.colors[0][batch.slot(i)][0]));
+        batch.registers.set(Register::PRIMARY, i, Color::splat_from(s, &batch.varyings.colors[0][0][batch.slot(i)]));
     }
     if batch.varyings.uneven { Register::PRIMARY } else { Register::PRIMARY.uniform() }
 }
@@ -99,8 +94,9 @@ pub fn finished<S: Isa>(s: S, batch: &Batch, finish: Finish, span: usize) -> Col
 
 #[inline(always)]
 fn mix<S: Isa>(s: S, batch: &Batch, which: usize, span: usize) -> Color<S> {
-    let ([at, second, third], both) = (&batch.varyings.colors[which][batch.slot(span)], batch.shares[span].halves(s));
-    let second = Color::splat_from(s, second).times(Color::gray(s.spread_low(both)));
-    let third = Color::splat_from(s, third).times(Color::gray(s.spread_high(both)));
-    Color::splat_from(s, at).plus(second).plus(third).max(Color::splat(s, PackedColor::default()))
+    let ([at, second, third], slot) = (&batch.varyings.colors[which], batch.slot(span));
+    let both = batch.shares[span].halves(s);
+    let second = Color::splat_from(s, &second[slot]).times(Color::gray(s.spread_low(both)));
+    let third = Color::splat_from(s, &third[slot]).times(Color::gray(s.spread_high(both)));
+    Color::splat_from(s, &at[slot]).plus(second).plus(third).max(Color::splat(s, PackedColor::default()))
 }

@@ -83,6 +83,13 @@ static POSITIONS: ([Vec4; 16], [Words; 16]) = {
     (xs, ys)
 };
 
+/// The x and y of the pixels of a block.
+#[inline(always)]
+pub(super) fn pixels_of<S: Isa>(s: S, block: u8) -> [F<S>; 2] {
+    let x = F::block_splat(Q::load_array_ref(s, &POSITIONS.0[usize::from(block % 16)]));
+    [x, POSITIONS.1[usize::from(block / 16)].floats(s)]
+}
+
 impl Gradient {
     #[inline(always)]
     pub const fn new(at: f32, dx: f32, dy: f32) -> Gradient {
@@ -100,11 +107,9 @@ impl Gradient {
         self.0[1].abs().max(self.0[2].abs())
     }
 
-    /// The values over a block.
     #[inline(always)]
-    pub fn over<S: Isa>(&self, s: S, block: u8) -> F<S> {
-        let x = F::block_splat(Q::load_array_ref(s, &POSITIONS.0[usize::from(block % 16)]));
+    pub fn over<S: Isa>(&self, [x, y]: [F<S>; 2]) -> F<S> {
         let [at, dx, dy, _] = self.0;
-        POSITIONS.1[usize::from(block / 16)].floats(s).mul_add(dy, x.mul_add(dx, at))
+        y.mul_add(dy, x.mul_add(dx, at))
     }
 }

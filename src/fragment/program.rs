@@ -13,7 +13,7 @@ pub struct Program {
     pub(super) output: Output,
     /// The alpha test can fail.
     pub(super) discards: bool,
-    pub(super) reads_primary: bool,
+    pub reads_primary: bool,
     /// The first stage multiplies the primary colour by its texel, and nothing else reads it.
     pub(super) only_modulates_primary: bool,
 }

@@ -5,6 +5,7 @@ use super::batch::{Batch, Finish, Register};
 use super::color::{Color, PackedColor, to_fraction};
 use super::depth_stencil::Comparer;
 use super::interpolate::{Wanted, flat_colors, mix_and_modulate, mix_colors, weigh};
+use super::planes::pixels_of;
 use super::texture::{interpolate_coordinates, is_planar, sample};
 use super::{AlphaTest, Coverage, Fog, FogMode, Planes, Program};
 use crate::simd::prelude::*;
@@ -46,7 +47,7 @@ pub fn shade<S: Isa>(
     } else if smooth {
         mix_colors(s, batch, Register::PRIMARY);
     }
-    let white = primary.is_uniform() && batch.varyings.colors[0][batch.slot(0)][0] == PackedColor::WHITE;
+    let white = primary.is_uniform() && batch.varyings.colors[0][0][0] == PackedColor::WHITE;
     for (number, combination) in program.combinations.iter().enumerate().skip(fused.into()) {
         combination.apply(s, batch, number, primary, white && number == 0);
     }
@@ -97,8 +98,8 @@ fn apply_fog<S: Isa>(s: S, fog: &Fog, index_mode: bool, batch: &mut Batch) {
 #[simd]
 fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mut Batch) {
     for i in 0..batch.count() {
-        let ([a, b, c, d], block) = (&batch.varyings.coverage[batch.slot(i)], batch.blocks[i]);
-        let (a, b, c, d) = (a.over(s, block), b.over(s, block), c.over(s, block), d.over(s, block));
+        let ([a, b, c, d], pixels) = (&batch.varyings.coverage[batch.slot(i)], pixels_of(s, batch.blocks[i]));
+        let (a, b, c, d) = (a.over(pixels), b.over(pixels), c.over(pixels), d.over(pixels));
         let share = if coverage == Coverage::Disc {
             limit(c - a.mul_add(a, b * b).sqrt(), 0.0, 1.0) * d
         } else {

@@ -22,17 +22,18 @@ pub enum Coverage {
     Disc,
 }
 
-/// By a primitive's number, modulo [`VARIED`]. An attribute is its value at the first vertex, then its differences to
-/// the second and third; those of floats are divided by [`WEIGHT`]. Only what the program reads is filled in.
+/// By a primitive's number, less `first`. An attribute is its value at the first vertex, then its differences to the
+/// second and third; those of floats are divided by [`WEIGHT`]. Only what the program reads is filled in.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 pub struct Varyings {
-    /// Primary, then secondary.
-    pub colors: [[[PackedColor; 3]; VARIED]; 2],
+    /// Primary, then secondary, and by vertex before primitive.
+    pub colors: [[[PackedColor; VARIED]; 3]; 2],
     /// By texture stage.
     pub texture: [[[Vec4; 3]; VARIED]; TEXTURE_UNITS],
     pub fog: [[f32; 3]; VARIED],
     pub coverage: [[Gradient; 4]; VARIED],
+    pub first: usize,
     /// The primary colour varies within some primitive.
     pub smooth: bool,
     /// It is not the same at the first vertex of all of them.

@@ -37,8 +37,8 @@ pub(super) struct Primitive {
 impl Primitive {
     /// `group` comes from [`Binner::bits`].
     #[inline(always)]
-    pub fn set_bits(&mut self, group: u32, back_facing: bool, detail: u32) {
-        self.bits = group | u32::from(back_facing) << 12 | detail & 0xfff;
+    pub fn new(vertices: [u32; 3], group: u32, back_facing: bool, detail: u32) -> Primitive {
+        Primitive { vertices, bits: group | u32::from(back_facing) << 12 | detail & 0xfff }
     }
 
     /// Equal for primitives of one mesh and kind.
@@ -289,9 +289,7 @@ impl Binner {
         outline: impl FnOnce() -> Option<([Window; N], i32)>,
     ) {
         let (number, bits) = (self.primitives.len() as u32, self.bits(kind));
-        let primitive = &mut self.primitives.grow(1)[0];
-        primitive.vertices = vertices;
-        primitive.set_bits(bits, back_facing, detail);
+        self.primitives.grow(1)[0] = Primitive::new(vertices, bits, back_facing, detail);
         self.triangles += u64::from(kind.is_triangle());
         self.touch(number..number + 1, tiles, outline);
     }

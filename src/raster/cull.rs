@@ -1,6 +1,6 @@
 //! Discards triangles 16 at a time, before any of their attributes is computed.
 
-use super::bins::{Binner, Kind, TileRange};
+use super::bins::{Binner, Kind, Primitive, TileRange};
 use super::{PolygonMode, SUBPIXELS, Window, codes};
 use crate::columns;
 use crate::image::TILE;
@@ -16,7 +16,7 @@ pub struct Survivors {
     /// more precision.
     pub special: u16,
     clockwise: u16,
-    tiles: [u32; LANES],
+    tiles: Words,
 }
 
 /// Culls `triangles`, whose vertices are places in `window`, by the binner's current style. `out` has an entry for
@@ -66,7 +66,7 @@ pub fn cull_triangles<S: Isa>(
         let tiles = left >> SHIFT | right >> SHIFT << 8 | bottom >> SHIFT << 16 | top >> SHIFT << 24;
 
         let visible = !outside & (cut | facing & (sampled | all_if(!plain)));
-        *out = Survivors { visible, special: cut | undecided | all_if(!plain), clockwise, tiles: Words::of(tiles).0 };
+        *out = Survivors { visible, special: cut | undecided | all_if(!plain), clockwise, tiles: Words::of(tiles) };
         any |= visible;
     }
     any != 0
@@ -75,25 +75,49 @@ pub fn cull_triangles<S: Isa>(
 impl Binner {
     /// Adds the triangles in `lanes` of a group, which are visible and not special.
     #[inline(always)]
-    pub fn add_survivors(&mut self, group: &Survivors, mut lanes: u16, corners: &[[u32; 3]; LANES], window: &[Vec4]) {
-        let back = if self.style().raster.front_is_clockwise { !group.clockwise } else { group.clockwise };
-        let (bits, count) = (self.bits(Kind::Triangle), lanes.count_ones() as usize);
-        let (mut from, mut tiles) = (self.primitives.len(), [0; LANES + 1]);
-        for (primitive, tiles) in self.primitives.grow(count).iter_mut().zip(&mut tiles) {
-            let lane = lanes.trailing_zeros() as usize % LANES;
-            let ([a, b, c], swap) = (corners[lane], usize::from(group.clockwise >> lane & 1));
-            (primitive.vertices[swap], primitive.vertices[1 - swap], primitive.vertices[2]) = (a, b, c);
-            primitive.set_bits(bits, back >> lane & 1 != 0, 0);
-            (*tiles, lanes) = (group.tiles[lane], lanes & (lanes - 1));
+    pub fn add_survivors<S: Isa>(
+        &mut self,
+        s: S,
+        group: &Survivors,
+        mut lanes: u16,
+        corners: &[[u32; 3]; LANES],
+        window: &[Vec4],
+    ) {
+        let (bits, front_is_clockwise) = (self.bits(Kind::Triangle), self.style().raster.front_is_clockwise);
+        let (mut from, count) = (self.primitives.len() as u32, lanes.count_ones());
+        let made = |[a, b, c]: [u32; 3], clockwise: bool| {
+            let swapped = (u64::from(a) | u64::from(b) << 32).rotate_left(32 * u32::from(clockwise));
+            Primitive::new([swapped as u32, (swapped >> 32) as u32, c], bits, clockwise != front_is_clockwise, 0)
+        };
+        let primitives = self.primitives.grow(count as usize);
+        if let (Some(all), 0 | u16::MAX) = (primitives.first_chunk_mut::<LANES>(), group.clockwise) {
+            all.iter_mut()
+                .zip(corners)
+                .for_each(|(primitive, &corners)| *primitive = made(corners, group.clockwise != 0));
+        } else {
+            let mut rest = lanes;
+            for primitive in primitives {
+                let lane = rest.trailing_zeros() as usize % LANES;
+                (*primitive, rest) = (made(corners[lane], group.clockwise >> lane & 1 != 0), rest & (rest - 1));
+            }
         }
-        self.triangles += count as u64;
+        self.triangles += u64::from(count);
 
         // Neighbours mostly lie in the same tiles, and are entered together.
-        for alike in tiles[..count].chunk_by(|a, b| a == b && !TileRange(a.to_le_bytes()).is_large()) {
-            let [a, b, c] = self.primitives[from].vertices;
-            let outline = || Some(([a, b, c].map(|v| Window::load(&window[v as usize])), 0));
-            self.touch(from as u32..(from + alike.len()) as u32, TileRange(alike[0].to_le_bytes()), outline);
-            from += alike.len();
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize % LANES;
+            let tiles = group.tiles.0[lane];
+            let range = TileRange(tiles.to_le_bytes());
+            let alike = if range.is_large() {
+                1 << lane
+            } else {
+                group.tiles.ints(s).simd_eq(tiles as i32).to_bitmask() as u16
+            };
+            let others = lanes & !alike;
+            let run = lanes & !others & others.wrapping_sub(1);
+            let outline = || Some((corners[lane].map(|vertex| Window::load(&window[vertex as usize])), 0));
+            self.touch(from..from + run.count_ones(), range, outline);
+            (from, lanes) = (from + run.count_ones(), lanes & !run);
         }
     }
 }

@@ -115,16 +115,13 @@ impl Pending {
         self.open = Some(Run { spans: self.len..self.len, ..run });
     }
 
-    /// Returns the first of 16 free numbers, for primitives of the bins at this place in the scene. They stay valid
-    /// until the next call, and the caller moves [`Pending::next`] past those that it uses.
+    /// Returns the first of 16 free numbers for primitives. The caller moves [`Pending::next`] past those that it uses.
     #[inline(always)]
-    pub fn numbers<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks, bins: usize) -> usize {
+    pub fn numbers<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) -> usize {
         if self.next > PRIMITIVES - LANES {
             self.make_room(s, place, locks);
         }
-        let first = if self.len == 0 { 0 } else { self.next.min(PRIMITIVES - LANES) };
-        self.found.bins[first..][..LANES].fill(bins as u32);
-        first
+        if self.len == 0 { 0 } else { self.next.min(PRIMITIVES - LANES) }
     }
 
     /// Where the spans of a primitive go.
@@ -235,12 +232,10 @@ impl Pending {
     fn color_batches<S: Isa>(&mut self, s: S, program: &Program, locks: &mut Locks, run: &Run, spans: Range<usize>) {
         let batch = &mut *self.batch;
         for at in spans.clone().step_by(BATCH) {
-            let ((masks, blocks, primitives), len) = (self.spans.batch(at), BATCH.min(spans.end - at));
-            (batch.len, batch.masks, batch.blocks, batch.primitives) = (len, *masks, *blocks, *primitives);
+            let len = BATCH.min(spans.end - at);
+            batch.load(len, self.spans.batch(at));
             if let (Source::Color, Ok(pixels)) = (run.source, self.staging.contents()) {
-                for i in 0..len {
-                    batch.set_pixels(s, i, bytemuck::cast_ref(&pixels[usize::from(batch.blocks[i])]));
-                }
+                batch.set_pixels(s, pixels);
             }
             shade(s, program, &self.planes, batch, run.coverage, run.source == Source::Color);
             if program.tests_late(run.coverage) {

@@ -16,8 +16,32 @@ type Values<'a> = (&'a [Vec4], usize);
 #[derive(Zeroable)]
 pub struct Found {
     pub primitives: [Primitive; PRIMITIVES],
-    /// The place in the scene of the bins that each came from.
-    pub bins: [u32; PRIMITIVES],
+    /// The place in the scene of the bins that each came from, and its [`Primitive::group`].
+    meshes: [[u32; 2]; PRIMITIVES + LANES],
+}
+
+impl Found {
+    /// Notes that `COUNT` primitives, from number `first` on, have this group in the bins at this place in the scene.
+    #[inline(always)]
+    pub fn set_mesh<const COUNT: usize>(&mut self, first: usize, bins: usize, group: u32) {
+        self.meshes[first..][..COUNT].fill([bins as u32, group]);
+    }
+
+    /// How many of `numbers` in a row have the mesh and kind of the first.
+    #[inline(always)]
+    fn alike<S: Isa>(&self, s: S, numbers: Range<usize>) -> usize {
+        const EACH: usize = LANES / 2;
+        let (first, mut at) = (bytemuck::cast::<_, Words>([self.meshes[numbers.start]; EACH]).ints(s), numbers.start);
+        while at < numbers.end {
+            let others = I::from_slice(s, bytemuck::cast_slice(&self.meshes[at..][..EACH])).simd_ne(first).to_bitmask();
+            if others != 0 {
+                at += others.trailing_zeros() as usize / 2;
+                break;
+            }
+            at += EACH;
+        }
+        at.min(numbers.end) - numbers.start
+    }
 }
 
 impl Bins {
@@ -58,49 +82,58 @@ impl Style {
 
 /// Fills in all of `out` that their one program reads, for at most [`VARIED`] primitives.
 #[simd]
-pub fn read<S: Isa>(s: S, place: Place, found: &Found, mut numbers: Range<usize>, out: &mut Varyings) {
-    let (mut colors, mut projective) = (Spread::default(), 0);
-    while !numbers.is_empty() {
-        let (first, rest) = (numbers.start, &found.primitives[numbers.clone()]);
-        let (at, group, mesh) = (found.bins[first], rest[0].group(), rest[0].mesh());
-        let alike = rest.iter().zip(&found.bins[first..]).take_while(|&(next, &of)| next.group() == group && of == at);
-        let (bins, alike) = (&place.scene[at as usize], alike.map(|(primitive, _)| primitive));
-        let (style, stream) = (bins.style_of(mesh), bins.stream(mesh, 1));
-        let (state, flat) = (&style.program.state, style.raster.flat);
-        let rest = &rest[..read_colors(stream, flat, alike, first, &mut out.colors[0], &mut colors)];
-        if state.color_sum {
-            let secondary = (&stream.0[1..], stream.1);
-            read_colors(secondary, flat, rest.iter(), first, &mut out.colors[1], &mut Spread::default());
+pub fn read<S: Isa>(s: S, place: Place, found: &Found, numbers: Range<usize>, out: &mut Varyings) {
+    let (primitives, meshes) = (&found.primitives[numbers.clone()], &found.meshes[numbers.clone()]);
+    let (mut first, mut color_sum) = (0, false);
+    (out.first, out.projective) = (numbers.start, 0);
+    while first < primitives.len() {
+        let alike = &primitives[first..][..found.alike(s, numbers.start + first..numbers.end)];
+        let (bins, mesh, kind) = (&place.scene[meshes[first][0] as usize], alike[0].mesh(), alike[0].kind());
+        let (style, (colors, step)) = (bins.style_of(mesh), bins.stream(mesh, 1));
+        let (program, slots) = (&*style.program, first..first + alike.len());
+        let (state, sprite) = (&program.state, kind == Kind::Point && style.raster.point_sprite);
+        color_sum = state.color_sum;
+        for which in usize::from(!program.reads_primary)..1 + usize::from(color_sum) {
+            // The third vertex of a line or point has no weight: it only gives the colour for flat shading.
+            match (style.raster.flat, kind) {
+                (true, _) => read_colors::<2, 2, 2>((&colors[which..], step), alike, first, &mut out.colors[which]),
+                (_, Kind::Point) => {
+                    read_colors::<0, 0, 0>((&colors[which..], step), alike, first, &mut out.colors[which])
+                }
+                _ => read_colors::<0, 1, 2>((&colors[which..], step), alike, first, &mut out.colors[which]),
+            }
         }
         if state.fog.is_some() {
             let stream = bins.stream(mesh, 2);
-            for (primitive, number) in rest.iter().zip(first..) {
+            for (primitive, out) in alike.iter().zip(&mut out.fog[slots.clone()]) {
                 let [&[at, ..], &[second, ..], &[third, ..]] = corners(stream, primitive);
-                out.fog[number % VARIED] = [at, (second - at) / WEIGHT, (third - at) / WEIGHT];
+                *out = [at, (second - at) / WEIGHT, (third - at) / WEIGHT];
             }
         }
-        for (stage, out) in out.texture[..state.textures.len()].iter_mut().enumerate() {
+        for (stage, texture) in out.texture[..state.textures.len()].iter_mut().enumerate() {
             let stream = bins.stream(mesh, 2 + usize::from(state.fog.is_some()) + stage);
-            projective |= u8::from(read_coordinates(s, stream, rest, first, out)) << stage;
+            out.projective |= u8::from(read_coordinates(s, stream, alike, &mut texture[slots.clone()])) << stage;
         }
-        let kind = rest[0].kind();
-        if kind == Kind::Point && style.raster.point_sprite {
-            (first..first + rest.len()).for_each(|number| make_sprite(style, number % VARIED, out));
+        if sprite {
+            slots.clone().for_each(|slot| make_sprite(style, slot, out));
         } else if style.coverage(kind) != Coverage::Full {
             let (window, origin) = ((bins.window_of(mesh), 1), place.origin());
-            for (primitive, number) in rest.iter().zip(first..) {
+            for (primitive, out) in alike.iter().zip(&mut out.coverage[slots.clone()]) {
                 let [a, b, c] = corners(window, primitive);
                 let [a, b, c] = [Window::load(a), Window::load(b), Window::load(c)];
-                out.coverage[number % VARIED] = match kind {
+                *out = match kind {
                     Kind::Point => point::coverage(a, origin, primitive.detail()),
                     Kind::Line => line::coverage([a, b], origin, style.half_width),
                     _ => triangle::coverage([a, b, c], origin, primitive.detail()),
                 };
             }
         }
-        numbers.start += rest.len();
+        first = slots.end;
     }
-    (out.smooth, out.uneven, out.projective) = (colors.slopes != 0, colors.set & colors.clear != 0, projective);
+    (out.smooth, out.uneven) = subtract_first(s, &mut out.colors[0], primitives.len());
+    if color_sum {
+        subtract_first(s, &mut out.colors[1], primitives.len());
+    }
 }
 
 #[inline(always)]
@@ -109,55 +142,53 @@ fn corners<'a>((values, step): Values<'a>, primitive: &Primitive) -> [&'a Vec4; 
     [&values[a as usize * step], &values[b as usize * step], &values[c as usize * step]]
 }
 
-/// The bits that have differed within a primitive, and those that a first vertex has had set, and clear.
-#[derive(Default)]
-struct Spread {
-    slopes: u64,
-    set: u64,
-    clear: u64,
+/// Copies the colours of corners `A`, `B` and `C`, from slot `first` on.
+#[inline(never)]
+fn read_colors<const A: usize, const B: usize, const C: usize>(
+    (values, step): Values,
+    primitives: &[Primitive],
+    first: usize,
+    [a, b, c]: &mut [[PackedColor; VARIED]; 3],
+) {
+    let (values, slots): (&[PackedColor], _) = (bytemuck::cast_slice(values), first..first + primitives.len());
+    let out = a[slots.clone()].iter_mut().zip(&mut b[slots.clone()]).zip(&mut c[slots]);
+    for (primitive, ((a, b), c)) in primitives.iter().zip(out) {
+        let at = |corner: usize| {
+            values[primitive.vertices[corner] as usize * 2 * step + usize::from(primitive.back_facing())]
+        };
+        (*a, *b, *c) = (at(A), at(B), at(C));
+    }
 }
 
-/// Returns how many primitives there are.
+/// Turns the second and third colours into differences. Returns whether any is not zero, and whether the first ones
+/// differ among themselves.
 #[inline(always)]
-fn read_colors<'a>(
-    stream: Values,
-    flat: bool,
-    primitives: impl Iterator<Item = &'a Primitive>,
-    first: usize,
-    out: &mut [[PackedColor; 3]; VARIED],
-    spread: &mut Spread,
-) -> usize {
-    let mut number = first;
-    for primitive in primitives {
-        let side = |both: &Vec4| bytemuck::cast_ref::<_, [PackedColor; 2]>(both)[usize::from(primitive.back_facing())];
-        // The third vertex of a line or point has no weight: it only gives the colour for flat shading.
-        let [a, b, c] = corners(stream, primitive);
-        let [a, b, c] = if flat { [side(c); 3] } else { [side(a), side(b), side(c)] };
-        let color = [a, b.minus(a), c.minus(a)];
-        let [at, second, third]: [u64; 3] = bytemuck::cast(color);
-        *spread = Spread { slopes: spread.slopes | second | third, set: spread.set | at, clear: spread.clear | !at };
-        (out[number % VARIED], number) = (color, number + 1);
+fn subtract_first<S: Isa>(s: S, colors: &mut [[PackedColor; VARIED]; 3], count: usize) -> (bool, bool) {
+    const EACH: usize = LANES / 2;
+    let model = bytemuck::cast::<_, Words>([colors[0][0]; EACH]).ints(s);
+    let [first, second, third]: &mut [[Words; VARIED / EACH]; 3] = bytemuck::cast_mut(colors);
+    let (mut smooth, mut uneven) = (0, 0);
+    for (i, ((first, second), third)) in first.iter().zip(second).zip(third).take(count.div_ceil(EACH)).enumerate() {
+        let used = (1u32 << (2 * (count - i * EACH).min(EACH))) - 1;
+        (*second, *third) =
+            (Words::of(second.halves(s) - first.halves(s)), Words::of(third.halves(s) - first.halves(s)));
+        smooth |= (second.ints(s) | third.ints(s)).simd_ne(0).to_bitmask() as u32 & used;
+        uneven |= first.ints(s).simd_ne(model).to_bitmask() as u32 & used;
     }
-    number - first
+    (smooth != 0, uneven != 0)
 }
 
 /// Returns whether any q is not 1.
 #[inline(always)]
-fn read_coordinates<S: Isa>(
-    s: S,
-    stream: Values,
-    primitives: &[Primitive],
-    first: usize,
-    out: &mut [[Vec4; 3]; VARIED],
-) -> bool {
+fn read_coordinates<S: Isa>(s: S, stream: Values, primitives: &[Primitive], out: &mut [[Vec4; 3]]) -> bool {
     let mut odd = Q::splat(s, 0.0).to_bits();
-    for (primitive, number) in primitives.iter().zip(first..) {
+    for (primitive, out) in primitives.iter().zip(out) {
         let [a, b, c] = corners(stream, primitive);
         let at = Q::load_array_ref(s, a);
         let (second, third) =
             ((Q::load_array_ref(s, b) - at) * (1.0 / WEIGHT), (Q::load_array_ref(s, c) - at) * (1.0 / WEIGHT));
         odd |= at.to_bits() ^ 1f32.to_bits() | second.to_bits() | third.to_bits();
-        out[number % VARIED] = [at.to_array(), second.to_array(), third.to_array()];
+        *out = [at.to_array(), second.to_array(), third.to_array()];
     }
     odd[3] != 0
 }
@@ -165,7 +196,7 @@ fn read_coordinates<S: Isa>(
 /// A sprite's weights are its own texture coordinates, which nothing else may follow.
 #[inline(always)]
 fn make_sprite(style: &Style, slot: usize, out: &mut Varyings) {
-    (out.colors[0][slot][2], out.colors[1][slot][2], out.fog[slot][2]) = Default::default();
+    out.fog[slot][2] = 0.0;
     for (stage, out) in style.program.state.textures.iter().zip(&mut out.texture) {
         out[slot][2] = [0.0; 4];
         if style.raster.sprite_coordinates >> stage.unit & 1 != 0 {

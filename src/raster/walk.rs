@@ -22,6 +22,43 @@ pub struct Walk<'a, 'b> {
     pub locks: &'a mut Locks<'b>,
 }
 
+/// Where the triangles of one mesh have their corners.
+struct Corners<'a> {
+    /// The primitives of its bins.
+    all: &'a [Primitive],
+    group: u32,
+    window: &'a [Vec4],
+    attributes: [(&'a [Vec4], usize); 2],
+}
+
+impl<'a> Corners<'a> {
+    #[inline(always)]
+    fn of(bins: &'a Bins, triangle: &Primitive) -> Corners<'a> {
+        let (window, attributes) = (bins.window_of(triangle.mesh()), bins.attributes_of(triangle.mesh()));
+        Corners { all: &bins.binner.primitives, group: triangle.group(), window, attributes }
+    }
+
+    /// Takes as many of `numbers` as belong to the mesh and fit, and counts them. Inlined, it runs out of registers.
+    #[inline(never)]
+    fn take(&self, numbers: &[u32], primitives: &mut [Primitive], corners: &mut [[&'a Vec4; 3]]) -> usize {
+        let Corners { all, group, window, attributes } = *self;
+        let len = numbers.len().min(primitives.len()).min(corners.len());
+        for i in 0..len {
+            let primitive = &all[numbers[i] as usize];
+            if primitive.group() != group {
+                return i;
+            }
+            let [a, b, c] = primitive.vertices.map(|vertex| vertex as usize);
+            (primitives[i], corners[i]) = (*primitive, [&window[a], &window[b], &window[c]]);
+            // What geometry wrote has left the cache, and its pieces are too short for the CPU's own prefetching.
+            if i % 2 == 0 {
+                attributes.iter().for_each(|&(values, step)| prefetch(values.as_ptr().wrapping_add(c * step)));
+            }
+        }
+        len
+    }
+}
+
 impl<'a> Walk<'a, '_> {
     /// Begins the run that `primitive` belongs in. Returns its style, and the window positions of its mesh.
     #[inline(always)]
@@ -51,8 +88,9 @@ impl<'a> Walk<'a, '_> {
     /// Gives one primitive a number.
     #[inline(always)]
     fn enter<S: Isa>(&mut self, s: S, primitive: &Primitive, setup: Setup) -> usize {
-        let number = self.pending.numbers(s, self.place, self.locks, self.at);
+        let number = self.pending.numbers(s, self.place, self.locks);
         (self.pending.found.primitives[number], self.pending.next) = (*primitive, number + 1);
+        self.pending.found.set_mesh::<1>(number, self.at, primitive.group());
         setup.store(&mut self.pending.planes, number);
         number
     }
@@ -62,31 +100,20 @@ impl<'a> Walk<'a, '_> {
     pub fn triangles<S: Isa>(&mut self, s: S, numbers: &[u32], group: &mut Triangles) -> usize {
         let (bins, area) = (self.bins, self.place.area);
         let first = &bins.binner.primitives[numbers[0] as usize];
-        let (mut style, mut window) = self.open(s, first);
-        let (mut fetched, mut taken) = (first.group(), 0);
+        let (mut style, mut mesh) = (self.open(s, first).0, Corners::of(bins, first));
         let is_plain = |style: &Style| style.plain_polygons && style.polygon_bounds.contains(area);
-        let (mut plain, mut attributes) = (is_plain(style), bins.attributes_of(first.mesh()));
-        let mut corners = [[&[0.0; 4]; 3]; LANES];
+        let (mut plain, mut corners, mut taken) = (is_plain(style), [[&[0.0; 4]; 3]; LANES], 0);
         while taken < numbers.len() {
-            let base = self.pending.numbers(s, self.place, self.locks, self.at);
-            let primitives = &mut self.pending.found.primitives[base..][..LANES];
+            let base = self.pending.numbers(s, self.place, self.locks);
+            let found = &mut *self.pending.found;
             // A bit for each lane that starts a mesh.
             let (mut len, mut starts) = (0, 0u32);
-            for &number in numbers[taken..].iter().take(LANES) {
-                let primitive = &bins.binner.primitives[number as usize];
-                if primitive.group() != fetched {
-                    if !primitive.kind().is_triangle() {
-                        break;
-                    }
-                    (fetched, window) = (primitive.group(), bins.window_of(primitive.mesh()));
-                    (attributes, starts) = (bins.attributes_of(primitive.mesh()), starts | 1 << len);
-                }
-                let [a, b, c] = primitive.vertices;
-                // What geometry wrote has left the cache, and its pieces are too short for the CPU's own prefetching.
-                attributes.iter().for_each(|&(values, step)| prefetch(values.as_ptr().wrapping_add(c as usize * step)));
-                primitives[len % LANES] = *primitive;
-                corners[len % LANES] = [&window[a as usize], &window[b as usize], &window[c as usize]];
-                len += 1;
+            loop {
+                found.set_mesh::<LANES>(base + len, self.at, mesh.group);
+                len += mesh.take(&numbers[taken + len..], &mut found.primitives[base + len..], &mut corners[len..]);
+                let next = numbers.get(taken + len).filter(|_| len < LANES).map(|&next| &mesh.all[next as usize]);
+                let Some(next) = next.filter(|next| next.kind().is_triangle()) else { break };
+                (mesh, starts) = (Corners::of(bins, next), starts | 1 << len);
             }
             if len == 0 {
                 break;

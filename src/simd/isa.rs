@@ -66,13 +66,6 @@ pub trait Isa: Simd {
         M::from_bitmask(self, bits.into()).select(a, b)
     }
 
-    /// Of the lanes in `bits`, those where `signs` is negative: their bits, and `a` in them with `b` in the others.
-    #[inline(always)]
-    fn select_negative(self, bits: u16, signs: I<Self>, a: I<Self>, b: I<Self>) -> (u16, I<Self>) {
-        let chosen = signs.simd_lt(0) & M::from_bitmask(self, bits.into());
-        (chosen.to_bitmask() as u16, chosen.select(a, b))
-    }
-
     /// Each lane shifted by its own count. A count that is negative or above 31 gives zero.
     fn shift_left(self, a: I<Self>, counts: I<Self>) -> I<Self>;
 

@@ -23,11 +23,9 @@ fn check_integer_operations<S: Isa>(s: S, random: &mut fastrand::Rng) {
         assert_eq!(got.to_array(), from_fn(|i| (byte(a.0[i / 2], i, odd) * 257 / 2) as i16));
     }
 
-    let (bits, negative) = (random.u16(..), s.sign_bits(b.ints(s)));
+    let bits = random.u16(..);
     let pick = |bits: u16| from_fn(|i| [b, a][usize::from(bits >> i & 1)].0[i] as i32);
     assert_eq!(s.select_by_bits(bits, a.ints(s), b.ints(s)).to_array(), pick(bits));
-    let (chosen, picked) = s.select_negative(bits, b.ints(s), a.ints(s), b.ints(s));
-    assert_eq!((chosen, picked.to_array()), (bits & negative, pick(bits & negative)));
 
     let counts = Words(from_fn(|_| random.i32(-70..70) as u32));
     let shifted = from_fn(|i| a.0[i].checked_shl(counts.0[i]).unwrap_or(0) as i32);

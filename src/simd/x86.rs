@@ -256,14 +256,9 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn select_by_bits(self, bits: u16, a: I<Self>, b: I<Self>) -> I<Self> {
-        self.select_negative(bits, I::splat(self, -1), a, b).1
-    }
-
-    #[inline(always)]
-    fn select_negative(self, bits: u16, signs: I<Self>, a: I<Self>, b: I<Self>) -> (u16, I<Self>) {
         const TO_SIGN: Words = Words([31, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17, 16]);
-        let signs = signs & self.shift_left(fearless_simd::u16x32::splat(self, bits).bitcast(), TO_SIGN.ints(self));
-        (self.sign_bits(signs), each!(2 x __m256 => __m256 as I<Self>, |signs, a, b| blend(signs, a, b)))
+        let signs = self.shift_left(fearless_simd::u16x32::splat(self, bits).bitcast(), TO_SIGN.ints(self));
+        each!(2 x __m256 => __m256 as I<Self>, |signs, a, b| blend(signs, a, b))
     }
 }
 

@@ -71,7 +71,7 @@ fn fan_area(corners: &[Window]) -> f64 {
 impl Emitter<'_> {
     /// `survivors` is for triangles.
     #[simd]
-    pub fn emit<S: Isa>(&mut self, _: S, survivors: &[Survivors; SEGMENT / LANES]) {
+    pub fn emit<S: Isa>(&mut self, s: S, survivors: &[Survivors; SEGMENT / LANES]) {
         let (segment, window) = (self.segment, self.streams[0].1);
         let load = |vertex: u32| Window::load(&window[vertex as usize]);
         let primitives = segment.corners[..segment.len].iter().zip(&segment.flags);
@@ -108,7 +108,7 @@ impl Emitter<'_> {
                         // Those before the first special one.
                         let plain = visible & !special & special.wrapping_sub(1);
                         if plain != 0 {
-                            self.binner.add_survivors(group, plain, corners, window);
+                            self.binner.add_survivors(s, group, plain, corners, window);
                         }
                         visible &= !plain;
                         if visible != 0 {
