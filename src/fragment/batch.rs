@@ -1,9 +1,10 @@
 //! The blocks that are shaded together, and the memory through which the stages pass their results.
 
 use super::color::{Color, ColorBlock};
+use super::packed::Lanes;
 use super::planes::PRIMITIVES;
 use super::texture::SamplerScratch;
-use super::varyings::{VARIED, Varyings};
+use super::varyings::Varyings;
 use crate::image::TileBlocks;
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
@@ -93,7 +94,10 @@ pub struct Batch {
     pub masks: [u16; BATCH],
     pub(super) blocks: [u8; BATCH],
     pub(super) primitives: [u16; BATCH],
-    slots: [u16; BATCH],
+    /// Their places in `varyings`.
+    pub(super) slots: [u16; BATCH],
+    /// In place of `blocks`, when the vectors are packed.
+    pub(super) lanes: [Lanes; BATCH],
     /// They hold all of `primitives`.
     pub varyings: Varyings,
     /// The weights of the second and third vertex at each fragment.
@@ -141,16 +145,8 @@ impl Batch {
         self.len.min(BATCH)
     }
 
-    /// The place of a span's primitive in `varyings`.
     #[inline(always)]
-    pub(super) fn slot(&self, span: usize) -> usize {
-        usize::from(self.slots[span]) % VARIED
-    }
-
-    /// An attribute's values over a span.
-    #[inline(always)]
-    pub(super) fn interpolate<S: Isa>(&self, s: S, span: usize, [at, second, third]: [f32; 3]) -> F<S> {
-        let [a, b] = &self.weights[span];
-        b.floats(s).mul_add(third, a.floats(s).mul_add(second, at))
+    pub(super) fn weights_of<S: Isa>(&self, s: S, i: usize) -> [F<S>; 2] {
+        [self.weights[i][0].floats(s), self.weights[i][1].floats(s)]
     }
 }

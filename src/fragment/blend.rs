@@ -3,7 +3,7 @@
 //! Blending works on the eight bits that a buffer holds, and rounds each product to them, as llvmpipe does. A hundred
 //! faint layers magnify any difference in rounding until it shows.
 
-use super::batch::{Batch, Finish};
+use super::batch::{BATCH, Batch, Finish, Spans};
 use super::color::{ByteColor, Color, PackedColor};
 use super::depth_stencil::{load, store};
 use super::interpolate::finished;
@@ -82,26 +82,77 @@ impl Output {
     }
 }
 
-/// Draws a shaded batch into one tile of a colour buffer.
-#[inline(always)]
-pub fn write_colors<S: Isa>(s: S, program: &Program, batch: &Batch, pixels: &mut TileBlocks) {
-    match batch.finish {
-        Finish::Nothing => write::<S, { Finish::Nothing as u8 }>(s, program, batch, pixels),
-        Finish::Mix => write::<S, { Finish::Mix as u8 }>(s, program, batch, pixels),
-        Finish::MixAndModulate => write::<S, { Finish::MixAndModulate as u8 }>(s, program, batch, pixels),
+/// Where the colours of spans come from.
+trait Source<S: Isa> {
+    /// The same for all, if that is known.
+    #[inline(always)]
+    fn uniform(&self, _: S) -> Option<I<S>> {
+        None
+    }
+
+    /// Those of span `i`, which has this mask, in both their forms. The spans come in order.
+    fn next(&mut self, s: S, i: usize, mask: u16) -> (I<S>, ByteColor<S>);
+}
+
+/// A batch whose [`Finish`] has this number.
+struct Shaded<'a, const FINISH: u8>(&'a Batch);
+
+impl<S: Isa, const FINISH: u8> Source<S> for Shaded<'_, FINISH> {
+    #[inline(always)]
+    fn uniform(&self, s: S) -> Option<I<S>> {
+        let Batch { registers, result, .. } = self.0;
+        if FINISH == Finish::Nothing as u8 && result.is_uniform() {
+            Some(registers.get(s, *result, 0).to_pixels())
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    fn next(&mut self, s: S, i: usize, _: u16) -> (I<S>, ByteColor<S>) {
+        let finish = [Finish::Nothing, Finish::Mix, Finish::MixAndModulate][usize::from(FINISH)];
+        let bytes = finished::<S, false>(s, self.0, finish, i % BATCH).to_bytes();
+        (bytes.to_pixels(), bytes)
     }
 }
 
+/// What [`super::Packed::shade`] returns.
+impl<S: Isa> Source<S> for &[i32] {
+    #[inline(always)]
+    fn next(&mut self, s: S, _: usize, mask: u16) -> (I<S>, ByteColor<S>) {
+        let pixels = s.expand(mask, I::from_slice(s, &self[..LANES]));
+        *self = &self[mask.count_ones() as usize..];
+        (pixels, ByteColor::from_pixels(pixels))
+    }
+}
+
+/// Draws a shaded batch into one tile of a colour buffer.
+#[inline(always)]
+pub fn write_colors<S: Isa>(s: S, program: &Program, batch: &Batch, pixels: &mut TileBlocks) {
+    let spans = (&batch.masks[..batch.count()], &batch.blocks[..batch.count()]);
+    match batch.finish {
+        Finish::Nothing => write(s, program, spans, Shaded::<{ Finish::Nothing as u8 }>(batch), pixels),
+        Finish::Mix => write(s, program, spans, Shaded::<{ Finish::Mix as u8 }>(batch), pixels),
+        Finish::MixAndModulate => write(s, program, spans, Shaded::<{ Finish::MixAndModulate as u8 }>(batch), pixels),
+    }
+}
+
+/// The same for spans whose fragments [`super::Packed`] has shaded.
+#[inline(always)]
+pub fn write_packed<S: Isa>(s: S, program: &Program, spans: &Spans, shaded: &[i32], pixels: &mut TileBlocks) {
+    write(s, program, (spans.masks, spans.blocks), shaded, pixels);
+}
+
 #[simd]
-fn write<S: Isa, const FINISH: u8>(s: S, program: &Program, batch: &Batch, pixels: &mut TileBlocks) {
-    let finish = [Finish::Nothing, Finish::Mix, Finish::MixAndModulate][usize::from(FINISH)];
+fn write<S: Isa, C: Source<S>>(s: S, program: &Program, spans: (&[u16], &[u8]), colors: C, pixels: &mut TileBlocks) {
+    let mut colors = colors;
     // For each span, stores `$new` over the covered pixels, given the shaded `$source` and the `$old` pixels.
     macro_rules! write_spans {
         (|$source:ident, $old:ident| $new:expr) => {
-            for i in 0..batch.count() {
-                let block = &mut pixels[usize::from(batch.blocks[i])];
-                let ($source, $old) = (finished(s, batch, finish, i), load(s, block));
-                store(block, s.select_by_bits(batch.masks[i], $new, $old));
+            for (i, (&covered, &block)) in spans.0.iter().zip(spans.1).enumerate() {
+                let block = &mut pixels[usize::from(block)];
+                let ($source, $old) = (colors.next(s, i, covered), load(s, block));
+                store(block, s.select_by_bits(covered, $new, $old));
             }
         };
     }
@@ -112,18 +163,17 @@ fn write<S: Isa, const FINISH: u8>(s: S, program: &Program, batch: &Batch, pixel
         ($function:ident: $(($source:ident, $destination:ident)),+) => {$(
             if $function == adding($source, $destination) {
                 return write_spans!(|source, old| {
-                    blend(adding($source, $destination), source.to_bytes(), old, source)
+                    blend(adding($source, $destination), source, old, Color::splat(s, PackedColor::WHITE))
                 });
             }
         )+};
     }
     match operation {
-        Operation::Replace if mask == u32::MAX && finish == Finish::Nothing && batch.result.is_uniform() => {
-            let new = batch.registers.get(s, batch.result, 0).to_pixels();
-            return write_spans!(|_source, old| new);
-        }
         Operation::Replace if mask == u32::MAX => {
-            return write_spans!(|source, old| source.to_pixels());
+            return match colors.uniform(s) {
+                Some(new) => write_spans!(|_source, old| new),
+                None => write_spans!(|source, old| source.0),
+            };
         }
         Operation::Blend { rgb, alpha, .. } if mask == u32::MAX && rgb == alpha => {
             common!(rgb: (SourceAlpha, OneMinusSourceAlpha), (One, One), (SourceAlpha, One));
@@ -133,10 +183,10 @@ fn write<S: Isa, const FINISH: u8>(s: S, program: &Program, batch: &Batch, pixel
     }
     write_spans!(|source, old| {
         let new = match operation {
-            Operation::Replace => source.to_pixels(),
-            Operation::Logic(op) => logic(op, source.to_pixels(), old),
+            Operation::Replace => source.0,
+            Operation::Logic(op) => logic(op, source.0, old),
             Operation::Blend { rgb, alpha, constant } => {
-                let (source, constant) = (source.to_bytes(), Color::splat(s, constant));
+                let constant = Color::splat(s, constant);
                 let mut pixels = blend(rgb, source, old, constant);
                 if alpha != rgb {
                     pixels = pixels & !ALPHA as i32 | blend(alpha, source, old, constant) & ALPHA as i32;
@@ -156,8 +206,8 @@ fn logic<S: Isa>(op: LogicOp, source: I<S>, destination: I<S>) -> I<S> {
 }
 
 #[inline(always)]
-fn blend<S: Isa>(function: BlendFunction, source: ByteColor<S>, old: I<S>, constant: Color<S>) -> I<S> {
-    let (new, stored) = (source.to_pixels(), ByteColor::from_pixels(old));
+fn blend<S: Isa>(function: BlendFunction, (new, source): (I<S>, ByteColor<S>), old: I<S>, constant: Color<S>) -> I<S> {
+    let stored = ByteColor::from_pixels(old);
     let a: u8x64<S> = weigh((new, source), function.source, source, stored, constant).bitcast();
     let b: u8x64<S> = weigh((old, stored), function.destination, source, stored, constant).bitcast();
     match function.equation {

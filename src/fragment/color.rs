@@ -93,13 +93,6 @@ impl<S: Isa> Color<S> {
         }
     }
 
-    /// Like [`Color::splat`], with a broadcast straight from memory.
-    #[inline(always)]
-    pub fn splat_from(s: S, color: &PackedColor) -> Color<S> {
-        let [blue_red, green_alpha]: &[f32; 2] = bytemuck::cast_ref(color);
-        Color { blue_red: F::splat(s, *blue_red).bitcast(), green_alpha: F::splat(s, *green_alpha).bitcast() }
-    }
-
     /// The same value in all channels; both halves of `value` hold it.
     #[inline(always)]
     pub fn gray(value: H<S>) -> Color<S> {

@@ -23,7 +23,7 @@ pub struct Planes {
 /// from anywhere. The padding also keeps the components in different sets of the cache.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
-pub struct Gradients([[f32; PRIMITIVES + LANES]; 3]);
+pub struct Gradients(pub(super) [[f32; PRIMITIVES + LANES]; 3]);
 
 impl Gradients {
     #[inline(always)]

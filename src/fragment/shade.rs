@@ -6,7 +6,7 @@ use super::color::{Color, PackedColor, to_fraction};
 use super::depth_stencil::Comparer;
 use super::interpolate::{Wanted, flat_colors, mix_and_modulate, mix_colors, weigh};
 use super::planes::pixels_of;
-use super::texture::{interpolate_coordinates, is_planar, sample};
+use super::texture::{interpolate_coordinates, is_planar, sample, sample_packed};
 use super::{AlphaTest, Coverage, Fog, FogMode, Planes, Program};
 use crate::simd::prelude::*;
 use crate::simd::{exp2, limit};
@@ -15,7 +15,7 @@ use std::f32::consts::LOG2_E;
 /// Colours the fragments of `batch`, and clears the bits of those that fail the alpha test.
 /// With `own_pixels`, [`Batch::set_pixels`] has given each span its primary colours.
 #[simd]
-pub fn shade<S: Isa>(
+pub fn shade<S: Isa, const PACKED: bool>(
     s: S,
     program: &Program,
     planes: &Planes,
@@ -28,14 +28,14 @@ pub fn shade<S: Isa>(
     let colored = program.reads_primary && !own_pixels;
     let smooth = colored && batch.varyings.smooth;
     let weights = stages > usize::from(planar) || state.fog.is_some();
-    weigh(s, planes, batch, Wanted { weights, shares: smooth || state.color_sum, coordinates: planar });
+    weigh::<S, PACKED>(s, planes, batch, Wanted { weights, shares: smooth || state.color_sum, coordinates: planar });
     for (number, stage) in state.textures.iter().enumerate() {
         if number > 0 || !planar {
-            interpolate_coordinates(s, &stage.texture, number, batch);
+            interpolate_coordinates::<S, PACKED>(s, &stage.texture, number, batch);
         }
-        sample(s, stage, number, batch);
+        if PACKED { sample_packed(s, stage, number, planes, batch) } else { sample(s, stage, number, batch) }
     }
-    let primary = if colored && !smooth { flat_colors(s, batch) } else { Register::PRIMARY };
+    let primary = if colored && !smooth { flat_colors::<S, PACKED>(s, batch) } else { Register::PRIMARY };
     let fused = smooth && program.only_modulates_primary;
     (batch.result, batch.finish) = (if fused { Register::texel(0) } else { primary }, Finish::Nothing);
     let more = state.color_sum || state.fog.is_some() || coverage != Coverage::Full || program.discards;
@@ -43,16 +43,16 @@ pub fn shade<S: Isa>(
         batch.finish = if fused { Finish::MixAndModulate } else { Finish::Mix };
         return;
     } else if fused {
-        mix_and_modulate(s, batch);
+        mix_and_modulate::<S, PACKED>(s, batch);
     } else if smooth {
-        mix_colors(s, batch, Register::PRIMARY);
+        mix_colors::<S, PACKED>(s, batch, Register::PRIMARY);
     }
-    let white = primary.is_uniform() && batch.varyings.colors[0][0][0] == PackedColor::WHITE;
+    let white = primary.is_uniform() && batch.varyings.first_color() == PackedColor::WHITE;
     for (number, combination) in program.combinations.iter().enumerate().skip(fused.into()) {
         combination.apply(s, batch, number, primary, white && number == 0);
     }
     if state.color_sum {
-        mix_colors(s, batch, Register::SECONDARY);
+        mix_colors::<S, PACKED>(s, batch, Register::SECONDARY);
         for i in 0..batch.count() {
             let color = batch.registers.get(s, batch.result, i);
             let sum = color.plus(batch.registers.get(s, Register::SECONDARY, i));
@@ -61,7 +61,7 @@ pub fn shade<S: Isa>(
         batch.result = Register::RESULT;
     }
     if let Some(fog) = &state.fog {
-        apply_fog(s, fog, state.index_mode, batch);
+        apply_fog::<S, PACKED>(s, fog, state.index_mode, batch);
     }
     if coverage != Coverage::Full {
         apply_coverage(s, coverage, state.index_mode, batch);
@@ -73,11 +73,11 @@ pub fn shade<S: Isa>(
 
 /// Section 3.10.
 #[simd]
-fn apply_fog<S: Isa>(s: S, fog: &Fog, index_mode: bool, batch: &mut Batch) {
+fn apply_fog<S: Isa, const PACKED: bool>(s: S, fog: &Fog, index_mode: bool, batch: &mut Batch) {
     let fog_color = Color::splat(s, PackedColor::new(if index_mode { [fog.index / 255.0; 4] } else { fog.color }));
     let slope = if fog.end == fog.start { 1.0 } else { 1.0 / (fog.end - fog.start) };
     for i in 0..batch.count() {
-        let distance = batch.interpolate(s, i, batch.varyings.fog[batch.slot(i)]);
+        let [distance, _] = batch.lookup::<S, PACKED>(s, i).interpolate(&batch.varyings.fog[0], batch.weights_of(s, i));
         let clear = match fog.mode {
             FogMode::Linear => distance.mul_add(-slope, fog.end * slope),
             FogMode::Exp => exp2(s, distance * (-fog.density * LOG2_E)),
@@ -98,7 +98,8 @@ fn apply_fog<S: Isa>(s: S, fog: &Fog, index_mode: bool, batch: &mut Batch) {
 #[simd]
 fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mut Batch) {
     for i in 0..batch.count() {
-        let ([a, b, c, d], pixels) = (&batch.varyings.coverage[batch.slot(i)], pixels_of(s, batch.blocks[i]));
+        let ([a, b, c, d], pixels) =
+            (&batch.varyings.coverage[usize::from(batch.slots[i])], pixels_of(s, batch.blocks[i]));
         let (a, b, c, d) = (a.over(pixels), b.over(pixels), c.over(pixels), d.over(pixels));
         let share = if coverage == Coverage::Disc {
             limit(c - a.mul_add(a, b * b).sqrt(), 0.0, 1.0) * d

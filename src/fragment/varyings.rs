@@ -3,7 +3,7 @@
 use super::TEXTURE_UNITS;
 use super::color::PackedColor;
 use super::planes::Gradient;
-use crate::math::Vec4;
+use crate::simd::LANES;
 use bytemuck::Zeroable;
 
 /// The weight of a vertex at its own place: the scale of colours, so that they need no multiplication.
@@ -22,16 +22,25 @@ pub enum Coverage {
     Disc,
 }
 
-/// By a primitive's number, less `first`. An attribute is its value at the first vertex, then its differences to the
-/// second and third; those of floats are divided by [`WEIGHT`]. Only what the program reads is filled in.
+/// Two values of each primitive: a [`PackedColor`], or two coordinates. Vectors may run on into the padding.
+pub type Pairs = [[f32; 2]; VARIED + LANES];
+
+/// The value at the first vertex, then its differences to the second and third.
+pub type Attribute = [Pairs; 3];
+
+/// The s and t, then the r and q. Their differences are divided by [`WEIGHT`].
+pub type Coordinates = [Attribute; 2];
+
+/// By a primitive's number, less `first`. Only what the program reads is filled in.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 pub struct Varyings {
-    /// Primary, then secondary, and by vertex before primitive.
-    pub colors: [[[PackedColor; VARIED]; 3]; 2],
+    /// Primary, then secondary.
+    pub colors: [Attribute; 2],
     /// By texture stage.
-    pub texture: [[[Vec4; 3]; VARIED]; TEXTURE_UNITS],
-    pub fog: [[f32; 3]; VARIED],
+    pub texture: [Coordinates; TEXTURE_UNITS],
+    /// The distance is the s.
+    pub fog: Coordinates,
     pub coverage: [[Gradient; 4]; VARIED],
     pub first: usize,
     /// The primary colour varies within some primitive.
@@ -40,4 +49,12 @@ pub struct Varyings {
     pub uneven: bool,
     /// A bit for each texture stage in which some q is not 1.
     pub projective: u8,
+}
+
+impl Varyings {
+    /// The primary colour at the first vertex of the first primitive.
+    #[inline(always)]
+    pub(super) fn first_color(&self) -> PackedColor {
+        bytemuck::cast(self.colors[0][0][0])
+    }
 }

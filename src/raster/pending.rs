@@ -9,8 +9,8 @@ use super::spans::{CAPACITY, Room, SpanList};
 use super::tile::Locks;
 use super::varyings::{self, Found};
 use crate::fragment::{
-    BATCH, Batch, Coverage, PRIMITIVES, Planes, Program, Spans, TestBuffers, VARIED, reject_hidden, shade,
-    test_fragments, write_colors,
+    BATCH, Batch, Coverage, PRIMITIVES, Packed, Planes, Program, Spans, TestBuffers, VARIED, reject_hidden, shade,
+    test_fragments, write_colors, write_packed,
 };
 use crate::image::memory::{push, zeroed_box};
 use crate::image::{Tile, TileBlocks};
@@ -81,6 +81,7 @@ pub struct Pending {
     /// The run being added to, whose spans have not been tested.
     open: Option<Run>,
     batch: Box<Batch>,
+    packed: Box<Packed>,
     /// The pixels of an image.
     pub staging: Tile,
     /// The fragments that have been coloured.
@@ -90,8 +91,8 @@ pub struct Pending {
 impl Pending {
     pub fn new() -> Pending {
         let (spans, planes, found, batch) = (zeroed_box(), zeroed_box(), zeroed_box(), zeroed_box());
-        let (runs, staging) = (Vec::new(), Tile::new(0));
-        Pending { spans, len: 0, planes, found, next: 0, runs, open: None, batch, staging, shaded: 0 }
+        let (packed, runs, staging) = (zeroed_box(), Vec::new(), Tile::new(0));
+        Pending { spans, len: 0, planes, found, next: 0, runs, open: None, batch, packed, staging, shaded: 0 }
     }
 
     /// Forgets all spans.
@@ -214,7 +215,6 @@ impl Pending {
     #[simd]
     fn color_run<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks, run: &Run) {
         let (mut start, end) = (run.spans.start, self.spans.compact(run.spans.clone()));
-        self.shaded += fragments(self.spans.get(start..end).masks);
         while start < end {
             let (first, mut len) = (self.spans.primitive(start), STRETCH.min(end - start));
             if self.spans.primitive(start + len - 1) - first >= VARIED {
@@ -223,7 +223,20 @@ impl Pending {
             }
             let numbers = first..self.spans.primitive(start + len - 1) + 1;
             varyings::read(s, place, &self.found, numbers, &mut self.batch.varyings);
-            self.color_batches(s, place.program(run), locks, run, start..start + len);
+            let (program, spans) = (place.program(run), &self.spans.get(start..start + len));
+            let count = fragments(spans.masks);
+            if S::MOVES_LANES
+                && run.source == Source::Nothing
+                && Packed::pays(program, run.coverage, &self.batch, len, count as usize)
+            {
+                let shaded = self.packed.shade(s, program, &self.planes, &mut self.batch, spans);
+                for tile in locks.color.iter_mut().map_while(Option::as_mut) {
+                    write_packed(s, program, spans, shaded, tile.blocks_mut());
+                }
+            } else {
+                self.color_batches(s, program, locks, run, start..start + len);
+            }
+            self.shaded += count;
             start += len;
         }
     }
@@ -237,7 +250,7 @@ impl Pending {
             if let (Source::Color, Ok(pixels)) = (run.source, self.staging.contents()) {
                 batch.set_pixels(s, pixels);
             }
-            shade(s, program, &self.planes, batch, run.coverage, run.source == Source::Color);
+            shade::<S, false>(s, program, &self.planes, batch, run.coverage, run.source == Source::Color);
             if program.tests_late(run.coverage) {
                 let spans = &mut Spans { masks: &mut batch.masks[..len], ..self.spans.get(at..at + len) };
                 let buffers = test_buffers(program, run.source, &self.staging, locks);

@@ -3,7 +3,7 @@
 use super::bins::{Bins, Kind, Primitive, Stream, Style};
 use super::pending::Place;
 use super::{Window, line, point, triangle};
-use crate::fragment::{Coverage, PRIMITIVES, PackedColor, VARIED, Varyings, WEIGHT};
+use crate::fragment::{Attribute, Coordinates, Coverage, PRIMITIVES, VARIED, Varyings, WEIGHT};
 use crate::math::Vec4;
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
@@ -104,15 +104,11 @@ pub fn read<S: Isa>(s: S, place: Place, found: &Found, numbers: Range<usize>, ou
             }
         }
         if state.fog.is_some() {
-            let stream = bins.stream(mesh, 2);
-            for (primitive, out) in alike.iter().zip(&mut out.fog[slots.clone()]) {
-                let [&[at, ..], &[second, ..], &[third, ..]] = corners(stream, primitive);
-                *out = [at, (second - at) / WEIGHT, (third - at) / WEIGHT];
-            }
+            read_coordinates(s, bins.stream(mesh, 2), alike, first, &mut out.fog);
         }
         for (stage, texture) in out.texture[..state.textures.len()].iter_mut().enumerate() {
             let stream = bins.stream(mesh, 2 + usize::from(state.fog.is_some()) + stage);
-            out.projective |= u8::from(read_coordinates(s, stream, alike, &mut texture[slots.clone()])) << stage;
+            out.projective |= u8::from(read_coordinates(s, stream, alike, first, texture)) << stage;
         }
         if sprite {
             slots.clone().for_each(|slot| make_sprite(style, slot, out));
@@ -148,9 +144,9 @@ fn read_colors<const A: usize, const B: usize, const C: usize>(
     (values, step): Values,
     primitives: &[Primitive],
     first: usize,
-    [a, b, c]: &mut [[PackedColor; VARIED]; 3],
+    [a, b, c]: &mut Attribute,
 ) {
-    let (values, slots): (&[PackedColor], _) = (bytemuck::cast_slice(values), first..first + primitives.len());
+    let (values, slots): (&[[f32; 2]], _) = (bytemuck::cast_slice(values), first..first + primitives.len());
     let out = a[slots.clone()].iter_mut().zip(&mut b[slots.clone()]).zip(&mut c[slots]);
     for (primitive, ((a, b), c)) in primitives.iter().zip(out) {
         let at = |corner: usize| {
@@ -163,10 +159,10 @@ fn read_colors<const A: usize, const B: usize, const C: usize>(
 /// Turns the second and third colours into differences. Returns whether any is not zero, and whether the first ones
 /// differ among themselves.
 #[inline(always)]
-fn subtract_first<S: Isa>(s: S, colors: &mut [[PackedColor; VARIED]; 3], count: usize) -> (bool, bool) {
+fn subtract_first<S: Isa>(s: S, colors: &mut Attribute, count: usize) -> (bool, bool) {
     const EACH: usize = LANES / 2;
     let model = bytemuck::cast::<_, Words>([colors[0][0]; EACH]).ints(s);
-    let [first, second, third]: &mut [[Words; VARIED / EACH]; 3] = bytemuck::cast_mut(colors);
+    let [first, second, third]: &mut [[Words; (VARIED + LANES) / EACH]; 3] = bytemuck::cast_mut(colors);
     let (mut smooth, mut uneven) = (0, 0);
     for (i, ((first, second), third)) in first.iter().zip(second).zip(third).take(count.div_ceil(EACH)).enumerate() {
         let used = (1u32 << (2 * (count - i * EACH).min(EACH))) - 1;
@@ -178,29 +174,43 @@ fn subtract_first<S: Isa>(s: S, colors: &mut [[PackedColor; VARIED]; 3], count: 
     (smooth != 0, uneven != 0)
 }
 
-/// Returns whether any q is not 1.
+/// Fills in slots from `first` on. Returns whether any q is not 1.
 #[inline(always)]
-fn read_coordinates<S: Isa>(s: S, stream: Values, primitives: &[Primitive], out: &mut [[Vec4; 3]]) -> bool {
+fn read_coordinates<S: Isa>(
+    s: S,
+    stream: Values,
+    primitives: &[Primitive],
+    first: usize,
+    out: &mut Coordinates,
+) -> bool {
     let mut odd = Q::splat(s, 0.0).to_bits();
-    for (primitive, out) in primitives.iter().zip(out) {
+    for (primitive, slot) in primitives.iter().zip(first..VARIED) {
         let [a, b, c] = corners(stream, primitive);
         let at = Q::load_array_ref(s, a);
         let (second, third) =
             ((Q::load_array_ref(s, b) - at) * (1.0 / WEIGHT), (Q::load_array_ref(s, c) - at) * (1.0 / WEIGHT));
         odd |= at.to_bits() ^ 1f32.to_bits() | second.to_bits() | third.to_bits();
-        *out = [at.to_array(), second.to_array(), third.to_array()];
+        set_coordinates(out, slot, [at.to_array(), second.to_array(), third.to_array()]);
     }
     odd[3] != 0
+}
+
+#[inline(always)]
+fn set_coordinates([planar, rest]: &mut Coordinates, slot: usize, values: [Vec4; 3]) {
+    for (corner, value) in values.into_iter().enumerate() {
+        [planar[corner][slot], rest[corner][slot]] = bytemuck::cast(value);
+    }
 }
 
 /// A sprite's weights are its own texture coordinates, which nothing else may follow.
 #[inline(always)]
 fn make_sprite(style: &Style, slot: usize, out: &mut Varyings) {
-    out.fog[slot][2] = 0.0;
+    out.fog[0][2][slot] = [0.0; 2];
     for (stage, out) in style.program.state.textures.iter().zip(&mut out.texture) {
-        out[slot][2] = [0.0; 4];
+        (out[0][2][slot], out[1][2][slot]) = Default::default();
         if style.raster.sprite_coordinates >> stage.unit & 1 != 0 {
-            out[slot] = [[0.0, 0.0, 0.0, 1.0], [1.0 / WEIGHT, 0.0, 0.0, 0.0], [0.0, 1.0 / WEIGHT, 0.0, 0.0]];
+            let step = 1.0 / WEIGHT;
+            set_coordinates(out, slot, [[0.0, 0.0, 0.0, 1.0], [step, 0.0, 0.0, 0.0], [0.0, step, 0.0, 0.0]]);
         }
     }
 }

@@ -54,6 +54,32 @@ impl Words {
 
 /// An instruction set. Its value proves that the CPU has it.
 pub trait Isa: Simd {
+    /// Whether [`Isa::pick`], [`Isa::compress`] and [`Isa::expand`] are single instructions.
+    const MOVES_LANES: bool = false;
+
+    /// For each lane, the entry at its index modulo `N`, which is 16 or 32.
+    #[inline(always)]
+    fn pick<const N: usize>(self, table: &[f32; N], indices: I<Self>) -> F<Self> {
+        F::load_array(self, indices.to_array().map(|index| table[index as usize % N]))
+    }
+
+    /// The lanes whose bit is set, side by side from lane 0 on, and then zeros.
+    #[inline(always)]
+    fn compress(self, bits: u16, a: I<Self>) -> I<Self> {
+        let mut kept = a.to_array().into_iter().enumerate().filter(|(lane, _)| bits >> lane & 1 != 0);
+        I::load_array(self, std::array::from_fn(|_| kept.next().map_or(0, |(_, value)| value)))
+    }
+
+    /// The reverse of [`Isa::compress`].
+    #[inline(always)]
+    fn expand(self, bits: u16, a: I<Self>) -> I<Self> {
+        let mut values = a.to_array().into_iter();
+        I::load_array(
+            self,
+            std::array::from_fn(|lane| if bits >> lane & 1 != 0 { values.next().unwrap_or(0) } else { 0 }),
+        )
+    }
+
     /// To the nearest integer, ties to even. NaN and what does not fit give `i32::MIN`.
     fn round_to_int(self, a: F<Self>) -> I<Self>;
 

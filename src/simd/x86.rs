@@ -207,6 +207,28 @@ impl Isa for Avx512 {
     fn sign_bits(self, a: I<Self>) -> u16 {
         a.simd_lt(0).to_bitmask() as u16
     }
+
+    const MOVES_LANES: bool = true;
+
+    #[inline(always)]
+    fn pick<const N: usize>(self, table: &[f32; N], indices: I<Self>) -> F<Self> {
+        let (low, high) = (F::from_slice(self, &table[..16]), F::from_slice(self, &table[N - 16..]));
+        if N == 16 {
+            each!(1 x __m512i => __m512i as F<Self>, |indices, low| _mm512_permutexvar_epi32(indices, low))
+        } else {
+            each!(1 x __m512i => __m512i as F<Self>, |low, indices, high| _mm512_permutex2var_epi32(low, indices, high))
+        }
+    }
+
+    #[inline(always)]
+    fn compress(self, bits: u16, a: I<Self>) -> I<Self> {
+        each!(1 x __m512i => __m512i as I<Self>, |a| _mm512_maskz_compress_epi32(bits, a))
+    }
+
+    #[inline(always)]
+    fn expand(self, bits: u16, a: I<Self>) -> I<Self> {
+        each!(1 x __m512i => __m512i as I<Self>, |a| _mm512_maskz_expand_epi32(bits, a))
+    }
 }
 
 /// In assembly, because the compiler turns a load, a blend and a store into a masked store, which AMD microcodes.

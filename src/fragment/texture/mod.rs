@@ -6,16 +6,21 @@
 mod cube;
 mod direct;
 mod general;
+mod levels;
+mod packed;
 mod sparse;
+
+pub use packed::sample_packed;
 
 use super::batch::{BATCH, Batch, Register};
 use super::color::{Color, ColorBlock, PackedColor};
 use super::{Filter, Texture, TextureKind, TextureStage};
 use crate::columns;
 use crate::image::{BaseFormat, Texels};
+use crate::simd::ONE;
 use crate::simd::prelude::*;
-use crate::simd::{ONE, limit, log2};
 use bytemuck::Zeroable;
+use levels::{Choice, Chooser, Footprint};
 
 /// The s, t and r of each block.
 type Coordinates = [[Words; 3]; BATCH];
@@ -23,6 +28,13 @@ type Coordinates = [[Words; 3]; BATCH];
 /// A set of blocks of the batch.
 #[derive(Clone, Copy)]
 struct Blocks(u16);
+
+impl Blocks {
+    #[inline(always)]
+    fn first(count: usize) -> Blocks {
+        Blocks(!(u32::MAX << count) as u16)
+    }
+}
 
 impl Iterator for Blocks {
     type Item = usize;
@@ -40,6 +52,7 @@ pub struct SamplerScratch {
     pub(super) coordinates: Coordinates,
     level: LevelScratch,
     coarser: [ColorBlock; BATCH],
+    packed: packed::Scratch,
 }
 
 /// What sampling one level needs.
@@ -53,38 +66,27 @@ struct LevelScratch {
 /// Fills the texel register of stage `number`, whose coordinates are in the batch.
 #[simd]
 pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Batch) {
-    let (texture, all) = (&*stage.texture, (u32::MAX << batch.count() ^ u32::MAX) as u16);
-    let SamplerScratch { coordinates, level: scratch, coarser } = &mut batch.sampler;
+    let (texture, all) = (&*stage.texture, Blocks::first(batch.count()).0);
+    let SamplerScratch { coordinates, level: scratch, coarser, .. } = &mut batch.sampler;
     scratch.sparse.survey(&batch.masks, batch.len);
     if texture.kind == TextureKind::Cube {
         cube::choose_faces(s, coordinates, &batch.masks[..batch.len], &mut scratch.faces);
     }
     let out = batch.registers.blocks(Register::texel(number));
-    let last = texture.images.len() / if texture.kind == TextureKind::Cube { 6 } else { 1 } - 1;
-    let mipmap = texture.mipmap.filter(|_| last > 0);
-    if mipmap.is_none() && texture.magnify == texture.minify {
+    let Some(chooser) = Chooser::new(stage) else {
         return sample_level(s, texture, 0, texture.magnify, Blocks(all), coordinates, scratch, out);
-    }
-
-    let lod = level_of_detail(s, texture, coordinates) + (texture.lod_bias + stage.lod_bias);
-    let lod = limit(lod, texture.min_lod, texture.max_lod);
-    let mut rest = all;
-    if texture.magnify != texture.minify {
-        let crossover = if texture.magnify == Filter::Linear && texture.mipmap.is_some() { 0.5 } else { 0.0 };
-        let magnified = lod.simd_le(crossover).to_bitmask() as u16 & all;
-        if magnified != 0 {
-            sample_level(s, texture, 0, texture.magnify, Blocks(magnified), coordinates, scratch, out);
-            rest &= !magnified;
-        }
-    }
-    let lod = limit(lod, 0.0, if mipmap.is_some() { last as f32 } else { 0.0 });
-    // In 256ths of a level. A weight below one of those cannot show in eight bits.
-    let fine = s.round_to_int(lod * 256.0);
-    let (levels, weights) = match mipmap {
-        Some(Filter::Linear) => (fine >> 8, fine & 255),
-        _ => ((fine + 127) >> 8, I::splat(s, 0)),
     };
-    let between = weights.simd_ne(0).to_bitmask() as u16;
+    let rows: &[[[crate::math::Vec4; 4]; 3]; BATCH] = bytemuck::cast_ref(coordinates);
+    let mut footprint = Footprint::new(s);
+    for (c, &scale) in chooser.scales().iter().enumerate().take(3) {
+        let ([_, here, right, _], [_, above, ..]) = (columns!(s, |i| &rows[i][c][1]), columns!(s, |i| &rows[i][c][2]));
+        footprint.add([here, right, above], scale);
+    }
+    let Choice { magnified, levels, weights } = chooser.choose(s, footprint);
+    if magnified & all != 0 {
+        sample_level(s, texture, 0, texture.magnify, Blocks(magnified & all), coordinates, scratch, out);
+    }
+    let (mut rest, between) = (all & !magnified, weights.simd_ne(0).to_bitmask() as u16);
     while rest != 0 {
         let level = levels[rest.trailing_zeros() as usize % BATCH];
         let blocks = levels.simd_eq(level).to_bitmask() as u16 & rest;
@@ -93,7 +95,7 @@ pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Bat
         if blocks & between != 0 {
             let blocks = Blocks(blocks & between);
             sample_level(s, texture, level as usize + 1, texture.minify, blocks, coordinates, scratch, coarser);
-            let weights = Words::of(weights << 7 | weights << 23);
+            let weights = Words::of(weights);
             for i in blocks {
                 let weight = Color::gray(I::splat(s, weights.0[i] as i32).bitcast());
                 out[i] = out[i].load(s).lerp(coarser[i].load(s), weight).store();
@@ -112,49 +114,19 @@ pub fn is_planar(texture: &Texture, number: usize, batch: &Batch) -> bool {
 
 /// Fills in the coordinates of stage `number` from the weights.
 #[simd]
-pub fn interpolate_coordinates<S: Isa>(s: S, texture: &Texture, number: usize, batch: &mut Batch) {
-    let number = number % super::TEXTURE_UNITS;
-    let component = |varying: &[crate::math::Vec4; 3], c: usize| [varying[0][c], varying[1][c], varying[2][c]];
-    if is_planar(texture, number, batch) {
-        for i in 0..batch.count() {
-            let varying = &batch.varyings.texture[number][batch.slot(i)];
-            let (x, y) =
-                (batch.interpolate(s, i, component(varying, 0)), batch.interpolate(s, i, component(varying, 1)));
-            [batch.sampler.coordinates[i][0], batch.sampler.coordinates[i][1]] = [Words::of(x), Words::of(y)];
-        }
-        return;
-    }
+pub fn interpolate_coordinates<S: Isa, const PACKED: bool>(s: S, texture: &Texture, number: usize, batch: &mut Batch) {
+    let (planar, [first, rest]) = (is_planar(texture, number, batch), &batch.varyings.texture[number]);
     for i in 0..batch.count() {
-        let varying = batch.varyings.texture[number][batch.slot(i)];
-        let mut scale = F::splat(s, 1.0);
-        if texture.kind != TextureKind::Cube {
-            scale /= batch.interpolate(s, i, component(&varying, 3));
-        }
-        for c in 0..3 {
-            batch.sampler.coordinates[i][c] = Words::of(batch.interpolate(s, i, component(&varying, c)) * scale);
+        let (lookup, weights) = (batch.lookup::<S, PACKED>(s, i), batch.weights_of(s, i));
+        let ([x, y], out) = (lookup.interpolate(first, weights), &mut batch.sampler.coordinates[i]);
+        if planar {
+            [out[0], out[1]] = [Words::of(x), Words::of(y)];
+        } else {
+            let ([z, q], one) = (lookup.interpolate(rest, weights), F::splat(s, 1.0));
+            let scale = if texture.kind == TextureKind::Cube { one } else { one / q };
+            *out = [Words::of(x * scale), Words::of(y * scale), Words::of(z * scale)];
         }
     }
-}
-
-/// For each block, the logarithm of how many base texels one pixel steps over.
-#[inline(always)]
-fn level_of_detail<S: Isa>(s: S, texture: &Texture, coordinates: &Coordinates) -> F<S> {
-    let size = texture.images[0].size().map(|size| size.saturating_sub(2 * usize::from(texture.border)) as f32);
-    let scales: &[f32] = match texture.kind {
-        TextureKind::OneD => &size[..1],
-        TextureKind::TwoD => &size[..2],
-        TextureKind::ThreeD => &size,
-        TextureKind::Cube => &[size[0] / 2.0; 3],
-        TextureKind::Rectangle => &[1.0; 2],
-    };
-    let rows: &[[[crate::math::Vec4; 4]; 3]; BATCH] = bytemuck::cast_ref(coordinates);
-    let (mut along_x, mut along_y) = (F::splat(s, 0.0), F::splat(s, 0.0));
-    for (c, &scale) in scales.iter().enumerate().take(3) {
-        let ([_, here, right, _], [_, above, ..]) = (columns!(s, |i| &rows[i][c][1]), columns!(s, |i| &rows[i][c][2]));
-        let (dx, dy) = ((right - here) * scale, (above - here) * scale);
-        (along_x, along_y) = (dx.mul_add(dx, along_x), dy.mul_add(dy, along_y));
-    }
-    log2(along_x.max(along_y)) * 0.5
 }
 
 #[allow(clippy::too_many_arguments)]

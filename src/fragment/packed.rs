@@ -1,0 +1,97 @@
+//! Shades the fragments of tiny triangles, lines and points with every lane busy.
+//!
+//! Such a span has two or three fragments in its 16 lanes. So the fragments of many are packed side by side, shaded,
+//! and dealt out to their spans again as they are written.
+
+use super::batch::{BATCH, Batch, Finish, Spans};
+use super::interpolate::finished;
+use super::texture::is_planar;
+use super::{Coverage, Planes, Program, VARIED, shade};
+use crate::simd::prelude::*;
+use crate::simd::{LANE_X, LANE_Y};
+use bytemuck::Zeroable;
+
+/// The average fragments in a span up to which packing saves more than it costs.
+const FEW: usize = 6;
+
+const CAPACITY: usize = FEW * VARIED;
+
+/// Where the lanes of one packed vector are.
+#[derive(Zeroable)]
+pub(super) struct Lanes {
+    /// What each primitive's number is beyond the first one's.
+    pub steps: Words,
+    pub pixels: [Words; 2],
+}
+
+#[derive(Zeroable)]
+pub struct Packed {
+    /// For each fragment: its x and y in a byte each, below the number of its primitive.
+    places: [i32; CAPACITY + LANES],
+    pixels: [i32; CAPACITY + LANES],
+}
+
+impl Packed {
+    /// Whether it can, and should, shade this many spans and fragments, whose attributes `batch` has.
+    #[inline(always)]
+    pub fn pays(program: &Program, coverage: Coverage, batch: &Batch, spans: usize, fragments: usize) -> bool {
+        let state = &program.state;
+        spans >= BATCH / 2
+            && fragments <= (FEW * spans).min(CAPACITY)
+            && coverage == Coverage::Full
+            && !program.discards
+            && (batch.varyings.smooth || !state.textures.is_empty() || state.fog.is_some())
+            && state.textures.iter().enumerate().all(|(number, stage)| is_planar(&stage.texture, number, batch))
+    }
+
+    /// Returns the pixel of each fragment, and then a vector of padding.
+    #[simd]
+    pub fn shade<S: Isa>(
+        &mut self,
+        s: S,
+        program: &Program,
+        planes: &Planes,
+        batch: &mut Batch,
+        spans: &Spans,
+    ) -> &[i32] {
+        let (in_block, mut len) = (I::load_array(s, LANE_X) | I::load_array(s, LANE_Y) << 8, 0);
+        for ((&mask, &block), &number) in spans.masks.iter().zip(spans.blocks).zip(spans.primitives) {
+            let corner = i32::from(block % 16) << 2 | i32::from(block / 16) << 10;
+            let places = s.compress(mask, in_block + (i32::from(number) << 16 | corner));
+            places.store_slice(&mut self.places[len..][..LANES]);
+            len += mask.count_ones() as usize;
+        }
+        let mut at = 0;
+        while at < len {
+            let mut starts = [0; BATCH];
+            batch.len = 0;
+            while at < len && batch.len < BATCH {
+                starts[batch.len] = at;
+                at += add_vector(batch, I::from_slice(s, &self.places[at..][..LANES]), len - at);
+            }
+            shade::<S, true>(s, program, planes, batch, Coverage::Full, false);
+            for (i, &start) in starts.iter().enumerate().take(batch.len) {
+                let color = match batch.finish {
+                    Finish::Nothing => finished::<S, true>(s, batch, Finish::Nothing, i),
+                    Finish::Mix => finished::<S, true>(s, batch, Finish::Mix, i),
+                    Finish::MixAndModulate => finished::<S, true>(s, batch, Finish::MixAndModulate, i),
+                };
+                color.to_pixels().store_slice(&mut self.pixels[start..][..LANES]);
+            }
+        }
+        &self.pixels[..len + LANES]
+    }
+}
+
+/// Adds the first of `places` to the batch: as many as are `left` and within 16 primitives. Returns how many that is.
+#[inline(always)]
+fn add_vector<S: Isa>(batch: &mut Batch, places: I<S>, left: usize) -> usize {
+    let (i, first) = (batch.len % BATCH, places[0] >> 16);
+    let steps = (places >> 16) - first;
+    let count = ((steps.simd_lt(LANES as i32).to_bitmask() as u16).trailing_ones() as usize).min(left);
+    (batch.masks[i], batch.len) = (((1u32 << count) - 1) as u16, i + 1);
+    (batch.primitives[i], batch.slots[i]) = (first as u16, (first as usize - batch.varyings.first) as u16);
+    batch.lanes[i] =
+        Lanes { steps: Words::of(steps), pixels: [Words::of(places & 0xff), Words::of(places >> 8 & 0xff)] };
+    count
+}
