@@ -27,4 +27,4 @@ pub use planes::{Gradient, Gradients, PRIMITIVES, Planes};
 pub use program::Program;
 pub use shade::shade;
 pub use state::*;
-pub use varyings::{Attribute, Coordinates, Coverage, VARIED, Varyings, WEIGHT};
+pub use varyings::{Attribute, Coordinates, Coverage, VARIED, Varyings};

@@ -5,7 +5,6 @@
 
 use super::batch::{BATCH, Batch, Finish, Spans};
 use super::interpolate::finished;
-use super::texture::is_planar;
 use super::{Coverage, Planes, Program, VARIED, shade};
 use crate::simd::prelude::*;
 use crate::simd::{LANE_X, LANE_Y};
@@ -15,6 +14,16 @@ use bytemuck::Zeroable;
 const FEW: usize = 6;
 
 const CAPACITY: usize = FEW * VARIED;
+
+/// The place of the first pixel of each block.
+static CORNERS: [u16; 256] = {
+    let (mut corners, mut block) = ([0; 256], 0);
+    while block < 256 {
+        corners[block] = ((block % 16) << 2 | (block / 16) << 10) as u16;
+        block += 1;
+    }
+    corners
+};
 
 /// Where the lanes of one packed vector are.
 #[derive(Zeroable)]
@@ -41,7 +50,7 @@ impl Packed {
             && coverage == Coverage::Full
             && !program.discards
             && (batch.varyings.smooth || !state.textures.is_empty() || state.fog.is_some())
-            && state.textures.iter().enumerate().all(|(number, stage)| is_planar(&stage.texture, number, batch))
+            && batch.varyings.projective == 0
     }
 
     /// Returns the pixel of each fragment, and then a vector of padding.
@@ -56,8 +65,8 @@ impl Packed {
     ) -> &[i32] {
         let (in_block, mut len) = (I::load_array(s, LANE_X) | I::load_array(s, LANE_Y) << 8, 0);
         for ((&mask, &block), &number) in spans.masks.iter().zip(spans.blocks).zip(spans.primitives) {
-            let corner = i32::from(block % 16) << 2 | i32::from(block / 16) << 10;
-            let places = s.compress(mask, in_block + (i32::from(number) << 16 | corner));
+            let places =
+                s.compress(mask, in_block + (i32::from(number) << 16 | i32::from(CORNERS[usize::from(block)])));
             places.store_slice(&mut self.places[len..][..LANES]);
             len += mask.count_ones() as usize;
         }
@@ -67,7 +76,7 @@ impl Packed {
             batch.len = 0;
             while at < len && batch.len < BATCH {
                 starts[batch.len] = at;
-                at += add_vector(batch, I::from_slice(s, &self.places[at..][..LANES]), len - at);
+                at += add_vector(s, batch, &self.places[at..][..LANES], len - at);
             }
             shade::<S, true>(s, program, planes, batch, Coverage::Full, false);
             for (i, &start) in starts.iter().enumerate().take(batch.len) {
@@ -85,8 +94,8 @@ impl Packed {
 
 /// Adds the first of `places` to the batch: as many as are `left` and within 16 primitives. Returns how many that is.
 #[inline(always)]
-fn add_vector<S: Isa>(batch: &mut Batch, places: I<S>, left: usize) -> usize {
-    let (i, first) = (batch.len % BATCH, places[0] >> 16);
+fn add_vector<S: Isa>(s: S, batch: &mut Batch, places: &[i32], left: usize) -> usize {
+    let (i, first, places) = (batch.len % BATCH, places[0] >> 16, I::from_slice(s, places));
     let steps = (places >> 16) - first;
     let count = ((steps.simd_lt(LANES as i32).to_bitmask() as u16).trailing_ones() as usize).min(left);
     (batch.masks[i], batch.len) = (((1u32 << count) - 1) as u16, i + 1);

@@ -6,7 +6,7 @@ use super::color::{Color, PackedColor, to_fraction};
 use super::depth_stencil::Comparer;
 use super::interpolate::{Wanted, flat_colors, mix_and_modulate, mix_colors, weigh};
 use super::planes::pixels_of;
-use super::texture::{interpolate_coordinates, is_planar, sample, sample_packed};
+use super::texture::{interpolate_coordinates, sample, sample_packed};
 use super::{AlphaTest, Coverage, Fog, FogMode, Planes, Program};
 use crate::simd::prelude::*;
 use crate::simd::{exp2, limit};
@@ -24,7 +24,7 @@ pub fn shade<S: Isa, const PACKED: bool>(
     own_pixels: bool,
 ) {
     let (state, stages) = (&program.state, program.state.textures.len());
-    let planar = state.textures.first().is_some_and(|stage| is_planar(&stage.texture, 0, batch));
+    let planar = stages > 0 && batch.varyings.is_planar(0);
     let colored = program.reads_primary && !own_pixels;
     let smooth = colored && batch.varyings.smooth;
     let weights = stages > usize::from(planar) || state.fog.is_some();

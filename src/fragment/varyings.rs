@@ -1,10 +1,11 @@
 //! The attributes of the primitives that are being coloured.
 
-use super::TEXTURE_UNITS;
 use super::color::PackedColor;
 use super::planes::Gradient;
-use crate::simd::LANES;
+use super::{Program, TEXTURE_UNITS, TextureKind};
+use crate::simd::prelude::*;
 use bytemuck::Zeroable;
+use std::ops::Range;
 
 /// The weight of a vertex at its own place: the scale of colours, so that they need no multiplication.
 pub const WEIGHT: f32 = 32768.0;
@@ -25,7 +26,7 @@ pub enum Coverage {
 /// Two values of each primitive: a [`PackedColor`], or two coordinates. Vectors may run on into the padding.
 pub type Pairs = [[f32; 2]; VARIED + LANES];
 
-/// The value at the first vertex, then its differences to the second and third.
+/// The value at each vertex. [`Varyings::subtract`] turns the second and third into differences from the first.
 pub type Attribute = [Pairs; 3];
 
 /// The s and t, then the r and q. Their differences are divided by [`WEIGHT`].
@@ -42,19 +43,82 @@ pub struct Varyings {
     /// The distance is the s.
     pub fog: Coordinates,
     pub coverage: [[Gradient; 4]; VARIED],
-    pub first: usize,
+    pub(super) first: usize,
     /// The primary colour varies within some primitive.
-    pub smooth: bool,
+    pub(super) smooth: bool,
     /// It is not the same at the first vertex of all of them.
-    pub uneven: bool,
-    /// A bit for each texture stage in which some q is not 1.
-    pub projective: u8,
+    pub(super) uneven: bool,
+    /// A bit for each texture stage that needs its r and q.
+    pub(super) projective: u8,
+}
+
+/// The pairs in a vector.
+const EACH: usize = LANES / 2;
+
+/// The vectors of an attribute that hold `count` primitives, with a bit for each lane that is in use.
+#[inline(always)]
+fn vectors(attribute: &mut Attribute, count: usize) -> impl Iterator<Item = (&Words, &mut Words, &mut Words, u16)> {
+    let [first, second, third]: &mut [[Words; (VARIED + LANES) / EACH]; 3] = bytemuck::cast_mut(attribute);
+    let used = (0..count).step_by(EACH).map(move |at| ((1u32 << (2 * (count - at).min(EACH))) - 1) as u16);
+    first.iter().zip(second).zip(third).zip(used).map(|(((first, second), third), used)| (first, second, third, used))
 }
 
 impl Varyings {
+    /// Ends the filling in of the primitives with these numbers.
+    #[inline(always)]
+    pub fn subtract<S: Isa>(&mut self, s: S, program: &Program, numbers: Range<usize>) {
+        let (state, model) = (&program.state, bytemuck::cast::<_, Words>([self.first_color(); EACH]).ints(s));
+        let (mut smooth, mut uneven) = (0, 0);
+        for which in usize::from(!program.reads_primary)..1 + usize::from(state.color_sum) {
+            for (first, second, third, used) in vectors(&mut self.colors[which], numbers.len()) {
+                (*second, *third) =
+                    (Words::of(second.halves(s) - first.halves(s)), Words::of(third.halves(s) - first.halves(s)));
+                if which == 0 {
+                    smooth |= (second.ints(s) | third.ints(s)).simd_ne(0).to_bitmask() as u16 & used;
+                    uneven |= first.ints(s).simd_ne(model).to_bitmask() as u16 & used;
+                }
+            }
+        }
+        (self.first, self.smooth, self.uneven, self.projective) = (numbers.start, smooth != 0, uneven != 0, 0);
+        if state.fog.is_some() {
+            subtract_coordinates(s, &mut self.fog[0], numbers.len());
+        }
+        for (number, (stage, [planar, rest])) in state.textures.iter().zip(&mut self.texture).enumerate() {
+            const Q_LANES: u16 = 0xaaaa;
+            let mut odd = 0;
+            for (a, b, c, used) in vectors(rest, numbers.len()) {
+                let one = 1f32.to_bits() as i32;
+                odd |= (a.ints(s) ^ one | b.ints(s) ^ one | c.ints(s) ^ one).simd_ne(0).to_bitmask() as u16 & used;
+            }
+            subtract_coordinates(s, planar, numbers.len());
+            let texture = &stage.texture;
+            if odd & Q_LANES != 0
+                || matches!(texture.kind, TextureKind::ThreeD | TextureKind::Cube)
+                || texture.compare.is_some()
+            {
+                subtract_coordinates(s, rest, numbers.len());
+                self.projective |= 1 << number;
+            }
+        }
+    }
+
+    /// Whether a texture stage needs only s and t, with no division by q.
+    #[inline(always)]
+    pub(super) fn is_planar(&self, stage: usize) -> bool {
+        self.projective >> stage & 1 == 0
+    }
+
     /// The primary colour at the first vertex of the first primitive.
     #[inline(always)]
     pub(super) fn first_color(&self) -> PackedColor {
         bytemuck::cast(self.colors[0][0][0])
+    }
+}
+
+#[inline(always)]
+fn subtract_coordinates<S: Isa>(s: S, attribute: &mut Attribute, count: usize) {
+    for (first, second, third, _) in vectors(attribute, count) {
+        *second = Words::of((second.floats(s) - first.floats(s)) * (1.0 / WEIGHT));
+        *third = Words::of((third.floats(s) - first.floats(s)) * (1.0 / WEIGHT));
     }
 }

@@ -215,6 +215,7 @@ impl Pending {
     #[simd]
     fn color_run<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks, run: &Run) {
         let (mut start, end) = (run.spans.start, self.spans.compact(run.spans.clone()));
+        let program = place.program(run);
         while start < end {
             let (first, mut len) = (self.spans.primitive(start), STRETCH.min(end - start));
             if self.spans.primitive(start + len - 1) - first >= VARIED {
@@ -222,8 +223,8 @@ impl Pending {
                 len = numbers.partition_point(|&number| usize::from(number) - first < VARIED);
             }
             let numbers = first..self.spans.primitive(start + len - 1) + 1;
-            varyings::read(s, place, &self.found, numbers, &mut self.batch.varyings);
-            let (program, spans) = (place.program(run), &self.spans.get(start..start + len));
+            varyings::read(s, place, program, &self.found, numbers, &mut self.batch.varyings);
+            let spans = &self.spans.get(start..start + len);
             let count = fragments(spans.masks);
             if S::MOVES_LANES
                 && run.source == Source::Nothing

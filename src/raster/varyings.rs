@@ -3,7 +3,7 @@
 use super::bins::{Bins, Kind, Primitive, Stream, Style};
 use super::pending::Place;
 use super::{Window, line, point, triangle};
-use crate::fragment::{Attribute, Coordinates, Coverage, PRIMITIVES, VARIED, Varyings, WEIGHT};
+use crate::fragment::{Attribute, Coordinates, Coverage, PRIMITIVES, Program, VARIED, Varyings};
 use crate::math::Vec4;
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
@@ -80,38 +80,39 @@ impl Style {
     }
 }
 
-/// Fills in all of `out` that their one program reads, for at most [`VARIED`] primitives.
+/// Fills in all of `out` that `program` reads, for at most [`VARIED`] primitives.
 #[simd]
-pub fn read<S: Isa>(s: S, place: Place, found: &Found, numbers: Range<usize>, out: &mut Varyings) {
-    let (primitives, meshes) = (&found.primitives[numbers.clone()], &found.meshes[numbers.clone()]);
-    let (mut first, mut color_sum) = (0, false);
-    (out.first, out.projective) = (numbers.start, 0);
-    while first < primitives.len() {
-        let alike = &primitives[first..][..found.alike(s, numbers.start + first..numbers.end)];
-        let (bins, mesh, kind) = (&place.scene[meshes[first][0] as usize], alike[0].mesh(), alike[0].kind());
-        let (style, (colors, step)) = (bins.style_of(mesh), bins.stream(mesh, 1));
-        let (program, slots) = (&*style.program, first..first + alike.len());
-        let (state, sprite) = (&program.state, kind == Kind::Point && style.raster.point_sprite);
-        color_sum = state.color_sum;
-        for which in usize::from(!program.reads_primary)..1 + usize::from(color_sum) {
+pub fn read<S: Isa>(s: S, place: Place, program: &Program, found: &Found, numbers: Range<usize>, out: &mut Varyings) {
+    let (state, mut first) = (&program.state, 0);
+    while first < numbers.len() {
+        let number = numbers.start + first;
+        let alike = &found.primitives[number..][..found.alike(s, number..numbers.end)];
+        let (bins, mesh, kind) = (&place.scene[found.meshes[number][0] as usize], alike[0].mesh(), alike[0].kind());
+        let style = bins.style_of(mesh);
+        for which in usize::from(!program.reads_primary)..1 + usize::from(state.color_sum) {
+            let (colors, step) = bins.stream(mesh, 1);
             // The third vertex of a line or point has no weight: it only gives the colour for flat shading.
-            match (style.raster.flat, kind) {
-                (true, _) => read_colors::<2, 2, 2>((&colors[which..], step), alike, first, &mut out.colors[which]),
-                (_, Kind::Point) => {
-                    read_colors::<0, 0, 0>((&colors[which..], step), alike, first, &mut out.colors[which])
+            let read = match (style.raster.flat, kind) {
+                (true, _) => read_colors::<2, 2, 2>,
+                (_, Kind::Point) => read_colors::<0, 0, 0>,
+                _ => read_colors::<0, 1, 2>,
+            };
+            read((&colors[which..], step), alike, first, &mut out.colors[which]);
+        }
+        let read = if kind == Kind::Point { read_coordinates::<0, 0, 0> } else { read_coordinates::<0, 1, 2> };
+        let fog = state.fog.is_some().then_some(&mut out.fog);
+        for (number, out) in fog.into_iter().chain(&mut out.texture[..state.textures.len()]).enumerate() {
+            read(bins.stream(mesh, 2 + number), alike, first, out);
+        }
+        let slots = first..first + alike.len();
+        if kind == Kind::Point && style.raster.point_sprite {
+            // A sprite's weights are its own texture coordinates.
+            let corners = [&[0.0, 0.0, 0.0, 1.0], &[1.0, 0.0, 0.0, 1.0], &[0.0, 1.0, 0.0, 1.0]];
+            for (stage, out) in state.textures.iter().zip(&mut out.texture) {
+                if style.raster.sprite_coordinates >> stage.unit & 1 != 0 {
+                    slots.clone().for_each(|slot| set_coordinates(out, slot, corners));
                 }
-                _ => read_colors::<0, 1, 2>((&colors[which..], step), alike, first, &mut out.colors[which]),
             }
-        }
-        if state.fog.is_some() {
-            read_coordinates(s, bins.stream(mesh, 2), alike, first, &mut out.fog);
-        }
-        for (stage, texture) in out.texture[..state.textures.len()].iter_mut().enumerate() {
-            let stream = bins.stream(mesh, 2 + usize::from(state.fog.is_some()) + stage);
-            out.projective |= u8::from(read_coordinates(s, stream, alike, first, texture)) << stage;
-        }
-        if sprite {
-            slots.clone().for_each(|slot| make_sprite(style, slot, out));
         } else if style.coverage(kind) != Coverage::Full {
             let (window, origin) = ((bins.window_of(mesh), 1), place.origin());
             for (primitive, out) in alike.iter().zip(&mut out.coverage[slots.clone()]) {
@@ -126,10 +127,7 @@ pub fn read<S: Isa>(s: S, place: Place, found: &Found, numbers: Range<usize>, ou
         }
         first = slots.end;
     }
-    (out.smooth, out.uneven) = subtract_first(s, &mut out.colors[0], primitives.len());
-    if color_sum {
-        subtract_first(s, &mut out.colors[1], primitives.len());
-    }
+    out.subtract(s, program, numbers);
 }
 
 #[inline(always)]
@@ -156,61 +154,23 @@ fn read_colors<const A: usize, const B: usize, const C: usize>(
     }
 }
 
-/// Turns the second and third colours into differences. Returns whether any is not zero, and whether the first ones
-/// differ among themselves.
-#[inline(always)]
-fn subtract_first<S: Isa>(s: S, colors: &mut Attribute, count: usize) -> (bool, bool) {
-    const EACH: usize = LANES / 2;
-    let model = bytemuck::cast::<_, Words>([colors[0][0]; EACH]).ints(s);
-    let [first, second, third]: &mut [[Words; (VARIED + LANES) / EACH]; 3] = bytemuck::cast_mut(colors);
-    let (mut smooth, mut uneven) = (0, 0);
-    for (i, ((first, second), third)) in first.iter().zip(second).zip(third).take(count.div_ceil(EACH)).enumerate() {
-        let used = (1u32 << (2 * (count - i * EACH).min(EACH))) - 1;
-        (*second, *third) =
-            (Words::of(second.halves(s) - first.halves(s)), Words::of(third.halves(s) - first.halves(s)));
-        smooth |= (second.ints(s) | third.ints(s)).simd_ne(0).to_bitmask() as u32 & used;
-        uneven |= first.ints(s).simd_ne(model).to_bitmask() as u32 & used;
-    }
-    (smooth != 0, uneven != 0)
-}
-
-/// Fills in slots from `first` on. Returns whether any q is not 1.
-#[inline(always)]
-fn read_coordinates<S: Isa>(
-    s: S,
+/// Copies the coordinates of corners `A`, `B` and `C`, from slot `first` on.
+#[inline(never)]
+fn read_coordinates<const A: usize, const B: usize, const C: usize>(
     stream: Values,
     primitives: &[Primitive],
     first: usize,
     out: &mut Coordinates,
-) -> bool {
-    let mut odd = Q::splat(s, 0.0).to_bits();
+) {
     for (primitive, slot) in primitives.iter().zip(first..VARIED) {
-        let [a, b, c] = corners(stream, primitive);
-        let at = Q::load_array_ref(s, a);
-        let (second, third) =
-            ((Q::load_array_ref(s, b) - at) * (1.0 / WEIGHT), (Q::load_array_ref(s, c) - at) * (1.0 / WEIGHT));
-        odd |= at.to_bits() ^ 1f32.to_bits() | second.to_bits() | third.to_bits();
-        set_coordinates(out, slot, [at.to_array(), second.to_array(), third.to_array()]);
-    }
-    odd[3] != 0
-}
-
-#[inline(always)]
-fn set_coordinates([planar, rest]: &mut Coordinates, slot: usize, values: [Vec4; 3]) {
-    for (corner, value) in values.into_iter().enumerate() {
-        [planar[corner][slot], rest[corner][slot]] = bytemuck::cast(value);
+        let corners = corners(stream, primitive);
+        set_coordinates(out, slot, [corners[A], corners[B], corners[C]]);
     }
 }
 
-/// A sprite's weights are its own texture coordinates, which nothing else may follow.
 #[inline(always)]
-fn make_sprite(style: &Style, slot: usize, out: &mut Varyings) {
-    out.fog[0][2][slot] = [0.0; 2];
-    for (stage, out) in style.program.state.textures.iter().zip(&mut out.texture) {
-        (out[0][2][slot], out[1][2][slot]) = Default::default();
-        if style.raster.sprite_coordinates >> stage.unit & 1 != 0 {
-            let step = 1.0 / WEIGHT;
-            set_coordinates(out, slot, [[0.0, 0.0, 0.0, 1.0], [step, 0.0, 0.0, 0.0], [0.0, step, 0.0, 0.0]]);
-        }
+fn set_coordinates([planar, rest]: &mut Coordinates, slot: usize, corners: [&Vec4; 3]) {
+    for (corner, &[s, t, r, q]) in corners.into_iter().enumerate() {
+        (planar[corner][slot], rest[corner][slot]) = ([s, t], [r, q]);
     }
 }

@@ -63,21 +63,20 @@ pub trait Isa: Simd {
         F::load_array(self, indices.to_array().map(|index| table[index as usize % N]))
     }
 
-    /// The lanes whose bit is set, side by side from lane 0 on, and then zeros.
+    /// The lanes whose bit is set, side by side from lane 0 on. The lanes after those stay as they are: on AMD, zeroing
+    /// them waits for whatever the register held.
     #[inline(always)]
     fn compress(self, bits: u16, a: I<Self>) -> I<Self> {
-        let mut kept = a.to_array().into_iter().enumerate().filter(|(lane, _)| bits >> lane & 1 != 0);
-        I::load_array(self, std::array::from_fn(|_| kept.next().map_or(0, |(_, value)| value)))
+        let mut kept = (0..LANES).filter(|lane| bits >> lane & 1 != 0);
+        I::load_array(self, std::array::from_fn(|lane| a[kept.next().unwrap_or(lane)]))
     }
 
-    /// The reverse of [`Isa::compress`].
+    /// The reverse of [`Isa::compress`]. The lanes whose bit is clear stay as they are.
     #[inline(always)]
     fn expand(self, bits: u16, a: I<Self>) -> I<Self> {
-        let mut values = a.to_array().into_iter();
-        I::load_array(
-            self,
-            std::array::from_fn(|lane| if bits >> lane & 1 != 0 { values.next().unwrap_or(0) } else { 0 }),
-        )
+        let source =
+            |lane: usize| if bits >> lane & 1 != 0 { (bits & !(u16::MAX << lane)).count_ones() as usize } else { lane };
+        I::load_array(self, std::array::from_fn(|lane| a[source(lane)]))
     }
 
     /// To the nearest integer, ties to even. NaN and what does not fit give `i32::MIN`.

@@ -28,9 +28,10 @@ fn check_integer_operations<S: Isa>(s: S, random: &mut fastrand::Rng) {
     assert_eq!(s.select_by_bits(bits, a.ints(s), b.ints(s)).to_array(), pick(bits));
 
     let kept = Vec::from_iter((0..16).filter(|lane| bits >> lane & 1 != 0).map(|lane| a.0[lane] as i32));
-    let compressed = s.compress(bits, a.ints(s));
-    assert_eq!(compressed.to_array(), from_fn(|i| kept.get(i).copied().unwrap_or(0)));
-    assert_eq!(s.expand(bits, compressed).to_array(), from_fn(|i| a.0[i] as i32 * i32::from(bits >> i & 1)));
+    assert_eq!(s.compress(bits, a.ints(s)).to_array(), from_fn(|i| kept.get(i).copied().unwrap_or(a.0[i] as i32)));
+    let (mut next, mut expanded) = (a.0.iter(), a);
+    (0..16).filter(|lane| bits >> lane & 1 != 0).for_each(|lane| expanded.0[lane] = *next.next().unwrap());
+    assert_eq!(Words::of(s.expand(bits, a.ints(s))), expanded);
     assert_eq!(s.pick::<16>(&from_fn(|i| i as f32), b.ints(s)).to_array(), from_fn(|i| (b.0[i] % 16) as f32));
     assert_eq!(s.pick::<32>(&from_fn(|i| i as f32), b.ints(s)).to_array(), from_fn(|i| (b.0[i] % 32) as f32));
 

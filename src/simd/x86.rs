@@ -222,12 +222,12 @@ impl Isa for Avx512 {
 
     #[inline(always)]
     fn compress(self, bits: u16, a: I<Self>) -> I<Self> {
-        each!(1 x __m512i => __m512i as I<Self>, |a| _mm512_maskz_compress_epi32(bits, a))
+        each!(1 x __m512i => __m512i as I<Self>, |a| _mm512_mask_compress_epi32(a, bits, a))
     }
 
     #[inline(always)]
     fn expand(self, bits: u16, a: I<Self>) -> I<Self> {
-        each!(1 x __m512i => __m512i as I<Self>, |a| _mm512_maskz_expand_epi32(bits, a))
+        each!(1 x __m512i => __m512i as I<Self>, |a| _mm512_mask_expand_epi32(a, bits, a))
     }
 }
 

@@ -19,6 +19,11 @@ impl<S: Isa> Footprint<S> {
         let (dx, dy) = ((right - here) * scale, (above - here) * scale);
         self.0 = [dx.mul_add(dx, self.0[0]), dy.mul_add(dy, self.0[1])];
     }
+
+    #[inline(always)]
+    pub fn longest(self) -> F<S> {
+        self.0[0].max(self.0[1])
+    }
 }
 
 /// What each lane reads.
@@ -65,10 +70,11 @@ impl Chooser<'_> {
         &self.scales[..self.axes]
     }
 
+    /// From [`Footprint::longest`].
     #[inline(always)]
-    pub fn choose<S: Isa>(&self, s: S, Footprint([along_x, along_y]): Footprint<S>) -> Choice<S> {
+    pub fn choose<S: Isa>(&self, s: S, square: F<S>) -> Choice<S> {
         let texture = self.texture;
-        let lod = limit(log2(along_x.max(along_y)) * 0.5 + self.bias, texture.min_lod, texture.max_lod);
+        let lod = limit(log2(square) * 0.5 + self.bias, texture.min_lod, texture.max_lod);
         let crossover = if texture.magnify == Filter::Linear && texture.mipmap.is_some() { 0.5 } else { 0.0 };
         let magnified = if texture.magnify == texture.minify { 0 } else { lod.simd_le(crossover).to_bitmask() as u16 };
         // In 256ths of a level. A weight below one of those cannot show in eight bits.

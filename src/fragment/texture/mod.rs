@@ -82,7 +82,7 @@ pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Bat
         let ([_, here, right, _], [_, above, ..]) = (columns!(s, |i| &rows[i][c][1]), columns!(s, |i| &rows[i][c][2]));
         footprint.add([here, right, above], scale);
     }
-    let Choice { magnified, levels, weights } = chooser.choose(s, footprint);
+    let Choice { magnified, levels, weights } = chooser.choose(s, footprint.longest());
     if magnified & all != 0 {
         sample_level(s, texture, 0, texture.magnify, Blocks(magnified & all), coordinates, scratch, out);
     }
@@ -104,18 +104,10 @@ pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Bat
     }
 }
 
-/// Whether the batch needs only s and t of stage `number`, with no division by q.
-#[inline(always)]
-pub fn is_planar(texture: &Texture, number: usize, batch: &Batch) -> bool {
-    !matches!(texture.kind, TextureKind::ThreeD | TextureKind::Cube)
-        && texture.compare.is_none()
-        && batch.varyings.projective >> number & 1 == 0
-}
-
 /// Fills in the coordinates of stage `number` from the weights.
 #[simd]
 pub fn interpolate_coordinates<S: Isa, const PACKED: bool>(s: S, texture: &Texture, number: usize, batch: &mut Batch) {
-    let (planar, [first, rest]) = (is_planar(texture, number, batch), &batch.varyings.texture[number]);
+    let (planar, [first, rest]) = (batch.varyings.is_planar(number), &batch.varyings.texture[number]);
     for i in 0..batch.count() {
         let (lookup, weights) = (batch.lookup::<S, PACKED>(s, i), batch.weights_of(s, i));
         let ([x, y], out) = (lookup.interpolate(first, weights), &mut batch.sampler.coordinates[i]);

@@ -21,7 +21,7 @@ pub struct Scratch {
     texels: [ColorBlock; BATCH],
 }
 
-/// Like [`super::sample`], for a stage that [`super::is_planar`].
+/// Like [`super::sample`], for a stage that needs only s and t.
 #[simd]
 pub fn sample_packed<S: Isa>(s: S, stage: &TextureStage, number: usize, planes: &Planes, batch: &mut Batch) {
     let (texture, count) = (&*stage.texture, batch.count());
@@ -34,8 +34,12 @@ pub fn sample_packed<S: Isa>(s: S, stage: &TextureStage, number: usize, planes: 
         return image(0).sample(s, all, coordinates, &mut level.taps, batch.registers.blocks(Register::texel(number)));
     };
     let (mut wanted, mut blended) = (I::splat(s, 0), 0);
+    // A loop of its own, as the CPU cannot overlap chains as long as the whole.
     for i in 0..count {
-        let Choice { magnified, levels, weights } = chooser.choose(s, footprint(s, &chooser, number, planes, batch, i));
+        batch.sampler.packed.choices[i][0] = Words::of(footprint(s, &chooser, number, planes, batch, i).longest());
+    }
+    for i in 0..count {
+        let Choice { magnified, levels, weights } = chooser.choose(s, batch.sampler.packed.choices[i][0].floats(s));
         let (mask, none, one) = (batch.masks[i], I::splat(s, NONE), I::splat(s, 1));
         let finer = s.select_by_bits(mask, s.select_by_bits(magnified, I::splat(s, MAGNIFIED), levels), none);
         let between = weights.simd_ne(0).to_bitmask() as u16 & mask & !magnified;
