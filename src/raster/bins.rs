@@ -25,7 +25,8 @@ impl Kind {
 }
 
 /// Sixteen bytes, because a frame may hold a million.
-#[derive(Clone, Copy, Debug, Default, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub(super) struct Primitive {
     /// Counted from the start of the mesh. The last gives the colour for flat shading, and a triangle runs
     /// anticlockwise. A command has its number here.
@@ -335,9 +336,13 @@ impl Binner {
         let sorted = self.sorted.grow(total as usize);
         for &[tile, first, end] in &self.touches {
             let at = &mut self.ends[tile as usize];
-            sorted[*at as usize] = first;
-            for primitive in first + 1..end {
-                sorted[(*at + primitive - first) as usize] = primitive;
+            let (places, count) = (&mut sorted[*at as usize..], (end - first) as usize);
+            let mut four = |at: usize| places[at..at + 4].copy_from_slice(&[0, 1, 2, 3].map(|i| first + at as u32 + i));
+            if count >= 4 {
+                (0..count - 4).step_by(4).for_each(&mut four);
+                four(count - 4);
+            } else {
+                [0, count / 2, count - 1].into_iter().for_each(|i| places[i] = first + i as u32);
             }
             *at += end - first;
         }

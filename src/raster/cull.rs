@@ -5,6 +5,7 @@ use super::{PolygonMode, SUBPIXELS, Window, codes};
 use crate::columns;
 use crate::image::TILE;
 use crate::math::Vec4;
+use crate::simd::LANE_Y;
 use crate::simd::prelude::*;
 
 /// What is left of 16 triangles, a bit for each.
@@ -90,10 +91,8 @@ impl Binner {
             Primitive::new([swapped as u32, (swapped >> 32) as u32, c], bits, clockwise != front_is_clockwise, 0)
         };
         let primitives = self.primitives.grow(count as usize);
-        if let (Some(all), 0 | u16::MAX) = (primitives.first_chunk_mut::<LANES>(), group.clockwise) {
-            all.iter_mut()
-                .zip(corners)
-                .for_each(|(primitive, &corners)| *primitive = made(corners, group.clockwise != 0));
+        if let (true, Some(all), 0 | u16::MAX) = (S::MOVES_LANES, primitives.first_chunk_mut(), group.clockwise) {
+            make_all(s, corners, made([0, 1, 2], group.clockwise != 0), all);
         } else {
             let mut rest = lanes;
             for primitive in primitives {
@@ -119,5 +118,18 @@ impl Binner {
             self.touch(from..from + run.count_ones(), range, outline);
             (from, lanes) = (from + run.count_ones(), lanes & !run);
         }
+    }
+}
+
+/// Makes 16 primitives like `model`, whose vertices say which corner goes where.
+#[inline(always)]
+fn make_all<S: Isa>(s: S, corners: &[[u32; 3]; LANES], model: Primitive, out: &mut [Primitive; LANES]) {
+    let (corners, out): (&[f32; 3 * LANES], &mut [[f32; LANES]; 4]) =
+        (bytemuck::cast_ref(corners), bytemuck::cast_mut(out));
+    let model = F::block_splat(Q::load_array(s, bytemuck::cast(model))).bitcast::<I<S>>();
+    let order = model + I::load_array(s, LANE_Y) * 3;
+    for (out, (start, skip)) in out.iter_mut().zip([(0, 0), (12, 0), (24, 0), (32, 4)]) {
+        let vertices = s.pick(corners[start..].first_chunk::<LANES>().expect("they are within the 48"), order + skip);
+        s.select_by_bits(0x8888, model, vertices.bitcast()).store_array(bytemuck::cast_mut(out));
     }
 }

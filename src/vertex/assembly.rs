@@ -92,8 +92,9 @@ impl Segment {
                 self.keep_within(s, vertices);
             }
         }
-        for corner in self.corners[..self.len.next_multiple_of(LANES)].as_flattened_mut() {
-            *corner -= self.vertices.start;
+        let first = self.vertices.start as i32;
+        for corners in self.corners[..self.len.next_multiple_of(LANES)].as_flattened_mut().as_chunks_mut::<LANES>().0 {
+            (I::load_array_ref(s, bytemuck::cast_ref(corners)) - first).store_array(bytemuck::cast_mut(corners));
         }
         true
     }
