@@ -24,7 +24,8 @@ BARE_TEST(avx2_is_within_rounding_of_the_baseline, .evergl_only = true) {
     check_within_rounding(drawn_with("EVERGL_SIMD=baseline", "baseline"), drawn_with("EVERGL_SIMD=avx2", "avx2"));
 }
 
-BARE_TEST(avx512_is_within_rounding_of_the_baseline, .evergl_only = true) {
+/* Both fuse their multiply-adds, so packing fragments, which only AVX-512 does, must change no bit. */
+BARE_TEST(avx512_is_identical_to_avx2, .evergl_only = true) {
     if (!__builtin_cpu_supports("avx512vbmi2")) skip("this CPU lacks the AVX-512 of Ice Lake and Zen 4");
-    check_within_rounding(drawn_with("EVERGL_SIMD=baseline", "baseline"), drawn_with("EVERGL_SIMD=avx512", "avx512"));
+    check_identical(drawn_with("EVERGL_SIMD=avx2", "avx2"), drawn_with("EVERGL_SIMD=avx512", "avx512"));
 }

@@ -131,6 +131,29 @@ static void textures(void) {
     draw_torus();
 }
 
+/* Triangles of a few pixels, whose fragments are packed into vectors where the CPU can. Neighbours read different
+ * mipmaps, and the later passes blend over the first. */
+static void fine_meshes(void) {
+    static const GLenum filters[] = {GL_LINEAR_MIPMAP_LINEAR, GL_LINEAR_MIPMAP_NEAREST, GL_LINEAR};
+    perspective(4.5f, -55);
+    ENABLE(GL_DEPTH_TEST, GL_LIGHTING, GL_LIGHT0);
+    glDepthFunc(GL_LEQUAL);
+    glLightModeli(GL_LIGHT_MODEL_COLOR_CONTROL, GL_SEPARATE_SPECULAR_COLOR);
+    glMaterialfv(GL_FRONT, GL_SPECULAR, (GLfloat[]){0.25f, 0.25f, 0, 1});
+    glBlendFunc(GL_DST_COLOR, GL_SRC_COLOR);
+    glFogf(GL_FOG_DENSITY, 0.125f);
+    for (int pass = 0; pass < COUNT(filters); pass++) {
+        use_texture(GL_TEXTURE_2D, filters[pass]);
+        draw_torus();
+        glEnable(pass ? GL_FOG : GL_BLEND);
+        glShadeModel(pass ? GL_SMOOTH : GL_FLAT);
+    }
+    glDisable(GL_LIGHTING);
+    glDisable(GL_BLEND);
+    use_texture(GL_TEXTURE_2D, GL_LINEAR_MIPMAP_LINEAR);
+    scatter(GL_TRIANGLES, 3, 3000, 0.0625f);
+}
+
 /* The texture changes between draws that may still be waiting. */
 static void blending(void) {
     perspective(1.5f, 10);
@@ -203,10 +226,12 @@ static void pixel_paths(void) {
     scatter(GL_TRIANGLES, 3, 10, 1);
 }
 
-const char *const scene_names[] = {"lighting", "textures", "blending", "stencil", "lines and points", "pixel paths"};
+const char *const scene_names[] = {"lighting", "textures", "blending", "stencil", "lines and points", "pixel paths",
+                                   "fine meshes"};
 
 void draw_scene(int scene) {
-    static void (*const scenes[])(void) = {lighting, textures, blending, stencil, lines_and_points, pixel_paths};
+    static void (*const scenes[])(void) = {lighting, textures, blending, stencil, lines_and_points, pixel_paths,
+                                           fine_meshes};
     seed = scene;
     glPushAttrib(GL_ALL_ATTRIB_BITS);
     glPushClientAttrib(GL_CLIENT_ALL_ATTRIB_BITS);

@@ -5,7 +5,7 @@
 #include "../harness.h"
 
 /* Several tiles each way, and no multiple of a tile or a block. */
-enum { SCENE_WIDTH = 331, SCENE_HEIGHT = 257, SCENE_COUNT = 6 };
+enum { SCENE_WIDTH = 331, SCENE_HEIGHT = 257, SCENE_COUNT = 7 };
 
 extern const char *const scene_names[SCENE_COUNT];
 
