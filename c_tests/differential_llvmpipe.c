@@ -12,12 +12,15 @@ static Scene scene;
 static Picture ours, theirs;
 
 /* Leaves out where Mesa 22.3 departs from the specification: it cuts borders off textures, fogs the colour sum
- * before it clamps it, and gets some two-sided colour materials wrong. */
+ * before it clamps it, and gets some two-sided colour materials wrong. It also splits a quadrilateral either way,
+ * as it may. */
 static void draw(int seed, Picture *picture) {
     make_scene(&scene, seed, ALL_FEATURES & ~FEATURE(borders));
     for (Draw *d = scene.draws; d < scene.draws + DRAWS; d++) {
         if (d->fog) d->color_sum = d->separate_specular = false;
         if (d->tracked) d->two_sided = false;
+        if (d->primitive == GL_QUADS) d->primitive = GL_TRIANGLE_FAN;
+        if (d->primitive == GL_QUAD_STRIP) d->primitive = GL_TRIANGLE_STRIP;
     }
     render_scene(&scene, picture);
 }
