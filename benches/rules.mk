@@ -1,9 +1,9 @@
 # The benchmark.
 #
-#     make bench                                    every row; about three minutes
-#     make bench ROWS='fill-* points' SECONDS=0.3   some rows, briefly
-#     make bench ROUNDS=3 CHART=docs/speed.svg      the median of three turns, and where the chart goes
-#     make profile WORK=wireframe                   one workload under perf; ON=mesa for llvmpipe
+#     make bench                                       every row; about three minutes
+#     make bench ROWS='fill-* points' SECONDS=0.3      some rows, briefly
+#     make bench ROUNDS=3 CHART=docs/performance.svg   the median of three turns, and where the chart goes
+#     make profile WORK=wireframe                      one workload under perf; ON=mesa for llvmpipe
 
 ROWS ?= *
 ROUNDS ?= 1

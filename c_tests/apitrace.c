@@ -1,6 +1,7 @@
 /* apitrace records a program on top of the library, and replays it there. */
 // packages: apitrace
 #include "harness.h"
+#include <errno.h>
 #include <unistd.h>
 
 /* This file runs again under apitrace, as the program that is recorded. */
@@ -24,10 +25,10 @@ __attribute__((constructor)) static void run_if_recorded(void) {
 }
 
 BARE_TEST(a_recorded_frame_replays_to_the_same_picture, .evergl_only = true) {
-    char trace[] = "/tmp/evergl-trace-XXXXXX", command[512];
+    char trace[] = "/tmp/evergl-trace-XXXXXX", command[4096];
     close(mkstemp(trace));
-    snprintf(command, sizeof command, "RECORDED_PROGRAM=1 apitrace trace -o %s /proc/%d/exe 2>/dev/null", trace,
-             getpid());
+    snprintf(command, sizeof command, "RECORDED_PROGRAM=1 apitrace trace -o %s '%s' 2>/dev/null", trace,
+             program_invocation_name);
     int recorded = system(command);
     snprintf(command, sizeof command, "glretrace --snapshot-prefix=- --snapshot-format=RGB --snapshot=frame %s", trace);
     FILE *replay = popen(command, "r");

@@ -32,7 +32,9 @@ static void draw_with_glu(void) {
     draw_two_halves();
     gluOrtho2D(-4, 4, -4, 4);
     glColor3f(0, 1, 0);
-    gluDisk(gluNewQuadric(), 0, 1, 16, 1);
+    GLUquadric *quadric = gluNewQuadric();
+    gluDisk(quadric, 0, 1, 16, 1);
+    gluDeleteQuadric(quadric);
     check_two_halves();
     glutSwapBuffers();
     check_two_halves_shown(glXGetCurrentDisplay(), glXGetCurrentDrawable());

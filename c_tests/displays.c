@@ -47,6 +47,7 @@ BARE_TEST(the_chosen_visual_shows_the_picture, .evergl_only = true) {
     XVisualInfo *visual = rgba_visual(display, (int)GLX_DONT_CARE);
     CHECK(visual && visual->depth == DefaultDepth(display, 0));
     check_pictures(display, visual, make_window(display, visual, 0, 131, 97));
+    XFree(visual);
 }
 
 BARE_TEST(a_direct_color_visual_that_the_program_picks_shows_the_picture, .evergl_only = true) {
@@ -74,7 +75,9 @@ BARE_TEST(a_translucent_visual_gets_the_alpha, .evergl_only = true) {
     glClearColor(0.2f, 0, 0, 0.4f);
     glClear(GL_COLOR_BUFFER_BIT);
     glXSwapBuffers(display, window);
-    CHECK_EQ(XGetPixel(XGetImage(display, window, 3, 3, 1, 1, AllPlanes, ZPixmap), 0, 0), 0x66330000);
+    XImage *image = XGetImage(display, window, 3, 3, 1, 1, AllPlanes, ZPixmap);
+    CHECK_EQ(XGetPixel(image, 0, 0), 0x66330000);
+    XDestroyImage(image);
 }
 
 BARE_TEST(colors_are_dithered_into_a_colormap, .evergl_only = true) {
@@ -82,6 +85,7 @@ BARE_TEST(colors_are_dithered_into_a_colormap, .evergl_only = true) {
     visual_of_class(display, 8, PseudoColor);
     XVisualInfo *visual = rgba_visual(display, GLX_PSEUDO_COLOR);
     check_pictures(display, visual, make_window(display, visual, 0, 131, 97));
+    XFree(visual);
 }
 
 BARE_TEST(a_full_colormap_gives_its_nearest_colors, .evergl_only = true) {
@@ -94,6 +98,7 @@ BARE_TEST(a_full_colormap_gives_its_nearest_colors, .evergl_only = true) {
     Window window = make_window(display, visual, 0, 20, 20);
     XSetWindowColormap(display, window, full);
     CHECK(glXMakeCurrent(display, window, glXCreateContext(display, visual, NULL, True)));
+    XFree(visual);
     fill(RED);
     glXSwapBuffers(display, window);
     CHECK_COLOR(display, window, 5, 5, 0xE00000);

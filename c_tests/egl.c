@@ -17,7 +17,9 @@ static EGLSurface open_egl_window(void) {
     start_egl(eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, x11, NULL), EGL_WINDOW_BIT);
     int count;
     XVisualInfo pattern = {.visualid = of_config(EGL_NATIVE_VISUAL_ID)};
-    window = make_window(x11, XGetVisualInfo(x11, VisualIDMask, &pattern, &count), 0, 90, 70);
+    XVisualInfo *visual = XGetVisualInfo(x11, VisualIDMask, &pattern, &count);
+    window = make_window(x11, visual, 0, 90, 70);
+    XFree(visual);
     EGLSurface surface = eglCreatePlatformWindowSurface(display, config, &window, NULL);
     CHECK(eglMakeCurrent(display, surface, surface, context));
     return surface;

@@ -26,7 +26,9 @@ BARE_TEST(objects_from_extensions_work_with_core_calls, .evergl_only = true) {
     Display *display = open_display();
     CHECK(strstr(glXQueryExtensionsString(display, 0), "GLX_SGIX_pbuffer"));
     int count, size;
-    GLXFBConfig config = ENTRY(PFNGLXCHOOSEFBCONFIGSGIXPROC, glXChooseFBConfigSGIX)(display, 0, NULL, &count)[0];
+    GLXFBConfig *configs = ENTRY(PFNGLXCHOOSEFBCONFIGSGIXPROC, glXChooseFBConfigSGIX)(display, 0, NULL, &count);
+    GLXFBConfig config = configs[0];
+    XFree(configs);
     CHECK(glXGetFBConfigAttrib(display, config, GLX_RED_SIZE, &size) == Success && size == 8);
     GLXPbuffer pbuffer = ENTRY(PFNGLXCREATEGLXPBUFFERSGIXPROC, glXCreateGLXPbufferSGIX)(display, config, 40, 40, NULL);
     GLXContext context = ENTRY(PFNGLXCREATECONTEXTWITHCONFIGSGIXPROC, glXCreateContextWithConfigSGIX)(

@@ -73,6 +73,8 @@ BARE_TEST(single_and_double_buffering_are_not_mixed_up, .evergl_only = true) {
     CHECK_EQ(of_context(GL_DRAW_BUFFER), GL_FRONT);
     draw_with(display, twofold);
     CHECK_EQ(of_context(GL_DRAW_BUFFER), GL_BACK);
+    XFree(single);
+    XFree(twofold);
 }
 
 BARE_TEST(a_visual_that_is_looked_up_again_keeps_its_config, .evergl_only = true) {
@@ -83,6 +85,7 @@ BARE_TEST(a_visual_that_is_looked_up_again_keeps_its_config, .evergl_only = true
     XFree(chosen);
     CHECK_EQ(of_visual(display, again, GLX_DOUBLEBUFFER), False);
     CHECK_EQ(of_visual(display, again, GLX_DEPTH_SIZE), 24);
+    XFree(again);
 }
 
 BARE_TEST(the_default_visual_has_every_buffer, .evergl_only = true) {
@@ -94,6 +97,7 @@ BARE_TEST(the_default_visual_has_every_buffer, .evergl_only = true) {
     CHECK(of_visual(display, visual, GLX_DOUBLEBUFFER) && of_visual(display, visual, GLX_STENCIL_SIZE));
     CHECK_EQ(of_visual(display, visual, GLX_VISUAL_CAVEAT_EXT), GLX_NONE_EXT);
     CHECK_EQ(glXGetConfig(display, visual, 0x7777, &count), GLX_BAD_ATTRIBUTE);
+    XFree(visual);
 }
 
 BARE_TEST(what_we_lack_is_not_offered, .evergl_only = true) {
@@ -133,6 +137,7 @@ BARE_TEST(every_config_is_found_by_its_id_and_agrees_with_its_visual, .evergl_on
 BARE_TEST(a_visual_class_can_be_asked_for, .evergl_only = true) {
     XVisualInfo *visual = glXChooseVisual(open_display(), 0, LIST(GLX_RGBA, GLX_X_VISUAL_TYPE, GLX_DIRECT_COLOR));
     CHECK(visual && visual->class == DirectColor);
+    XFree(visual);
 }
 
 TEST(the_renderer_describes_itself, .evergl_only = true) {

@@ -15,6 +15,13 @@ static void bind_new_context(GLXFBConfig config, GLXDrawable drawable) {
     CHECK(glXMakeContextCurrent(DISPLAY, drawable, drawable, context));
 }
 
+static Window window_for(GLXFBConfig config, int width, int height) {
+    XVisualInfo *visual = glXGetVisualFromFBConfig(DISPLAY, config);
+    Window window = make_window(DISPLAY, visual, 100, width, height);
+    XFree(visual);
+    return window;
+}
+
 static void x_fill(Drawable drawable, int x, int y_from_top, int size, int color) {
     GC pen = XCreateGC(DISPLAY, drawable, GCForeground, &(XGCValues){.foreground = color});
     XFillRectangle(DISPLAY, drawable, pen, x, y_from_top, size, size);
@@ -23,7 +30,7 @@ static void x_fill(Drawable drawable, int x, int y_from_top, int size, int color
 
 TEST(a_glx_window_shows_in_its_x_window) {
     GLXFBConfig config = choose_config(DISPLAY, LIST(GLX_DOUBLEBUFFER, True, GLX_RED_SIZE, 8));
-    Window window = make_window(DISPLAY, glXGetVisualFromFBConfig(DISPLAY, config), 100, 70, 90);
+    Window window = window_for(config, 70, 90);
     GLXWindow drawable = glXCreateWindow(DISPLAY, config, window, NULL);
     bind_new_context(config, drawable);
     CHECK(query(drawable, GLX_WIDTH) == 70 && query(drawable, GLX_HEIGHT) == 90);
@@ -110,7 +117,7 @@ TEST(each_bad_drawable_has_its_error, .evergl_only = true) {
     CHECK_X_ERROR(DISPLAY, GLX_ERROR_PBUFFER);
     glXSwapBuffers(DISPLAY, pbuffer);
     CHECK_X_ERROR(DISPLAY, GLX_ERROR_DRAWABLE);
-    Window gone = make_window(DISPLAY, glXGetVisualFromFBConfig(DISPLAY, config), 100, 8, 8);
+    Window gone = window_for(config, 8, 8);
     GLXWindow orphan = glXCreateWindow(DISPLAY, config, gone, NULL);
     XDestroyWindow(DISPLAY, gone);
     glXDestroyWindow(DISPLAY, orphan);
@@ -193,6 +200,8 @@ TEST(text_from_an_x_font_is_what_x_draws, .width = 120, .height = 30) {
     }
     CHECK(inked > 50);
     XDestroyImage(want);
+    XFreeGC(DISPLAY, pen);
+    XFreeFont(DISPLAY, font);
 }
 
 TEST(a_bad_font_and_an_open_list_have_their_errors, .evergl_only = true) {

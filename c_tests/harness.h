@@ -16,7 +16,7 @@
  *     make c-test T='fog* lists'         these files
  *     make c-test T=lists CASE=nesting   the cases whose names contain this
  *     make c-test T=lists ON=mesa        on the system's llvmpipe
- *     make c-test T=lists UNDER='valgrind -q --trace-children=yes --error-exitcode=1'
+ *     make c-test UNDER='strace -f'      under another program; `make memcheck` does so with valgrind
  *
  * A file states what it needs in comment lines that begin in the first column:
  *
@@ -73,6 +73,9 @@ _Noreturn void skip(const char *reason);
 
 /* Whether the library under test is evergl, and not Mesa. */
 bool on_evergl(void);
+
+/* Valgrind is many times slower, and has a heap and an address space of its own. */
+bool under_valgrind(void);
 
 /* The folder that holds evergl's libGL.so.1 and its aliases. */
 const char *library_folder(void);

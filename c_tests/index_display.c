@@ -87,6 +87,7 @@ BARE_TEST(an_rgba_window_beside_it_is_not_disturbed, .evergl_only = true) {
     XVisualInfo *visual = glXChooseVisual(display, 0, LIST(GLX_RGBA, GLX_DOUBLEBUFFER));
     Window other = make_window(display, visual, 300, 64, 64);
     CHECK(glXMakeCurrent(display, other, glXCreateContext(display, visual, NULL, True)));
+    XFree(visual);
     draw_two_halves();
     glXSwapBuffers(display, other);
     store(3, WHITE);

@@ -20,10 +20,8 @@ static inline long long process_bytes(const char *name) {
     return kib * 1024;
 }
 
-/* Valgrind has a heap and an address space of its own. */
 static inline void skip_under_valgrind(void) {
-    const char *preloaded = getenv("LD_PRELOAD");
-    if (preloaded && strstr(preloaded, "vgpreload")) skip("valgrind distorts the figures of memory");
+    if (under_valgrind()) skip("valgrind distorts the figures of memory");
 }
 
 /* Gives the bound texture one image of one colour. */

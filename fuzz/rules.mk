@@ -2,8 +2,9 @@
 
 FUZZ_SECONDS = 1800
 # An allocation that is refused must come back as null, and the largest valid objects take hundreds of megabytes.
+# The entropic schedule's bookkeeping would take half of the time.
 FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -max_len=3000 -len_control=0 -timeout=60 -rss_limit_mb=6000 \
-	-malloc_limit_mb=2147483647 -print_final_stats=1
+	-malloc_limit_mb=2147483647 -entropic=0 -print_final_stats=1
 
 .PHONY: fuzz memcheck
 

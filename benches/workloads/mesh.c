@@ -24,6 +24,12 @@ static void draw_arrays(void) {
     draw_grid(&mesh);
 }
 
+/* The camera stays where it is, as while a CAD user reads a dialog that is drawn over the model. */
+static void draw_still(void) {
+    if (frame == 0) view_hills();
+    draw_grid(&mesh);
+}
+
 static void draw_immediate(void) {
     view_hills();
     const GLuint *index = mesh.strips;
@@ -137,6 +143,7 @@ const Workload mesh_workloads[] = {
     {"mesh-count", prepare_count, .draw = draw_arrays},
     {"mesh-locked", prepare_arrays, .draw = draw_locked},
     {"mesh-set", prepare_set, .draw = draw_arrays},
+    {"mesh-still", prepare_set, .draw = draw_still},
     {"mesh-ibm", prepare_ibm, .draw = draw_arrays},
     {"mesh-buffer", prepare_buffer, .draw = draw_arrays},
     {"mesh-list", prepare_list, .draw = draw_list},

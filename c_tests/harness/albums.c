@@ -44,7 +44,7 @@ Album *draw_album_with(const char *variable) {
     note("%s", variable);
     pid_t child = fork();
     if (child == 0) {
-        putenv(strdup(variable));
+        putenv((char *)variable);
         fill(album);
         exit(0);
     }

@@ -22,6 +22,11 @@ const char *library_folder(void) { return getenv("HARNESS_LIBRARY_FOLDER"); }
 
 bool on_evergl(void) { return library_folder() != NULL; }
 
+bool under_valgrind(void) {
+    const char *preloaded = getenv("LD_PRELOAD");
+    return preloaded && strstr(preloaded, "vgpreload");
+}
+
 void note(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
@@ -73,7 +78,7 @@ static bool supervise(const char *program, const TestCase *test) {
 
     int status;
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, NULL);
-    alarm(test->seconds ? test->seconds : DEFAULT_SECONDS);
+    alarm((test->seconds ? test->seconds : DEFAULT_SECONDS) * (under_valgrind() ? 20 : 1));
     if (waitpid(child, &status, 0) != child) {
         printf("     out of time\n");
         kill(child, SIGKILL);
