@@ -203,7 +203,7 @@ TEST(every_way_of_drawing_gives_the_same_picture, .evergl_only = true) {
     glEnable(GL_LIGHT0), glMaterialf(GL_FRONT_AND_BACK, GL_SHININESS, 9);
     glFogf(GL_FOG_DENSITY, 0.01f), glLineStipple(1, 0x3f37);
     glEnable(GL_COLOR_LOGIC_OP), glLogicOp(GL_XOR);
-    for (int number = 0; number < SEEDS; number++) {
+    for (int number = 0; number < (under_valgrind() ? SEEDS / 10 : SEEDS); number++) {
         uint8_t *want = NULL;
         for (way = IMMEDIATE; way < WAYS; way++) {
             note("sequence %d, way %d", number, way);

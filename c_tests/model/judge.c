@@ -53,7 +53,7 @@ Verdict judge(const Scene *scene, const Picture *picture, Latitude allowed) {
 }
 
 void choose_seeds(int usual, int *first, int *end) {
-    *first = 0, *end = usual;
+    *first = 0, *end = under_valgrind() ? usual / 10 : usual;
     if (getenv("SEEDS")) CHECK_EQ(sscanf(getenv("SEEDS"), "%d..%d", first, end), 2);
 }
 

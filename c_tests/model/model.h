@@ -92,7 +92,7 @@ Verdict judge(const Scene *scene, const Picture *picture, Latitude allowed);
 #define EVERGL_LATITUDE \
     ((Latitude){.position = 1 / 256.0, .depth = 1e-6, .color = 1 / 255.0, .texel = 1 / 128.0, .lod = 0.1, .lod_place = 2, .line = 1})
 
-/* The seeds from 0 up to `usual`, or those of SEEDS=first..end. */
+/* The seeds from 0 up to `usual` (a tenth under valgrind), or those of SEEDS=first..end. */
 void choose_seeds(int usual, int *first, int *end);
 
 /* Leaves out every feature that a wrong scene can do without, and prints the rest with the fault. */

@@ -5,8 +5,9 @@
 use super::pool::{self, Queue};
 use crate::simd::align_stack;
 use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+use std::io;
 use std::mem::{ManuallyDrop, MaybeUninit};
-use std::os::unix::thread::JoinHandleExt;
 use std::sync::{MutexGuard, Once};
 
 /// Jobs keep their large data on the heap, as they also run on the program's threads.
@@ -29,19 +30,22 @@ impl Workers {
     }
 
     /// Starts a thread with every signal blocked, if that is possible. `work` never returns.
-    pub fn spawn(&mut self, work: impl FnOnce() + Send + 'static) {
+    pub fn spawn(&mut self, work: fn()) {
         let (mut all, mut before) = (MaybeUninit::uninit(), MaybeUninit::uninit());
         // SAFETY: `sigfillset` initialises the first set, and `pthread_sigmask` the second.
         unsafe {
             libc::sigfillset(all.as_mut_ptr());
             libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), before.as_mut_ptr());
         }
-        let thread =
-            std::thread::Builder::new().name(format!("evergl-{}", self.count() + 1)).stack_size(STACK).spawn(work);
+        let thread = create_thread(work);
         // SAFETY: it was initialised above.
         unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), std::ptr::null_mut()) };
         match thread {
-            Ok(thread) => self.threads.push(thread.into_pthread_t()),
+            Ok(thread) => {
+                self.threads.push(thread);
+                // SAFETY: the thread is alive, and the name ends with a zero.
+                unsafe { libc::pthread_setname_np(thread, format!("evergl-{}\0", self.count()).as_ptr().cast()) };
+            }
             Err(error) => tracing::info!("drawing with fewer threads: {error}"),
         }
         self.avoided = -1;
@@ -66,6 +70,45 @@ impl Workers {
             }
         }
     }
+}
+
+/// The standard library's threads would not do: they register a destructor on the calling thread, which may already be
+/// ending, and a program's thread-local variables can leave them 16 KiB of stack.
+fn create_thread(work: fn()) -> io::Result<libc::pthread_t> {
+    extern "C" fn start(work: *mut c_void) -> *mut c_void {
+        // SAFETY: it is the function that was given below.
+        _ = std::panic::catch_unwind(unsafe { std::mem::transmute::<*mut c_void, fn()>(work) });
+        std::ptr::null_mut()
+    }
+    let (mut attributes, mut thread) = (MaybeUninit::uninit(), 0);
+    // SAFETY: the attributes are initialised before they are used, and `start` stays mapped.
+    let error = unsafe {
+        libc::pthread_attr_init(attributes.as_mut_ptr());
+        libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), STACK + thread_local_bytes());
+        let error = libc::pthread_create(&mut thread, attributes.as_ptr(), start, work as *mut c_void);
+        libc::pthread_attr_destroy(attributes.as_mut_ptr());
+        error
+    };
+    if error == 0 { Ok(thread) } else { Err(io::Error::from_raw_os_error(error)) }
+}
+
+/// The size of the thread-local variables of all loaded objects, which glibc may take out of a thread's stack.
+fn thread_local_bytes() -> usize {
+    unsafe extern "C" fn add(object: *mut libc::dl_phdr_info, _: usize, total: *mut c_void) -> c_int {
+        // SAFETY: the loader describes an object, and `total` is the one below.
+        unsafe {
+            for header in std::slice::from_raw_parts((*object).dlpi_phdr, (*object).dlpi_phnum.into()) {
+                if header.p_type == libc::PT_TLS {
+                    *total.cast::<usize>() += (header.p_memsz + header.p_align) as usize;
+                }
+            }
+        }
+        0
+    }
+    let mut total = 0usize;
+    // SAFETY: `add` takes the pointer for what it is.
+    unsafe { libc::dl_iterate_phdr(Some(add), (&raw mut total).cast()) };
+    total
 }
 
 thread_local! {
