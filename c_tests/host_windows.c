@@ -72,7 +72,7 @@ BARE_TEST(a_window_is_resized_under_its_frames, .evergl_only = true) {
         XFlush(manager);
         swap_slow_frames(&w);
     }
-    XSync(manager, False);
+    XCloseDisplay(manager);
     glViewport(0, 0, 340, 65);
     draw_two_halves();
     glXSwapBuffers(w.display, w.window);
@@ -82,6 +82,7 @@ BARE_TEST(a_window_is_resized_under_its_frames, .evergl_only = true) {
 BARE_TEST(the_display_is_closed_under_its_frames, .evergl_only = true) {
     TestWindow w = open_window(600, 600, NULL);
     swap_slow_frames(&w);
+    XFree(w.visual);
     XCloseDisplay(w.display);
     draw_two_halves();
     glFlush();
@@ -125,7 +126,9 @@ BARE_TEST(shared_memory_ends_with_a_killed_process, .evergl_only = true) {
     unsigned long frame = mapped_frame(child, 0), in_server = mapped_frame(server.pid, frame);
     kill(child, SIGKILL);
     waitpid(child, NULL, 0);
-    if (!XQueryExtension(display, "MIT-SHM", &status, &status, &status)) skip("this server shares no memory");
+    bool shares = XQueryExtension(display, "MIT-SHM", &status, &status, &status);
+    XCloseDisplay(display);
+    if (!shares) skip("this server shares no memory");
     CHECK(frame && in_server == frame);
     for (int attempt = 0; attempt < 1000 && mapped_frame(server.pid, frame); attempt++) usleep(5000);
     CHECK_EQ(mapped_frame(server.pid, frame), 0);

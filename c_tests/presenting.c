@@ -62,13 +62,16 @@ TEST(another_client_sees_a_lone_swap_and_all_that_was_waited_for, .width = 600, 
     fill(WHITE);
     swap();
     CHECK_COLOR(observer, WINDOW, 599, 0, WHITE);
+    XCloseDisplay(observer);
 }
 
 TEST(the_last_frame_of_a_stream_needs_no_push) {
     start_a_stream();
     fill(GREEN);
     swap();
-    CHECK_SHOWN(open_display(), WINDOW, 5, 5, 0, 255, 0);
+    Display *observer = open_display();
+    CHECK_SHOWN(observer, WINDOW, 5, 5, 0, 255, 0);
+    XCloseDisplay(observer);
 }
 
 TEST(x_requests_keep_their_place_between_swaps, .width = 500, .height = 500) {
@@ -111,6 +114,7 @@ TEST(an_exposed_part_comes_back_though_the_picture_there_is_the_same, .width = 3
     fill_rect(0, 0, 5, 5, RED);
     swap();
     CHECK_COLOR(DISPLAY, WINDOW, 220, 270, BLUE);
+    XCloseDisplay(other);
 }
 
 TEST(a_resize_that_the_program_has_seen_holds_for_that_frame) {
@@ -127,6 +131,7 @@ TEST(a_resize_that_the_program_has_seen_holds_for_that_frame) {
         swap();
         check_two_halves_shown(DISPLAY, WINDOW);
     }
+    XCloseDisplay(manager);
 }
 
 TEST(a_clear_follows_a_resize_without_a_viewport, .evergl_only = true) {

@@ -83,6 +83,7 @@ BARE_TEST(only_what_changed_or_was_exposed_is_sent, .evergl_only = true) {
     XSync(local, False);
     long repair = bytes_of_swap(&w);
     CHECK(repair >= 20 * 20 * 4 && repair < FRAME_BYTES / 10);
+    XCloseDisplay(local);
 }
 
 BARE_TEST(a_broken_connection_raises_no_signal, .evergl_only = true) {

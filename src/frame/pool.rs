@@ -5,6 +5,7 @@
 use super::batch::Batch;
 use super::scene::Scene;
 use super::threads::{self, Workers};
+use crate::image::memory::abandon;
 use crate::raster::TileScratch;
 use crate::simd::FloatMode;
 use crate::vertex::Processor;
@@ -276,7 +277,7 @@ pub(super) fn pause() -> MutexGuard<'static, Queue> {
 /// Undoes [`pause`]. A child has no workers, and the jobs that it inherited are its parent's to run.
 pub(super) fn resume(mut queue: MutexGuard<'static, Queue>, in_child: bool) {
     if in_child {
-        std::mem::forget(std::mem::replace(&mut *queue, Queue::new()));
+        abandon(std::mem::replace(&mut *queue, Queue::new()));
         GENERATION.fetch_add(1, Ordering::Relaxed);
     }
     Queue::signal(queue, usize::MAX);

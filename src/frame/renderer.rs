@@ -192,7 +192,9 @@ impl Stream {
     }
 
     fn scene(&mut self) -> &Arc<Scene> {
-        std::mem::forget(self.scene.take_if(|scene| scene.is_orphan()));
+        if let Some(orphan) = self.scene.take_if(|scene| scene.is_orphan()) {
+            memory::abandon(orphan);
+        }
         self.scene.get_or_insert_with(|| {
             Scene::new(self.options.level, &self.totals, &self.target, self.previous.0.as_deref())
         })

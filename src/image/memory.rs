@@ -7,7 +7,7 @@ use super::OutOfMemory;
 pub use super::cushion::admit;
 use bytemuck::Zeroable;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicPtr, AtomicU64, Ordering};
 
 static TURNOVER: AtomicU64 = AtomicU64::new(0);
 
@@ -31,6 +31,15 @@ pub fn out_of_memory() -> ! {
 pub fn attempt<T>(work: impl FnOnce() -> T) -> Result<T, OutOfMemory> {
     catch_unwind(AssertUnwindSafe(work))
         .map_err(|payload| if payload.is::<OutOfMemory>() { OutOfMemory } else { resume_unwind(payload) })
+}
+
+/// Never drops `value`, which a forked child has from its parent. It stays reachable, so leak checkers pass it over.
+#[cold]
+pub fn abandon<T>(value: T) {
+    static NEWEST: AtomicPtr<()> = AtomicPtr::new(std::ptr::null_mut());
+    let link = Box::leak(Box::new((AtomicPtr::default(), value)));
+    let older = NEWEST.swap(std::ptr::from_mut(link).cast(), Ordering::Relaxed);
+    link.0.store(older, Ordering::Relaxed);
 }
 
 pub fn zeroed_box<T: Zeroable>() -> Box<T> {

@@ -8,6 +8,7 @@ use super::x11::requests::ANY_DRAWABLE;
 use super::x11::server::Server;
 use super::x11::target::{Kind, Program, Refusal, Target};
 use super::x11::xlib::{Client, Listener};
+use crate::image::memory::abandon;
 use crate::notice_once;
 use once_cell::sync::OnceCell;
 use parking_lot::Mutex;
@@ -104,7 +105,7 @@ impl Display {
     fn drawing(&self) -> parking_lot::MutexGuard<'_, Drawing> {
         let mut drawing = self.drawing.lock();
         if !drawing.process.is_this() {
-            std::mem::forget(std::mem::replace(&mut *drawing, Drawing::new()));
+            abandon(std::mem::replace(&mut *drawing, Drawing::new()));
         }
         drawing
     }
