@@ -8,6 +8,7 @@ mod blend;
 mod color;
 mod combine;
 mod depth_stencil;
+mod fog;
 mod interpolate;
 mod lookup;
 mod packed;

@@ -2,6 +2,7 @@
 
 use super::blend::Output;
 use super::combine::Combination;
+use super::fog::FogStage;
 use super::{Compare, Coverage, State};
 
 /// An immutable, compiled [`State`]. Making one costs about as much as copying the state, so there is no cache.
@@ -10,6 +11,7 @@ pub struct Program {
     pub state: State,
     /// One for each texture stage.
     pub(super) combinations: Vec<Combination>,
+    pub(super) fog: Option<FogStage>,
     pub(super) output: Output,
     /// The alpha test can fail.
     pub(super) discards: bool,
@@ -29,6 +31,7 @@ impl Program {
             reads_primary: Combination::chain_reads_primary(&combinations),
             only_modulates_primary: Combination::chain_only_modulates_primary(&combinations),
             combinations,
+            fog: state.fog.as_ref().map(|fog| FogStage::new(fog, state.index_mode)),
             output,
             discards,
             state,

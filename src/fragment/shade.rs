@@ -1,4 +1,4 @@
-//! The order of the stages that give a fragment its colour, and the short ones among them: colour sum, fog,
+//! The order of the stages that give a fragment its colour, and the short ones among them: colour sum,
 //! antialiasing and the alpha test.
 
 use super::batch::{Batch, Finish, Register};
@@ -7,10 +7,9 @@ use super::depth_stencil::Comparer;
 use super::interpolate::{Wanted, flat_colors, mix_and_modulate, mix_colors, weigh};
 use super::planes::pixels_of;
 use super::texture::{interpolate_coordinates, sample, sample_packed};
-use super::{AlphaTest, Coverage, Fog, FogMode, Planes, Program};
+use super::{AlphaTest, Coverage, Planes, Program};
+use crate::simd::limit;
 use crate::simd::prelude::*;
-use crate::simd::{exp2, limit};
-use std::f32::consts::LOG2_E;
 
 /// Colours the fragments of `batch`, and clears the bits of those that fail the alpha test.
 /// With `own_pixels`, [`Batch::set_pixels`] has given each span its primary colours.
@@ -60,8 +59,8 @@ pub fn shade<S: Isa, const PACKED: bool>(
         }
         batch.result = Register::RESULT;
     }
-    if let Some(fog) = &state.fog {
-        apply_fog::<S, PACKED>(s, fog, state.index_mode, batch);
+    if let Some(fog) = &program.fog {
+        fog.apply::<S, PACKED>(s, batch);
     }
     if coverage != Coverage::Full {
         apply_coverage(s, coverage, state.index_mode, batch);
@@ -69,29 +68,6 @@ pub fn shade<S: Isa, const PACKED: bool>(
     if let (true, Some(test)) = (program.discards, state.alpha_test) {
         test_alpha(s, test, batch);
     }
-}
-
-/// Section 3.10.
-#[simd]
-fn apply_fog<S: Isa, const PACKED: bool>(s: S, fog: &Fog, index_mode: bool, batch: &mut Batch) {
-    let fog_color = Color::splat(s, PackedColor::new(if index_mode { [fog.index / 255.0; 4] } else { fog.color }));
-    let slope = if fog.end == fog.start { 1.0 } else { 1.0 / (fog.end - fog.start) };
-    for i in 0..batch.count() {
-        let [distance, _] = batch.lookup::<S, PACKED>(s, i).interpolate(&batch.varyings.fog[0], batch.weights_of(s, i));
-        let clear = match fog.mode {
-            FogMode::Linear => distance.mul_add(-slope, fog.end * slope),
-            FogMode::Exp => exp2(s, distance * (-fog.density * LOG2_E)),
-            FogMode::Exp2 => exp2(s, distance * distance * (-fog.density * fog.density * LOG2_E)),
-        };
-        let (color, clear) = (batch.registers.get(s, batch.result, i), Color::factor(s, clear));
-        let fogged = if index_mode {
-            color.plus(fog_color.times(clear.one_minus()))
-        } else {
-            fog_color.lerp(color, clear).with_alpha(color)
-        };
-        batch.registers.set(Register::RESULT, i, fogged);
-    }
-    batch.result = Register::RESULT;
 }
 
 /// Section 3.11. A fragment with no coverage is no fragment.

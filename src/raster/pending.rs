@@ -15,6 +15,7 @@ use crate::fragment::{
 use crate::image::memory::{push, zeroed_box};
 use crate::image::{Tile, TileBlocks};
 use crate::math::Rect;
+use crate::simd::Preload;
 use crate::simd::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::Ordering;
@@ -86,13 +87,28 @@ pub struct Pending {
     pub staging: Tile,
     /// The fragments that have been coloured.
     pub shaded: u64,
+    /// Advances with the colouring.
+    pub preload: Preload,
 }
 
 impl Pending {
     pub fn new() -> Pending {
         let (spans, planes, found, batch) = (zeroed_box(), zeroed_box(), zeroed_box(), zeroed_box());
         let (packed, runs, staging) = (zeroed_box(), Vec::new(), Tile::new(0));
-        Pending { spans, len: 0, planes, found, next: 0, runs, open: None, batch, packed, staging, shaded: 0 }
+        Pending {
+            spans,
+            len: 0,
+            planes,
+            found,
+            next: 0,
+            runs,
+            open: None,
+            batch,
+            packed,
+            staging,
+            shaded: 0,
+            preload: Preload::default(),
+        }
     }
 
     /// Forgets all spans.
@@ -230,6 +246,7 @@ impl Pending {
                 && run.source == Source::Nothing
                 && Packed::pays(program, run.coverage, &self.batch, len, count as usize)
             {
+                self.preload.advance(4);
                 let shaded = self.packed.shade(s, program, &self.planes, &mut self.batch, spans);
                 for tile in locks.color.iter_mut().map_while(Option::as_mut) {
                     write_packed(s, program, spans, shaded, tile.blocks_mut());
@@ -247,6 +264,7 @@ impl Pending {
         let batch = &mut *self.batch;
         for at in spans.clone().step_by(BATCH) {
             let len = BATCH.min(spans.end - at);
+            self.preload.advance(4);
             batch.load(len, self.spans.batch(at));
             if let (Source::Color, Ok(pixels)) = (run.source, self.staging.contents()) {
                 batch.set_pixels(s, pixels);

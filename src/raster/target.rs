@@ -2,6 +2,7 @@
 
 use crate::image::Plane;
 use crate::math::Rect;
+use crate::simd::Preload;
 use std::sync::Arc;
 
 /// The current draw buffers. No plane appears twice, and each is at least `width` by `height`.
@@ -45,6 +46,11 @@ pub trait TileOp: Send + Sync {
     /// coordinates. No tile is locked. It may lock this tile of any plane, and other tiles only of planes that the
     /// scene does not change.
     fn tile(&self, column: usize, row: usize, rect: Rect);
+
+    /// The memory that [`TileOp::tile`] will go through, which is fetched while the tile is drawn.
+    fn memory(&self, _column: usize, _row: usize) -> Preload {
+        Preload::default()
+    }
 
     /// Whether it has yet to read this tile of a colour plane, though [`TileOp::tile`] has returned.
     fn will_read(&self, _column: usize, _row: usize) -> bool {

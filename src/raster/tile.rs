@@ -75,6 +75,7 @@ pub fn draw_tile<S: Isa>(s: S, scratch: &mut TileScratch, drawing: Drawing, numb
                 (primitive.kind() == Kind::Command).then(|| &bins.binner.commands[primitive.vertices[0] as usize]);
             if let Some(Command::Op(rect, op)) = command {
                 if let Some(mut locks) = locks.take() {
+                    pending.preload = op.memory(column, row);
                     pending.flush(s, place, &mut locks);
                 }
                 op.tile(column, row, rect.intersect(place.area));

@@ -11,6 +11,7 @@ mod float_mode;
 mod functions;
 mod isa;
 mod level;
+mod preload;
 mod stack;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ pub use float_mode::FloatMode;
 pub use functions::*;
 pub use isa::*;
 pub use level::Level;
+pub use preload::Preload;
 pub use stack::align_stack;
 pub use x86::prefetch;
 

@@ -189,6 +189,13 @@ pub fn prefetch<T>(address: *const T) {
     unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
 }
 
+/// The same, into the second-level cache only.
+#[inline(always)]
+pub(super) fn prefetch_far<T>(address: *const T) {
+    // SAFETY: as above.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+}
+
 impl Isa for Avx512 {
     common!(1, __m512i, __m512, _mm512_cvtps_epi32, _mm512_unpacklo_ps, _mm512_unpackhi_ps, _mm512_shuffle_ps);
     wide!(

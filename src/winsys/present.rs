@@ -6,7 +6,7 @@ use super::x11::target::Delivery;
 use crate::image::Plane;
 use crate::math::Rect;
 use crate::raster::TileOp;
-use crate::simd::Level;
+use crate::simd::{Level, Preload};
 use parking_lot::Mutex;
 use std::sync::Arc;
 
@@ -67,6 +67,10 @@ impl TileOp for Present {
             [put_off.pop(), put_off.pop()]
         };
         self.convert(delivery, [(column, row)].into_iter().chain(earlier.into_iter().flatten()));
+    }
+
+    fn memory(&self, column: usize, row: usize) -> Preload {
+        self.delivery.as_ref().map(|delivery| delivery.output.memory((column, row))).unwrap_or_default()
     }
 
     fn will_read(&self, column: usize, row: usize) -> bool {

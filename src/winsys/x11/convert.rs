@@ -1,6 +1,6 @@
 //! From the 4x4 blocks of a tile to rows of the image.
 //!
-//! Both paths compare before they write, 16 pixels at a time. That leaves most cache lines of a redrawn scene clean,
+//! Both paths compare before they write. That leaves most cache lines of a redrawn scene clean,
 //! and tells closely what the server lacks.
 
 use super::encoder::{Encoder, Row};
@@ -42,20 +42,30 @@ impl Changes {
 /// Copies a tile to an image whose pixels are stored ones. Returns the part that changed.
 #[inline(always)]
 pub fn copy<S: Simd>(simd: S, source: &Tile, image: &mut ImageTile) -> Rect {
-    let mut changes = Changes::default();
+    let (zero, mut changes) = (u32x16::splat(simd, 0), Changes::default());
     let uniform = [Block([source.contents().err().unwrap_or(0); 16]); 16];
+    let mut columns = [zero; TILE / LINE];
     (0..AHEAD).for_each(|y| image.prefetch(y));
     for y in 0..TILE {
         image.prefetch(y + AHEAD);
-        let blocks = source.contents().map_or(&uniform, |blocks| &blocks.as_chunks().0[y / 4]);
+        let fours = source.contents().map_or(&uniform, |blocks| &blocks.as_chunks().0[y / 4]).as_chunks().0;
         let lines = image.pixels(y).as_chunks_mut::<LINE>().0;
-        for (column, (line, four)) in lines.iter_mut().zip(blocks.as_chunks().0).enumerate() {
-            let pixels = row_of_four(simd, four, y % 4);
-            if !pixels.simd_eq(u32x16::from_slice(simd, line)).all_true() {
-                pixels.store_slice(line);
-                changes.add(column, y);
-            }
+        let (mut row, mut any) = ([zero; TILE / LINE], zero);
+        for column in 0..TILE / LINE {
+            row[column] = row_of_four(simd, &fours[column], y % 4);
+            let difference = row[column] ^ u32x16::from_slice(simd, &lines[column]);
+            (any, columns[column]) = (any | difference, columns[column] | difference);
         }
+        // A branch for each line would be mispredicted too often.
+        if !any.simd_eq(zero).all_true() {
+            for (pixels, line) in row.iter().zip(lines) {
+                pixels.store_slice(line);
+            }
+            changes.rows |= 1 << y;
+        }
+    }
+    for (column, differences) in columns.iter().enumerate() {
+        changes.columns |= u32::from(!differences.simd_eq(zero).all_true()) << column;
     }
     changes.rect()
 }

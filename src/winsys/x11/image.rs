@@ -5,6 +5,7 @@
 use super::encoder::Row;
 use crate::image::TILE;
 use crate::math::Rect;
+use crate::simd::Preload;
 use parking_lot::{Mutex, MutexGuard};
 use rustix::fs::{MemfdFlags, ftruncate, memfd_create};
 use rustix::mm::{MapFlags, ProtFlags, mmap, mmap_anonymous, munmap};
@@ -136,6 +137,11 @@ impl ImageTile<'_> {
     #[inline(always)]
     pub fn pixels(&mut self, y: usize) -> &mut Row {
         bytemuck::from_bytes_mut(self.bytes(y))
+    }
+
+    /// Its rows, from the bottom.
+    pub fn memory(&self) -> Preload {
+        Preload { address: self.start(0).addr(), step: -(self.pitch as isize), rows: TILE }
     }
 
     /// Starts to bring row `y` into the cache, if there is one.

@@ -11,7 +11,7 @@ use super::server::{News, Server};
 use super::socket::Connection;
 use crate::image::{Plane, TILE, Tile};
 use crate::math::Rect;
-use crate::simd::Level;
+use crate::simd::{Level, Preload};
 use crate::winsys::meter::Label;
 use crate::with_simd;
 use parking_lot::Mutex;
@@ -113,6 +113,10 @@ impl Output {
     pub fn has(&self, plane: &Plane, (column, row): (usize, usize)) -> bool {
         let origin = origin_of(plane, &plane.tile(column, row));
         self.image.tile(column, row).state.origin == Some(origin)
+    }
+
+    pub fn memory(&self, (column, row): (usize, usize)) -> Preload {
+        self.image.tile(column, row).memory()
     }
 
     /// Whether the server may still be reading the last frame from the image. Does not wait.

@@ -1,0 +1,79 @@
+//! Fog (OpenGL 1.5, section 3.10).
+
+use super::batch::{Batch, Register};
+use super::color::{Color, PackedColor};
+use super::{Fog, FogMode};
+use crate::simd::prelude::*;
+use crate::simd::{ONE, limit};
+use std::f32::consts::LOG2_E;
+
+/// [`Fog`], in the form that the loops take.
+#[derive(Clone, Copy, Debug)]
+pub struct FogStage {
+    mode: FogMode,
+    /// Of the distance, or for [`FogMode::Exp2`] of its square.
+    scale: f32,
+    offset: f32,
+    color: PackedColor,
+    index_mode: bool,
+}
+
+impl FogStage {
+    pub fn new(fog: &Fog, index_mode: bool) -> FogStage {
+        let slope = f32::from(ONE) / if fog.end == fog.start { 1.0 } else { fog.end - fog.start };
+        let scale = match fog.mode {
+            FogMode::Linear => -slope,
+            FogMode::Exp => -fog.density * LOG2_E,
+            FogMode::Exp2 => -fog.density * fog.density * LOG2_E,
+        };
+        let color = PackedColor::new(if index_mode { [fog.index / 255.0; 4] } else { fog.color });
+        FogStage { mode: fog.mode, scale, offset: fog.end * slope, color, index_mode }
+    }
+
+    /// One chain from distance to colour is too long for the CPU to overlap, so the factors have a loop of their own.
+    /// They take the place of the shares, which no later stage needs.
+    #[simd]
+    pub fn apply<S: Isa, const PACKED: bool>(&self, s: S, batch: &mut Batch) {
+        let FogStage { mode, scale, offset, color, index_mode } = *self;
+        macro_rules! find_factors {
+            (|$distance:ident| $factor:expr) => {
+                for i in 0..batch.count() {
+                    let lookup = batch.lookup::<S, PACKED>(s, i);
+                    let [$distance, _] = lookup.interpolate(&batch.varyings.fog[0], batch.weights_of(s, i));
+                    batch.shares[i] = Words::of($factor);
+                }
+            };
+        }
+        match mode {
+            FogMode::Linear => find_factors!(|distance| limit(distance.mul_add(scale, offset), 0.0, ONE.into())),
+            FogMode::Exp => find_factors!(|distance| decay(distance * scale)),
+            FogMode::Exp2 => find_factors!(|distance| decay(distance * distance * scale)),
+        }
+        let fog_color = Color::splat(s, color);
+        for i in 0..batch.count() {
+            let clear = Color::gray(s.spread_low(s.round_to_int(batch.shares[i].floats(s)).bitcast()));
+            let color = batch.registers.get(s, batch.result, i);
+            let fogged = if index_mode {
+                color.plus(fog_color.times(clear.one_minus()))
+            } else {
+                fog_color.lerp(color, clear).with_alpha(color)
+            };
+            batch.registers.set(Register::RESULT, i, fogged);
+        }
+        batch.result = Register::RESULT;
+    }
+}
+
+/// [`ONE`] times two to the power `x`, within one part in 9,000, and at most [`ONE`].
+#[inline(always)]
+fn decay<S: Isa>(x: F<S>) -> F<S> {
+    /// Adding it leaves the nearest integer in the low bits.
+    const ROUNDER: f32 = (3 << 22) as f32;
+    const SERIES: [f32; 4] = [1.0, 0.693_282_9, 0.242_211, 0.055_008_9];
+    let [a, b, c, d] = SERIES.map(|term| term * f32::from(ONE));
+    let x = limit(x, -20.0, 0.0);
+    let whole = x + ROUNDER;
+    let f = x - (whole - ROUNDER);
+    let series = f.mul_add(d, c).mul_add(f * f, f.mul_add(b, a));
+    (series.bitcast::<I<S>>() + (whole.bitcast::<I<S>>() << 23)).bitcast()
+}
