@@ -6,6 +6,7 @@ use crate::columns;
 use crate::fragment::{Gradient, Gradients, Planes};
 use crate::image::DEPTH_MAX;
 use crate::math::{Rect, Vec4};
+use crate::simd::align_spills;
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 
@@ -84,6 +85,7 @@ pub fn set_up<S: Isa>(
     first: usize,
     out: &mut Triangles,
 ) {
+    align_spills();
     let zero = F::splat(s, 0.0);
     let (mut x, mut y, mut z, mut q) = ([I::splat(s, 0); 3], [I::splat(s, 0); 3], [zero; 3], [zero; 3]);
     for i in 0..3 {

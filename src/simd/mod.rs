@@ -22,7 +22,7 @@ pub use functions::*;
 pub use isa::*;
 pub use level::Level;
 pub use preload::Preload;
-pub use stack::align_stack;
+pub use stack::{align_spills, align_stack};
 pub use x86::prefetch;
 
 /// What a file of kernels needs in scope.

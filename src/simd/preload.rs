@@ -1,6 +1,6 @@
 //! Brings memory into the cache bit by bit, while other work hides the wait.
 
-use super::x86::prefetch_far as prefetch;
+use super::x86::prefetch_far;
 
 /// Rows of four cache lines. The addresses are only hints, and need not stay valid.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,7 +18,7 @@ impl Preload {
             self.rows -= rows;
             for _ in 0..rows {
                 (0..4).for_each(|line| {
-                    prefetch(std::ptr::without_provenance::<u8>(self.address.wrapping_add(64 * line)))
+                    prefetch_far(std::ptr::without_provenance::<u8>(self.address.wrapping_add(64 * line)))
                 });
                 self.address = self.address.wrapping_add_signed(self.step);
             }

@@ -6,7 +6,7 @@ use super::transform::NormalTransform;
 use super::{Attribute, AttributeSet, LIGHTS, Light, Lighting, Material};
 use crate::math::{Vec4, normalize};
 use crate::simd::prelude::*;
-use crate::simd::{ONE, dot3, inverse_length, limit, pow, scale3, splat3, store_rows, transform};
+use crate::simd::{ONE, align_spills, dot3, inverse_length, limit, pow, scale3, splat3, store_rows, transform};
 use std::ops::Range;
 
 impl Lighting {
@@ -83,6 +83,7 @@ pub fn light<S: Isa>(
     vertices: &Range<u32>,
     out: &mut [Vec4],
 ) {
+    align_spills();
     let (inputs, index_mode) = (work.inputs, work.pipeline.fragment.state.index_mode);
     let mut prepared = [Prepared::default(); LIGHTS];
     for (prepared, light) in prepared.iter_mut().zip(&lighting.lights) {

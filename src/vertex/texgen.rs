@@ -6,11 +6,12 @@ use super::transform::NormalTransform;
 use super::{Attribute, TexCoords, TexGen};
 use crate::math::{Mat4, Vec4};
 use crate::simd::prelude::*;
-use crate::simd::{dot_plane, dot3, inverse_length, scale3, store_rows, transform};
+use crate::simd::{align_spills, dot_plane, dot3, inverse_length, scale3, store_rows, transform};
 use std::ops::Range;
 
 #[simd]
 pub fn generate<S: Isa>(s: S, work: Work, unit: &TexCoords, vertices: &Range<u32>, out: &mut [Vec4]) {
+    align_spills();
     let column = |attribute, read: bool| if read { work.inputs.column(attribute, vertices) } else { Column::UNUSED };
     let given = column(Attribute::texture(unit.unit), unit.generate.contains(&None));
     let (positions, reflects) = (column(Attribute::POSITION, unit.generates()), unit.uses_normal());

@@ -6,7 +6,7 @@ use super::{Attribute, CLIP_PLANES, NormalScale, View};
 use crate::math::{Mat4, Vec4};
 use crate::raster::{GUARD_BAND, SUBPIXELS, codes};
 use crate::simd::prelude::*;
-use crate::simd::{dot_plane, inverse_length, scale3, store_rows, transform};
+use crate::simd::{align_spills, dot_plane, inverse_length, scale3, store_rows, transform};
 use std::ops::Range;
 
 impl View {
@@ -37,6 +37,7 @@ impl View {
 /// Gives each vertex as a stored [`crate::raster::Window`].
 #[simd]
 pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
+    align_spills();
     let view = &*work.pipeline.view;
     let (rows, (scale, offset)) = ((view.projection * *work.modelview).transpose().0, view.scale_and_offset());
     let mut planes = [[0.0; 4]; CLIP_PLANES];
