@@ -95,3 +95,11 @@ TEST(faint_layers_settle_where_each_product_rounds_to_the_same_step) {
     for (int layer = 0; layer < 200; layer++) glRectf(-1, -1, 1, 1);
     CHECK_PIXEL(5, 5, 100, 0, 0);
 }
+
+/* Each of these is halfway between two values of a channel. */
+TEST(a_clear_colour_is_rounded_to_even) {
+    glClearColor(0.1f, 0.3f, 0.7f, 0.5f);
+    glClear(GL_COLOR_BUFFER_BIT);
+    pixel_tolerance = 0;
+    CHECK_PIXEL_RGBA(5, 5, 26, 76, 178, 128);
+}

@@ -115,6 +115,13 @@ BARE_TEST(what_we_lack_is_not_offered, .evergl_only = true) {
     CHECK(!glXChooseVisual(display, 1, LIST(GLX_RGBA)));
 }
 
+BARE_TEST(a_wish_for_multisampling_can_be_ignored, .env = "EVERGL_IGNORE_MULTISAMPLE=on", .evergl_only = true) {
+    Display *display = open_display();
+    GLXFBConfig config = choose_config(display, LIST(GLX_SAMPLE_BUFFERS, 1, GLX_SAMPLES, 4, GLX_STENCIL_SIZE, 1));
+    CHECK_EQ(of_config(display, config, GLX_SAMPLES), 0);
+    CHECK_EQ(of_config(display, config, GLX_STENCIL_SIZE), 8);
+}
+
 BARE_TEST(every_config_is_found_by_its_id_and_agrees_with_its_visual, .evergl_only = true) {
     Display *display = open_display();
     int count;

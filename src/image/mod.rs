@@ -68,9 +68,10 @@ pub enum BaseFormat {
     DepthStencil,
 }
 
-/// The stored form of a colour, clamped and rounded to nearest.
+/// The stored form of a colour, clamped and rounded to nearest. A tie goes to the even value, as in Mesa.
 pub fn pack_color(color: crate::math::Vec4) -> u32 {
-    let [r, g, b, a] = color.map(|c| (c * 255.0 + 0.5) as u8);
+    const WHOLE: f32 = (1 << 23) as f32;
+    let [r, g, b, a] = color.map(|c| (c * 255.0 + WHOLE - WHOLE) as u8);
     u32::from_be_bytes([a, r, g, b])
 }
 

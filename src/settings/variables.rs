@@ -15,8 +15,21 @@ pub struct Variable {
 
 pub const SWITCH: &str = "off or on";
 
-pub const VARIABLES: &[Variable] =
-    &[THREADS, SIMD, FPS, CACHE, LOCK_ABI, LOG, HIDE_EXTENSIONS, CLAMP_TO_EDGE, SHOW_FPS, STATS, SAVE_FRAMES, SAVE_DIR];
+pub const VARIABLES: &[Variable] = &[
+    THREADS,
+    SIMD,
+    FPS,
+    CACHE,
+    LOCK_ABI,
+    LOG,
+    HIDE_EXTENSIONS,
+    CLAMP_TO_EDGE,
+    IGNORE_MULTISAMPLE,
+    SHOW_FPS,
+    STATS,
+    SAVE_FRAMES,
+    SAVE_DIR,
+];
 
 pub const THREADS: Variable = Variable {
     name: "EVERGL_THREADS",
@@ -76,6 +89,12 @@ pub const HIDE_EXTENSIONS: Variable = Variable {
 
 pub const CLAMP_TO_EDGE: Variable =
     switch("EVERGL_CLAMP_TO_EDGE", "clamp-to-edge", "treat GL_CLAMP as GL_CLAMP_TO_EDGE, for games that show seams");
+
+pub const IGNORE_MULTISAMPLE: Variable = switch(
+    "EVERGL_IGNORE_MULTISAMPLE",
+    "ignore-multisample",
+    "give a plain visual to a program that asks for a multisampled one",
+);
 
 pub const SHOW_FPS: Variable = switch("EVERGL_SHOW_FPS", "show-fps", "show the frame rate in the window");
 

@@ -1,5 +1,7 @@
 //! Matching configs against an attribute list, which GLX and EGL do alike.
 
+use crate::settings::settings;
+
 /// `GLX_DONT_CARE` and `EGL_DONT_CARE`.
 pub const DONT_CARE: i32 = -1;
 
@@ -7,6 +9,8 @@ pub const DONT_CARE: i32 = -1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
     AtLeast,
+    /// The same, unless the user has said to ignore multisampling.
+    Samples,
     Exact,
     Mask,
     Ignored,
@@ -28,6 +32,7 @@ impl Wishes {
         let wishes = criteria.iter().map(|&(name, rule, default)| (name, rule, lookup(list, name).unwrap_or(default)));
         let matters = |&(_, rule, value): &Criterion| match rule {
             Rule::AtLeast => value > 0,
+            Rule::Samples => value > 0 && !settings().ignore_multisample,
             Rule::Exact | Rule::Mask => value != DONT_CARE,
             Rule::Ignored => false,
         };
@@ -37,7 +42,7 @@ impl Wishes {
     pub fn are_met(&self, value_of: impl Fn(i32) -> Option<i32>) -> bool {
         self.0.iter().all(|&(attribute, rule, wanted)| {
             value_of(attribute).is_some_and(|value| match rule {
-                Rule::AtLeast => value >= wanted,
+                Rule::AtLeast | Rule::Samples => value >= wanted,
                 Rule::Mask => value & wanted == wanted,
                 Rule::Exact | Rule::Ignored => value == wanted,
             })

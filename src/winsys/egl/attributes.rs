@@ -4,7 +4,7 @@ use super::tokens::*;
 use super::{Error, Result, Session, require};
 use crate::image::MAX_SIZE;
 use crate::winsys::MAX_INTERVAL;
-use crate::winsys::choose::Rule::{AtLeast, Exact, Ignored, Mask};
+use crate::winsys::choose::Rule::{AtLeast, Exact, Ignored, Mask, Samples};
 use crate::winsys::choose::{Criterion, DONT_CARE, Wishes, lookup};
 use crate::winsys::config::Config;
 use crate::winsys::x11::target::Kind;
@@ -35,8 +35,8 @@ const CRITERIA: &[Criterion] = &[
     (NATIVE_VISUAL_TYPE, Exact, DONT_CARE),
     (RED_SIZE, AtLeast, 0),
     (RENDERABLE_TYPE, Mask, OPENGL_ES_BIT),
-    (SAMPLE_BUFFERS, AtLeast, 0),
-    (SAMPLES, AtLeast, 0),
+    (SAMPLE_BUFFERS, Samples, 0),
+    (SAMPLES, Samples, 0),
     (STENCIL_SIZE, AtLeast, 0),
     (SURFACE_TYPE, Mask, WINDOW_BIT),
     (TRANSPARENT_BLUE_VALUE, Ignored, 0),

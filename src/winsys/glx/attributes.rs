@@ -2,7 +2,7 @@
 
 use super::tokens::*;
 use crate::image::MAX_SIZE;
-use crate::winsys::choose::Rule::{AtLeast, Exact, Ignored, Mask};
+use crate::winsys::choose::Rule::{AtLeast, Exact, Ignored, Mask, Samples};
 use crate::winsys::choose::{Criterion, DONT_CARE, Wishes, lookup};
 use crate::winsys::config::Config;
 
@@ -24,8 +24,8 @@ const CRITERIA: &[Criterion] = &[
     (ACCUM_GREEN_SIZE, AtLeast, 0),
     (ACCUM_BLUE_SIZE, AtLeast, 0),
     (ACCUM_ALPHA_SIZE, AtLeast, 0),
-    (SAMPLE_BUFFERS, AtLeast, 0),
-    (SAMPLES, AtLeast, 0),
+    (SAMPLE_BUFFERS, Samples, 0),
+    (SAMPLES, Samples, 0),
     (RENDER_TYPE, Mask, RGBA_BIT),
     (DRAWABLE_TYPE, Mask, WINDOW_BIT),
     (X_RENDERABLE, Exact, DONT_CARE),
