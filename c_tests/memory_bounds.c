@@ -1,6 +1,8 @@
 /* The library leaks nothing, holds a bounded amount of pending work, and never shows memory that it has used before. */
 #include "resources.h"
 
+#include <sys/prctl.h>
+
 static long long heap_in_use(void) {
     struct mallinfo2 heap = mallinfo2();
     return heap.uordblks + heap.hblkhd;
@@ -141,4 +143,26 @@ TEST(objects_without_data_hold_zeros_whatever_was_there, .evergl_only = true, .e
         glCopyTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, -100, -100, side, side, 0);
         glGetTexImage(GL_TEXTURE_2D, 0, GL_RGBA, GL_UNSIGNED_BYTE, got), check_zeros(got, 4 * side * side, "a copy of nothing");
     }
+}
+
+TEST(the_blank_rows_of_a_font_atlas_take_no_memory, .evergl_only = true) {
+    enum { SIDE = 4096 };
+    skip_under_valgrind();
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
+    uint8_t *atlas = calloc(SIDE, SIDE);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+    long long before = process_bytes("VmRSS");
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_ALPHA, SIDE, SIDE, 0, GL_ALPHA, GL_UNSIGNED_BYTE, atlas);
+    CHECK(process_bytes("VmRSS") - before < 8 * MIB);
+
+    /* Blank rows still replace others, and are still transferred. */
+    for (int bias = 1; bias >= 0; bias--) {
+        glPixelTransferf(GL_ALPHA_BIAS, bias);
+        glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, SIDE, SIDE, GL_ALPHA, GL_UNSIGNED_BYTE, atlas);
+        glEnable(GL_TEXTURE_2D);
+        glRecti(-1, -1, 1, 1);
+        glPixelTransferf(GL_ALPHA_BIAS, 0);
+        CHECK_PIXEL_RGBA(5, 5, 255, 255, 255, 255 * bias);
+    }
+    free(atlas);
 }

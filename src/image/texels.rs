@@ -105,7 +105,8 @@ impl Texels {
         let data = &mut self.data[z * layer_pitch..][rows.start * pitch..rows.end * pitch];
         for_each_band(workers, data, (rows.len(), pitch), cost, &|part, band| {
             write(rows.start + part.start..rows.start + part.end, band);
-            band.chunks_mut(pitch).for_each(|row| row[pitch - 1] = row[0]);
+            // A page that is never written takes no memory.
+            band.chunks_mut(pitch).filter(|row| row[pitch - 1] != row[0]).for_each(|row| row[pitch - 1] = row[0]);
         });
         self.repeat_first_row(rows, z);
     }

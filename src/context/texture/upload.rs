@@ -8,6 +8,10 @@ use crate::context::pixel::{Wanted, parse_format};
 use crate::gl::{ClientPtr, Error, GLenum, Result};
 use crate::image::{ClientImage, DEPTH_MAX, Texels, Unpacked, Unpacker, Workers};
 
+/// From this many texels on, blank rows are not written over blank ones, and so take no memory. Font libraries start
+/// with a blank atlas of the largest size, which would take 128 MiB or more.
+const LARGE: usize = 1 << 22;
+
 impl Context {
     /// gl: `TexImage1D records`
     pub fn tex_image_1d(
@@ -156,11 +160,19 @@ impl Upload<'_> {
     fn store(&self, context: &Context, texels: &mut Texels, blocks: &mut [u8], region: Region) {
         let (workers, rect) = (&context.queue, region.rect());
         let unpacker = Unpacker::new(workers.level(), &self.image.layout, &context.pixels.transfer, self.unpacked);
+        let large = rect.width() * rect.height() >= LARGE;
         for z in 0..region.size[2] {
             texels.write_rows_shared(workers, rect.rows(), region.start[2] + z, rect.width(), &|y, row| {
-                let row = &mut row[rect.columns()];
+                let (row, source) = (&mut row[rect.columns()], self.image.row(y - region.start[1], z));
+                if large && !self.keeps_stencil && source.chunks(256).all(|bytes| bytes == &[0; 256][..bytes.len()]) {
+                    let mut blank = vec![0; row.len()];
+                    unpacker.row(source, &mut blank);
+                    if blank == row {
+                        return;
+                    }
+                }
                 let old = if self.keeps_stencil { row.to_vec() } else { Vec::new() };
-                unpacker.row(self.image.row(y - region.start[1], z), row);
+                unpacker.row(source, row);
                 row.iter_mut().zip(old).for_each(|(depth, old)| *depth |= old & !DEPTH_MAX);
             });
         }
