@@ -14,7 +14,7 @@ fuzz: ## fuzz sequences of calls under AddressSanitizer for FUZZ_SECONDS; needs 
 		$(CARGO) fuzz run --no-trace-compares --codegen-units 64 calls $(FINDING) -- $(FUZZ_OPTIONS)
 
 VALGRIND = valgrind -q --error-exitcode=1 --trace-children=yes --trace-children-skip=/usr/*,/bin/* \
-	--leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite --fair-sched=yes \
+	--leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite --fair-sched=yes --num-callers=40 \
 	--suppressions=$(CURDIR)/fuzz/valgrind.supp
 
 memcheck: ## the C tests under valgrind
