@@ -26,11 +26,12 @@ static void draw(int seed, Picture *picture) {
 }
 
 /* Runs the same case again in a process that finds the system's libGL, and whose output is its pictures. */
-static FILE *start_llvmpipe(void) {
+static FILE *start_llvmpipe(int first, int end) {
     char command[1024];
     snprintf(command, sizeof command,
-             "env -u LD_LIBRARY_PATH -u HARNESS_LIBRARY_FOLDER AS_REFERENCE=1 scripts/llvmpipe '%s' --case random_scenes_agree",
-             program_invocation_name);
+             "env -u LD_LIBRARY_PATH -u HARNESS_LIBRARY_FOLDER AS_REFERENCE=1 SEEDS=%d..%d "
+             "scripts/llvmpipe '%s' --case random_scenes_agree",
+             first, end, program_invocation_name);
     return popen(command, "r");
 }
 
@@ -50,7 +51,7 @@ BARE_TEST(random_scenes_agree, .seconds = 3600) {
         return;
     }
 
-    FILE *reference = start_llvmpipe();
+    FILE *reference = start_llvmpipe(first, end);
     int unlike = 0;
     for (int seed = first; seed < end; seed++) {
         draw(seed, &ours);

@@ -45,7 +45,7 @@ typedef struct {
 /* Whether the program that a side needs is on this machine. */
 bool can_run(Side side);
 
-/* Runs a side, unless it has been run in this round. */
+/* The round only names its files. */
 Run run_side(Side side, int round);
 
 /* Of the parts of two PPM pictures that show anything, the percentage that differ visibly. */

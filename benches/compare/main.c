@@ -51,6 +51,7 @@ static const char *measure_row(Outcome *outcome, int rounds, double *percent) {
     Outcome samples[MOST_ROUNDS];
     /* One start is too short to time, and the first may find llvmpipe's shader cache empty. */
     if (row->figure == FIRST_FRAME_MS && rounds < START_UP_ROUNDS) rounds = START_UP_ROUNDS;
+    if (row->figure == PEAK_MIB) rounds = 1;
     for (int round = 0; round < rounds; round++) {
         for (int i = 0; i < 2; i++) {
             Side side = i ? row->second : row->first;

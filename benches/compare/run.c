@@ -66,15 +66,9 @@ static Run measure(Side side, const char *stem) {
 }
 
 Run run_side(Side side, int round) {
-    static Run *runs;
-    static int count;
-    char stem[sizeof runs->stem];
+    char stem[sizeof((Run *)0)->stem];
     snprintf(stem, sizeof stem, OUTPUT_FOLDER "/%s.%s%s%s.%d", side.work, side.on_llvmpipe ? "llvmpipe" : "evergl",
              side.variable ? "." : "", side.variable ? side.variable : "", round);
     for (char *space; (space = strchr(stem, ' '));) *space = 'x';
-
-    for (int i = 0; i < count; i++)
-        if (strcmp(runs[i].stem, stem) == 0) return runs[i];
-    runs = realloc(runs, (count + 1) * sizeof *runs);
-    return runs[count++] = measure(side, stem);
+    return measure(side, stem);
 }
