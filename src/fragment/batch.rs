@@ -102,7 +102,7 @@ pub struct Batch {
     pub varyings: Varyings,
     /// The weights of the second and third vertex at each fragment.
     pub(super) weights: [[Words; 2]; BATCH],
-    /// The same as two fractions, for colours.
+    /// The same as two fractions, for colours. Fog, which comes after them, keeps its factors here.
     pub(super) shares: [Words; BATCH],
     pub(super) sampler: SamplerScratch,
     pub(super) registers: Registers,

@@ -1,7 +1,7 @@
 //! From the 4x4 blocks of a tile to rows of the image.
 //!
-//! Both paths compare before they write. That leaves most cache lines of a redrawn scene clean,
-//! and tells closely what the server lacks.
+//! Both paths compare before they write. That leaves most cache lines of a redrawn scene clean, and tells closely what
+//! the server lacks.
 
 use super::encoder::{Encoder, Row};
 use super::image::ImageTile;

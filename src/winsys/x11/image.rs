@@ -5,15 +5,11 @@
 use super::encoder::Row;
 use crate::image::TILE;
 use crate::math::Rect;
-use crate::simd::Preload;
+use crate::simd::{Preload, prefetch};
 use parking_lot::{Mutex, MutexGuard};
 use rustix::fs::{MemfdFlags, ftruncate, memfd_create};
 use rustix::mm::{MapFlags, ProtFlags, mmap, mmap_anonymous, munmap};
 use rustix::process::{Resource, getrlimit};
-#[cfg(target_arch = "x86")]
-use std::arch::x86::{_MM_HINT_T0, _mm_prefetch};
-#[cfg(target_arch = "x86_64")]
-use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::os::fd::OwnedFd;
 use std::ptr::null_mut;
 
@@ -149,8 +145,7 @@ impl ImageTile<'_> {
     pub fn prefetch(&self, y: usize) {
         if y < TILE {
             for offset in [0, 64, 128, 192] {
-                // SAFETY: a prefetch never faults, and every x86 target has SSE.
-                unsafe { _mm_prefetch::<_MM_HINT_T0>(self.start(y).wrapping_add(offset).cast()) };
+                prefetch(self.start(y).wrapping_add(offset));
             }
         }
     }
