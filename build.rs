@@ -9,7 +9,8 @@ use std::{env, fs};
 fn main() {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let write = |name, code: String| fs::write(out.join(name), code).expect("OUT_DIR is writable");
-    let (gl, glx) = (registry::parse(khronos_api::GL_XML), registry::parse(khronos_api::GLX_XML));
+    let gl = registry::parse(khronos_api::GL_XML);
+    let glx = registry::parse(khronos_api::GLX_XML);
     let supplement = registry::parse(include_bytes!("build_support/supplement.xml"));
     let mut advertised = registry::advertised(&gl, include_str!("src/gl/extensions.txt"));
     advertised.extend(registry::commands(&supplement).map(|command| command.name));

@@ -37,7 +37,9 @@ impl Library {
         let declared = self.declared(&names);
 
         let mut code: String = self.declarations.iter().enumerate().map(|(at, found)| route(at, found)).collect();
-        let (mut bodies, mut signatures, mut refusing) = (HashMap::new(), Vec::new(), Vec::new());
+        let mut bodies = HashMap::new();
+        let mut signatures = Vec::new();
+        let mut refusing = Vec::new();
         for (id, (&name, &command)) in names.iter().enumerate() {
             let written = self.written.iter().find(|entry| entry.name == name);
             let mut signature = name.to_string();
@@ -45,7 +47,8 @@ impl Library {
                 let declaration = &self.declarations[at];
                 let conversion = Conversion::new(command, declaration)
                     .unwrap_or_else(|why| panic!("{name} does not fit Context::{}: {why}", declaration.method));
-                let (text, count) = (body(command, at, &conversion), bodies.len());
+                let text = body(command, at, &conversion);
+                let count = bodies.len();
                 let body = *bodies.entry(text).or_insert_with_key(|text| {
                     code += &format!("unsafe fn body{count}{text}\n");
                     count
@@ -98,7 +101,8 @@ impl Library {
         declaration: &Declaration,
         conversion: &Conversion,
     ) -> String {
-        let (name, numbers) = (&command.name, 0..command.params.len());
+        let name = &command.name;
+        let numbers = 0..command.params.len();
         let params = join(command.params.iter().enumerate().map(|(at, param)| format!("a{at}: {}", param.rust())));
         let header = format!("({params}) -> {}", command.result.rust());
         let words = join(numbers.clone().map(|at| format!("a{at}.to_word()")));

@@ -127,7 +127,8 @@ fn flush_before_leaving() {
 
 fn release() {
     let Some(slot) = current_slot() else { return };
-    let (context, inherited) = (current::get(), slot.is_inherited());
+    let context = current::get();
+    let inherited = slot.is_inherited();
     if !inherited {
         flush_before_leaving();
     }

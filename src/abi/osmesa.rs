@@ -72,7 +72,9 @@ pub extern "C" fn OSMesaCreateContextExt(
 }
 
 pub extern "C" fn OSMesaCreateContextAttribs(list: In<c_int>, share: usize) -> usize {
-    let (mut format, mut bits, mut version) = (gl::RGBA, [0; 3], (1, 0));
+    let mut format = gl::RGBA;
+    let mut bits = [0; 3];
+    let mut version = (1, 0);
     for (attribute, value) in list.pairs(0) {
         match (attribute, value) {
             (FORMAT, _) => format = value as GLenum,
@@ -140,7 +142,8 @@ pub extern "C" fn OSMesaPixelStore(name: c_int, value: c_int) {
 
 pub extern "C" fn OSMesaGetIntegerv(name: c_int, value: Out<c_int>) {
     let image = binding::held::<Image>(Api::OsMesa);
-    let (memory, arrangement) = (image.as_ref().and_then(|i| i.memory()), image.as_ref().map(|i| i.arrangement()));
+    let memory = image.as_ref().and_then(|i| i.memory());
+    let arrangement = image.as_ref().map(|i| i.arrangement());
     let answer = match name {
         WIDTH => memory.map(|memory| memory.width),
         HEIGHT => memory.map(|memory| memory.height),

@@ -105,7 +105,8 @@ impl Context {
     /// gl: `Light{i,f}{,v}`
     pub fn light(&mut self, light: GLenum, pname: GLenum, params: Params) -> Result {
         let place = &mut self.lighting.lights[gl::numbered(light, gl::LIGHT0, LIGHTS)?];
-        let (mut light, value) = (*place, params.float());
+        let mut light = *place;
+        let value = params.float();
         match pname {
             gl::AMBIENT => light.ambient = params.rgba(),
             gl::DIFFUSE => light.diffuse = params.rgba(),

@@ -52,9 +52,11 @@ mod tests {
     #[test]
     fn runs_agree_with_a_set_of_names() {
         let mut random = fastrand::Rng::with_seed(7);
-        let (mut runs, mut model) = (Runs::default(), [false; 80]);
+        let mut runs = Runs::default();
+        let mut model = [false; 80];
         for _ in 0..2000 {
-            let (start, insert) = (random.usize(1..64), random.bool());
+            let start = random.usize(1..64);
+            let insert = random.bool();
             let end = start + random.usize(usize::from(insert)..16);
             if insert {
                 runs.insert(start as u64..end as u64)

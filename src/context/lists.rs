@@ -245,7 +245,8 @@ impl Context {
     }
 
     pub fn compile_call_lists(&mut self, count: i32, kind: GLenum, names: ClientPtr) -> Result<Listed> {
-        let (offsets, mut copy) = (offsets(count, kind, names)?, Vec::new());
+        let offsets = offsets(count, kind, names)?;
+        let mut copy = Vec::new();
         copy.try_reserve_exact(offsets.len())?;
         copy.extend(offsets);
         self.record_command(true, Box::new(move |context| context.call_offsets(copy.iter().copied())))

@@ -165,7 +165,8 @@ impl Stencil {
         [0, usize::from(self.two_side)].map(|face| {
             let StencilFace { test: (compare, reference, mask), ops: [fail, depth_fail, depth_pass], write_mask } =
                 self.faces[face];
-            let (value_mask, write_mask) = (mask as u8, write_mask as u8);
+            let value_mask = mask as u8;
+            let write_mask = write_mask as u8;
             fragment::Stencil { compare, reference, value_mask, write_mask, fail, depth_fail, depth_pass }
         })
     }
@@ -197,7 +198,8 @@ impl Context {
 
     /// gl: `SampleCoverage`
     pub fn sample_coverage(&mut self, value: f32, invert: bool) -> Result {
-        (self.multisample.coverage_value, self.multisample.coverage_invert) = (gl::saturate(value), invert);
+        self.multisample.coverage_value = gl::saturate(value);
+        self.multisample.coverage_invert = invert;
         Ok(())
     }
 
@@ -262,7 +264,8 @@ impl Context {
             })
         };
         let blend = &mut self.color.blend;
-        let (rgb, alpha) = (function(blend.rgb, rgb)?, function(blend.alpha, alpha)?);
+        let rgb = function(blend.rgb, rgb)?;
+        let alpha = function(blend.alpha, alpha)?;
         self.dirty.set(&mut blend.rgb, rgb, Dirty::FRAGMENT);
         self.dirty.set(&mut blend.alpha, alpha, Dirty::FRAGMENT);
         Ok(())
@@ -276,7 +279,8 @@ impl Context {
     /// gl: `BlendEquationSeparateEXT`
     pub fn blend_equation_separate(&mut self, rgb: GLenum, alpha: GLenum) -> Result {
         let mut blend = self.color.blend;
-        (blend.rgb.equation, blend.alpha.equation) = (BLEND_EQUATIONS.parse(rgb)?, BLEND_EQUATIONS.parse(alpha)?);
+        blend.rgb.equation = BLEND_EQUATIONS.parse(rgb)?;
+        blend.alpha.equation = BLEND_EQUATIONS.parse(alpha)?;
         self.dirty.set(&mut self.color.blend, blend, Dirty::FRAGMENT);
         Ok(())
     }
@@ -306,7 +310,8 @@ impl Context {
     }
 
     pub(super) fn per_fragment_value(&mut self, pname: GLenum) -> Option<Value> {
-        let (color, stencil) = (&self.color, *self.stencil.active());
+        let color = &self.color;
+        let stencil = *self.stencil.active();
         let Blend { rgb, alpha, constant } = color.blend;
         Some(match pname {
             gl::SCISSOR_BOX => self.scissor.rectangle.into(),

@@ -146,7 +146,8 @@ impl Context {
 
     /// gl: `PolygonMode floatless`
     pub fn polygon_mode(&mut self, faces: GLenum, mode: GLenum) -> Result {
-        let (faces, mode) = (FACES.parse(faces)?, POLYGON_MODES.parse(mode)?);
+        let faces = FACES.parse(faces)?;
+        let mode = POLYGON_MODES.parse(mode)?;
         for (place, _) in self.raster.state.polygon_mode.iter_mut().zip(faces).filter(|face| face.1) {
             self.dirty.set(place, mode, Dirty::RASTER);
         }

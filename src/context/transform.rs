@@ -196,7 +196,9 @@ impl Context {
         let [x, y, z] = normalize(axis);
         // In this form a rotation about a coordinate axis leaves exactly 1 on the diagonal.
         let diagonal = |u: f32| u * u + (1.0 - u * u) * cos;
-        let (xy, yz, zx) = (x * y * (1.0 - cos), y * z * (1.0 - cos), z * x * (1.0 - cos));
+        let xy = x * y * (1.0 - cos);
+        let yz = y * z * (1.0 - cos);
+        let zx = z * x * (1.0 - cos);
         self.multiply(Mat4([
             [diagonal(x), xy + z * sin, zx - y * sin, 0.0],
             [xy - z * sin, diagonal(y), yz + x * sin, 0.0],
@@ -245,8 +247,8 @@ impl Context {
 
     /// gl: `ClipPlane`
     pub fn clip_plane(&mut self, plane: GLenum, equation: Vec4) -> Result {
-        let (number, equation) =
-            (gl::numbered(plane, gl::CLIP_PLANE0, CLIP_PLANES)?, self.transform.eye_plane(equation));
+        let number = gl::numbered(plane, gl::CLIP_PLANE0, CLIP_PLANES)?;
+        let equation = self.transform.eye_plane(equation);
         self.dirty.set(&mut self.transform.group.clip_planes[number], equation, Dirty::VIEW);
         Ok(())
     }

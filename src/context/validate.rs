@@ -104,7 +104,9 @@ impl Context {
     }
 
     fn update_fragment_state(&mut self) {
-        let (color, format, rgba) = (&self.color, self.validated.format, !self.index_mode);
+        let color = &self.color;
+        let format = self.validated.format;
+        let rgba = !self.index_mode;
         let color_sum = if self.lighting.enabled { self.lighting.separate_specular() } else { self.fog.color_sum };
         let depth = fragment::Depth { compare: self.depth.compare, write: self.depth.write };
         self.validated.fragment = fragment::State {

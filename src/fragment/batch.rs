@@ -126,7 +126,10 @@ impl Batch {
     /// Takes the first `len` of these spans.
     #[inline(always)]
     pub fn load(&mut self, len: usize, (masks, blocks, primitives): (&[u16; BATCH], &[u8; BATCH], &[u16; BATCH])) {
-        (self.len, self.masks, self.blocks, self.primitives) = (len, *masks, *blocks, *primitives);
+        self.len = len;
+        self.masks = *masks;
+        self.blocks = *blocks;
+        self.primitives = *primitives;
         let first = self.varyings.first as u16;
         self.slots.iter_mut().zip(primitives).for_each(|(slot, number)| *slot = number.wrapping_sub(first));
     }

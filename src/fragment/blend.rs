@@ -46,7 +46,8 @@ impl Output {
             (Some(COPY), _) | (None, None) => Operation::Replace,
             (Some(op), _) => Operation::Logic(op),
             (None, Some(blend)) => {
-                let (mut rgb, mut alpha) = (blend.rgb, blend.alpha);
+                let mut rgb = blend.rgb;
+                let mut alpha = blend.alpha;
                 if !state.destination_alpha {
                     (rgb.source, rgb.destination) = (opaque(rgb.source), opaque(rgb.destination));
                     alpha = rgb;
@@ -151,7 +152,8 @@ fn write<S: Isa, C: Source<S>>(s: S, program: &Program, spans: (&[u16], &[u8]), 
         (|$source:ident, $old:ident| $new:expr) => {
             for (i, (&covered, &block)) in spans.0.iter().zip(spans.1).enumerate() {
                 let block = &mut pixels[usize::from(block)];
-                let ($source, $old) = (colors.next(s, i, covered), load(s, block));
+                let $source = colors.next(s, i, covered);
+                let $old = load(s, block);
                 store(block, s.select_by_bits(covered, $new, $old));
             }
         };
@@ -229,7 +231,9 @@ fn weigh<S: Isa>(
     destination: ByteColor<S>,
     constant: Color<S>,
 ) -> I<S> {
-    let (s, source, destination) = (pixels.simd, source.to_color(), destination.to_color());
+    let s = pixels.simd;
+    let source = source.to_color();
+    let destination = destination.to_color();
     let factor = match factor {
         BlendFactor::Zero => return I::splat(s, 0),
         BlendFactor::One => return pixels,

@@ -141,7 +141,8 @@ impl<S: Isa> Color<S> {
     /// This colour with the alpha of `other`.
     #[inline(always)]
     pub fn with_alpha(self, other: Color<S>) -> Color<S> {
-        let (green, alpha) = (self.green_alpha.bitcast::<I<S>>(), other.green_alpha.bitcast::<I<S>>());
+        let green = self.green_alpha.bitcast::<I<S>>();
+        let alpha = other.green_alpha.bitcast::<I<S>>();
         Color { blue_red: self.blue_red, green_alpha: (green & 0xffff | alpha & !0xffff).bitcast() }
     }
 
@@ -179,7 +180,8 @@ impl<S: Isa> ByteColor<S> {
 
     #[inline(always)]
     pub fn to_color(self) -> Color<S> {
-        let (even, odd) = (self.0.blue_red * 257, self.0.green_alpha * 257);
+        let even = self.0.blue_red * 257;
+        let odd = self.0.green_alpha * 257;
         Color {
             blue_red: (even.cast_unsigned() >> 1).cast_signed(),
             green_alpha: (odd.cast_unsigned() >> 1).cast_signed(),

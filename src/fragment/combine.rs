@@ -79,14 +79,16 @@ impl Combination {
         }
         // Naming a unit that is disabled or incomplete turns this unit's environment off.
         if missing {
-            (rgb, alpha) = (keep, keep);
+            rgb = keep;
+            alpha = keep;
         }
 
         let own = Unit(number as u8);
         if !alpha_matters && matches!(rgb.function, Replace | Modulate) {
             alpha = rgb;
         }
-        let (color, own_alpha) = ([CombineOperand::Color], [CombineOperand::Color, CombineOperand::Alpha]);
+        let color = [CombineOperand::Color];
+        let own_alpha = [CombineOperand::Color, CombineOperand::Alpha];
         // Multiplying by the stored alpha of a texture that has none keeps the previous alpha.
         let keeps_alpha = matches!(stage.texture.format, BaseFormat::Luminance | BaseFormat::Rgb)
             && alpha.is(Replace, &[Previous], &own_alpha);
@@ -125,7 +127,9 @@ impl Combination {
             Some(Shortcut::Replace) => texel,
             Some(Shortcut::Modulate | Shortcut::ReplaceColor) if white => texel,
             Some(Shortcut::ReplaceColor) => {
-                let (previous, count, registers) = (batch.result, batch.count(), &mut batch.registers);
+                let previous = batch.result;
+                let count = batch.count();
+                let registers = &mut batch.registers;
                 for i in 0..count {
                     let color = registers.get(s, texel, i).with_alpha(registers.get(s, previous, i));
                     registers.set(Register::RESULT, i, color);
@@ -133,7 +137,9 @@ impl Combination {
                 Register::RESULT
             }
             Some(Shortcut::Modulate) => {
-                let (previous, count, registers) = (batch.result, batch.count(), &mut batch.registers);
+                let previous = batch.result;
+                let count = batch.count();
+                let registers = &mut batch.registers;
                 for i in 0..count {
                     registers.set(Register::RESULT, i, registers.get(s, texel, i).times(registers.get(s, previous, i)));
                 }
@@ -152,7 +158,8 @@ fn combiners(stage: &TextureStage) -> (Combiner, Combiner) {
     use BaseFormat::{Alpha, Intensity, Luminance, Rgb, Rgba};
     use CombineFunction::{Add, Interpolate, Modulate, Replace};
     use CombineSource::{Constant, Previous, Texture};
-    let (environment, format) = (&stage.environment, stage.texture.format);
+    let environment = &stage.environment;
+    let format = stage.texture.format;
     let keep = Combiner::plain(Replace, &[Previous]);
     let modulate = Combiner::plain(Modulate, &[Texture, Previous]);
     let (rgb, alpha) = match environment.mode {
@@ -184,11 +191,13 @@ fn combine<S: Isa>(s: S, combination: &Combination, batch: &mut Batch, primary: 
         CombineSource::Primary => primary,
         CombineSource::Previous | CombineSource::Texture => batch.result,
     };
-    let (rgb, mut alpha) = (&combination.rgb, combination.alpha);
+    let rgb = &combination.rgb;
+    let mut alpha = combination.alpha;
     if matches!(rgb.function, CombineFunction::Dot3Rgba | CombineFunction::UnscaledDot3Rgba) {
         alpha = Combiner { shift: alpha.shift, ..*rgb };
     }
-    let (rgb_registers, alpha_registers) = (rgb.sources.map(register), alpha.sources.map(register));
+    let rgb_registers = rgb.sources.map(register);
+    let alpha_registers = alpha.sources.map(register);
     batch.registers.set(Register::CONSTANT, 0, Color::splat(s, combination.constant));
     for i in 0..batch.count() {
         let color =

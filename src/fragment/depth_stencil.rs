@@ -135,7 +135,8 @@ fn test_depth<S: Isa, const WRITE: bool>(
 /// The stencil test, when it changes nothing and is the same for both faces.
 #[simd]
 fn mask_by_stencil<S: Isa>(s: S, test: &Stencil, spans: &mut Spans, stencils: &TileBlocks) {
-    let (comparer, reference) = (Comparer::new(test.compare), I::splat(s, (test.reference & test.value_mask).into()));
+    let comparer = Comparer::new(test.compare);
+    let reference = I::splat(s, (test.reference & test.value_mask).into());
     for (mask, at, _) in spans.iter() {
         let stored = load(s, &stencils[usize::from(at)]) & i32::from(test.value_mask);
         *mask &= s.sign_bits(comparer.passes(reference, stored).to_vector());
@@ -148,9 +149,11 @@ fn test_both<S: Isa>(s: S, state: &State, spans: &mut Spans, planes: &Planes, mu
     let comparer = Comparer::new(depth.compare);
     let faces = state.stencil.map(|faces| faces.map(|face| (face, Comparer::new(face.compare), face.writes())));
     for (mask, at, primitive) in spans.iter() {
-        let (block, at) = (at, usize::from(at));
+        let block = at;
+        let at = usize::from(at);
         let covered = M::from_bitmask(s, (*mask).into());
-        let (mut z, mut near) = (I::splat(s, 0), covered);
+        let mut z = I::splat(s, 0);
+        let mut near = covered;
         if let Some(depths) = &buffers.depth {
             z = match buffers.incoming {
                 Some(incoming) => load(s, &incoming[at]),

@@ -93,7 +93,8 @@ pub fn finished<S: Isa, const PACKED: bool>(s: S, batch: &Batch, finish: Finish,
 
 #[inline(always)]
 fn mix<S: Isa, const PACKED: bool>(s: S, batch: &Batch, which: usize, i: usize) -> Color<S> {
-    let ([at, second, third], both) = (&batch.varyings.colors[which], batch.shares[i].halves(s));
+    let [at, second, third] = &batch.varyings.colors[which];
+    let both = batch.shares[i].halves(s);
     let lookup = batch.lookup::<S, PACKED>(s, i);
     let second = lookup.color(second).times(Color::gray(s.spread_low(both)));
     let third = lookup.color(third).times(Color::gray(s.spread_high(both)));

@@ -21,7 +21,8 @@ pub struct Lookup<S: Isa, const PACKED: bool> {
 impl Batch {
     #[inline(always)]
     pub(super) fn lookup<S: Isa, const PACKED: bool>(&self, s: S, i: usize) -> Lookup<S, PACKED> {
-        let (number, slot) = (usize::from(self.primitives[i]) % PRIMITIVES, usize::from(self.slots[i]) % VARIED);
+        let number = usize::from(self.primitives[i]) % PRIMITIVES;
+        let slot = usize::from(self.slots[i]) % VARIED;
         Lookup { number, slot, steps: self.lanes[i].steps.ints(s) }
     }
 
@@ -41,13 +42,15 @@ impl<S: Isa, const PACKED: bool> Lookup<S, PACKED> {
 
     #[inline(always)]
     fn value(self, all: &[f32; PRIMITIVES + LANES]) -> F<S> {
-        let (s, values) = (self.steps.simd, all[self.number..].first_chunk::<LANES>().expect("it is padded"));
+        let s = self.steps.simd;
+        let values = all[self.number..].first_chunk::<LANES>().expect("it is padded");
         if PACKED { s.pick(values, self.steps) } else { F::splat(s, values[0]) }
     }
 
     #[inline(always)]
     fn pair(self, all: &Pairs) -> [F<S>; 2] {
-        let (s, steps) = (self.steps.simd, self.steps << 1);
+        let s = self.steps.simd;
+        let steps = self.steps << 1;
         let values = all[self.slot..].as_flattened().first_chunk::<32>().expect("it is padded");
         if PACKED {
             [s.pick(values, steps), s.pick(values, steps + 1)]
@@ -67,7 +70,9 @@ impl<S: Isa, const PACKED: bool> Lookup<S, PACKED> {
     /// Two coordinates, where the vertices have these weights.
     #[inline(always)]
     pub fn interpolate(self, [at, second, third]: &Attribute, [a, b]: [F<S>; 2]) -> [F<S>; 2] {
-        let (at, second, third) = (self.pair(at), self.pair(second), self.pair(third));
+        let at = self.pair(at);
+        let second = self.pair(second);
+        let third = self.pair(third);
         [b.mul_add(third[0], a.mul_add(second[0], at[0])), b.mul_add(third[1], a.mul_add(second[1], at[1]))]
     }
 

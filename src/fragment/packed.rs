@@ -17,7 +17,8 @@ const CAPACITY: usize = FEW * VARIED;
 
 /// The place of the first pixel of each block.
 static CORNERS: [u16; 256] = {
-    let (mut corners, mut block) = ([0; 256], 0);
+    let mut corners = [0; 256];
+    let mut block = 0;
     while block < 256 {
         corners[block] = ((block % 16) << 2 | (block / 16) << 10) as u16;
         block += 1;
@@ -63,7 +64,8 @@ impl Packed {
         batch: &mut Batch,
         spans: &Spans,
     ) -> &[i32] {
-        let (in_block, mut len) = (I::load_array(s, LANE_X) | I::load_array(s, LANE_Y) << 8, 0);
+        let in_block = I::load_array(s, LANE_X) | I::load_array(s, LANE_Y) << 8;
+        let mut len = 0;
         for ((&mask, &block), &number) in spans.masks.iter().zip(spans.blocks).zip(spans.primitives) {
             let places =
                 s.compress(mask, in_block + (i32::from(number) << 16 | i32::from(CORNERS[usize::from(block)])));
@@ -95,7 +97,9 @@ impl Packed {
 /// Adds the first of `places` to the batch: as many as are `left` and within 16 primitives. Returns how many that is.
 #[inline(always)]
 fn add_vector<S: Isa>(s: S, batch: &mut Batch, places: &[i32], left: usize) -> usize {
-    let (i, first, places) = (batch.len % BATCH, places[0] >> 16, I::from_slice(s, places));
+    let i = batch.len % BATCH;
+    let first = places[0] >> 16;
+    let places = I::from_slice(s, places);
     let steps = (places >> 16) - first;
     let count = ((steps.simd_lt(LANES as i32).to_bitmask() as u16).trailing_ones() as usize).min(left);
     (batch.masks[i], batch.len) = (((1u32 << count) - 1) as u16, i + 1);

@@ -28,7 +28,8 @@ pub struct Gradients(pub(super) [[f32; PRIMITIVES + LANES]; 3]);
 impl Gradients {
     #[inline(always)]
     pub fn get(&self, number: usize) -> Gradient {
-        let ([at, dx, dy], number) = (&self.0, number % PRIMITIVES);
+        let [at, dx, dy] = &self.0;
+        let number = number % PRIMITIVES;
         Gradient::new(at[number], dx[number], dy[number])
     }
 
@@ -72,10 +73,12 @@ impl std::ops::Mul<f32> for Gradient {
 
 /// For each column of blocks the x of one row of lanes, and for each row of blocks the y of all lanes.
 static POSITIONS: ([Vec4; 16], [Words; 16]) = {
-    let (mut xs, mut ys) = ([[0.0; 4]; 16], [Words([0; 16]); 16]);
+    let mut xs = [[0.0; 4]; 16];
+    let mut ys = [Words([0; 16]); 16];
     let mut i = 0;
     while i < 256 {
-        let (block, lane) = (i / 16, i % 16);
+        let block = i / 16;
+        let lane = i % 16;
         xs[block][lane % 4] = (block * 4 + lane % 4) as f32;
         ys[block].0[lane] = ((block as i32 * 4 + LANE_Y[lane]) as f32).to_bits();
         i += 1;

@@ -22,7 +22,8 @@ pub struct Program {
 
 impl Program {
     pub fn new(state: State) -> Program {
-        let (output, stages) = (Output::new(&state), state.textures.len());
+        let output = Output::new(&state);
+        let stages = state.textures.len();
         let discards = state.alpha_test.is_some_and(|test| test.compare != Compare::Always);
         let alpha_matters = discards || state.destination_alpha || output.reads_alpha();
         let combine = |number| Combination::new(&state.textures, number, alpha_matters || number + 1 < stages);

@@ -22,7 +22,8 @@ pub fn shade<S: Isa, const PACKED: bool>(
     coverage: Coverage,
     own_pixels: bool,
 ) {
-    let (state, stages) = (&program.state, program.state.textures.len());
+    let state = &program.state;
+    let stages = program.state.textures.len();
     let planar = stages > 0 && batch.varyings.is_planar(0);
     let colored = program.reads_primary && !own_pixels;
     let smooth = colored && batch.varyings.smooth;
@@ -36,7 +37,8 @@ pub fn shade<S: Isa, const PACKED: bool>(
     }
     let primary = if colored && !smooth { flat_colors::<S, PACKED>(s, batch) } else { Register::PRIMARY };
     let fused = smooth && program.only_modulates_primary;
-    (batch.result, batch.finish) = (if fused { Register::texel(0) } else { primary }, Finish::Nothing);
+    batch.result = if fused { Register::texel(0) } else { primary };
+    batch.finish = Finish::Nothing;
     let more = state.color_sum || state.fog.is_some() || coverage != Coverage::Full || program.discards;
     if smooth && stages == usize::from(fused) && !more {
         batch.finish = if fused { Finish::MixAndModulate } else { Finish::Mix };
@@ -74,9 +76,12 @@ pub fn shade<S: Isa, const PACKED: bool>(
 #[simd]
 fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mut Batch) {
     for i in 0..batch.count() {
-        let ([a, b, c, d], pixels) =
-            (&batch.varyings.coverage[usize::from(batch.slots[i])], pixels_of(s, batch.blocks[i]));
-        let (a, b, c, d) = (a.over(pixels), b.over(pixels), c.over(pixels), d.over(pixels));
+        let [a, b, c, d] = &batch.varyings.coverage[usize::from(batch.slots[i])];
+        let pixels = pixels_of(s, batch.blocks[i]);
+        let a = a.over(pixels);
+        let b = b.over(pixels);
+        let c = c.over(pixels);
+        let d = d.over(pixels);
         let share = if coverage == Coverage::Disc {
             limit(c - a.mul_add(a, b * b).sqrt(), 0.0, 1.0) * d
         } else {
@@ -99,7 +104,8 @@ fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mu
 /// Section 4.1.4: both values are compared as the eight bits that the buffer would hold.
 #[simd]
 fn test_alpha<S: Isa>(s: S, test: AlphaTest, batch: &mut Batch) {
-    let (comparer, to_byte) = (Comparer::new(test.compare), H::splat(s, 255));
+    let comparer = Comparer::new(test.compare);
+    let to_byte = H::splat(s, 255);
     let reference = s.mul_fractions(H::splat(s, to_fraction(test.reference)), to_byte).bitcast::<I<S>>() >> 16;
     for i in 0..batch.count() {
         let alpha = s.mul_fractions(batch.registers.get(s, batch.result, i).green_alpha, to_byte);

@@ -67,19 +67,24 @@ impl Varyings {
     /// Ends the filling in of the primitives with these numbers.
     #[inline(always)]
     pub fn subtract<S: Isa>(&mut self, s: S, program: &Program, numbers: Range<usize>) {
-        let (state, model) = (&program.state, bytemuck::cast::<_, Words>([self.first_color(); EACH]).ints(s));
-        let (mut smooth, mut uneven) = (0, 0);
+        let state = &program.state;
+        let model = bytemuck::cast::<_, Words>([self.first_color(); EACH]).ints(s);
+        let mut smooth = 0;
+        let mut uneven = 0;
         for which in usize::from(!program.reads_primary)..1 + usize::from(state.color_sum) {
             for (first, second, third, used) in vectors(&mut self.colors[which], numbers.len()) {
-                (*second, *third) =
-                    (Words::of(second.halves(s) - first.halves(s)), Words::of(third.halves(s) - first.halves(s)));
+                *second = Words::of(second.halves(s) - first.halves(s));
+                *third = Words::of(third.halves(s) - first.halves(s));
                 if which == 0 {
                     smooth |= (second.ints(s) | third.ints(s)).simd_ne(0).to_bitmask() as u16 & used;
                     uneven |= first.ints(s).simd_ne(model).to_bitmask() as u16 & used;
                 }
             }
         }
-        (self.first, self.smooth, self.uneven, self.projective) = (numbers.start, smooth != 0, uneven != 0, 0);
+        self.first = numbers.start;
+        self.smooth = smooth != 0;
+        self.uneven = uneven != 0;
+        self.projective = 0;
         if state.fog.is_some() {
             subtract_coordinates(s, &mut self.fog[0], numbers.len());
         }

@@ -141,7 +141,8 @@ impl Queue {
 
     /// Unlocks the queue, and wakes up to `workers` workers and every other thread that waits.
     fn signal(queue: MutexGuard<'static, Queue>, workers: usize) {
-        let (workers, others) = (workers.min(queue.sleeping_workers), queue.sleeping_others);
+        let workers = workers.min(queue.sleeping_workers);
+        let others = queue.sleeping_others;
         SIGNALS.fetch_add(1, Ordering::Relaxed);
         drop(queue);
         match workers {
@@ -177,10 +178,13 @@ fn run(
 
 /// Runs tasks until `done`, which only the end of a task can make true.
 fn serve(is_worker: bool, done: &dyn Fn() -> bool) {
-    let (mut queue, mut scratch, mut idle_since) = (lock(), None, None);
+    let mut queue = lock();
+    let mut scratch = None;
+    let mut idle_since = None;
     while !done() {
         if let Some(task) = queue.take() {
-            (queue, idle_since) = (run(queue, task, &mut scratch, done), None);
+            queue = run(queue, task, &mut scratch, done);
+            idle_since = None;
             continue;
         }
         let since = *idle_since.get_or_insert_with(Instant::now);

@@ -103,7 +103,8 @@ impl Renderer {
     pub fn set_target(&mut self, target: &Target) {
         if *target != self.stream.target {
             self.stream.flush();
-            (self.stream.target, self.stream.same_target) = (target.clone(), false);
+            self.stream.target = target.clone();
+            self.stream.same_target = false;
             self.stream.batch_cost = BATCH_COST / tiles(target.width, target.height).div_ceil(1024).max(1);
         }
     }
@@ -225,9 +226,11 @@ impl Stream {
 
     fn flush(&mut self) {
         self.end_batch();
-        (self.bytes, self.turnover) = (0, memory::turnover());
+        self.bytes = 0;
+        self.turnover = memory::turnover();
         if let Some(scene) = self.scene.take().filter(|scene| !scene.is_orphan()) {
-            (self.scenes, self.same_target) = (self.scenes + 1, true);
+            self.scenes = self.scenes + 1;
+            self.same_target = true;
             scene.unblock();
             std::mem::replace(&mut self.previous, Fence(Some(scene))).wait();
             if self.start_workers() == 0 {

@@ -155,7 +155,9 @@ impl Scene {
 
     /// Draws tiles until none is free or `stop` says so.
     pub fn run_tiles(&self, scratch: &mut Scratch, stop: &dyn Fn() -> bool) {
-        let (contents, mut drawn, mut shaded) = (self.contents.read(), 0, 0);
+        let contents = self.contents.read();
+        let mut drawn = 0;
+        let mut shaded = 0;
         while let Some(tile) =
             Some(self.next_tile.fetch_add(1, Relaxed)).filter(|&tile| tile < tiles(self.size.0, self.size.1))
         {
@@ -164,7 +166,8 @@ impl Scene {
                 let drawing = Drawing { target: &contents.target, bins: &contents.bins, next: &self.next_clear };
                 crate::with_simd!(self.level, s => draw_tile(s, scratch, drawing, tile))
             };
-            (drawn, shaded) = (drawn + 1, shaded + self.totals.guard(draw).unwrap_or(0));
+            drawn = drawn + 1;
+            shaded = shaded + self.totals.guard(draw).unwrap_or(0);
             if stop() {
                 break;
             }

@@ -31,7 +31,8 @@ impl Workers {
 
     /// Starts a thread with every signal blocked, if that is possible. `work` never returns.
     pub fn spawn(&mut self, work: fn()) {
-        let (mut all, mut before) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+        let mut all = MaybeUninit::uninit();
+        let mut before = MaybeUninit::uninit();
         // SAFETY: `sigfillset` initialises the first set, and `pthread_sigmask` the second.
         unsafe {
             libc::sigfillset(all.as_mut_ptr());
@@ -56,7 +57,8 @@ impl Workers {
     pub fn keep_off_this_cpu(&mut self) {
         // SAFETY: a zeroed set is empty, the calls get its true size, and the threads are alive.
         unsafe {
-            let (here, mut allowed) = (libc::sched_getcpu(), std::mem::zeroed::<libc::cpu_set_t>());
+            let here = libc::sched_getcpu();
+            let mut allowed = std::mem::zeroed::<libc::cpu_set_t>();
             if std::mem::replace(&mut self.avoided, here) == here
                 || !(0..libc::CPU_SETSIZE).contains(&here)
                 || libc::sched_getaffinity(0, size_of_val(&allowed), &mut allowed) != 0
@@ -80,7 +82,8 @@ fn create_thread(work: fn()) -> io::Result<libc::pthread_t> {
         _ = std::panic::catch_unwind(unsafe { std::mem::transmute::<*mut c_void, fn()>(work) });
         std::ptr::null_mut()
     }
-    let (mut attributes, mut thread) = (MaybeUninit::uninit(), 0);
+    let mut attributes = MaybeUninit::uninit();
+    let mut thread = 0;
     // SAFETY: the attributes are initialised before they are used, and `start` stays mapped.
     let error = unsafe {
         libc::pthread_attr_init(attributes.as_mut_ptr());

@@ -5,7 +5,8 @@ use super::{ClientImage, Layout, OutOfMemory, zeroed};
 
 /// Converts a client bitmap. Bits beyond its width are clear.
 pub fn unpack_bitmap(image: &ClientImage) -> Result<Vec<u8>, OutOfMemory> {
-    let (layout, [width, height, _]) = (&image.layout, image.layout.size());
+    let layout = &image.layout;
+    let [width, height, _] = image.layout.size();
     let pitch = width.div_ceil(8);
     let mut bits = zeroed(pitch.checked_mul(height).ok_or(OutOfMemory)?)?;
     let ordered = |byte: u8| if layout.lsb_first { byte } else { byte.reverse_bits() };

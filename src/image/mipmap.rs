@@ -75,7 +75,8 @@ fn average_boxes(low: &[u32], high: &[u32], out: &mut [u32]) {
 
 fn sample(source: &Texels, taps: [Taps; 3], blending: Blending) -> u32 {
     let [across, up, deep] = taps.map(|Taps(first, second, weight)| [(first, 256 - weight), (second, weight)]);
-    let (first, depth) = (source.row(up[0].0, deep[0].0)[across[0].0], blending == Blending::Depths);
+    let first = source.row(up[0].0, deep[0].0)[across[0].0];
+    let depth = blending == Blending::Depths;
     let mut sums = [1u64 << 23; 4];
     for (z, z_weight) in deep.into_iter().filter(|tap| tap.1 > 0) {
         for (y, y_weight) in up {

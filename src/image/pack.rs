@@ -102,7 +102,8 @@ impl<'a> Packer<'a> {
         if self.source.sum_luminance && self.shuffle.is_some() {
             with_simd!(self.level, _simd => sum_into_red(pixels));
         }
-        let (swap, transfer) = (self.layout.swap_bytes, self.transfer);
+        let swap = self.layout.swap_bytes;
+        let transfer = self.transfer;
         match (self.layout.format.components, self.layout.format.data_type, &self.shuffle) {
             (_, _, Some(shuffle)) if byte_order(&self.layout).is_some() => {
                 shuffle.row(self.level, cast_slice(pixels), out);
@@ -152,11 +153,13 @@ impl<'a> Packer<'a> {
     }
 
     fn widened(&self, shuffle: &Shuffle, pixels: &[u32], out: &mut [u8]) {
-        let (level, swap) = (self.level, self.layout.swap_bytes);
+        let level = self.level;
+        let swap = self.layout.swap_bytes;
         let mut words = [0u32; RUN / 4];
         match self.layout.format.data_type {
             DataType::Packed(packed) => {
-                let (words, fields) = (&mut words[..pixels.len()], packed.fields());
+                let words = &mut words[..pixels.len()];
+                let fields = packed.fields();
                 shuffle.row(level, cast_slice(pixels), cast_slice_mut(words));
                 with_simd!(level, _simd => {
                     bytes_to_fields(fields, words);
@@ -174,7 +177,8 @@ impl<'a> Packer<'a> {
     }
 
     fn transferred(&self, pixels: &[u32], out: &mut [u8]) {
-        let (components, swap) = (self.layout.format.components, self.layout.swap_bytes);
+        let components = self.layout.format.components;
+        let swap = self.layout.swap_bytes;
         let channels = components.channels();
         let mut values = [0.0; RUN];
         for (&pixel, values) in pixels.iter().zip(values.chunks_mut(channels.len())) {

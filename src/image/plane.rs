@@ -82,7 +82,8 @@ impl Tile {
     /// Notes that every pixel is about to be replaced, so that a clear need not be carried out first.
     pub fn skip_clear(&mut self) {
         if self.blocks.is_some() {
-            (self.uniform, self.version) = (None, self.version + 1);
+            self.uniform = None;
+            self.version = self.version + 1;
         }
     }
 
@@ -95,7 +96,8 @@ impl Tile {
         };
         let (head, rest) = out.split_at_mut((x.wrapping_neg() % 4).min(out.len()));
         let (quads, tail) = rest.as_chunks_mut::<4>();
-        let (row, first) = (y % 4 * 4, x.div_ceil(4));
+        let row = y % 4 * 4;
+        let first = x.div_ceil(4);
         for (quad, block) in quads.iter_mut().zip(&blocks[first..]) {
             quad.copy_from_slice(&block.0[row..][..4]);
         }
@@ -111,7 +113,8 @@ impl Tile {
         let blocks = &mut self.blocks_mut()[y / 4 * 16..][..16];
         let (head, rest) = pixels.split_at((x.wrapping_neg() % 4).min(pixels.len()));
         let (quads, tail) = rest.as_chunks::<4>();
-        let (row, first) = (y % 4 * 4, x.div_ceil(4));
+        let row = y % 4 * 4;
+        let first = x.div_ceil(4);
         for (quad, block) in quads.iter().zip(&mut blocks[first..]) {
             block.0[row..][..4].copy_from_slice(quad);
         }

@@ -39,7 +39,9 @@ impl S3tc {
             S3tc::Dxt3 => (texpresso::Format::Bc2, 0),
             S3tc::Dxt5 => (texpresso::Format::Bc3, 0),
         };
-        let (block_pitch, pitch, columns) = (self.pitch(texels.size()[0]), texels.pitch(), rect.columns());
+        let block_pitch = self.pitch(texels.size()[0]);
+        let pitch = texels.pitch();
+        let columns = rect.columns();
         texels.write_bands(workers, rect.rows(), 0, 8 * rect.width(), &|rows, band| {
             for y in rows.clone().step_by(4) {
                 let row = blocks[y / 4 * block_pitch..][self.pitch(columns.start)..].chunks(self.block_bytes());
@@ -61,7 +63,9 @@ impl S3tc {
     /// The reverse of [`S3tc::decode`].
     pub fn encode(self, workers: &dyn Workers, texels: &Texels, rect: Rect, blocks: &mut [u8]) {
         let [width, height, _] = texels.size();
-        let (pitch, first, columns) = (self.pitch(width), rect.rows().start, rect.columns());
+        let pitch = self.pitch(width);
+        let first = rect.rows().start;
+        let columns = rect.columns();
         let blocks = &mut blocks[first / 4 * pitch..];
         for_each_band(workers, blocks, (rect.height().div_ceil(4), pitch), 64 * rect.width(), &|rows, band| {
             for (row, out) in rows.zip(band.chunks_mut(pitch)) {
@@ -105,7 +109,8 @@ fn encode_colors(pixels: &Pixels, cut_out: bool) -> u64 {
     let visible = || pixels.iter().filter(|pixel| !clear(pixel)).map(|pixel| pixel.map(i32::from));
     let (mut low, mut high) = ([255; 3], [0; 3]);
     for pixel in visible() {
-        (low, high) = ([0, 1, 2].map(|c| low[c].min(pixel[c])), [0, 1, 2].map(|c| high[c].max(pixel[c])));
+        low = [0, 1, 2].map(|c| low[c].min(pixel[c]));
+        high = [0, 1, 2].map(|c| high[c].max(pixel[c]));
     }
     // Of the box's four diagonals, take the one along which each channel varies with the widest.
     let widest = (0..3).max_by_key(|&c| high[c] - low[c]).unwrap_or(0);
@@ -118,7 +123,8 @@ fn encode_colors(pixels: &Pixels, cut_out: bool) -> u64 {
 
     let narrow = |[r, g, b]: [i32; 3]| (r * 31 + 127) / 255 * 2048 + (g * 63 + 127) / 255 * 32 + (b * 31 + 127) / 255;
     let widen = |color: i32| [(color >> 11) * 33 / 4, (color >> 5 & 63) * 65 / 16, (color & 31) * 33 / 4];
-    let (lesser, greater) = (narrow(low).min(narrow(high)), narrow(low).max(narrow(high)));
+    let lesser = narrow(low).min(narrow(high));
+    let greater = narrow(low).max(narrow(high));
     // The order of the ends chooses between four colours, and three with a transparent code.
     let (first, second, codes): (_, _, &[u64]) =
         if pixels.iter().any(clear) { (lesser, greater, &[0, 2, 1]) } else { (greater, lesser, &[0, 2, 3, 1]) };
@@ -141,7 +147,8 @@ mod tests {
     fn error(format: S3tc, texel: fn(u32, u32) -> u32) -> u8 {
         let mut image = Texels::new([10, 7, 1], 0).unwrap();
         image.write_rows(0..7, 0, |y, row| (0..).zip(row).for_each(|(x, out)| *out = texel(x, y as u32)));
-        let (mut blocks, mut decoded) = (vec![0; format.image_bytes(10, 7)], Texels::new([10, 7, 1], 0).unwrap());
+        let mut blocks = vec![0; format.image_bytes(10, 7)];
+        let mut decoded = Texels::new([10, 7, 1], 0).unwrap();
         format.encode(&Level::best(), &image, Rect::new(0, 0, 10, 7), &mut blocks);
         format.decode(&Level::best(), &blocks, Rect::new(0, 0, 10, 7), &mut decoded);
         let bytes = |texels: &Texels| bytemuck::cast_slice::<u32, u8>(texels.padded()).to_vec();

@@ -86,7 +86,8 @@ pub(super) struct Shuffle {
 
 impl Shuffle {
     pub fn new(swizzle: Swizzle, from: usize, to: usize) -> Shuffle {
-        let (mut picks, mut ones) = ([Swizzle::ZERO; 16], [0; 16]);
+        let mut picks = [Swizzle::ZERO; 16];
+        let mut ones = [0; 16];
         for pixel in 0..4 {
             for (byte, &pick) in swizzle.0[..to].iter().enumerate() {
                 match pick {
@@ -131,7 +132,8 @@ impl Shuffle {
     /// Converts sixteen pixels at a time while whole vectors fit in both rows, and returns how many it did.
     #[inline(always)]
     fn vectors<S: Simd, const FROM: usize, const TO: usize>(&self, simd: S, source: &[u8], out: &mut [u8]) -> usize {
-        let (picks, ones) = (u8x16::from_slice(simd, &self.picks), u8x16::from_slice(simd, &self.ones));
+        let picks = u8x16::from_slice(simd, &self.picks);
+        let ones = u8x16::from_slice(simd, &self.ones);
         let mut done = 0;
         while let (Some(from), Some(to)) =
             (source.get(done * FROM..(done + 12) * FROM + 16), out.get_mut(done * TO..(done + 12) * TO + 16))

@@ -68,7 +68,9 @@ impl Texels {
 
     /// Calls `write` with the number and the texels of each of `rows` in layer `z`, then renews their padding.
     pub fn write_rows(&mut self, rows: Range<usize>, z: usize, mut write: impl FnMut(usize, &mut [u32])) {
-        let (pitch, layer_pitch, width) = (self.pitch(), self.layer_pitch(), self.size[0]);
+        let pitch = self.pitch();
+        let layer_pitch = self.layer_pitch();
+        let width = self.size[0];
         for y in rows.clone() {
             let row = &mut self.data[z * layer_pitch + y * pitch..][..pitch];
             write(y, &mut row[..width]);
@@ -86,7 +88,8 @@ impl Texels {
         cost: usize,
         write: &(dyn Fn(usize, &mut [u32]) + Sync),
     ) {
-        let (pitch, width) = (self.pitch(), self.size[0]);
+        let pitch = self.pitch();
+        let width = self.size[0];
         self.write_bands(workers, rows, z, cost, &|rows, band| {
             rows.zip(band.chunks_mut(pitch)).for_each(|(y, row)| write(y, &mut row[..width]));
         });
@@ -101,7 +104,8 @@ impl Texels {
         cost: usize,
         write: &(dyn Fn(Range<usize>, &mut [u32]) + Sync),
     ) {
-        let (pitch, layer_pitch) = (self.pitch(), self.layer_pitch());
+        let pitch = self.pitch();
+        let layer_pitch = self.layer_pitch();
         let data = &mut self.data[z * layer_pitch..][rows.start * pitch..rows.end * pitch];
         for_each_band(workers, data, (rows.len(), pitch), cost, &|part, band| {
             write(rows.start + part.start..rows.start + part.end, band);
@@ -112,7 +116,8 @@ impl Texels {
     }
 
     fn repeat_first_row(&mut self, written: Range<usize>, z: usize) {
-        let (pitch, start) = (self.pitch(), z * self.layer_pitch());
+        let pitch = self.pitch();
+        let start = z * self.layer_pitch();
         if written.contains(&0) {
             self.data.copy_within(start..start + pitch, start + self.size[1] * pitch);
         }

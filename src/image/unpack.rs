@@ -115,7 +115,9 @@ impl<'a> Unpacker<'a> {
 
     /// Converts a whole row of the layout.
     pub fn row(&self, bytes: &[u8], out: &mut [u32]) {
-        let (level, swap, transfer) = (self.level, self.layout.swap_bytes, self.transfer);
+        let level = self.level;
+        let swap = self.layout.swap_bytes;
+        let transfer = self.transfer;
         match &self.method {
             Method::Bytes(shuffle) => shuffle.row(level, bytes, cast_slice_mut(out)),
             Method::Tables(shuffle, tables, last) => {
@@ -124,7 +126,8 @@ impl<'a> Unpacker<'a> {
                 last.in_place(level, out);
             }
             Method::Scalars(scalar, shuffle) => self.runs(bytes, out, |bytes, out| {
-                let (components, scale) = (&mut [0; RUN][..bytes.len() / scalar.bytes()], 1.0 / unit(*scalar));
+                let components = &mut [0; RUN][..bytes.len() / scalar.bytes()];
+                let scale = 1.0 / unit(*scalar);
                 let narrow = |number: f64| quantize(number * scale, 255.0) as u8;
                 with_simd!(level, _simd => read_numbers(*scalar, swap, bytes, components, narrow));
                 shuffle.row(level, components, cast_slice_mut(out));
@@ -150,7 +153,8 @@ impl<'a> Unpacker<'a> {
                 with_simd!(level, _simd => read_numbers(*scalar, swap, bytes, out, depth));
             }
             Method::DepthsAndStencils => read_words(4, swap, bytes, out, |word| {
-                let (depth, stencil) = (transfer.stored_depth(word >> 8), self.index((word & 0xFF).into()));
+                let depth = transfer.stored_depth(word >> 8);
+                let stencil = self.index((word & 0xFF).into());
                 if self.unpacked == Unpacked::Depth { depth } else { stencil << 24 | depth }
             }),
         }
@@ -165,7 +169,8 @@ impl<'a> Unpacker<'a> {
     }
 
     fn transferred(&self, bytes: &[u8], out: &mut [u32], last: Swizzle) {
-        let (components, swap) = (self.layout.format.components, self.layout.swap_bytes);
+        let components = self.layout.format.components;
+        let swap = self.layout.swap_bytes;
         let mut values = [0.0; RUN];
         let stride = match self.layout.format.data_type {
             DataType::Scalar(scalar) => {

@@ -238,7 +238,9 @@ impl Binner {
             let smooth_polygons = raster.polygon_smooth && !program.state.depth.is_some_and(|depth| depth.write);
             let offset = raster.polygon_offset.enabled[PolygonMode::Fill as usize];
             let plain_polygons = !(smooth_polygons || offset || raster.polygon_stipple.is_some());
-            let (half_width, raster, program) = (line::half_width(raster), raster.clone(), program.clone());
+            let half_width = line::half_width(raster);
+            let raster = raster.clone();
+            let program = program.clone();
             push(
                 &mut self.styles,
                 Style { raster, program, bounds, polygon_bounds, smooth_polygons, plain_polygons, half_width },
@@ -255,7 +257,8 @@ impl Binner {
     /// Starts a mesh in the current style, and makes it the one that primitives are added to.
     pub fn add_mesh(&mut self, streams: impl Iterator<Item = Stream>) {
         self.mesh = u16::try_from(self.meshes.len()).expect("a batch has at most two meshes for each primitive");
-        let (style, first_stream) = (self.styles.len() as u16 - 1, self.streams.len());
+        let style = self.styles.len() as u16 - 1;
+        let first_stream = self.streams.len();
         streams.for_each(|stream| push(&mut self.streams, stream));
         let streams = (self.streams.len() - first_stream) as u16;
         push(&mut self.meshes, Mesh { style, streams, first_stream: first_stream as u32 });
@@ -289,7 +292,8 @@ impl Binner {
         tiles: TileRange,
         outline: impl FnOnce() -> Option<([Window; N], i32)>,
     ) {
-        let (number, bits) = (self.primitives.len() as u32, self.bits(kind));
+        let number = self.primitives.len() as u32;
+        let bits = self.bits(kind);
         self.primitives.grow(1)[0] = Primitive::new(vertices, bits, back_facing, detail);
         self.triangles += u64::from(kind.is_triangle());
         self.touch(number..number + 1, tiles, outline);
@@ -336,7 +340,8 @@ impl Binner {
         let sorted = self.sorted.grow(total as usize);
         for &[tile, first, end] in &self.touches {
             let at = &mut self.ends[tile as usize];
-            let (places, count) = (&mut sorted[*at as usize..], (end - first) as usize);
+            let places = &mut sorted[*at as usize..];
+            let count = (end - first) as usize;
             let mut four = |at: usize| places[at..at + 4].copy_from_slice(&[0, 1, 2, 3].map(|i| first + at as u32 + i));
             if count >= 4 {
                 (0..count - 4).step_by(4).for_each(&mut four);
@@ -390,8 +395,8 @@ impl<const N: usize> Reach<N> {
     /// The first and last column of such tiles in `row`.
     #[inline(always)]
     fn columns(&self, row: usize) -> (usize, usize) {
-        let (least, greatest) =
-            (|a: f32, b: f32| if a < b { a } else { b }, |a: f32, b: f32| if a > b { a } else { b });
+        let least = |a: f32, b: f32| if a < b { a } else { b };
+        let greatest = |a: f32, b: f32| if a > b { a } else { b };
         let (bottom, top) = (row as f32 - self.margin, row as f32 + 1.0 + self.margin);
         let (mut left, mut right) = (f32::MAX, f32::MIN);
         for &[x, low, high, slope] in &self.sides {

@@ -23,7 +23,8 @@ pub fn clear_tile<S: Isa>(
         _ => {}
     }
     let count = scan(s, &Shape { edges: [], rect }, &mut scratch.room(0, 0));
-    let (spans, blocks) = (scratch.get(0..count), tile.blocks_mut());
+    let spans = scratch.get(0..count);
+    let blocks = tile.blocks_mut();
     for (&inside, &block) in spans.masks.iter().zip(spans.blocks) {
         let block: &mut Words = bytemuck::cast_mut(&mut blocks[usize::from(block)]);
         let old = block.ints(s);

@@ -31,7 +31,8 @@ pub fn cull_triangles<S: Isa>(
     out: &mut [Survivors],
 ) -> bool {
     let (style, Some(last)) = (binner.style(), window.len().checked_sub(1)) else { return false };
-    let (state, bounds) = (&*style.raster, style.polygon_bounds);
+    let state = &*style.raster;
+    let bounds = style.polygon_bounds;
     let plain = state.polygon_mode == [PolygonMode::Fill; 2] && !style.smooth_polygons;
     let all_if = |condition: bool| if condition { u16::MAX } else { 0 };
     let cull_clockwise = all_if(state.cull[usize::from(!state.front_is_clockwise)]);
@@ -44,20 +45,29 @@ pub fn cull_triangles<S: Isa>(
                 (x.bitcast::<I<S>>(), y.bitcast::<I<S>>())
             }};
         }
-        let ((x0, y0), (x1, y1), (x2, y2)) = (corner!(0), corner!(1), corner!(2));
+        let (x0, y0) = corner!(0);
+        let (x1, y1) = corner!(1);
+        let (x2, y2) = corner!(2);
         let outside = (x0 & x1 & x2 & codes::FRUSTUM as i32 | y0 & y1 & y2 & 0xff).simd_ne(0).to_bitmask() as u16;
         let cut = ((x0 | x1 | x2) & (codes::CUTS & 0xff) as i32 | (y0 | y1 | y2) & 0xff).simd_ne(0).to_bitmask() as u16;
-        let (x0, y0, x1, y1, x2, y2) = (x0 >> 8, y0 >> 8, x1 >> 8, y1 >> 8, x2 >> 8, y2 >> 8);
+        let x0 = x0 >> 8;
+        let y0 = y0 >> 8;
+        let x1 = x1 >> 8;
+        let y1 = y1 >> 8;
+        let x2 = x2 >> 8;
+        let y2 = y2 >> 8;
 
         // Rounding keeps the order of the two products, so only when they come out equal is the sign unknown.
         let a = (x1 - x0).to_float::<F<S>>() * (y2 - y0).to_float::<F<S>>();
         let b = (x2 - x0).to_float::<F<S>>() * (y1 - y0).to_float::<F<S>>();
-        let (clockwise, anticlockwise) = (a.simd_lt(b).to_bitmask() as u16, a.simd_gt(b).to_bitmask() as u16);
+        let clockwise = a.simd_lt(b).to_bitmask() as u16;
+        let anticlockwise = a.simd_gt(b).to_bitmask() as u16;
         let undecided = !(clockwise | anticlockwise);
         let facing = !(clockwise & cull_clockwise | anticlockwise & cull_anticlockwise);
 
         // The first and last pixel whose centre is in the bounding box.
-        let (to_first, to_last) = (SUBPIXELS / 2 - 1, -SUBPIXELS / 2 - 1);
+        let to_first = SUBPIXELS / 2 - 1;
+        let to_last = -SUBPIXELS / 2 - 1;
         let left = ((x0.min(x1).min(x2) + to_first) >> 8).max(bounds.x0);
         let right = ((x0.max(x1).max(x2) + to_last) >> 8).min(bounds.x1.saturating_sub(1));
         let bottom = ((y0.min(y1).min(y2) + to_first) >> 8).max(bounds.y0);
@@ -84,8 +94,10 @@ impl Binner {
         corners: &[[u32; 3]; LANES],
         window: &[Vec4],
     ) {
-        let (bits, front_is_clockwise) = (self.bits(Kind::Triangle), self.style().raster.front_is_clockwise);
-        let (mut from, count) = (self.primitives.len() as u32, lanes.count_ones());
+        let bits = self.bits(Kind::Triangle);
+        let front_is_clockwise = self.style().raster.front_is_clockwise;
+        let mut from = self.primitives.len() as u32;
+        let count = lanes.count_ones();
         let made = |[a, b, c]: [u32; 3], clockwise: bool| {
             let swapped = (u64::from(a) | u64::from(b) << 32).rotate_left(32 * u32::from(clockwise));
             Primitive::new([swapped as u32, (swapped >> 32) as u32, c], bits, clockwise != front_is_clockwise, 0)
@@ -97,7 +109,8 @@ impl Binner {
             let mut rest = lanes;
             for primitive in primitives {
                 let lane = rest.trailing_zeros() as usize % LANES;
-                (*primitive, rest) = (made(corners[lane], group.clockwise >> lane & 1 != 0), rest & (rest - 1));
+                *primitive = made(corners[lane], group.clockwise >> lane & 1 != 0);
+                rest = rest & (rest - 1);
             }
         }
         self.triangles += u64::from(count);
@@ -116,7 +129,8 @@ impl Binner {
             let run = lanes & !others & others.wrapping_sub(1);
             let outline = || Some((corners[lane].map(|vertex| Window::load(&window[vertex as usize])), 0));
             self.touch(from..from + run.count_ones(), range, outline);
-            (from, lanes) = (from + run.count_ones(), lanes & !run);
+            from = from + run.count_ones();
+            lanes = lanes & !run;
         }
     }
 }

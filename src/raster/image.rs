@@ -51,7 +51,8 @@ impl Image {
             _ => Arc::new(State { scissor: self.scissor, ..State::default() }),
         };
         binner.set_style(&raster, program, Rect::EVERYTHING);
-        let (state, start) = (&program.state, vertices.len() as u32);
+        let state = &program.state;
+        let start = vertices.len() as u32;
         let color = |color| bytemuck::cast([PackedColor::new(color); 2]);
         let fixed = [Window::store([0.0, 0.0, self.depth, 1.0]), color(self.color), color(self.secondary_color)];
         let fog = state.fog.map(|_| [self.fog_distance; 4]);

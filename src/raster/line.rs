@@ -26,7 +26,8 @@ impl Steps {
         // The boundary between the pixels whose diamonds the line has left at this point and the others.
         let boundary = |point: &Window| {
             let (along, across) = if steep { (point.y, point.x) } else { (point.x, point.y) };
-            let (past_centre, aside) = ((along & 255) - SUBPIXELS / 2, (across & 255) - SUBPIXELS / 2);
+            let past_centre = (along & 255) - SUBPIXELS / 2;
+            let aside = (across & 255) - SUBPIXELS / 2;
             let in_diamond = past_centre.abs() + aside.abs() < SUBPIXELS / 2;
             (along >> 8) + i32::from(if in_diamond { backwards } else { past_centre > 0 })
         };
@@ -58,12 +59,12 @@ impl Binner {
     /// vertex gives the colour for flat shading.
     #[inline(always)]
     pub fn add_line(&mut self, vertices: [u32; 3], ends: [Window; 2], back_facing: bool, counter: &mut u32) {
-        let (style, steps) = (self.style(), Steps::new(&ends[0], &ends[1]));
-        let (rect, margin) = (
-            extent(&ends, Some(&steps).filter(|_| !style.raster.line_smooth), style.half_width),
-            (style.half_width >> 8) + 2,
-        );
-        let (rect, start) = (rect.intersect(style.bounds), *counter);
+        let style = self.style();
+        let steps = Steps::new(&ends[0], &ends[1]);
+        let rect = extent(&ends, Some(&steps).filter(|_| !style.raster.line_smooth), style.half_width);
+        let margin = (style.half_width >> 8) + 2;
+        let rect = rect.intersect(style.bounds);
+        let start = *counter;
         if let Some(stipple) = style.raster.line_stipple {
             *counter = (start + steps.range.len() as u32) % (16 * u32::from(stipple.factor.max(1)));
         }
@@ -76,7 +77,9 @@ impl Binner {
 /// Prepares a segment for the tile at `origin`. The shape's rectangle is in window coordinates.
 #[inline(always)]
 pub(super) fn prepare(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> (Shape<2>, Setup) {
-    let (steps, from, to) = (Steps::new(&ends[0], &ends[1]), ends[0].relative_to(origin), ends[1].relative_to(origin));
+    let steps = Steps::new(&ends[0], &ends[1]);
+    let from = ends[0].relative_to(origin);
+    let to = ends[1].relative_to(origin);
     // The width is measured, and the attributes vary, along an axis.
     let (dx, dy) = if steps.steep { (0, to.y - from.y) } else { (to.x - from.x, 0) };
     let shape =
@@ -88,7 +91,9 @@ pub(super) fn prepare(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> (
 #[inline(always)]
 pub(super) fn prepare_smooth(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> (Shape<4>, Setup) {
     let (from, to) = (ends[0].relative_to(origin), ends[1].relative_to(origin));
-    let (dx, dy, length) = (to.x - from.x, to.y - from.y, Edge::new(&from, &to).length() as i32);
+    let dx = to.x - from.x;
+    let dy = to.y - from.y;
+    let length = Edge::new(&from, &to).length() as i32;
     let cap = |end: &Window, dx: i32, dy: i32| {
         let behind = i64::from(end.x) * i64::from(dx) + i64::from(end.y) * i64::from(dy);
         Edge { dx, dy, at: i64::from(length) * i64::from(SUBPIXELS / 2) - behind }.half_plane()
@@ -102,7 +107,8 @@ pub(super) fn prepare_smooth(ends: [Window; 2], origin: [i32; 2], half_width: i3
 /// The two long edges of a segment whose length, measured square to its width, is `length`.
 #[inline(always)]
 fn sides(from: &Window, to: &Window, length: i32, half_width: i32) -> [HalfPlane; 2] {
-    let (Edge { dx, dy, at }, widening) = (Edge::new(from, to), i64::from(length) * i64::from(half_width));
+    let Edge { dx, dy, at } = Edge::new(from, to);
+    let widening = i64::from(length) * i64::from(half_width);
     [Edge { dx, dy, at: widening + at }.half_plane(), Edge { dx: -dx, dy: -dy, at: widening - at }.half_plane()]
 }
 

@@ -60,7 +60,8 @@ impl<'a> Place<'a> {
     /// The part of `rect` that is in the tile, in the tile's coordinates.
     #[inline(always)]
     pub fn local(&self, rect: Rect) -> Rect {
-        let (Rect { x0, y0, x1, y1 }, [x, y]) = (rect.intersect(self.area), self.origin());
+        let Rect { x0, y0, x1, y1 } = rect.intersect(self.area);
+        let [x, y] = self.origin();
         Rect { x0: x0 - x, y0: y0 - y, x1: x1.wrapping_sub(x), y1: y1.wrapping_sub(y) }
     }
 
@@ -93,8 +94,13 @@ pub struct Pending {
 
 impl Pending {
     pub fn new() -> Pending {
-        let (spans, planes, found, batch) = (zeroed_box(), zeroed_box(), zeroed_box(), zeroed_box());
-        let (packed, runs, staging) = (zeroed_box(), Vec::new(), Tile::new(0));
+        let spans = zeroed_box();
+        let planes = zeroed_box();
+        let found = zeroed_box();
+        let batch = zeroed_box();
+        let packed = zeroed_box();
+        let runs = Vec::new();
+        let staging = Tile::new(0);
         Pending {
             spans,
             len: 0,
@@ -176,7 +182,8 @@ impl Pending {
     pub fn test<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) {
         let Some(mut run) = self.open.take().filter(|run| run.spans.start < self.len) else { return };
         run.spans.end = self.len;
-        let (program, spans) = (place.program(&run), &mut self.spans.get(run.spans.clone()));
+        let program = place.program(&run);
+        let spans = &mut self.spans.get(run.spans.clone());
         if program.state.stencil.is_some_and(|[front, back]| front != back) {
             for number in usize::from(spans.primitives[0])..=spans.primitives[spans.masks.len() - 1].into() {
                 self.planes.back_facing[number] = self.found.primitives[number].back_facing();
@@ -233,7 +240,8 @@ impl Pending {
         let (mut start, end) = (run.spans.start, self.spans.compact(run.spans.clone()));
         let program = place.program(run);
         while start < end {
-            let (first, mut len) = (self.spans.primitive(start), STRETCH.min(end - start));
+            let first = self.spans.primitive(start);
+            let mut len = STRETCH.min(end - start);
             if self.spans.primitive(start + len - 1) - first >= VARIED {
                 let numbers = &self.spans.get(start..start + len).primitives[..len];
                 len = numbers.partition_point(|&number| usize::from(number) - first < VARIED);

@@ -29,7 +29,8 @@ impl Binner {
     /// The size that a point is drawn with, in the form that [`Binner::add_point`] takes.
     #[inline(always)]
     pub fn point_size(&self, size: f32) -> u32 {
-        let (state, size) = (&self.style().raster, size.min(MAX_WIDTH));
+        let state = &self.style().raster;
+        let size = size.min(MAX_WIDTH);
         match (state.point_sprite, state.point_smooth) {
             (true, _) => ((size * PARTS + 0.5) as u32).max(PARTS as u32),
             (false, true) => ((size * PARTS + 0.5) as u32).max(1),
@@ -52,7 +53,8 @@ impl Binner {
 /// The offsets in pixels of each fragment from the centre.
 #[inline(always)]
 fn offsets(centre: Window, origin: [i32; 2]) -> (Gradient, Gradient) {
-    let (Window { x, y, .. }, scale) = (centre.relative_to(origin), -1.0 / SUBPIXELS as f32);
+    let Window { x, y, .. } = centre.relative_to(origin);
+    let scale = -1.0 / SUBPIXELS as f32;
     (Gradient::new(x as f32 * scale, 1.0, 0.0), Gradient::new(y as f32 * scale, 0.0, 1.0))
 }
 
@@ -62,7 +64,8 @@ fn offsets(centre: Window, origin: [i32; 2]) -> (Gradient, Gradient) {
 pub(super) fn prepare(centre: Window, origin: [i32; 2], size: u32, state: &State) -> (Shape<0>, Setup) {
     let (mut s, mut t) = (Gradient::default(), Gradient::default());
     if state.point_sprite {
-        let ((x, y), scale) = (offsets(centre, origin), PARTS / size as f32);
+        let (x, y) = offsets(centre, origin);
+        let scale = PARTS / size as f32;
         (s, t) = (x * scale + Gradient::constant(0.5), y * -scale + Gradient::constant(0.5));
     }
     (Shape { edges: [], rect: extent(&centre, size, state) }, Setup::flat(centre.z, s, t))
@@ -71,6 +74,7 @@ pub(super) fn prepare(centre: Window, origin: [i32; 2], size: u32, state: &State
 /// For `Coverage::Disc`. A point narrower than a pixel is drawn a pixel wide, and fainter.
 #[inline(always)]
 pub(super) fn coverage(centre: Window, origin: [i32; 2], size: u32) -> [Gradient; 4] {
-    let ((x, y), size) = (offsets(centre, origin), size as f32 / PARTS);
+    let (x, y) = offsets(centre, origin);
+    let size = size as f32 / PARTS;
     [x, y, Gradient::constant(size.max(1.0) / 2.0 + 0.5), Gradient::constant((size * size).min(1.0))]
 }

@@ -85,7 +85,9 @@ pub fn scan<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut Ro
         return scan_rows(s, shape, out);
     }
     // One test at the shape's own corner, whose bits are then dealt out to the four blocks that it may touch.
-    let (xs, ys, mut outside) = (I::load_array(s, LANE_X) + x0, I::load_array(s, LANE_Y) + y0, I::splat(s, 0));
+    let xs = I::load_array(s, LANE_X) + x0;
+    let ys = I::load_array(s, LANE_Y) + y0;
+    let mut outside = I::splat(s, 0);
     for edge in &shape.edges {
         outside |= xs * edge.dx + ys * edge.dy + edge.offset;
     }
@@ -122,7 +124,9 @@ fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut R
     for (crossing, edge) in crossings.iter_mut().zip(&shape.edges) {
         // A right edge becomes the left edge of what it leaves out, the very one that its neighbour has.
         let right = edge.dx >> 31;
-        let (dx, dy, offset) = ((edge.dx ^ right) - right, (edge.dy ^ right) - right, edge.offset ^ right);
+        let dx = (edge.dx ^ right) - right;
+        let dy = (edge.dy ^ right) - right;
+        let offset = edge.offset ^ right;
         let sides = [[0.0, FAR], [-FAR, 0.0]][(right & 1) as usize];
         *crossing = Crossing { rise: rows * -dy - offset, step: -16 * dy, run: dx as f32 + 1e-9, sides };
     }
@@ -138,7 +142,8 @@ fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut R
             (left, right) = (left.max(x + crossing.sides[0]), right.min(x + crossing.sides[1]));
             crossing.rise += crossing.step;
         }
-        let (left, right) = (s.round_to_int(left.min(64.0).ceil()), s.round_to_int(right.max(0.0).ceil()));
+        let left = s.round_to_int(left.min(64.0).ceil());
+        let right = s.round_to_int(right.max(0.0).ceil());
         let right = right & (rows - y0).cast_unsigned().simd_lt((y1 - y0) as u32).to_vector();
 
         // For each row of blocks: its first block in the low half, and 16 less its end in the high half.
@@ -154,15 +159,19 @@ fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut R
         } else {
             near
         };
-        let (extent, near, far) = (Words::of(extent), Words::of(near), Words::of(far));
+        let extent = Words::of(extent);
+        let near = Words::of(near);
+        let far = Words::of(far);
         let [near, far]: [&[[u16; 8]; 4]; 2] = [bytemuck::cast_ref(&near), bytemuck::cast_ref(&far)];
         for row in 0..4 {
-            let (first, short) = (extent.0[4 * row] & 0xffff, extent.0[4 * row] >> 16);
+            let first = extent.0[4 * row] & 0xffff;
+            let short = extent.0[4 * row] >> 16;
             let block = ((y << 2) as u32 + 16 * row as u32 + first) as u8;
             out.write_row(count, block, [&near[row], &far[row]]);
             count += 16u32.saturating_sub(first + short) as usize;
         }
-        (y, rows) = (y + 16, rows + 16);
+        y = y + 16;
+        rows = rows + 16;
     }
     count
 }
@@ -188,12 +197,14 @@ mod tests {
 
     #[simd]
     fn covered<S: Isa>(s: S, shape: &Shape<3>) -> Vec<bool> {
-        let (mut spans, mut pixels) = (bytemuck::zeroed_box::<SpanList>(), vec![false; 64 * 64]);
+        let mut spans = bytemuck::zeroed_box::<SpanList>();
+        let mut pixels = vec![false; 64 * 64];
         let count = scan(s, shape, &mut spans.room(0, 0));
         let spans = spans.get(0..count);
         for (&mask, &block) in spans.masks.iter().zip(spans.blocks) {
             for lane in (0..16).filter(|lane| mask >> lane & 1 != 0) {
-                let (x, y) = (usize::from(block % 16) * 4 + lane % 4, usize::from(block / 16) * 4 + lane / 4);
+                let x = usize::from(block % 16) * 4 + lane % 4;
+                let y = usize::from(block / 16) * 4 + lane / 4;
                 assert!(!std::mem::replace(&mut pixels[y * 64 + x], true), "({x}, {y}) is covered twice");
             }
         }
@@ -204,12 +215,14 @@ mod tests {
     fn shapes_of_every_size_cover_what_the_edge_functions_say() {
         let mut random = fastrand::Rng::with_seed(3);
         for round in 0..6000 {
-            let (size, grid) = ([3, 20, 200, 15000][round % 4] * 256, [1, 256][round / 4 % 2]);
+            let size = [3, 20, 200, 15000][round % 4] * 256;
+            let grid = [1, 256][round / 4 % 2];
             let (x, y) = (random.i32(0..40), random.i32(0..40));
             let mut near = |pixel: i32| (pixel * 256 + random.i32(-size..size)) / grid * grid;
             let mut p: [Window; 3] = std::array::from_fn(|_| Window { x: near(x), y: near(y), ..Window::default() });
             if round / 16 % 2 == 0 {
-                (p[0].x, p[0].y) = ((x + 23) * 256, (y + 3) * 256);
+                p[0].x = (x + 23) * 256;
+                p[0].y = (y + 3) * 256;
             }
             let reach = [4, 64][round / 8 % 2];
             let rect = Rect::new(x, y, random.i32(1..=reach), random.i32(1..=reach)).intersect(Rect::new(0, 0, 64, 64));

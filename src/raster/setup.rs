@@ -63,7 +63,8 @@ impl Triangles {
     pub fn shape(&self, lane: usize) -> Shape<3> {
         let of = |words: &Words| words.0[lane] as i32;
         let edge = |[dx, dy, offset]: &[Words; 3]| HalfPlane { dx: of(dx), dy: of(dy), offset: of(offset) };
-        let ([a, b, c], [x0, y0, x1, y1]) = (&self.edges, &self.rect);
+        let [a, b, c] = &self.edges;
+        let [x0, y0, x1, y1] = &self.rect;
         Shape { edges: [edge(a), edge(b), edge(c)], rect: Rect { x0: of(x0), y0: of(y0), x1: of(x1), y1: of(y1) } }
     }
 
@@ -87,12 +88,16 @@ pub fn set_up<S: Isa>(
 ) {
     align_spills();
     let zero = F::splat(s, 0.0);
-    let (mut x, mut y, mut z, mut q) = ([I::splat(s, 0); 3], [I::splat(s, 0); 3], [zero; 3], [zero; 3]);
+    let mut x = [I::splat(s, 0); 3];
+    let mut y = [I::splat(s, 0); 3];
+    let mut z = [zero; 3];
+    let mut q = [zero; 3];
     for i in 0..3 {
         let [across, up, depth, inverse] = columns!(s, |lane| corners[lane][i]);
         x[i] = (across.bitcast::<I<S>>() >> 8) - (area.x0 * SUBPIXELS + SUBPIXELS / 2);
         y[i] = (up.bitcast::<I<S>>() >> 8) - (area.y0 * SUBPIXELS + SUBPIXELS / 2);
-        (z[i], q[i]) = (depth, inverse);
+        z[i] = depth;
+        q[i] = inverse;
     }
 
     let (dx1, dy1): (F<S>, F<S>) = ((x[1] - x[0]).to_float(), (y[1] - y[0]).to_float());
@@ -102,7 +107,8 @@ pub fn set_up<S: Isa>(
     let scale = twice.simd_gt(0.0).select(F::splat(s, SUBPIXELS as f32) / twice, zero);
     let from =
         [x[0].to_float::<F<S>>() * (-1.0 / SUBPIXELS as f32), y[0].to_float::<F<S>>() * (-1.0 / SUBPIXELS as f32)];
-    let (second, third) = ([dy2 * scale, -dx2 * scale], [-dy1 * scale, dx1 * scale]);
+    let second = [dy2 * scale, -dx2 * scale];
+    let third = [-dy1 * scale, dx1 * scale];
     let Planes { weights: [to_second, to_third, divisor], depth, .. } = planes;
     store_plane(zero, [second[0] * q[1], second[1] * q[1]], from, to_second, first);
     store_plane(zero, [third[0] * q[2], third[1] * q[2]], from, to_third, first);
@@ -115,19 +121,24 @@ pub fn set_up<S: Isa>(
     let (y0, y1) = ((y[0].min(y[1]).min(y[2]) + 255) >> 8, (y[0].max(y[1]).max(y[2]) + 255) >> 8);
     let modest = (x1 - x0).max(y1 - y0).simd_le(MODEST);
     let (x0, y0) = (x0.max(0), y0.max(0));
-    let (columns, rows) = ((x1.min(area.width() as i32) - x0).max(0), (y1.min(area.height() as i32) - y0).max(0));
+    let columns = (x1.min(area.width() as i32) - x0).max(0);
+    let rows = (y1.min(area.height() as i32) - y0).max(0);
     out.tiny = (modest & columns.max(rows).simd_le(4)).to_bitmask() as u16;
     out.modest = modest.to_bitmask() as u16;
     if out.modest == 0 {
         return;
     }
     out.rect = [Words::of(x0), Words::of(y0), Words::of(x0 + columns), Words::of(y0 + rows)];
-    let (mut values, mut across, mut up) = (x, x, x);
+    let mut values = x;
+    let mut across = x;
+    let mut up = x;
     for i in 0..3 {
         let (a, b) = (y[i] - y[(i + 1) % 3], x[(i + 1) % 3] - x[i]);
         // -1 for a right or top edge.
         let side = ((a << 15) + b - 1) >> 31;
-        (values[i], across[i], up[i]) = ((a * ((x0 << 8) - x[i]) + b * ((y0 << 8) - y[i]) + side) >> 8, a, b);
+        values[i] = (a * ((x0 << 8) - x[i]) + b * ((y0 << 8) - y[i]) + side) >> 8;
+        across[i] = a;
+        up[i] = b;
         out.edges[i] = [Words::of(a), Words::of(b), Words::of(values[i] - a * x0 - b * y0)];
     }
     if out.tiny == 0 {
@@ -155,7 +166,8 @@ pub fn set_up<S: Isa>(
 /// An entry of [`Triangles::spans`], from the masks of `block` and of the one to its right.
 #[inline(always)]
 fn pair<S: Isa>(left: I<S>, right: I<S>, block: I<S>) -> [Words; 2] {
-    let (no_left, no_right) = (left.simd_eq(0), right.simd_eq(0).to_vector());
+    let no_left = left.simd_eq(0);
+    let no_right = right.simd_eq(0).to_vector();
     let blocks = (block - no_left.to_vector()) & 0xff | (block + 1) << 8;
     [
         Words::of(no_left.select(right, left | right << 16)),

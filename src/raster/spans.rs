@@ -33,13 +33,15 @@ impl SpanList {
         fn from<T>(all: &mut [T; CAPACITY + ROOM], at: usize) -> &mut [T; ROOM] {
             all[at.min(CAPACITY)..].first_chunk_mut().expect("the arrays are that much longer")
         }
-        let (masks, blocks) = (from(&mut self.masks, at), from(&mut self.blocks, at));
+        let masks = from(&mut self.masks, at);
+        let blocks = from(&mut self.blocks, at);
         Room { masks, blocks, primitives: from(&mut self.primitives, at), primitive }
     }
 
     #[inline(always)]
     pub fn get(&mut self, range: Range<usize>) -> Spans<'_> {
-        let (blocks, primitives) = (&self.blocks[range.start..=range.end], &self.primitives[range.start..=range.end]);
+        let blocks = &self.blocks[range.start..=range.end];
+        let primitives = &self.primitives[range.start..=range.end];
         Spans { masks: &mut self.masks[range], blocks, primitives }
     }
 
@@ -76,7 +78,8 @@ impl SpanList {
     pub fn compact(&mut self, range: Range<usize>) -> usize {
         let (mut from, mut to) = (range.start, range.start);
         while from < range.end {
-            let ((&masks, &blocks, &primitives), count) = (self.batch(from), BATCH.min(range.end - from));
+            let (&masks, &blocks, &primitives) = self.batch(from);
+            let count = BATCH.min(range.end - from);
             let (any, all) =
                 masks.iter().fold((false, true), |(any, all), &mask| (any | (mask != 0), all & (mask != 0)));
             if all && (count == BATCH || to == from) {
@@ -88,7 +91,9 @@ impl SpanList {
                 to += count;
             } else if any {
                 for i in 0..count {
-                    (self.masks[to], self.blocks[to], self.primitives[to]) = (masks[i], blocks[i], primitives[i]);
+                    self.masks[to] = masks[i];
+                    self.blocks[to] = blocks[i];
+                    self.primitives[to] = primitives[i];
                     to += usize::from(masks[i] != 0);
                 }
             }
@@ -106,7 +111,8 @@ impl Room<'_> {
         let mut count = 0;
         self.primitives[..4].fill(self.primitive);
         for (mask, step) in [(left, 0), (right, 1), (left >> 16, 16), (right >> 16, 17)] {
-            (self.masks[count], self.blocks[count]) = (mask as u16, block.wrapping_add(step));
+            self.masks[count] = mask as u16;
+            self.blocks[count] = block.wrapping_add(step);
             count += usize::from(mask as u16 != 0);
         }
         count
@@ -131,7 +137,8 @@ impl Room<'_> {
 
 /// Each number as itself.
 static BLOCKS: [u8; 256 + 16] = {
-    let (mut numbers, mut i) = ([0; 256 + 16], 0);
+    let mut numbers = [0; 256 + 16];
+    let mut i = 0;
     while i < numbers.len() {
         numbers[i] = i as u8;
         i += 1;

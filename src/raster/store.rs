@@ -59,7 +59,9 @@ impl Store {
 
     pub fn new(vertices: &Range<u32>, width: usize) -> Store {
         let chunks = Store::chunks(vertices);
-        let (mut states, mut cells, len) = (Vec::new(), Vec::new(), Store::bytes(vertices, width) / size_of::<Vec4>());
+        let mut states = Vec::new();
+        let mut cells = Vec::new();
+        let len = Store::bytes(vertices, width) / size_of::<Vec4>();
         reserve(&mut cells, len);
         // SAFETY: the room was just reserved, and the cells may be uninitialised.
         unsafe { cells.set_len(len) };
@@ -155,10 +157,12 @@ mod tests {
 
     #[test]
     fn threads_compute_each_chunk_once() {
-        let (store, computed) = (Store::new(&(100..5000), 1), AtomicUsize::new(0));
+        let store = Store::new(&(100..5000), 1);
+        let computed = AtomicUsize::new(0);
         std::thread::scope(|scope| {
             for start in [100, 700, 1500] {
-                let (store, computed) = (&store, &computed);
+                let store = &store;
+                let computed = &computed;
                 scope.spawn(move || {
                     let values = store.fill(&(start..5000), &mut |first, out| {
                         computed.fetch_add(out.len(), Ordering::Relaxed);

@@ -57,20 +57,23 @@ impl<'a> Locks<'a> {
 
 /// Draws the tile with this number, counting along rows. Returns the number of fragments that were coloured.
 pub fn draw_tile<S: Isa>(s: S, scratch: &mut TileScratch, drawing: Drawing, number: usize) -> u64 {
-    let (TileScratch { pending, triangles, warm }, target) = (scratch, drawing.target);
+    let TileScratch { pending, triangles, warm } = scratch;
+    let target = drawing.target;
     let (column, row) = (number % target.width.div_ceil(TILE), number / target.width.div_ceil(TILE));
     let whole = Rect::new((column * TILE) as i32, (row * TILE) as i32, TILE as i32, TILE as i32);
     let place = Place {
         scene: drawing.bins,
         area: whole.intersect(Rect::new(0, 0, target.width as i32, target.height as i32)),
     };
-    let (mut locks, mut drawn) = (None, false);
+    let mut locks = None;
+    let mut drawn = false;
     let mut keeps_color = false;
     pending.discard();
     for (at, bins) in drawing.bins.iter().enumerate() {
         let mut rest = bins.binner.in_tile(number);
         while let Some(&first) = rest.first() {
-            let (primitive, mut taken) = (&bins.binner.primitives[first as usize], 1);
+            let primitive = &bins.binner.primitives[first as usize];
+            let mut taken = 1;
             let command =
                 (primitive.kind() == Kind::Command).then(|| &bins.binner.commands[primitive.vertices[0] as usize]);
             if let Some(Command::Op(rect, op)) = command {

@@ -24,7 +24,9 @@ pub(super) fn offset_units(slope: f32, offset: &PolygonOffset) -> f32 {
 
 /// The polygon offset of a triangle, as a window z.
 pub fn depth_offset(corners: &[Window; 3], offset: &PolygonOffset) -> f32 {
-    let ([a, b, c], [first, _, last], area) = (corners, edges(corners), signed_area(corners));
+    let [a, b, c] = corners;
+    let [first, _, last] = edges(corners);
+    let area = signed_area(corners);
     let scale = if area == 0 { 0.0 } else { DEPTH_MAX as f32 / area as f32 };
     let depth = last.gradient(scale * (b.z - a.z)) + first.gradient(scale * (c.z - a.z));
     offset_units(depth.slope(), offset) / DEPTH_MAX as f32
@@ -50,7 +52,8 @@ impl Binner {
     /// Adds a triangle of the current mesh that needs no more clipping. Bit `i` of `boundary` says that the edge
     /// from corner `i` to the next is one of the polygon's own.
     pub fn add_triangle(&mut self, mut vertices: [u32; 3], corners: [Window; 3], mut boundary: u8, back_facing: bool) {
-        let (style, area) = (self.style(), signed_area(&corners));
+        let style = self.style();
+        let area = signed_area(&corners);
         let (kind, margin) = if style.smooth_polygons { (Kind::SmoothTriangle, 1) } else { (Kind::Triangle, 0) };
         let rect = bounding_box(&corners, margin * SUBPIXELS).intersect(style.polygon_bounds);
         if area < 0 {

@@ -31,7 +31,8 @@ impl Found {
     #[inline(always)]
     fn alike<S: Isa>(&self, s: S, numbers: Range<usize>) -> usize {
         const EACH: usize = LANES / 2;
-        let (first, mut at) = (bytemuck::cast::<_, Words>([self.meshes[numbers.start]; EACH]).ints(s), numbers.start);
+        let first = bytemuck::cast::<_, Words>([self.meshes[numbers.start]; EACH]).ints(s);
+        let mut at = numbers.start;
         while at < numbers.end {
             let others = I::from_slice(s, bytemuck::cast_slice(&self.meshes[at..][..EACH])).simd_ne(first).to_bitmask();
             if others != 0 {
@@ -83,11 +84,14 @@ impl Style {
 /// Fills in all of `out` that `program` reads, for at most [`VARIED`] primitives.
 #[simd]
 pub fn read<S: Isa>(s: S, place: Place, program: &Program, found: &Found, numbers: Range<usize>, out: &mut Varyings) {
-    let (state, mut first) = (&program.state, 0);
+    let state = &program.state;
+    let mut first = 0;
     while first < numbers.len() {
         let number = numbers.start + first;
         let alike = &found.primitives[number..][..found.alike(s, number..numbers.end)];
-        let (bins, mesh, kind) = (&place.scene[found.meshes[number][0] as usize], alike[0].mesh(), alike[0].kind());
+        let bins = &place.scene[found.meshes[number][0] as usize];
+        let mesh = alike[0].mesh();
+        let kind = alike[0].kind();
         let style = bins.style_of(mesh);
         for which in usize::from(!program.reads_primary)..1 + usize::from(state.color_sum) {
             let (colors, step) = bins.stream(mesh, 1);
@@ -114,7 +118,8 @@ pub fn read<S: Isa>(s: S, place: Place, program: &Program, found: &Found, number
                 }
             }
         } else if style.coverage(kind) != Coverage::Full {
-            let (window, origin) = ((bins.window_of(mesh), 1), place.origin());
+            let window = (bins.window_of(mesh), 1);
+            let origin = place.origin();
             for (primitive, out) in alike.iter().zip(&mut out.coverage[slots.clone()]) {
                 let [a, b, c] = corners(window, primitive);
                 let [a, b, c] = [Window::load(a), Window::load(b), Window::load(c)];
@@ -150,7 +155,9 @@ fn read_colors<const A: usize, const B: usize, const C: usize>(
         let at = |corner: usize| {
             values[primitive.vertices[corner] as usize * 2 * step + usize::from(primitive.back_facing())]
         };
-        (*a, *b, *c) = (at(A), at(B), at(C));
+        *a = at(A);
+        *b = at(B);
+        *c = at(C);
     }
 }
 
@@ -171,6 +178,7 @@ fn read_coordinates<const A: usize, const B: usize, const C: usize>(
 #[inline(always)]
 fn set_coordinates([planar, rest]: &mut Coordinates, slot: usize, corners: [&Vec4; 3]) {
     for (corner, &[s, t, r, q]) in corners.into_iter().enumerate() {
-        (planar[corner][slot], rest[corner][slot]) = ([s, t], [r, q]);
+        planar[corner][slot] = [s, t];
+        rest[corner][slot] = [r, q];
     }
 }

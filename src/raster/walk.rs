@@ -34,7 +34,8 @@ struct Corners<'a> {
 impl<'a> Corners<'a> {
     #[inline(always)]
     fn of(bins: &'a Bins, triangle: &Primitive) -> Corners<'a> {
-        let (window, attributes) = (bins.window_of(triangle.mesh()), bins.attributes_of(triangle.mesh()));
+        let window = bins.window_of(triangle.mesh());
+        let attributes = bins.attributes_of(triangle.mesh());
         Corners { all: &bins.binner.primitives, group: triangle.group(), window, attributes }
     }
 
@@ -49,7 +50,8 @@ impl<'a> Corners<'a> {
                 return i;
             }
             let [a, b, c] = primitive.vertices.map(|vertex| vertex as usize);
-            (primitives[i], corners[i]) = (*primitive, [&window[a], &window[b], &window[c]]);
+            primitives[i] = *primitive;
+            corners[i] = [&window[a], &window[b], &window[c]];
             // What geometry wrote has left the cache, and its pieces are too short for the CPU's own prefetching.
             if i % 2 == 0 {
                 attributes.iter().for_each(|&(values, step)| prefetch(values.as_ptr().wrapping_add(c * step)));
@@ -63,7 +65,8 @@ impl<'a> Walk<'a, '_> {
     /// Begins the run that `primitive` belongs in. Returns its style, and the window positions of its mesh.
     #[inline(always)]
     fn open<S: Isa>(&mut self, s: S, primitive: &Primitive) -> (&'a Style, &'a [Vec4]) {
-        let (mesh, style) = (primitive.mesh(), self.bins.style_of(primitive.mesh()));
+        let mesh = primitive.mesh();
+        let style = self.bins.style_of(primitive.mesh());
         self.pending.open(
             s,
             self.place,
@@ -98,22 +101,28 @@ impl<'a> Walk<'a, '_> {
     /// Draws the triangles that `numbers` starts with, and returns how many those are.
     #[simd]
     pub fn triangles<S: Isa>(&mut self, s: S, numbers: &[u32], group: &mut Triangles) -> usize {
-        let (bins, area) = (self.bins, self.place.area);
+        let bins = self.bins;
+        let area = self.place.area;
         let first = &bins.binner.primitives[numbers[0] as usize];
-        let (mut style, mut mesh) = (self.open(s, first).0, Corners::of(bins, first));
+        let mut style = self.open(s, first).0;
+        let mut mesh = Corners::of(bins, first);
         let is_plain = |style: &Style| style.plain_polygons && style.polygon_bounds.contains(area);
-        let (mut plain, mut corners, mut taken) = (is_plain(style), [[&[0.0; 4]; 3]; LANES], 0);
+        let mut plain = is_plain(style);
+        let mut corners = [[&[0.0; 4]; 3]; LANES];
+        let mut taken = 0;
         while taken < numbers.len() {
             let base = self.pending.numbers(s, self.place, self.locks);
             let found = &mut *self.pending.found;
             // A bit for each lane that starts a mesh.
-            let (mut len, mut starts) = (0, 0u32);
+            let mut len = 0;
+            let mut starts = 0u32;
             loop {
                 found.set_mesh::<LANES>(base + len, self.at, mesh.group);
                 len += mesh.take(&numbers[taken + len..], &mut found.primitives[base + len..], &mut corners[len..]);
                 let next = numbers.get(taken + len).filter(|_| len < LANES).map(|&next| &mesh.all[next as usize]);
                 let Some(next) = next.filter(|next| next.kind().is_triangle()) else { break };
-                (mesh, starts) = (Corners::of(bins, next), starts | 1 << len);
+                mesh = Corners::of(bins, next);
+                starts = starts | 1 << len;
             }
             if len == 0 {
                 break;
@@ -125,7 +134,8 @@ impl<'a> Walk<'a, '_> {
             set_up(s, &corners, area, &mut self.pending.planes, base, group);
             let mut lane = 0;
             while lane < len.min(LANES) {
-                let (number, primitive) = (base + lane, self.pending.found.primitives[base + lane]);
+                let number = base + lane;
+                let primitive = self.pending.found.primitives[base + lane];
                 if starts >> lane & 1 != 0 {
                     style = self.open(s, &primitive).0;
                     plain = is_plain(style);
@@ -178,10 +188,12 @@ impl<'a> Walk<'a, '_> {
     /// Draws the lines or points that `numbers` starts with, as far as they have one mesh. Returns how many those are.
     #[simd]
     pub fn lines_or_points<S: Isa>(&mut self, s: S, numbers: &[u32]) -> usize {
-        let (primitives, origin) = (&self.bins.binner.primitives[..], self.place.origin());
+        let primitives = &self.bins.binner.primitives[..];
+        let origin = self.place.origin();
         let first = &primitives[numbers[0] as usize];
         let (style, window) = self.open(s, first);
-        let (state, mut taken) = (&*style.raster, 0);
+        let state = &*style.raster;
+        let mut taken = 0;
         let corner = |primitive: &Primitive, i: usize| Window::load(&window[primitive.vertices[i] as usize]);
         // Points and segments are often scattered, so ask early for each, and then for its vertex.
         let (colors, step) = self.bins.attributes_of(first.mesh())[0];
@@ -227,7 +239,8 @@ impl<'a> Walk<'a, '_> {
 
     #[simd]
     pub fn image<S: Isa>(&mut self, s: S, primitive: &Primitive, rect: Rect, pixels: &ImagePixels) {
-        let (mesh, style) = (primitive.mesh(), self.bins.style_of(primitive.mesh()));
+        let mesh = primitive.mesh();
+        let style = self.bins.style_of(primitive.mesh());
         let part = rect.intersect(style.bounds).intersect(self.place.area);
         if part.is_empty() {
             return;

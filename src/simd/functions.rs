@@ -31,7 +31,8 @@ pub fn store_rows<S: Isa>(s: S, columns: [F<S>; 4], out: &mut [Vec4], step: usiz
     let out = &mut out[..=15 * step];
     for (i, rows) in s.transpose(columns).into_iter().enumerate() {
         let (low, high) = rows.split();
-        let ((a, b), (c, d)) = (low.split(), high.split());
+        let (a, b) = low.split();
+        let (c, d) = high.split();
         out[i * step] = a.to_array();
         out[(i + 4) * step] = b.to_array();
         out[(i + 8) * step] = c.to_array();

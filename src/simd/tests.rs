@@ -10,7 +10,8 @@ use std::array::from_fn;
 #[simd]
 fn check_integer_operations<S: Isa>(s: S, random: &mut fastrand::Rng) {
     let [a, b]: [Words; 2] = from_fn(|_| Words(from_fn(|_| random.u32(..) >> (random.u32(..3) * 8))));
-    let (ha, hb) = (a.halves(s).to_array(), b.halves(s).to_array());
+    let ha = a.halves(s).to_array();
+    let hb = b.halves(s).to_array();
     let product = from_fn(|i| ((i32::from(ha[i]) * i32::from(hb[i]) + (1 << 14)) >> 15) as i16);
     assert_eq!(s.mul_fractions(a.halves(s), b.halves(s)).to_array(), product);
     assert_eq!(s.spread_low(a.halves(s)).to_array(), from_fn(|i| ha[i & !1]));
@@ -29,7 +30,8 @@ fn check_integer_operations<S: Isa>(s: S, random: &mut fastrand::Rng) {
 
     let kept = Vec::from_iter((0..16).filter(|lane| bits >> lane & 1 != 0).map(|lane| a.0[lane] as i32));
     assert_eq!(s.compress(bits, a.ints(s)).to_array(), from_fn(|i| kept.get(i).copied().unwrap_or(a.0[i] as i32)));
-    let (mut next, mut expanded) = (a.0.iter(), a);
+    let mut next = a.0.iter();
+    let mut expanded = a;
     (0..16).filter(|lane| bits >> lane & 1 != 0).for_each(|lane| expanded.0[lane] = *next.next().unwrap());
     assert_eq!(Words::of(s.expand(bits, a.ints(s))), expanded);
     assert_eq!(s.pick::<16>(&from_fn(|i| i as f32), b.ints(s)).to_array(), from_fn(|i| (b.0[i] % 16) as f32));
@@ -48,7 +50,8 @@ fn check_integer_operations<S: Isa>(s: S, random: &mut fastrand::Rng) {
     let mixed = unsafe { s.mix_pairs(a.0.as_ptr(), &offsets, weights.halves(s)) };
     for (odd, got) in mixed.into_iter().enumerate() {
         let want = from_fn(|i| {
-            let (at, weight) = (offsets.0[i / 2] as usize, weights.0[i / 2] as i32 & 0xffff);
+            let at = offsets.0[i / 2] as usize;
+            let weight = weights.0[i / 2] as i32 & 0xffff;
             -(byte(a.0[at], i, odd) * (128 - weight) + byte(a.0[at + 1], i, odd) * weight) as i16
         });
         assert_eq!(got.to_array(), want);
@@ -68,7 +71,8 @@ fn check_float_operations<S: Isa>(s: S, random: &mut fastrand::Rng) {
 
     let x = columns[0];
     assert_eq!(s.round_to_int(x).to_array(), from_fn(|i| x[i].round_ties_even() as i32));
-    let (power, logarithm) = (exp2(s, x), log2(x.abs()));
+    let power = exp2(s, x);
+    let logarithm = log2(x.abs());
     for i in 0..16 {
         assert!((power[i] / x[i].exp2() - 1.0).abs() < 4e-6, "exp2({}) = {}", x[i], power[i]);
         assert!((logarithm[i] - x[i].abs().log2()).abs() < 2e-5, "log2({}) = {}", x[i], logarithm[i]);

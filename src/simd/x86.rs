@@ -102,7 +102,8 @@ macro_rules! wide {
 
         #[inline(always)]
         fn rows_to_blocks(self, rows: I<Self>) -> H<Self> {
-            let (first, second) = (TRANSPOSE_BYTES.ints(self), MIDDLE_BYTES.ints(self));
+            let first = TRANSPOSE_BYTES.ints(self);
+            let second = MIDDLE_BYTES.ints(self);
             let pairs = each!($n x $ints => $ints as I<Self>, |rows, first| $bytes(rows, first));
             let pairs = exchange(pairs, 0x00f0_00f0, 4);
             each!($n x $ints => $ints as H<Self>, |pairs, second| $bytes(pairs, second))
@@ -133,7 +134,8 @@ macro_rules! wide {
 
         #[inline(always)]
         fn widen_bytes(self, pixels: I<Self>) -> [H<Self>; 2] {
-            let (even, odd) = (EVEN_BYTES.ints(self), ODD_BYTES.ints(self));
+            let even = EVEN_BYTES.ints(self);
+            let odd = ODD_BYTES.ints(self);
             let even = each!($n x $ints => $ints as H<Self>, |pixels, even| $bytes(pixels, even));
             let odd = each!($n x $ints => $ints as H<Self>, |pixels, odd| $bytes(pixels, odd));
             [(even.cast_unsigned() >> 1).cast_signed(), (odd.cast_unsigned() >> 1).cast_signed()]
@@ -143,7 +145,9 @@ macro_rules! wide {
         unsafe fn mix_pairs(self, texels: *const u32, offsets: &Words, weight: H<Self>) -> [H<Self>; 2] {
             // SAFETY: the caller promises the texels, and both levels include AVX2.
             let (a, b) = unsafe { (load_pairs(texels, offsets, 0), load_pairs(texels, offsets, 2)) };
-            let (a, b, order) = (a.ints(self), b.ints(self), opaque(&PAIR_BYTES).ints(self));
+            let a = a.ints(self);
+            let b = b.ints(self);
+            let order = opaque(&PAIR_BYTES).ints(self);
             let a = each!($n x $ints => $ints as I<Self>, |a, order| $bytes(a, order));
             let b = each!($n x $ints => $ints as I<Self>, |b, order| $bytes(b, order));
             let even = each!($n x $floats => $floats as I<Self>, |a, b| $shuffle::<0x88>(a, b));
@@ -355,10 +359,12 @@ impl Isa for Sse2 {
             let pair = unsafe { texels.add(offset as usize).cast::<u64>().read_unaligned() };
             pairs[lane / 2 % 2][lane / 4 * 2 + lane % 2] = pair;
         }
-        let (a, b) = (Words(bytemuck::cast(pairs[0])).ints(self), Words(bytemuck::cast(pairs[1])).ints(self));
+        let a = Words(bytemuck::cast(pairs[0])).ints(self);
+        let b = Words(bytemuck::cast(pairs[1])).ints(self);
         let left = each!(4 x __m128 => __m128 as H<Self>, |a, b| _mm_shuffle_ps::<0x88>(a, b)).cast_unsigned();
         let right = each!(4 x __m128 => __m128 as H<Self>, |a, b| _mm_shuffle_ps::<0xdd>(a, b)).cast_unsigned();
-        let (left_weight, right_weight) = (weight - (1 << TEXEL_BITS), -weight);
+        let left_weight = weight - (1 << TEXEL_BITS);
+        let right_weight = -weight;
         [
             (left & 0xff).cast_signed() * left_weight + (right & 0xff).cast_signed() * right_weight,
             (left >> 8).cast_signed() * left_weight + (right >> 8).cast_signed() * right_weight,

@@ -114,7 +114,8 @@ impl Segment {
             self.class = run.class();
             let left = (run.primitives() - remaining.skip) as usize;
             let count = left.min(remaining.count).min(SEGMENT - self.len);
-            let (corners, flags) = (&mut self.corners[self.len..][..count], &mut self.flags[self.len..][..count]);
+            let corners = &mut self.corners[self.len..][..count];
+            let flags = &mut self.flags[self.len..][..count];
             match remaining.indices {
                 _ if count == 0 => {}
                 Some(indices) => {
@@ -128,10 +129,12 @@ impl Segment {
                 }
                 None => decompose(run, remaining.skip, corners, flags, |element| run.first.wrapping_add(element)),
             }
-            (self.len, remaining.count) = (self.len + count, remaining.count - count);
+            self.len = self.len + count;
+            remaining.count = remaining.count - count;
             remaining.skip += count as u32;
             if count == left {
-                (remaining.runs, remaining.skip) = (&remaining.runs[1..], 0);
+                remaining.runs = &remaining.runs[1..];
+                remaining.skip = 0;
             }
         }
     }
@@ -139,12 +142,15 @@ impl Segment {
     /// Pads the corners, of which there are some, and finds their range.
     #[inline(always)]
     fn measure<S: Isa>(&mut self, s: S) {
-        let (last, padded) = (self.corners[self.len - 1], self.len.next_multiple_of(LANES));
+        let last = self.corners[self.len - 1];
+        let padded = self.len.next_multiple_of(LANES);
         self.corners[self.len..padded].fill(last);
-        let (mut least, mut greatest) = (I::splat(s, -1).cast_unsigned(), I::splat(s, 0).cast_unsigned());
+        let mut least = I::splat(s, -1).cast_unsigned();
+        let mut greatest = I::splat(s, 0).cast_unsigned();
         for corners in self.corners[..padded].as_flattened().as_chunks::<LANES>().0 {
             let corners = I::load_array_ref(s, bytemuck::cast_ref(corners)).cast_unsigned();
-            (least, greatest) = (least.min(corners), greatest.max(corners));
+            least = least.min(corners);
+            greatest = greatest.max(corners);
         }
         self.vertices = least.reduce_min()..greatest.reduce_max().wrapping_add(1);
     }
@@ -153,7 +159,8 @@ impl Segment {
     fn keep_within<S: Isa>(&mut self, s: S, vertices: &Range<u32>) {
         let mut kept = 0;
         for i in 0..self.len {
-            (self.corners[kept], self.flags[kept]) = (self.corners[i], self.flags[i]);
+            self.corners[kept] = self.corners[i];
+            self.flags[kept] = self.flags[i];
             kept += usize::from(self.corners[i].iter().all(|corner| vertices.contains(corner)));
         }
         self.len = kept;
@@ -171,14 +178,16 @@ fn decompose(run: &Run, first: u32, corners: &mut [[u32; 3]], flags: &mut [u8], 
         (|$i:ident| $elements:expr, $flags:expr) => {
             for ((corners, flags), $i) in corners.iter_mut().zip(flags).zip(first..) {
                 let [a, b, c] = $elements;
-                (*corners, *flags) = ([vertex(a), vertex(b), vertex(c)], $flags);
+                *corners = [vertex(a), vertex(b), vertex(c)];
+                *flags = $flags;
             }
         };
     }
     let at_start = |i: u32, bits: u8| if i == 0 { bits } else { 0 };
     // A quadrilateral is two triangles that both end in its last vertex.
     let half = |i: u32| if i.is_multiple_of(2) { 0b101 | RESET } else { 0b011 };
-    let (count, odd) = (run.count, |i: u32| i & 1);
+    let count = run.count;
+    let odd = |i: u32| i & 1;
     match run.topology {
         Topology::Points => each!(|i| [i; 3], 0),
         Topology::Lines => each!(|i| [2 * i, 2 * i + 1, 2 * i + 1], RESET),
@@ -188,11 +197,16 @@ fn decompose(run: &Run, first: u32, corners: &mut [[u32; 3]], flags: &mut [u8], 
         Topology::Triangles => each!(|i| [3 * i, 3 * i + 1, 3 * i + 2], BOUNDARY | RESET | FLAGGED),
         Topology::TriangleStrip if first.is_multiple_of(2) => {
             flags.fill(BOUNDARY | RESET);
-            let (mut a, mut b, mut next) = (vertex(first), vertex(first + 1), first + 2);
+            let mut a = vertex(first);
+            let mut b = vertex(first + 1);
+            let mut next = first + 2;
             let (pairs, rest) = corners.as_chunks_mut();
             for pair in pairs {
                 let (c, d) = (vertex(next), vertex(next + 1));
-                (*pair, a, b, next) = ([[a, b, c], [c, b, d]], c, d, next + 2);
+                *pair = [[a, b, c], [c, b, d]];
+                a = c;
+                b = d;
+                next = next + 2;
             }
             rest.iter_mut().for_each(|last| *last = [a, b, vertex(next)]);
         }
@@ -212,7 +226,9 @@ mod tests {
     use crate::simd::Level;
 
     fn assembled(topology: Topology, count: u32, indices: Option<&[u32]>, vertices: Range<u32>) -> Vec<[u32; 3]> {
-        let (runs, mut segment, mut all) = ([Run { topology, first: 0, count }], Segment::default(), Vec::new());
+        let runs = [Run { topology, first: 0, count }];
+        let mut segment = Segment::default();
+        let mut all = Vec::new();
         let mut remaining = Remaining { runs: &runs, indices, skip: 0, count: usize::MAX };
         while crate::with_simd!(Level::best(), s => segment.assemble(s, &mut remaining, &vertices)) {
             all.extend(

@@ -74,7 +74,9 @@ impl StaticArray {
     }
 
     fn empty(vertices: Range<u32>) -> StaticArray {
-        let (store, bounds, transformed) = (Arc::new(Store::new(&vertices, 1)), OnceLock::new(), Mutex::default());
+        let store = Arc::new(Store::new(&vertices, 1));
+        let bounds = OnceLock::new();
+        let transformed = Mutex::default();
         StaticArray { vertices, store, source: None, bounds, transformed, _charge: None }
     }
 
@@ -90,7 +92,8 @@ impl StaticArray {
     /// Whether all that has been decoded within `vertices` still equals the source.
     pub fn verify(&self, vertices: Range<u32>) -> bool {
         let Some(source) = &self.source else { return true };
-        let (vertices, mut fresh) = (intersect(&vertices, &self.vertices), [[0.0; 4]; CHUNK]);
+        let vertices = intersect(&vertices, &self.vertices);
+        let mut fresh = [[0.0; 4]; CHUNK];
         Store::chunks(&vertices).map(|chunk| intersect(&vertices_of(chunk), &vertices)).all(|part| {
             self.store.get(&part).is_none_or(|cached| {
                 source.decode(part.start, &mut fresh[..part.len()]);

@@ -49,7 +49,9 @@ pub fn capture(
     {
         return;
     }
-    let (attributes, mut slots, mut own) = (pipeline.attributes_of(stages(pipeline)), Vec::new(), Arena::default());
+    let attributes = pipeline.attributes_of(stages(pipeline));
+    let mut slots = Vec::new();
+    let mut own = Arena::default();
     Slot::record_all(geometry, attributes, &mut slots, Some(&mut own));
     let inputs = Inputs { attributes, slots: &slots, own: &own, vertices: geometry.vertices.clone() };
     let (runs, indices) = match geometry.elements {
@@ -93,7 +95,8 @@ struct Capture<'a> {
 impl Capture<'_> {
     /// Makes sure of the first `count` stages. In picking, few draws get further than the first.
     fn compute(&mut self, count: usize) {
-        let (work, vertices) = (self.work, &self.work.inputs.vertices);
+        let work = self.work;
+        let vertices = &self.work.inputs.vertices;
         for stage in stages(work.pipeline).take(count).skip(self.starts.len()) {
             let start = self.results.len();
             let out = self.results.grow(vertices.len().next_multiple_of(LANES).saturating_mul(stage.width()));
@@ -104,7 +107,8 @@ impl Capture<'_> {
 
     /// `places` count from the draw's first vertex.
     fn primitive(&mut self, class: Class, places: [usize; 3], outside: u32, bits: u8) {
-        let (work, resets_stipple) = (self.work, bits & flags::RESET != 0);
+        let work = self.work;
+        let resets_stipple = bits & flags::RESET != 0;
         let vertices = places.map(|place| work.inputs.vertices.start + place as u32);
         let clipper = Clipper::new(work, vertices);
         let outline = match class {
@@ -152,7 +156,8 @@ impl Capture<'_> {
 
     /// Gives vertex `number` of the current primitive its attributes.
     fn fill_in(&mut self, number: usize, corner: &Corner, places: [usize; 3], back: bool) {
-        let (pipeline, vertex) = (self.work.pipeline, &mut self.vertices[number]);
+        let pipeline = self.work.pipeline;
+        let vertex = &mut self.vertices[number];
         for (stage, &start) in stages(pipeline).zip(&self.starts) {
             let originals = |which: usize| places.map(|place| &self.results[start + place * stage.width() + which]);
             let color =

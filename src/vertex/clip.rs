@@ -70,7 +70,8 @@ impl Outline {
     /// Rounding can make a sliver cross a plane more than twice; the corners that do not fit then are as good as equal.
     fn push(&mut self, corner: Corner) {
         if let Some(place) = self.corners.get_mut(self.len) {
-            (*place, self.len) = (corner, self.len + 1);
+            *place = corner;
+            self.len = self.len + 1;
         }
     }
 }
@@ -92,7 +93,8 @@ impl<'a> Clipper<'a> {
 
     /// The distances of the three vertices inside each plane that `outside` names, and whether the user gave it.
     fn planes(&self, outside: u32) -> impl Iterator<Item = ([f64; 3], bool)> {
-        let (view, w) = (&self.work.pipeline.view, self.clip[3]);
+        let view = &self.work.pipeline.view;
+        let w = self.clip[3];
         let side = move |axis: usize, factor: f32, reach: f32| {
             (std::array::from_fn(|i| self.clip[axis][i] * f64::from(factor) + w[i] * f64::from(reach)), false)
         };
@@ -163,7 +165,8 @@ impl<'a> Clipper<'a> {
 
     /// Window x, y and z, and clip w.
     pub fn project(&self, corner: &Corner) -> Vec4 {
-        let ((scale, offset), w) = (self.work.pipeline.view.scale_and_offset(), corner.mix(&self.clip[3]));
+        let (scale, offset) = self.work.pipeline.view.scale_and_offset();
+        let w = corner.mix(&self.clip[3]);
         let to_window = |c: usize| corner.mix(&self.clip[c]) / w * f64::from(scale[c]) + f64::from(offset[c]);
         [to_window(0), to_window(1), to_window(2), w].map(|c| c as f32)
     }

@@ -72,7 +72,8 @@ impl Emitter<'_> {
     /// `survivors` is for triangles.
     #[simd]
     pub fn emit<S: Isa>(&mut self, s: S, survivors: &[Survivors; SEGMENT / LANES]) {
-        let (segment, window) = (self.segment, self.streams[0].1);
+        let segment = self.segment;
+        let window = self.streams[0].1;
         let load = |vertex: u32| Window::load(&window[vertex as usize]);
         let primitives = segment.corners[..segment.len].iter().zip(&segment.flags);
         match segment.class {
@@ -148,7 +149,8 @@ impl Emitter<'_> {
         let clipper = Clipper::new(self.work, self.absolute(vertices));
         let outline = clipper.line(outside);
         if !outline.is_empty() {
-            let (mesh, stored) = (self.binner.mesh, self.positions(&clipper, &outline, vertices));
+            let mesh = self.binner.mesh;
+            let stored = self.positions(&clipper, &outline, vertices);
             self.add_mesh(&outline, &stored, vertices);
             self.binner.add_line([0, 1, 1], [Window::load(&stored[0]), Window::load(&stored[1])], false, self.stipple);
             self.binner.mesh = mesh;
@@ -158,7 +160,8 @@ impl Emitter<'_> {
     /// A triangle that needs more than the plain path does.
     #[inline(never)]
     fn polygon(&mut self, vertices: [u32; 3], bits: u8) {
-        let (state, outlined) = (&*self.work.pipeline.raster, self.work.pipeline.reads_edge_flags());
+        let state = &*self.work.pipeline.raster;
+        let outlined = self.work.pipeline.reads_edge_flags();
         let corners = vertices.map(|vertex| Window::load(&self.streams[0].1[vertex as usize]));
         // Lines and points may reach beyond the viewport, so they are clipped exactly instead of to the guard band.
         let outside =
@@ -171,7 +174,8 @@ impl Emitter<'_> {
             let Some((back, mode)) = face(state, signed_area(&corners) as f64) else { return };
             if mode == PolygonMode::Fill || !state.polygon_offset.enabled[mode as usize] {
                 let sizes = vertices.map(|vertex| (mode == PolygonMode::Point).then(|| self.point_size(vertex)));
-                let (provoking, boundary) = (vertices[2], boundary.into());
+                let provoking = vertices[2];
+                let boundary = boundary.into();
                 let placed = Placed { vertices: &vertices, corners: &corners, provoking, boundary, sizes: &sizes };
                 return self.draw(&placed, back, mode);
             }
@@ -182,7 +186,8 @@ impl Emitter<'_> {
     /// Draws a triangle from new vertices: it is clipped, or its lines or points have a depth offset.
     #[inline(never)]
     fn clipped_polygon(&mut self, vertices: [u32; 3], outside: u32, boundary: u8) {
-        let (state, clipper) = (&*self.work.pipeline.raster, Clipper::new(self.work, self.absolute(vertices)));
+        let state = &*self.work.pipeline.raster;
+        let clipper = Clipper::new(self.work, self.absolute(vertices));
         let outline = clipper.polygon(outside, boundary);
         if outline.is_empty() {
             return;
@@ -202,7 +207,8 @@ impl Emitter<'_> {
             *size = corner.number().map(|number| self.point_size(vertices[number]));
         }
         let boundary = outline.iter().rev().fold(0, |bits, corner| bits << 1 | u32::from(corner.boundary));
-        let (mesh, numbers) = (self.binner.mesh, std::array::from_fn::<_, MAX_CORNERS, _>(|i| i as u32));
+        let mesh = self.binner.mesh;
+        let numbers = std::array::from_fn::<_, MAX_CORNERS, _>(|i| i as u32);
         self.add_mesh(&outline, &stored, vertices);
         self.draw(&Placed { vertices: &numbers, corners, provoking: 0, boundary, sizes: &sizes }, back, mode);
         self.binner.mesh = mesh;
@@ -253,14 +259,15 @@ impl Emitter<'_> {
 
     /// Starts a mesh whose vertices are the corners of `outline`.
     fn add_mesh(&mut self, outline: &Outline, positions: &[Vec4], vertices: [u32; 3]) {
-        let (flat, arena) = (self.work.pipeline.raster.flat, &mut self.binner.new_vertices);
+        let flat = self.work.pipeline.raster.flat;
+        let arena = &mut self.binner.new_vertices;
         let mut places = [(0, 0); STAGES];
         for (&(stage, values, step), place) in self.streams.iter().zip(&mut places) {
             let width = stage.width();
             *place = (arena.len() as u32, width as u32);
             for (i, value) in arena.grow(outline.len() * width).iter_mut().enumerate() {
-                let (corner, originals) =
-                    (&outline[i / width], vertices.map(|v| &values[v as usize * step + i % width]));
+                let corner = &outline[i / width];
+                let originals = vertices.map(|v| &values[v as usize * step + i % width]);
                 *value = match stage {
                     Stage::Window => positions[i],
                     Stage::Color(_) if flat => *originals[2],
@@ -274,7 +281,8 @@ impl Emitter<'_> {
 }
 
 fn mix_packed(corner: &Corner, colors: [&Vec4; 3]) -> Vec4 {
-    let ([a, b, c], weights) = (colors.map(bytemuck::cast_ref::<_, [i16; 8]>), corner.weights.map(|w| w as f32));
+    let [a, b, c] = colors.map(bytemuck::cast_ref::<_, [i16; 8]>);
+    let weights = corner.weights.map(|w| w as f32);
     let mix = |i: usize| f32::from(a[i]) * weights[0] + f32::from(b[i]) * weights[1] + f32::from(c[i]) * weights[2];
     bytemuck::cast(std::array::from_fn::<i16, 8, _>(|i| (mix(i) + 0.5) as i16))
 }

@@ -27,7 +27,8 @@ impl Slot {
         slots: &mut Vec<Slot>,
         mut own: Option<&mut Arena<Vec4>>,
     ) {
-        let (first, vertices) = (slots.len(), &geometry.vertices);
+        let first = slots.len();
+        let vertices = &geometry.vertices;
         attributes.iter().for_each(|attribute| push(slots, Slot::Constant(geometry.current[attribute.index()])));
         for (attribute, input) in geometry.arrays.iter().filter(|(attribute, _)| attributes.contains(*attribute)) {
             let decode = |from: u32, out: &mut [Vec4]| match *input {

@@ -84,7 +84,8 @@ pub fn light<S: Isa>(
     out: &mut [Vec4],
 ) {
     align_spills();
-    let (inputs, index_mode) = (work.inputs, work.pipeline.fragment.state.index_mode);
+    let inputs = work.inputs;
+    let index_mode = work.pipeline.fragment.state.index_mode;
     let mut prepared = [Prepared::default(); LIGHTS];
     for (prepared, light) in prepared.iter_mut().zip(&lighting.lights) {
         *prepared = Prepared::new(light);
@@ -97,14 +98,16 @@ pub fn light<S: Isa>(
         }
     }
     let positions = lighting.reads_position().then(|| inputs.column(Attribute::POSITION, vertices));
-    let (normals, modelview) = (inputs.column(Attribute::NORMAL, vertices), work.modelview.transpose().0);
+    let normals = inputs.column(Attribute::NORMAL, vertices);
+    let modelview = work.modelview.transpose().0;
     let to_eye = NormalTransform::new(work.modelview, work.pipeline.normal_scale);
     let separate = lighting.separate_specular && format != ColorFormat::Primary;
 
     let zero = F::splat(s, 0.0);
     for (group, out) in out.chunks_exact_mut(LANES * Stage::Color(format).width()).enumerate() {
         let at = group * LANES;
-        let (mut normal, mut eye) = (to_eye.apply(s, normals.load(s, at)), [zero; 3]);
+        let mut normal = to_eye.apply(s, normals.load(s, at));
+        let mut eye = [zero; 3];
         if let Some(positions) = &positions {
             // Section 2.14.1 divides by w. Mesa does not, and programs were tuned on it.
             let [x, y, z, _] = transform(&positions.load(s, at), &modelview);
@@ -119,7 +122,9 @@ pub fn light<S: Isa>(
             if index_mode {
                 colors[0] = [index_color(lit_index(&received, indexes)); 4];
             } else {
-                let (ambient, diffuse, emission) = (ambient.load(s, at), diffuse.load(s, at), emission.load(s, at));
+                let ambient = ambient.load(s, at);
+                let diffuse = diffuse.load(s, at);
+                let emission = emission.load(s, at);
                 colors[0][3] = diffuse[3];
                 for c in 0..3 {
                     colors[0][c] =
@@ -154,10 +159,12 @@ fn receive<S: Isa>(
     let zero = F::splat(s, 0.0);
     let mut sum = Received { ambient: splat3(s, &lighting.ambient), diffuse: [zero; 3], specular: [zero; 3] };
     for (light, prepared) in lighting.lights.iter().zip(prepared) {
-        let (mut towards, mut strength) = (splat3(s, &prepared.place), F::splat(s, 1.0));
+        let mut towards = splat3(s, &prepared.place);
+        let mut strength = F::splat(s, 1.0);
         if prepared.positional {
             towards = [towards[0] - eye[0], towards[1] - eye[1], towards[2] - eye[2]];
-            let (square, inverse) = (dot3(towards, towards), inverse_length(s, towards));
+            let square = dot3(towards, towards);
+            let inverse = inverse_length(s, towards);
             towards = scale3(towards, inverse);
             if prepared.attenuated {
                 let [constant, linear, quadratic] = light.attenuation;
@@ -203,7 +210,8 @@ fn receive<S: Isa>(
 #[inline(always)]
 fn lit_index<S: Isa>(received: &Received<S>, [ambient, diffuse, specular]: [F<S>; 3]) -> F<S> {
     let weights = splat3(ambient.simd, &[0.30, 0.59, 0.11]);
-    let (scattered, reflected) = (dot3(received.diffuse, weights), dot3(received.specular, weights).min(1.0));
+    let scattered = dot3(received.diffuse, weights);
+    let reflected = dot3(received.specular, weights).min(1.0);
     let index = ambient + (scattered - scattered * reflected) * (diffuse - ambient) + reflected * (specular - ambient);
     index.min(specular)
 }

@@ -39,7 +39,8 @@ struct Results<'a> {
 impl Processor {
     /// Adds the visible primitives of `draw` to `bins`.
     pub fn process<S: Isa>(&mut self, s: S, draws: &Draws, draw: &Draw, bins: &mut Bins) {
-        let (pipeline, inputs) = (&*draws.pipelines[draw.pipeline], draws.inputs(draw));
+        let pipeline = &*draws.pipelines[draw.pipeline];
+        let inputs = draws.inputs(draw);
         let Bins { vertices: arena, binner } = bins;
         if !binner.set_style(&pipeline.raster, &pipeline.fragment, pipeline.view.viewport) {
             return;
@@ -47,7 +48,9 @@ impl Processor {
         let work = Work { pipeline, modelview: &draw.modelview, inputs: &inputs };
         let mut results =
             Results { work, stores: &draws.stores[draw.stores.clone()], local: [None; STAGES], transformed: 0 };
-        let (mut remaining, segment, mut stipple) = (draws.primitives(draw), &mut self.segment, 0);
+        let mut remaining = draws.primitives(draw);
+        let segment = &mut self.segment;
+        let mut stipple = 0;
         let before = (arena.len(), binner.primitives());
         while segment.assemble(s, &mut remaining, &draw.vertices) {
             let vertices = &segment.vertices;
@@ -69,7 +72,8 @@ impl Processor {
                 streams[number] = Some(results.stream(s, (number, stage), vertices, arena));
             }
             binner.add_mesh(streams.iter().map_while(Option::clone));
-            let (mut views, mut count) = ([(Stage::Window, &[][..], 0); STAGES], 0);
+            let mut views = [(Stage::Window, &[][..], 0); STAGES];
+            let mut count = 0;
             for (stage, stream) in pipeline.stages().zip(streams.iter().flatten()) {
                 let (values, step) = stream.values(arena);
                 (views[count], count) = ((stage, values, step), count + 1);
@@ -92,7 +96,8 @@ impl Results<'_> {
         vertices: &Range<u32>,
         arena: &mut Arena<Vec4>,
     ) -> Stream {
-        let (work, all) = (self.work, &self.work.inputs.vertices);
+        let work = self.work;
+        let all = &self.work.inputs.vertices;
         if let Some(Some(store)) = self.stores.get(number) {
             return Stream::Shared(Filled::new(store, vertices.clone(), &mut |first, out| {
                 let chunks = first..first.saturating_add((out.len() / stage.width()) as u32);
@@ -111,7 +116,8 @@ impl Results<'_> {
                     return Stream::Shared(array.share(vertices.clone()));
                 }
                 let uniform = stage != Stage::Window && work.inputs.are_constant(stage.attributes(work.pipeline));
-                let (start, range) = (arena.len(), if uniform { all.start..all.start + 1 } else { all.clone() });
+                let start = arena.len();
+                let range = if uniform { all.start..all.start + 1 } else { all.clone() };
                 stage.compute(s, work, &range, arena.grow(range.len().next_multiple_of(LANES) * stage.width()));
                 arena.truncate(start + range.len() * stage.width());
                 self.transformed += if stage == Stage::Window { range.len() as u64 } else { 0 };

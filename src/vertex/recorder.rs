@@ -52,7 +52,8 @@ impl Recorder {
             Elements::Borrowed { runs, indices } => (runs, indices),
             Elements::Shared(shared) => (&shared.runs[..], shared.indices.as_deref()),
         };
-        let (vertices, attributes) = (geometry.vertices.clone(), pipeline.attributes());
+        let vertices = geometry.vertices.clone();
+        let attributes = pipeline.attributes();
         let primitives = runs.iter().fold(0usize, |sum, run| sum.saturating_add(run.primitives() as usize));
         if primitives == 0 || vertices.is_empty() {
             return;
@@ -82,7 +83,8 @@ impl Recorder {
         }
 
         let draws = batches.draws();
-        (draw.pipeline, draw.first_slot) = (draws.add_pipeline(pipeline), draws.slots.len());
+        draw.pipeline = draws.add_pipeline(pipeline);
+        draw.first_slot = draws.slots.len();
         Slot::record_all(geometry, attributes, &mut draws.slots, Some(&mut draws.values));
         self.find_cached(pipeline, modelview, &draws.inputs(&draw));
         draw.stores = append(&mut draws.stores, self.stores.drain(..));
@@ -117,9 +119,12 @@ impl Recorder {
         }
         let per_primitive = values.div_ceil(draw.primitives);
 
-        let (mut run, mut skip, mut left) = (0, 0, draw.primitives);
+        let mut run = 0;
+        let mut skip = 0;
+        let mut left = draw.primitives;
         while left > 0 {
-            let (primitives, draws) = (left.min(batches.piece()), batches.draws());
+            let primitives = left.min(batches.piece());
+            let draws = batches.draws();
             let piece = Draw {
                 pipeline: draws.add_pipeline(pipeline),
                 first_slot: append(&mut draws.slots, slots.iter().cloned()).start,
@@ -131,9 +136,11 @@ impl Recorder {
                 ..draw.clone()
             };
             batches.add(piece, primitives, primitives.saturating_mul(per_primitive));
-            (skip, left) = (skip + primitives, left - primitives);
+            skip = skip + primitives;
+            left = left - primitives;
             while left > 0 && skip >= shared.runs[run].primitives() as usize {
-                (skip, run) = (skip - shared.runs[run].primitives() as usize, run + 1);
+                skip = skip - shared.runs[run].primitives() as usize;
+                run = run + 1;
             }
         }
         slots.clear();

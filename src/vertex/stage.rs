@@ -88,7 +88,8 @@ impl Stage {
     }
 
     pub fn attributes(self, pipeline: &Pipeline) -> AttributeSet {
-        let (mut set, index_mode) = (AttributeSet::default(), pipeline.fragment.state.index_mode);
+        let mut set = AttributeSet::default();
+        let index_mode = pipeline.fragment.state.index_mode;
         let mut need = |attribute, needed: bool| set.0 |= u32::from(needed) << Attribute::index(attribute);
         match (self, &pipeline.lighting) {
             (Stage::Window, _) => need(Attribute::POSITION, true),
@@ -123,7 +124,8 @@ impl Stage {
     }
 
     pub fn recipe(self, pipeline: &Pipeline, &modelview: &Mat4) -> Recipe {
-        let (index_mode, normal_scale) = (pipeline.fragment.state.index_mode, pipeline.normal_scale);
+        let index_mode = pipeline.fragment.state.index_mode;
+        let normal_scale = pipeline.normal_scale;
         match (self, &pipeline.lighting) {
             (Stage::Window, _) => Recipe::Window(pipeline.view.clone(), modelview),
             (Stage::Color(_), None) => Recipe::Unlit { index_mode },

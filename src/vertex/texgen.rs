@@ -14,19 +14,23 @@ pub fn generate<S: Isa>(s: S, work: Work, unit: &TexCoords, vertices: &Range<u32
     align_spills();
     let column = |attribute, read: bool| if read { work.inputs.column(attribute, vertices) } else { Column::UNUSED };
     let given = column(Attribute::texture(unit.unit), unit.generate.contains(&None));
-    let (positions, reflects) = (column(Attribute::POSITION, unit.generates()), unit.uses_normal());
+    let positions = column(Attribute::POSITION, unit.generates());
+    let reflects = unit.uses_normal();
     let normals = column(Attribute::NORMAL, reflects);
     let to_eye = NormalTransform::new(work.modelview, work.pipeline.normal_scale);
-    let (modelview, matrix) =
-        (work.modelview.transpose().0, (unit.matrix != Mat4::IDENTITY).then(|| unit.matrix.transpose()));
+    let modelview = work.modelview.transpose().0;
+    let matrix = (unit.matrix != Mat4::IDENTITY).then(|| unit.matrix.transpose());
     let modes = unit.generate.map(|mode| match mode {
         Some(TexGen::EyeLinear(plane)) => Some(TexGen::ObjectLinear(work.modelview.transform_plane(plane))),
         mode => mode,
     });
     for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
-        let (mut coordinates, position) = (given.load(s, group * LANES), positions.load(s, group * LANES));
+        let mut coordinates = given.load(s, group * LANES);
+        let position = positions.load(s, group * LANES);
         let zero = F::splat(s, 0.0);
-        let (mut normal, mut reflection, mut sphere) = ([zero; 3], [zero; 3], zero);
+        let mut normal = [zero; 3];
+        let mut reflection = [zero; 3];
+        let mut sphere = zero;
         if reflects {
             normal = to_eye.apply(s, normals.load(s, group * LANES));
             let [x, y, z, _] = transform(&position, &modelview);

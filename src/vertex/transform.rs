@@ -12,7 +12,8 @@ use std::ops::Range;
 impl View {
     /// The factor and the offset that take each normalized device coordinate to the window.
     pub(super) fn scale_and_offset(&self) -> ([f32; 3], [f32; 3]) {
-        let (viewport, [near, far]) = (self.viewport, self.depth_range);
+        let viewport = self.viewport;
+        let [near, far] = self.depth_range;
         let scale = [viewport.width() as f32 / 2.0, viewport.height() as f32 / 2.0, (far - near) / 2.0];
         (scale, [viewport.x0 as f32 + scale[0], viewport.y0 as f32 + scale[1], (far + near) / 2.0])
     }
@@ -22,7 +23,8 @@ impl View {
         let rows = (self.projection * *modelview).transpose().0;
         (0..6).any(|side| {
             let sign = if side % 2 == 0 { 1.0 } else { -1.0 };
-            let (mut furthest, mut size) = (0.0, 0.0);
+            let mut furthest = 0.0;
+            let mut size = 0.0;
             for c in 0..4 {
                 let factor = rows[3][c] + sign * rows[side / 2][c];
                 furthest += factor * if factor > 0.0 { high[c] } else { low[c] };
@@ -39,13 +41,15 @@ impl View {
 pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
     align_spills();
     let view = &*work.pipeline.view;
-    let (rows, (scale, offset)) = ((view.projection * *work.modelview).transpose().0, view.scale_and_offset());
+    let rows = (view.projection * *work.modelview).transpose().0;
+    let (scale, offset) = view.scale_and_offset();
     let mut planes = [[0.0; 4]; CLIP_PLANES];
     for (plane, &eye) in planes.iter_mut().zip(&view.clip_planes) {
         *plane = work.modelview.transform_plane(eye);
     }
     let planes = &planes[..view.clip_planes.len()];
-    let (positions, steps) = (work.inputs.column(Attribute::POSITION, vertices), SUBPIXELS as f32);
+    let positions = work.inputs.column(Attribute::POSITION, vertices);
+    let steps = SUBPIXELS as f32;
     for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
         let position = positions.load(s, group * LANES);
         let [x, y, z, w] = transform(&position, &rows);
@@ -61,7 +65,8 @@ pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec
         for (bit, plane) in planes.iter().enumerate() {
             high |= dot_plane(&position, plane).simd_lt(0.0).to_vector() & (1 << bit);
         }
-        let (across, up) = (s.round_to_int(across) << 8 | low, s.round_to_int(up) << 8 | high);
+        let across = s.round_to_int(across) << 8 | low;
+        let up = s.round_to_int(up) << 8 | high;
         store_rows(s, [across.bitcast(), up.bitcast(), (z * q).mul_add(scale[2], offset[2]), q], out, 1);
     }
 }
@@ -75,7 +80,8 @@ fn sign_at<S: Isa>(distance: F<S>, bit: u32) -> I<S> {
 /// the plane of the eye, and programs were tuned on implementations that do.
 #[simd]
 pub fn eye_depth<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
-    let (positions, row) = (work.inputs.column(Attribute::POSITION, vertices), work.modelview.transpose().0[2]);
+    let positions = work.inputs.column(Attribute::POSITION, vertices);
+    let row = work.modelview.transpose().0[2];
     for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
         store_rows(s, [dot_plane(&positions.load(s, group * LANES), &row).abs(); 4], out, 1);
     }
@@ -98,7 +104,8 @@ impl NormalTransform {
         let mut factor = 1.0 / (x[0] * axes[0][0] + x[1] * axes[0][1] + x[2] * axes[0][2]);
         if !factor.is_normal() || !modelview.is_affine() {
             let rows = modelview.inverse().transpose().0;
-            (axes, factor) = ([0, 1, 2].map(|r| [rows[r][0], rows[r][1], rows[r][2]]), 1.0);
+            axes = [0, 1, 2].map(|r| [rows[r][0], rows[r][1], rows[r][2]]);
+            factor = 1.0;
         }
         if scale == NormalScale::Rescale {
             let [a, b, c] = axes[2].map(|c| c * factor);
@@ -109,7 +116,8 @@ impl NormalTransform {
 
     #[inline(always)]
     pub fn apply<S: Isa>(&self, s: S, [x, y, z, _]: [F<S>; 4]) -> [F<S>; 3] {
-        let ([a, b, c], mut normal) = (&self.axes, [x; 3]);
+        let [a, b, c] = &self.axes;
+        let mut normal = [x; 3];
         for i in 0..3 {
             normal[i] = z.mul_add(c[i], y.mul_add(b[i], x * a[i]));
         }

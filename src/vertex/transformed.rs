@@ -43,7 +43,8 @@ impl Transformed {
         if self.modelview == *modelview {
             self.moves = 0;
         } else {
-            (self.modelview, self.moves) = (*modelview, self.moves.saturating_add(1));
+            self.modelview = *modelview;
+            self.moves = self.moves.saturating_add(1);
         }
         if self.moves == MOVING + 1 {
             self.entries.clear();

@@ -41,7 +41,8 @@ impl Label {
     /// For a window of `height` pixels.
     pub fn new(frames_a_second: u32, height: usize) -> Label {
         let glyphs: Vec<u16> = format!("{frames_a_second} FPS").bytes().map(glyph).collect();
-        let (width, own_height) = ((4 * glyphs.len() + 1) * SCALE, 7 * SCALE as i32);
+        let width = (4 * glyphs.len() + 1) * SCALE;
+        let own_height = 7 * SCALE as i32;
         Label { glyphs, rect: Rect::new(0, height as i32 - own_height, width as i32, own_height) }
     }
 
@@ -52,7 +53,8 @@ impl Label {
         }
         let line = (y as i32 - self.rect.y0) as usize / SCALE;
         for (pixel, x) in pixels.iter_mut().zip(x..self.rect.width()) {
-            let (place, column) = (x / SCALE / 4, x / SCALE % 4);
+            let place = x / SCALE / 4;
+            let column = x / SCALE % 4;
             let lit = column > 0 && (1..6).contains(&line) && self.glyphs[place] >> (3 * line - column) & 1 != 0;
             *pixel = if lit { 0xFFFF_FFFF } else { 0xFF00_0000 };
         }
@@ -78,7 +80,8 @@ mod tests {
 
     #[test]
     fn the_reading_is_the_rate_of_the_frames() {
-        let (start, mut meter) = (Instant::now(), Meter::default());
+        let start = Instant::now();
+        let mut meter = Meter::default();
         let readings: Vec<u32> = (0..45).map(|frame| meter.tick(start + Duration::from_millis(25 * frame))).collect();
         assert_eq!([readings[19], readings[20], readings[44]], [0, 40, 40]);
     }

@@ -207,14 +207,17 @@ struct Exchange {
 
 impl Exchange {
     fn copy(&self, column: usize, row: usize, rect: Rect) -> Option<()> {
-        let (Memory { pixels, format, height, .. }, transfer) = (self.memory, Transfer::IDENTITY);
+        let Memory { pixels, format, height, .. } = self.memory;
+        let transfer = Transfer::IDENTITY;
         let layout = Layout::new(&Store::default(), format, [rect.width(), 1, 1])?;
-        let (row_bytes, pixel_bytes) = (layout.span().len(), layout.span().len() / rect.width());
+        let row_bytes = layout.span().len();
+        let pixel_bytes = layout.span().len() / rect.width();
         let source = ColorSource { swizzle: Swizzle::IDENTITY, sum_luminance: false };
         let kind = if format.components.is_color() { Unpacked::Color(Swizzle::IDENTITY) } else { Unpacked::Index };
         let packer = Packer::new(self.level, &layout, &transfer, source);
         let unpacker = self.load.then(|| Unpacker::new(self.level, &layout, &transfer, kind));
-        let (mut tile, line) = (self.plane.tile(column, row), &mut [0; TILE][..rect.width()]);
+        let mut tile = self.plane.tile(column, row);
+        let line = &mut [0; TILE][..rect.width()];
         for y in rect.y0 as usize..rect.y1 as usize {
             let number = if self.arrangement.y_up { y } else { height - 1 - y };
             let start = number.checked_mul(self.arrangement.row_length)?.checked_add(rect.x0 as usize)?;

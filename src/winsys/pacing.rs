@@ -40,7 +40,9 @@ mod tests {
 
     #[test]
     fn fast_frames_keep_the_period_and_a_slow_one_earns_no_credit() {
-        let (start, ms, mut pacer) = (Instant::now(), Duration::from_millis, Pacer::default());
+        let start = Instant::now();
+        let ms = Duration::from_millis;
+        let mut pacer = Pacer::default();
         let deadlines = [0, 3, 12, 70, 71].map(|now| pacer.deadline(start + ms(now), ms(10)) - start);
         assert_eq!(deadlines, [0, 10, 20, 70, 80].map(ms));
     }

@@ -204,7 +204,8 @@ impl Surface {
         let label = settings().show_fps.then(|| Label::new(state.meter.tick(Instant::now()), source.height()));
         let exact = delivery.as_ref().filter(|delivery| from_back && delivery.encoder.is_identity() && label.is_none());
         state.front_in_image = exact.map(|delivery| delivery.output.clone());
-        (state.front_drawn, state.front_on_server) = (false, false);
+        state.front_drawn = false;
+        state.front_on_server = false;
         let copy = (from_back && exact.is_none()).then_some(front);
         let level = renderer.options().level;
         state.queue(renderer, &source, Present::new(level, source.clone(), copy, delivery, label));
@@ -261,7 +262,8 @@ impl Surface {
 
     fn use_front(&self, access: Access, renderer: &mut Renderer) {
         let mut state = self.state.lock();
-        let (front, description) = (state.buffers.front.clone(), state.config.buffers);
+        let front = state.buffers.front.clone();
+        let description = state.config.buffers;
         if let Some(output) = state.front_in_image.take() {
             state.queue(renderer, &front, RestoreFront { output, front: front.clone() });
         }

@@ -40,7 +40,8 @@ fn random_calls_reach_every_command_and_cause_no_panic() {
         report(panic);
     }));
 
-    let (mut reach, mut failed) = (Reach::default(), Vec::new());
+    let mut reach = Reach::default();
+    let mut failed = Vec::new();
     for seed in seeds().unwrap_or(0..1000) {
         let mut input = [0; 3000];
         fastrand::Rng::with_seed(seed).fill(&mut input);

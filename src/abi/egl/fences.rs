@@ -30,7 +30,8 @@ pub extern "C" fn eglDestroySync(display: usize, sync: usize) -> Boolean {
 /// The commands before a fence were flushed when it was made, so the flags change nothing.
 pub extern "C" fn eglClientWaitSync(display: usize, sync: usize, _flags: i32, nanoseconds: u64) -> i32 {
     call_on(display, |session| {
-        let (fence, start) = (session.fences.get(sync)?, Instant::now());
+        let fence = session.fences.get(sync)?;
+        let start = Instant::now();
         if nanoseconds == FOREVER {
             fence.wait();
         }

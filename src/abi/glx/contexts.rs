@@ -86,7 +86,8 @@ pub extern "C" fn glXQueryContext(
 pub extern "C" fn glXCopyContext(display: NativeDisplay, source: usize, destination: usize, mask: c_ulong) {
     call(display, Request::CopyContext, |display| {
         let source_is_current = binding::handles(Api::Glx).context == source;
-        let (source, destination) = (find(display, source)?, find(display, destination)?);
+        let source = find(display, source)?;
+        let destination = find(display, destination)?;
         if source.config.screen != destination.config.screen {
             return Err(Error::Match);
         }
@@ -106,8 +107,8 @@ fn make_current(display: &Display, draw: Xid, read: Xid, context: usize) -> Resu
         [false, false, false] => {
             let slot = find(display, context)?;
             let config = slot.config;
-            let (draw, read) =
-                (display.drawable(draw as u32, Some(&config))?, display.drawable(read as u32, Some(&config))?);
+            let draw = display.drawable(draw as u32, Some(&config))?;
+            let read = display.drawable(read as u32, Some(&config))?;
             if [&draw, &read].iter().any(|drawable| drawable.config.buffers.index_mode != config.buffers.index_mode) {
                 return Err(Error::Match);
             }

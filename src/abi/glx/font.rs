@@ -28,8 +28,8 @@ pub extern "C" fn glXUseXFont(font: Xid, first: c_int, count: c_int, list_base: 
             let glyphs = font.glyphs(&Vec::from_iter(batch.iter().copied().filter_map(code)));
             let mut glyphs = glyphs.ok_or(Error::Alloc)?;
             for &offset in batch {
-                let (list, glyph) =
-                    (list_base.wrapping_add(offset) as u32, code(offset).and_then(|c| glyphs.remove(&c)));
+                let list = list_base.wrapping_add(offset) as u32;
+                let glyph = code(offset).and_then(|c| glyphs.remove(&c));
                 binding::with_context(|context| compile(context, list, glyph).map_err(|error| context.raise(error)));
             }
         }

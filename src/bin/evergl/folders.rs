@@ -46,7 +46,8 @@ impl Folders {
     pub fn loader_variables(&self) -> [(&'static str, OsString); 3] {
         let inherited = |name| std::env::var_os(name).filter(|value| !value.is_empty());
         let list = |items: [Option<OsString>; 3]| items.into_iter().flatten().collect::<Vec<_>>().join(":".as_ref());
-        let (lib, lib32) = (self.lib.clone().into(), self.lib32.clone().map(Into::into));
+        let lib = self.lib.clone().into();
+        let lib32 = self.lib32.clone().map(Into::into);
         [
             // Tracers and overlays that are already preloaded stay in front, where they can wrap the library.
             ("LD_PRELOAD", list([inherited("LD_PRELOAD"), Some(self.preload().into()), None])),

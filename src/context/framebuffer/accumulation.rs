@@ -41,7 +41,8 @@ struct UpdatePair {
 impl Merge for UpdatePair {
     #[inline(always)]
     fn merge(self, pair: u32, color: u32) -> u32 {
-        let (old, color) = (halves(pair), halves(color >> self.shift & 0x00FF_00FF));
+        let old = halves(pair);
+        let color = halves(color >> self.shift & 0x00FF_00FF);
         let low = round(old[0] * self.keep + color[0] * self.gain[0] + self.bias[0], -ONE, ONE);
         low & 0xFFFF | round(old[1] * self.keep + color[1] * self.gain[1] + self.bias[1], -ONE, ONE) << 16
     }
@@ -118,7 +119,9 @@ impl Context {
         require(matches!(operation, gl::ACCUM | gl::LOAD | gl::RETURN | gl::MULT | gl::ADD), Error::InvalidEnum)?;
         let reads = matches!(operation, gl::ACCUM | gl::LOAD);
         let mut source = self.read_planes(reads)?;
-        let (rect, level, drawn) = (self.drawable_area()?, self.queue.level(), self.draw_planes()?.clone());
+        let rect = self.drawable_area()?;
+        let level = self.queue.level();
+        let drawn = self.draw_planes()?.clone();
         let planes = drawn.accumulation.ok_or(Error::InvalidOperation)?;
         // GLX 1.3, section 3.3.7: drawing and reading must go to one drawable.
         require(source.accumulation.is_some_and(|read| Arc::ptr_eq(&read[0], &planes[0])), Error::InvalidOperation)?;
@@ -131,15 +134,18 @@ impl Context {
             gl::MULT => update.keep = value,
             gl::ADD => update.bias = [value * ONE; 4],
             gl::RETURN => {
-                let (scale, mask) = (value * 255.0 / ONE, self.color_mask_for_planes()?);
+                let scale = value * 255.0 / ONE;
+                let mask = self.color_mask_for_planes()?;
                 let operation = Return { level, planes: update.planes, colors: drawn.target.color, scale, mask };
                 self.renderer().tile_op(rect, Arc::new(operation), 0);
                 return Ok(());
             }
             _ => {
-                (update.keep, update.gain) = (f32::from(operation == gl::ACCUM), [value * ONE / 255.0; 4]);
+                update.keep = f32::from(operation == gl::ACCUM);
+                update.gain = [value * ONE / 255.0; 4];
                 if !source.alpha {
-                    (update.gain[3], update.bias[3]) = (0.0, value * ONE);
+                    update.gain[3] = 0.0;
+                    update.bias[3] = value * ONE;
                 }
             }
         }

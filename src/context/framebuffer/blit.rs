@@ -17,7 +17,8 @@ impl Context {
         require(matches!(filter, gl::NEAREST | gl::LINEAR), Error::InvalidEnum)?;
         require(filter == gl::NEAREST || mask & !gl::COLOR_BUFFER_BIT == 0, Error::InvalidOperation)?;
         let mut source = self.read_planes(mask & gl::COLOR_BUFFER_BIT != 0)?;
-        let (visible, drawn) = (self.drawable_area()?, self.draw_planes()?.clone());
+        let visible = self.drawable_area()?;
+        let drawn = self.draw_planes()?.clone();
 
         let axis = |axis: usize, size: usize, visible| {
             let [[from_start, from_end], [to_start, to_end]] =
@@ -28,7 +29,8 @@ impl Context {
         };
         let across = axis(0, source.target.width, visible.x0..visible.x1);
         let up = axis(1, source.target.height, visible.y0..visible.y1);
-        let (rect, area) = (Axis::rect(&across, &up), Rect::spanning(across.sources(), up.sources()));
+        let rect = Axis::rect(&across, &up);
+        let area = Rect::spanning(across.sources(), up.sources());
         if rect.is_empty() {
             return Ok(());
         }
@@ -76,7 +78,9 @@ fn filtered(
         };
         pair(0) >> 8 & 0x00FF_00FF | pair(8) & 0xFF00_FF00
     };
-    let (columns, rows, width) = (taps(across, plane.width()), taps(up, plane.height()), plane.width());
+    let columns = taps(across, plane.width());
+    let rows = taps(up, plane.height());
+    let width = plane.width();
     let mut pixels = zeroed(columns.len() * rows.len())?;
     for_each_band(workers, &mut pixels, (rows.len(), columns.len()), 4 * columns.len(), &|band, out| {
         let (mut low, mut high) = (vec![0; width], vec![0; width]);

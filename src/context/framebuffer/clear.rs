@@ -85,10 +85,12 @@ impl Context {
         if rect.is_empty() || !self.geometry.is_rendering() {
             return Ok(());
         }
-        let (values, color_mask) = (self.framebuffer.clear, self.color_mask_for_planes()?);
+        let values = self.framebuffer.clear;
+        let color_mask = self.color_mask_for_planes()?;
         let color =
             if self.index_mode { u32::from(values.index as i64 as u8) * 0x0101_0101 } else { pack_color(values.color) };
-        let (depth_mask, stencil_mask) = (self.depth.write, self.stencil.write_mask());
+        let depth_mask = self.depth.write;
+        let stencil_mask = self.stencil.write_mask();
         let target = &self.draw_planes()?.target;
         let clears = |bit: GLbitfield, possible: bool| mask & bit != 0 && possible;
         let clear = Clear {

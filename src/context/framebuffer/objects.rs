@@ -84,8 +84,9 @@ impl Framebuffer {
     pub fn description(&self) -> (Description, bool) {
         let images = self.snapshot().images().map(Option::unwrap_or_default);
         let color = images[..DEPTH].iter().find(|image| image.color);
-        let (alpha, depth, stencil) =
-            (color.is_some_and(|image| image.alpha), images[DEPTH].depth, images[STENCIL].stencil);
+        let alpha = color.is_some_and(|image| image.alpha);
+        let depth = images[DEPTH].depth;
+        let stencil = images[STENCIL].stencil;
         (Description { alpha, depth, stencil, ..Description::default() }, color.is_some())
     }
 }

@@ -40,7 +40,8 @@ pub fn merge_tile(tile: &mut Tile, other: Option<&Tile>, rect: Rect, how: impl M
         }
         return;
     }
-    let (mut pixels, mut others) = ([0; TILE], [0; TILE]);
+    let mut pixels = [0; TILE];
+    let mut others = [0; TILE];
     for y in rows {
         tile.read_row(x, y, &mut pixels[..width]);
         if let Some(other) = other {
@@ -63,7 +64,8 @@ struct Write {
 
 impl TileOp for Write {
     fn tile(&self, column: usize, row: usize, rect: Rect) {
-        let ((x, rows, width), mut tile) = (within_tile(rect), self.plane.tile(column, row));
+        let (x, rows, width) = within_tile(rect);
+        let mut tile = self.plane.tile(column, row);
         let start = (rect.y0 - self.rect.y0) as usize * self.rect.width() + (rect.x0 - self.rect.x0) as usize;
         let mut merged = [0; TILE];
         for (y, pixels) in rows.zip(self.pixels[start..].chunks(self.rect.width())) {

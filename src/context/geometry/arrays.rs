@@ -167,7 +167,10 @@ impl Array {
 /// The formats of `glInterleavedArrays`, in the order of their tokens: the number of texture coordinates, the colour's
 /// components, whether there is a normal, and the number of position coordinates (OpenGL 1.5, table 2.5).
 const INTERLEAVED: [(i32, (i32, GLenum), bool, i32); 14] = {
-    let (none, bytes, floats3, floats4) = ((0, gl::FLOAT), (4, gl::UNSIGNED_BYTE), (3, gl::FLOAT), (4, gl::FLOAT));
+    let none = (0, gl::FLOAT);
+    let bytes = (4, gl::UNSIGNED_BYTE);
+    let floats3 = (3, gl::FLOAT);
+    let floats4 = (4, gl::FLOAT);
     [
         (0, none, false, 2),
         (0, none, false, 3),
@@ -221,14 +224,16 @@ impl Context {
         pointer: ClientPtr,
     ) -> Result {
         let kind = Kind::of_cap(cap)?;
-        let (stride, count) = (gl::length(stride)?, gl::length(count)? as u32);
+        let stride = gl::length(stride)?;
+        let count = gl::length(count)? as u32;
         let component = if cap == gl::EDGE_FLAG_ARRAY { Boolean } else { COMPONENTS.parse(component)? };
         require(kind.components.contains(&component), Error::InvalidEnum)?;
         require(kind.sizes.contains(&size), Error::InvalidValue)?;
         self.check_array_storage(pointer)?;
         self.prepare_array_change()?;
 
-        let (index, buffer) = (self.array_attribute(kind).index(), self.geometry.buffers.array.clone());
+        let index = self.array_attribute(kind).index();
+        let buffer = self.geometry.buffers.array.clone();
         let format = Format { component, size: size as u8, normalized: kind.normalized };
         let serial = self.geometry.arrays.next_serial();
         self.geometry.arrays.set.arrays[index] =

@@ -65,11 +65,14 @@ impl Patch {
     fn sample_row(&self, bases: &[Basis], v: f32, out: &mut [Vec4], normals: &mut [Vec4]) {
         let [u_order, v_order] = self.order;
         let across = Basis::new(v_order, self.domain[1], v);
-        let (mut curve, mut v_slopes) = ([[0.0; 4]; MAX_ORDER], [[0.0; 4]; MAX_ORDER]);
+        let mut curve = [[0.0; 4]; MAX_ORDER];
+        let mut v_slopes = [[0.0; 4]; MAX_ORDER];
         for (i, points) in self.points.chunks_exact(v_order).enumerate() {
-            (curve[i], v_slopes[i]) = (combine(points, &across.values), combine(points, &across.slopes));
+            curve[i] = combine(points, &across.values);
+            v_slopes[i] = combine(points, &across.slopes);
         }
-        let (curve, v_slopes) = (&curve[..u_order], &v_slopes[..u_order]);
+        let curve = &curve[..u_order];
+        let v_slopes = &v_slopes[..u_order];
         for (at, along) in bases.iter().enumerate() {
             let point = combine(curve, &along.values);
             out[at] = from_fn(|i| if i < self.components { point[i] } else { DEFAULT[i] });
@@ -103,7 +106,8 @@ mod tests {
     #[test]
     fn a_patch_gives_its_points_and_unit_normals() {
         for w in [1.0, 2.0] {
-            let (mut out, mut normals) = ([[0.0; 4]; 2], [[0.0; 4]; 2]);
+            let mut out = [[0.0; 4]; 2];
+            let mut normals = [[0.0; 4]; 2];
             trough(w).sample(&[2.0, 3.0], &[0.25], &mut Vec::new(), &mut out, &mut normals);
             assert_eq!(out, [[0.0, 0.25 * w, 0.0, w], [0.5 * w, 0.25 * w, 0.25 * w, w]]);
             assert_eq!(normals[0], [0.0, 0.0, 1.0, 1.0]);
@@ -114,10 +118,12 @@ mod tests {
     #[test]
     fn a_point_has_the_same_bits_alone_as_in_a_wide_grid() {
         let (us, vs): (Vec<f32>, _) = ((0..150).map(|i| 2.0 + i as f32 / 75.0).collect(), [0.1, 0.7]);
-        let (mut grid, mut normals) = ([[0.0; 4]; 300], [[0.0; 4]; 300]);
+        let mut grid = [[0.0; 4]; 300];
+        let mut normals = [[0.0; 4]; 300];
         trough(3.0).sample(&us, &vs, &mut Vec::new(), &mut grid, &mut normals);
         for at in 0..300 {
-            let (mut point, mut normal) = ([[0.0; 4]], [[0.0; 4]]);
+            let mut point = [[0.0; 4]];
+            let mut normal = [[0.0; 4]];
             trough(3.0).sample(&[us[at % 150]], &[vs[at / 150]], &mut Vec::new(), &mut point, &mut normal);
             assert_eq!([point[0], normal[0]], [grid[at], normals[at]]);
         }

@@ -105,7 +105,9 @@ impl Store {
             (_, None) => self.bytes = Arc::new(crate::image::zeroed(size)?),
         }
         self.restless |= !matches!(usage, gl::STATIC_DRAW | gl::STATIC_READ | gl::STATIC_COPY);
-        (self.usage, self.access, self.mapping) = (usage, gl::READ_WRITE, None);
+        self.usage = usage;
+        self.access = gl::READ_WRITE;
+        self.mapping = None;
         Ok(())
     }
 
@@ -113,7 +115,8 @@ impl Store {
         self.restless |= !self.arrays.is_empty() || !self.indices.is_empty();
         self.arrays.clear();
         self.indices.clear();
-        (self.bytes_read, self.indices_held) = (0, 0);
+        self.bytes_read = 0;
+        self.indices_held = 0;
     }
 
     /// Counts a read of `bytes`, and tells whether what is derived from them should be kept.

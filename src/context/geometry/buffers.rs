@@ -115,7 +115,8 @@ impl Context {
             gl::READ_ONLY => store.bytes().as_ptr().expose_provenance(),
             _ => store.bytes_mut()?.as_mut_ptr().expose_provenance(),
         };
-        (store.access, store.mapping) = (access, Some(address));
+        store.access = access;
+        store.mapping = Some(address);
         Ok(address)
     }
 

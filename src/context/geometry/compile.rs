@@ -59,7 +59,8 @@ impl Compiler {
     fn unmake_block(&mut self) -> Result<Vec<Step>> {
         let mut steps = Vec::new();
         let Some((topology, start)) = self.block.take() else { return Ok(steps) };
-        let (batch, stored) = (&self.batch, self.batch.stored());
+        let batch = &self.batch;
+        let stored = self.batch.stored();
         steps.try_reserve_exact((batch.len() - start) * stored.len() + 2 * self.known.len() + 1)?;
         steps.push(Step::Begin(TOPOLOGIES.token(topology)));
         let constants = AttributeSet(self.known.0 & !stored.0);
@@ -85,7 +86,8 @@ impl Context {
     /// Called by `glNewList`.
     pub(in crate::context) fn start_list_geometry(&mut self) {
         let compiler = &mut self.geometry.compiler;
-        (compiler.known, compiler.block) = (AttributeSet::default(), None);
+        compiler.known = AttributeSet::default();
+        compiler.block = None;
         compiler.inherited.clear();
         compiler.steps.clear();
         compiler.batch.restart(&mut compiler.current, current::ALL);
@@ -196,7 +198,8 @@ impl Context {
     /// Compiles a vertex if that needs no more than a few stores, and it is not to be executed too.
     #[inline]
     pub fn try_compile_vertex(&mut self, position: Vec4) -> bool {
-        let (executes, compiler) = (self.executing(), &mut self.geometry.compiler);
+        let executes = self.executing();
+        let compiler = &mut self.geometry.compiler;
         !executes && compiler.is_in_block() && compiler.batch.try_push(&compiler.current, position)
     }
 

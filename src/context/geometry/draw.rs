@@ -66,7 +66,9 @@ impl Request {
     }
 
     fn add_range(&mut self, mode: GLenum, first: i32, count: i32) -> Result {
-        let (count, topology, first) = (gl::length(count)?, TOPOLOGIES.parse(mode)?, gl::length(first)?);
+        let count = gl::length(count)?;
+        let topology = TOPOLOGIES.parse(mode)?;
+        let first = gl::length(first)?;
         self.add_run(topology, first, count, first as u32..(first + count) as u32)
     }
 
@@ -343,7 +345,8 @@ impl Context {
         let (runs, indices) = request.parts();
         runs.iter().try_for_each(|run| {
             sink(self, run.topology, run.count as usize, given, &|attribute, done, out| {
-                let (source, first) = (&columns[given.rank(attribute)].source, run.first as usize + done);
+                let source = &columns[given.rank(attribute)].source;
+                let first = run.first as usize + done;
                 match indices {
                     Some(indices) => source.gather(&indices[first..], out),
                     None => source.decode(first as u32, out),

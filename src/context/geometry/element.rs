@@ -42,7 +42,8 @@ impl Context {
         if !self.geometry.elements.are_open() {
             self.open_elements()?;
         }
-        let (elements, current) = (&mut self.geometry.elements, &self.geometry.current);
+        let elements = &mut self.geometry.elements;
+        let current = &self.geometry.current;
         if elements.steady.contains(&index) && current.touched.is_empty() && elements.held.len() < MAX_HELD {
             elements.held.try_reserve(1)?;
             elements.held.push(index);
@@ -58,7 +59,8 @@ impl Context {
 
     #[inline(always)]
     pub fn try_array_element(&mut self, index: i32) -> bool {
-        let (elements, index) = (&mut self.geometry.elements, index as u32);
+        let elements = &mut self.geometry.elements;
+        let index = index as u32;
         if !elements.are_open() || index > i32::MAX as u32 {
             return false;
         }

@@ -193,7 +193,8 @@ impl Context {
     #[cold]
     #[inline(never)]
     fn try_changed_vertex(&mut self, x: f32, y: f32, z: f32, w: f32) -> bool {
-        let (immediate, current) = (&mut self.geometry.immediate, &mut self.geometry.current);
+        let immediate = &mut self.geometry.immediate;
+        let current = &mut self.geometry.current;
         if immediate.batch.len() >= immediate.batch.limit {
             return false;
         }

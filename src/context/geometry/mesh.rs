@@ -40,7 +40,8 @@ impl Mesh {
         let columns: Vec<&[Vec4]> = stored.iter().map(|attribute| batch.column(attribute)).collect();
         let breaks: Vec<usize> = inherited.iter().map(|inherited| inherited.1).collect();
         let sharing = share_vertices(&columns, &breaks)?;
-        let (mut arrays, mut partial) = (Vec::new(), Vec::new());
+        let mut arrays = Vec::new();
+        let mut partial = Vec::new();
         for (attribute, column) in stored.iter().zip(columns) {
             let unset = inherited.iter().find(|inherited| inherited.0 == attribute).map(|inherited| inherited.1);
             let from = unset.unwrap_or(0).min(column.len());
@@ -88,7 +89,8 @@ fn share_vertices(columns: &[&[Vec4]], breaks: &[usize]) -> Result<Option<Sharin
     }
     // Open addressing, at most half full. An entry is an old vertex plus one.
     let mut table: Vec<u32> = crate::image::zeroed((2 * count).next_power_of_two())?;
-    let (mut indices, mut originals) = (Vec::new(), Vec::new());
+    let mut indices = Vec::new();
+    let mut originals = Vec::new();
     indices.try_reserve_exact(count)?;
     originals.try_reserve_exact(count)?;
     let mut section = 0;

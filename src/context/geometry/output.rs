@@ -166,7 +166,8 @@ impl Context {
 
     /// gl: `RenderMode`
     pub fn render_mode(&mut self, mode: GLenum) -> Result<i32> {
-        let (mode, output) = (MODES.parse(mode)?, &self.geometry.output);
+        let mode = MODES.parse(mode)?;
+        let output = &self.geometry.output;
         require(mode != Mode::Select || output.selection.words.is_some(), Error::InvalidOperation)?;
         require(mode != Mode::Feedback || output.feedback.words.is_some(), Error::InvalidOperation)?;
         self.flush_vertices();

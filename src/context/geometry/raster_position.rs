@@ -39,7 +39,8 @@ impl Default for RasterPosition {
 impl Context {
     /// gl: `RasterPos{2,3,4}{s,i,f,d}{,v}`
     pub fn raster_pos(&mut self, position: Vec4) -> Result {
-        let (pipeline, data) = (self.capture_pipeline(), [position]);
+        let pipeline = self.capture_pipeline();
+        let data = [position];
         let arrays: Inputs = [(Attribute::POSITION, Input::Floats { data: &data, stride: 1 })].into_iter().collect();
         let runs = [Run { topology: Topology::Points, first: 0, count: 1 }];
         let elements = Elements::Borrowed { runs: &runs, indices: None };
@@ -59,7 +60,8 @@ impl Context {
 
     /// gl: `WindowPos{2,3}{s,i,f,d}{,v}`
     pub fn window_pos(&mut self, position: Vec4) -> Result {
-        let ([x, y, z, _], [near, far]) = (position, self.transform.depth_range);
+        let [x, y, z, _] = position;
+        let [near, far] = self.transform.depth_range;
         let current = &self.geometry.current;
         let point = CapturedVertex {
             window: [x, y, near + z.clamp(0.0, 1.0) * (far - near), 1.0],
@@ -74,7 +76,8 @@ impl Context {
 
     fn move_raster_position(&mut self, point: &CapturedVertex, lit: bool) {
         let &CapturedVertex { window, color, secondary_color, fog_distance: distance, texture_coordinates } = point;
-        let (geometry, initial) = (&mut self.geometry, RasterPosition::default());
+        let geometry = &mut self.geometry;
+        let initial = RasterPosition::default();
         let placed = RasterPosition { window, distance, texture_coordinates, ..initial };
         geometry.raster = match self.index_mode {
             true if lit => RasterPosition { index: color[0] * 255.0, ..placed },

@@ -60,7 +60,8 @@ impl Selection {
 impl Context {
     /// gl: `SelectBuffer`
     pub fn select_buffer(&mut self, size: i32, buffer: ClientPtrMut) -> Result {
-        let (words, output) = (Words::new(size, buffer)?, &mut self.geometry.output);
+        let words = Words::new(size, buffer)?;
+        let output = &mut self.geometry.output;
         require(output.mode != Mode::Select, Error::InvalidOperation)?;
         output.selection.words = Some(words);
         Ok(())

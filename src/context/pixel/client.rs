@@ -158,7 +158,8 @@ impl Context {
             return Ok(());
         };
         buffer.modify(|bytes| {
-            let (offset, len) = (pointer.as_const().address(), bytes.len());
+            let offset = pointer.as_const().address();
+            let len = bytes.len();
             place_in_buffer(whole, offset, len)?;
             write(&mut bytes[place_in_buffer(part, offset, len)?]);
             Ok(())

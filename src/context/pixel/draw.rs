@@ -20,7 +20,8 @@ impl Context {
         pixels: ClientPtr,
     ) -> Result {
         let command = gl::length(width).and_then(|width| {
-            let (height, format) = (gl::length(height)?, parse_format(format, data_type)?);
+            let height = gl::length(height)?;
+            let format = parse_format(format, data_type)?;
             Ok((format.components, Wanted::flat(format, width, height)))
         });
         self.run_with_image(pixels, command, Context::draw_client_image)
@@ -59,7 +60,8 @@ impl Context {
         let Some([across, up]) = self.place([x.into(), y.into()], [inside.columns(), inside.rows()])? else {
             return Ok(());
         };
-        let (source, transfer) = (Rect::spanning(across.sources(), up.sources()), &self.pixels.transfer);
+        let source = Rect::spanning(across.sources(), up.sources());
+        let transfer = &self.pixels.transfer;
         let pixels = Axis::resample(&across, &up, &self.queue, &|rows, out| {
             reader.transferred(transfer, Swizzle::IDENTITY, source, rows, out, source.width());
         })?;
@@ -70,7 +72,8 @@ impl Context {
     fn drawn_as(&mut self, components: Components) -> Result<Unpacked> {
         self.validate()?;
         let target = &self.draw_planes()?.target;
-        let (depth, stencil) = (target.depth.is_some(), target.stencil.is_some());
+        let depth = target.depth.is_some();
+        let stencil = target.stencil.is_some();
         let (unpacked, possible) = match components {
             Components::StencilIndex => (Unpacked::Stencil, stencil),
             Components::Depth => (Unpacked::Depth, depth),
@@ -92,8 +95,8 @@ impl Context {
         let visible = [visible.x0..visible.x1, visible.y0..visible.y1];
         let axes = [0, 1].map(|axis| {
             // Like SGI's and Mesa's, the rectangle starts at the nearest corner of a pixel.
-            let (start, zoom) =
-                (f64::from(self.geometry.raster.window[axis]).round(), f64::from(self.pixels.zoom[axis]));
+            let start = f64::from(self.geometry.raster.window[axis]).round();
+            let zoom = f64::from(self.pixels.zoom[axis]);
             let sources = sources[axis].start as f64..sources[axis].end as f64;
             Axis::new(start - corner[axis] * zoom, zoom, sources, visible[axis].clone())
         });
@@ -102,8 +105,8 @@ impl Context {
 
     fn draw_rectangle(&mut self, kind: Unpacked, rect: Rect, pixels: Vec<u32>) -> Result {
         let pixels = Arc::new(pixels);
-        let (depth_mask, stencil_mask) =
-            (if self.depth.write { DEPTH_MAX } else { 0 }, self.stencil.write_mask().into());
+        let depth_mask = if self.depth.write { DEPTH_MAX } else { 0 };
+        let stencil_mask = self.stencil.write_mask().into();
         let target = self.draw_planes()?.target.clone();
         // Stencil values, with or without depths, pass only the scissor test and the masks (section 4.3.1).
         match kind {

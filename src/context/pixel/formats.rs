@@ -52,7 +52,8 @@ const TYPES: Tokens<DataType> = Tokens(&[
 /// Checks each token, and that they go together (table 3.8).
 pub fn parse_format(format: GLenum, data_type: GLenum) -> Result<Format> {
     use Components::{Abgr, Bgra, ColorIndex, DepthStencil, Rgb, Rgba, StencilIndex};
-    let (components, data_type) = (COMPONENTS.parse(format), TYPES.parse(data_type)?);
+    let components = COMPONENTS.parse(format);
+    let data_type = TYPES.parse(data_type)?;
     match data_type {
         DataType::Bitmap => require(matches!(components?, ColorIndex | StencilIndex), Error::InvalidEnum)?,
         DataType::Scalar(_) => require(components? != DepthStencil, Error::InvalidEnum)?,

@@ -64,7 +64,8 @@ impl Context {
     }
 
     pub(super) fn restore_pixel_store(&mut self, saved: SavedClient) {
-        (self.pixels.pack, self.pixels.unpack) = (saved.pack, saved.unpack);
+        self.pixels.pack = saved.pack;
+        self.pixels.unpack = saved.unpack;
         [self.geometry.buffers.pixel_pack, self.geometry.buffers.pixel_unpack] =
             saved.buffers.map(|buffer| self.surviving_buffer(buffer));
     }

@@ -114,7 +114,8 @@ impl Context {
     }
 
     fn read_pixel_map(&self, map: GLenum, size: i32, values: ClientPtr) -> Result<(usize, Vec<f32>)> {
-        let ((number, scalar, unit), size) = (parse_map(map, values.element())?, gl::length(size)?);
+        let (number, scalar, unit) = parse_map(map, values.element())?;
+        let size = gl::length(size)?;
         let by_index = map <= gl::PIXEL_MAP_I_TO_A;
         require((1..=MAX_PIXEL_MAP).contains(&size) && (size.is_power_of_two() || !by_index), Error::InvalidValue)?;
         let source = self.source(values, Wanted::array(scalar, size))?.ok_or(Error::InvalidValue)?;

@@ -106,7 +106,8 @@ impl Context {
         };
         let plane = plane.ok_or(Error::InvalidOperation)?;
         self.renderer().finish();
-        let (transfer, looks_up) = (&self.pixels.transfer, self.index_mode && components.is_color());
+        let transfer = &self.pixels.transfer;
+        let looks_up = self.index_mode && components.is_color();
         Ok(Reader {
             level: self.queue.level(),
             components,

@@ -48,7 +48,8 @@ impl Axis {
         fetch: &(dyn Fn(Range<usize>, &mut [u32]) + Sync),
     ) -> Result<Vec<u32>, OutOfMemory> {
         let (columns, rows) = (across.picks(), up.picks());
-        let (width, source_width) = (columns.len(), across.sources().len());
+        let width = columns.len();
+        let source_width = across.sources().len();
         let [straight_across, straight_up] = [&columns, &rows].map(|picks| picks.iter().copied().eq(0..picks.len()));
         let mut pixels = zeroed(width * rows.len())?;
         // A much reduced row can be longer than any buffer: it gets one fallible allocation, and so one thread.

@@ -37,7 +37,8 @@ impl Surface {
         // Most attached images were defined without data, and then their planes take no memory yet.
         let first = texels.row(0, z)[0];
         let plane = |part: fn(u32) -> u32| {
-            let (plane, mut line) = (Plane::new(width, height, part(first)), vec![0; width]);
+            let plane = Plane::new(width, height, part(first));
+            let mut line = vec![0; width];
             for y in
                 (0..height).filter(|&y| texels.row(y, z).iter().fold(0, |differs, texel| differs | texel ^ first) != 0)
             {
@@ -55,7 +56,9 @@ impl Surface {
     }
 
     fn to_texels(&self, workers: &dyn Workers, texels: &mut Texels, z: usize, format: BaseFormat) {
-        let ([width, height, _], pitch, level) = (texels.size(), texels.pitch(), workers.level());
+        let [width, height, _] = texels.size();
+        let pitch = texels.pitch();
+        let level = workers.level();
         texels.write_bands(workers, 0..height, z, width, &|rows, band| {
             let mut values = vec![0; if self.stencil.is_some() { width } else { 0 }];
             for (first, strip) in rows.clone().step_by(8).zip(band.chunks_mut(8 * pitch)) {
@@ -97,7 +100,8 @@ impl Context {
     /// The shadow of a layer, if it has texels.
     pub(in crate::context) fn texture_surface(&mut self, layer: &Layer, access: Access) -> Option<Surface> {
         let mut contents = if access == Access::Draw { self.edit(&layer.texture) } else { layer.texture.lock() };
-        let (image, z) = (contents.image_mut(layer.place)?, layer.z);
+        let image = contents.image_mut(layer.place)?;
+        let z = layer.z;
         let texels = image.texels.as_ref().filter(|texels| z < texels.size()[2])?;
         if !image.shadows.iter().any(|shadow| shadow.z == z) {
             image.shadows_made = image.shadows_made.saturating_add(1);

@@ -25,7 +25,8 @@ fn store_blocks(
     blocks: &mut [u8],
     region: Region,
 ) {
-    let (pitch, [x, y, _]) = (s3tc.pitch(texels.size()[0]), region.start);
+    let pitch = s3tc.pitch(texels.size()[0]);
+    let [x, y, _] = region.start;
     for (from, to) in source.chunks(s3tc.pitch(region.size[0])).zip(blocks[y / 4 * pitch..].chunks_mut(pitch)) {
         to[s3tc.pitch(x)..][..from.len()].copy_from_slice(from);
     }
@@ -77,7 +78,8 @@ impl Context {
     ) -> Result {
         let [x, y, width, height] = area;
         let command = ImageTarget::parse_real(target, Some(2), level).and_then(|place| {
-            let (s3tc, change) = (parse_compressed(format)?, Change::new(place, [x, y, 0], [width, height, 1])?);
+            let s3tc = parse_compressed(format)?;
+            let change = Change::new(place, [x, y, 0], [width, height, 1])?;
             Ok(((change, s3tc), wanted_blocks(s3tc, change.size, bytes)?))
         });
         self.run_with_image(data, command, |context, (change, s3tc), image| {

@@ -80,7 +80,8 @@ impl Context {
         if shape.format.s3tc().is_none() {
             region.start[0] += (inside.x0 - x) as usize;
             region.start[1] += (inside.y0 - y) as usize;
-            (region.size, source.corner) = ([inside.width(), inside.height(), 1], [inside.x0, inside.y0]);
+            region.size = [inside.width(), inside.height(), 1];
+            source.corner = [inside.x0, inside.y0];
         }
         self.change_image(place, &shape, region, &|context, texels, blocks, region| {
             source.store(context, texels, blocks, region)
@@ -109,15 +110,22 @@ struct FramebufferCopy {
 impl FramebufferCopy {
     /// Texels whose pixels are outside the buffer become black.
     fn store(&self, context: &Context, texels: &mut Texels, blocks: &mut [u8], region: Region) {
-        let (workers, transfer, last) = (&context.queue, &context.pixels.transfer, Swizzle::to_texel(self.format.base));
-        let (rect, z, pitch, [x, y]) = (region.rect(), region.start[2], texels.pitch(), self.corner);
+        let workers = &context.queue;
+        let transfer = &context.pixels.transfer;
+        let last = Swizzle::to_texel(self.format.base);
+        let rect = region.rect();
+        let z = region.start[2];
+        let pitch = texels.pitch();
+        let [x, y] = self.corner;
         let inside = Rect::new(x, y, rect.width() as i32, rect.height() as i32).intersect(self.reader.bounds());
         if (inside.width(), inside.height()) != (rect.width(), rect.height()) {
             texels.write_rows(rect.rows(), z, |_, row| row[rect.columns()].fill(last.pixel(0)));
         }
         if !inside.is_empty() {
-            let (to, reader) = (inside.offset(rect.x0 - x, rect.y0 - y), &self.reader);
-            let (left, bottom) = (to.columns().start, to.rows().start);
+            let to = inside.offset(rect.x0 - x, rect.y0 - y);
+            let reader = &self.reader;
+            let left = to.columns().start;
+            let bottom = to.rows().start;
             texels.write_bands(workers, to.rows(), z, to.width(), &|rows, band| {
                 reader.transferred(
                     transfer,

@@ -70,7 +70,8 @@ fn field(environment: &mut Environment, pname: GLenum) -> Result<(&mut Combiner,
 }
 
 fn set_combiner(environment: &mut Environment, pname: GLenum, params: &Params) -> Result {
-    let ((combiner, alpha, field), token) = (field(environment, pname)?, params.token());
+    let (combiner, alpha, field) = field(environment, pname)?;
+    let token = params.token();
     match field {
         Field::Function => {
             combiner.function = if alpha { Tokens(&FUNCTIONS.0[..6]) } else { FUNCTIONS }.parse(token)?

@@ -101,7 +101,8 @@ impl InternalFormat {
 
     pub fn renderable(self, size: [usize; 2]) -> Renderable {
         let color = self.encoding == Encoding::Plain && matches!(self.base, BaseFormat::Rgb | BaseFormat::Rgba);
-        let (alpha, stencil) = (color && self.base == BaseFormat::Rgba, self.base == BaseFormat::DepthStencil);
+        let alpha = color && self.base == BaseFormat::Rgba;
+        let stencil = self.base == BaseFormat::DepthStencil;
         Renderable { token: self.token, size, color, alpha, depth: self.is_depth(), stencil }
     }
 }

@@ -21,7 +21,8 @@ pub(super) struct Definition {
 
 impl Definition {
     pub fn new(place: ImageTarget, format: GLenum, size: [i32; 3], border: i32) -> Result<Definition> {
-        let (kind, border) = (place.kind, gl::length(border)?);
+        let kind = place.kind;
+        let border = gl::length(border)?;
         let size = [gl::length(size[0])?, gl::length(size[1])?, gl::length(size[2])?];
         require(border <= usize::from(kind != TextureKind::Rectangle), Error::InvalidValue)?;
         let shape = Shape::new(kind, InternalFormat::parse(format).ok_or(Error::InvalidValue)?, size, border);
@@ -169,7 +170,8 @@ impl Context {
         // Another thread may have redefined it since.
         let image = contents.image_mut(place).filter(|image| image.shape == *shape).ok_or(Error::InvalidOperation)?;
         self.settle(image)?;
-        (image.shadows, image.looked_up) = (Vec::new(), None);
+        image.shadows = Vec::new();
+        image.looked_up = None;
         self.store_region(image, region, store)?;
         self.follow_base_level(&mut contents, place)
     }

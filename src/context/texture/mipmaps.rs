@@ -43,7 +43,8 @@ impl Context {
             _ => Blending::Colors,
         };
         for level in contents.mipmap_levels(base.kind, &shape).skip(1) {
-            let (index, shape) = (ImageTarget { level, ..base }.index(), shape.reduced(level - base.level));
+            let index = ImageTarget { level, ..base }.index();
+            let shape = shape.reduced(level - base.level);
             self.take_image(contents, index);
             larger = Arc::new(halve(&self.queue, &larger, shape.border, blending)?);
             let mut image = Image::with_storage(shape, Arc::clone(&larger))?;

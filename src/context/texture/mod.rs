@@ -125,8 +125,9 @@ impl Context {
             // Section 3.8.15: only the enabled target of highest precedence counts, even if it is incomplete.
             let kind =
                 [Cube, ThreeD, Rectangle, TwoD].into_iter().find(|&kind| unit.enabled[kind as usize]).unwrap_or(OneD);
-            let (object, environment, lod_bias) =
-                (Arc::clone(&unit.bound[kind as usize]), unit.environment, unit.lod_bias);
+            let object = Arc::clone(&unit.bound[kind as usize]);
+            let environment = unit.environment;
+            let lod_bias = unit.lod_bias;
             if let Some(texture) = self.sampled_texture(&object) {
                 stages.push(TextureStage { unit: number, texture, environment, lod_bias });
             }
@@ -188,7 +189,8 @@ impl Context {
             for (object, parameters) in &group.parameters {
                 self.set_parameters(object, *parameters);
             }
-            (self.textures.active, self.textures.units) = (group.active, group.units);
+            self.textures.active = group.active;
+            self.textures.units = group.units;
             // The entry may come from another context, and its textures may have been deleted since.
             for (kind, bound) in self.textures.units.iter_mut().flat_map(|unit| unit.bound.iter_mut().enumerate()) {
                 let current = (bound.name != 0).then(|| self.shared.textures.find(bound.name)).flatten();

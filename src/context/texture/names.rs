@@ -24,7 +24,8 @@ impl Context {
 
     /// gl: `BindTexture compile=compile_bind_texture`
     pub fn bind_texture(&mut self, target: GLenum, name: u32) -> Result {
-        let (kind, state) = (TARGETS.parse(target)?, &mut self.textures);
+        let kind = TARGETS.parse(target)?;
+        let state = &mut self.textures;
         let bound = &mut state.units[state.active].bound[kind as usize];
         // Binding again is how a program picks up what another context did to the texture.
         if bound.name == name && Arc::strong_count(&self.shared) == 1 {
@@ -50,7 +51,8 @@ impl Context {
     pub fn delete_textures(&mut self, count: i32, names: ClientPtr) -> Result {
         for &name in names.slice::<u32>(gl::length(count)?).unwrap_or_default().iter() {
             let Some(deleted) = self.shared.textures.names.lock().remove(name) else { continue };
-            let (kind, state) = (deleted.kind as usize, &mut self.textures);
+            let kind = deleted.kind as usize;
+            let state = &mut self.textures;
             for unit in state.units.iter_mut().filter(|unit| Arc::ptr_eq(&unit.bound[kind], &deleted)) {
                 unit.bound[kind].clone_from(&state.defaults[kind]);
             }

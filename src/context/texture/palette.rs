@@ -43,7 +43,8 @@ impl Image {
             // An index keeps only as many bits as the palette needs.
             let entries = palette.entries.iter().copied().cycle().chain(std::iter::repeat(0));
             let table: Vec<u32> = entries.take(MAX_ENTRIES).collect();
-            let ([width, height, depth], mut colors) = (indexes.size(), Texels::new(indexes.size(), 0)?);
+            let [width, height, depth] = indexes.size();
+            let mut colors = Texels::new(indexes.size(), 0)?;
             for z in 0..depth {
                 colors.write_rows_shared(workers, 0..height, z, 2 * width, &|y, row| {
                     row.iter_mut().zip(indexes.row(y, z)).for_each(|(out, &index)| *out = table[index as usize & 0xFF]);
@@ -133,7 +134,8 @@ impl Context {
         let command = Owner::parse(target).and_then(|owner| {
             let plain = |format: &InternalFormat| format.encoding == Encoding::Plain && !format.is_depth();
             let internal = InternalFormat::parse(internal).filter(plain).ok_or(Error::InvalidEnum)?;
-            let (width, format) = (gl::length(width)?, parse_colors(format, data_type)?);
+            let width = gl::length(width)?;
+            let format = parse_colors(format, data_type)?;
             require(
                 width.is_power_of_two() && (width <= MAX_ENTRIES || matches!(owner, Owner::Proxy(_))),
                 Error::InvalidValue,
@@ -164,7 +166,8 @@ impl Context {
         data: ClientPtr,
     ) -> Result {
         let command = Owner::parse_real(target).and_then(|owner| {
-            let (start, count) = (gl::length(start)?, gl::length(count)?);
+            let start = gl::length(start)?;
+            let count = gl::length(count)?;
             require(count <= MAX_ENTRIES, Error::InvalidValue)?;
             Ok(((owner, start, count), Wanted::flat(parse_colors(format, data_type)?, count, 1)))
         });
@@ -184,7 +187,8 @@ impl Context {
         data_type: GLenum,
         table: ClientPtrMut,
     ) -> Result {
-        let (palette, format) = (self.palette(Owner::parse_real(target)?), parse_colors(format, data_type)?);
+        let palette = self.palette(Owner::parse_real(target)?);
+        let format = parse_colors(format, data_type)?;
         if palette.is_empty() {
             return Ok(());
         }

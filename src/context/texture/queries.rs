@@ -49,13 +49,15 @@ impl Context {
         data_type: GLenum,
         pixels: ClientPtrMut,
     ) -> Result {
-        let (place, format) = (ImageTarget::parse_real(target, None, level)?, parse_format(format, data_type)?);
+        let place = ImageTarget::parse_real(target, None, level)?;
+        let format = parse_format(format, data_type)?;
         require(format.components != Components::StencilIndex, Error::InvalidEnum)?;
         let object = self.textures.object(place.kind, false);
         let mut contents = object.lock();
         let palette = self.palette_of(&contents);
         let Some(image) = contents.image_mut(place) else { return Ok(()) };
-        let (shape, paletted) = (image.shape, image.shape.format.encoding == Encoding::Indexed);
+        let shape = image.shape;
+        let paletted = image.shape.format.encoding == Encoding::Indexed;
         let possible = match format.components {
             Components::ColorIndex => paletted,
             Components::Depth => shape.format.is_depth(),
@@ -82,7 +84,9 @@ impl Context {
         texels: &Texels,
         format: BaseFormat,
     ) -> Result {
-        let (layout, identity, [width, _, depth]) = (self.pack_layout(wanted)?, Transfer::IDENTITY, texels.size());
+        let layout = self.pack_layout(wanted)?;
+        let identity = Transfer::IDENTITY;
+        let [width, _, depth] = texels.size();
         let source = ColorSource { swizzle: Swizzle::from_texel(format), sum_luminance: false };
         let packer = Packer::new(self.queue.level(), &layout, &identity, source);
         self.write_image(pointer, (&layout, &layout), |bytes| {

@@ -29,7 +29,8 @@ impl Contents {
 
     /// The base level's shape and the indexes of the images that may be sampled, if the texture is complete.
     fn complete(&self, kind: TextureKind) -> Option<(Shape, std::ops::Range<usize>)> {
-        let (base, first) = (self.base_shape(kind)?, self.parameters.base_level);
+        let base = self.base_shape(kind)?;
+        let first = self.parameters.base_level;
         let last = if self.parameters.minify.1.is_some() { *self.mipmap_levels(kind, &base).end() } else { first };
         let images = first * faces(kind)..(last + 1) * faces(kind);
         // Like Mesa, this takes formats that are stored alike as the same: programs mix 3, GL_RGB and GL_RGB8.
@@ -72,7 +73,8 @@ impl Context {
             contents.sampled = Some(None);
             return Ok(None);
         };
-        let (parameters, paletted) = (contents.parameters, base.format.encoding == Encoding::Indexed);
+        let parameters = contents.parameters;
+        let paletted = base.format.encoding == Encoding::Indexed;
         let palette = self.palette_of(contents);
         if paletted && palette.is_empty() {
             return Ok(None);
@@ -84,7 +86,8 @@ impl Context {
             lasts &= self.settle_for_sampling(image)?;
             images.extend(if paletted { image.colors(&self.queue, &palette)? } else { image.texels.clone() });
         }
-        let (stored, depth) = (if paletted { palette.format.base } else { base.format.base }, base.format.is_depth());
+        let stored = if paletted { palette.format.base } else { base.format.base };
+        let depth = base.format.is_depth();
         let to_edge = settings().clamp_to_edge;
         let texture = Arc::new(Texture {
             kind,

@@ -130,13 +130,14 @@ impl Context {
         pixels: ClientPtr,
     ) -> Result {
         let command = ImageTarget::parse_real(target, Some(dimensions), level).and_then(|place| {
-            let (change, format) = (Change::new(place, offset, size)?, parse_format(format[0], format[1])?);
+            let change = Change::new(place, offset, size)?;
+            let format = parse_format(format[0], format[1])?;
             Ok(((change, format.components), Wanted::image(format, change.size, dimensions)))
         });
         self.run_with_image(pixels, command, |context, (change, components), image| {
             let shape = context.image_shape(change.place)?;
-            let (region, unpacked) =
-                (change.region(&shape)?, shape.format.unpacked(*components).ok_or(Error::InvalidOperation)?);
+            let region = change.region(&shape)?;
+            let unpacked = shape.format.unpacked(*components).ok_or(Error::InvalidOperation)?;
             let Some(image) = image else { return Ok(()) };
             let keeps_stencil = unpacked == Unpacked::Depth && region.size != shape.size;
             let source = Upload { image, format: shape.format, unpacked, keeps_stencil };
@@ -158,12 +159,14 @@ struct Upload<'a> {
 
 impl Upload<'_> {
     fn store(&self, context: &Context, texels: &mut Texels, blocks: &mut [u8], region: Region) {
-        let (workers, rect) = (&context.queue, region.rect());
+        let workers = &context.queue;
+        let rect = region.rect();
         let unpacker = Unpacker::new(workers.level(), &self.image.layout, &context.pixels.transfer, self.unpacked);
         let large = rect.width() * rect.height() >= LARGE;
         for z in 0..region.size[2] {
             texels.write_rows_shared(workers, rect.rows(), region.start[2] + z, rect.width(), &|y, row| {
-                let (row, source) = (&mut row[rect.columns()], self.image.row(y - region.start[1], z));
+                let row = &mut row[rect.columns()];
+                let source = self.image.row(y - region.start[1], z);
                 if large && !self.keeps_stencil && source.chunks(256).all(|bytes| bytes == &[0; 256][..bytes.len()]) {
                     let mut blank = vec![0; row.len()];
                     unpacker.row(source, &mut blank);

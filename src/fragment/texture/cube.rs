@@ -42,14 +42,18 @@ pub fn choose_faces<S: Isa>(s: S, directions: &mut Coordinates, masks: &[u16], f
                 x
             };
         *direction = [Words::of(x * to_plane), Words::of(y * to_plane), Words::of(z * to_plane)];
-        let (x, y, z, sign) = (x * scale, y * scale, z * scale, F::splat(s, 1.0).copysign(major));
+        let x = x * scale;
+        let y = y * scale;
+        let z = z * scale;
+        let sign = F::splat(s, 1.0).copysign(major);
         // Table 3.19.
         let across = on_z.select(x * sign, on_y.select(x, -z * sign));
         let up = on_y.select(z * sign, -y);
         faces.coordinates[i][0] = Words::of(across.mul_add(0.5, 0.5));
         faces.coordinates[i][1] = Words::of(up.mul_add(0.5, 0.5));
 
-        let (on_y, on_z) = (on_y.to_bitmask() as u16, on_z.to_bitmask() as u16);
+        let on_y = on_y.to_bitmask() as u16;
+        let on_z = on_z.to_bitmask() as u16;
         let negative = s.sign_bits(major.bitcast());
         for face in 0..6 {
             let side = if face % 2 == 1 { negative } else { !negative };

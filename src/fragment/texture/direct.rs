@@ -55,7 +55,8 @@ struct Axis {
 impl Axis {
     #[inline(always)]
     fn new(image: &Image, axis: usize) -> Axis {
-        let (size, linear) = (image.texels.size()[axis], image.filter == Filter::Linear);
+        let size = image.texels.size()[axis];
+        let linear = image.filter == Filter::Linear;
         let fold = match image.texture.wrap[axis] {
             _ if axis >= image.dimensions() => Fold::Mask,
             Wrap::Repeat if size.is_power_of_two() => Fold::Mask,
@@ -128,10 +129,13 @@ pub fn sample<S: Isa>(
     taps: &mut Taps,
     out: &mut [ColorBlock; BATCH],
 ) {
-    let (texels, pitch) = (image.texels.padded(), image.texels.pitch());
+    let texels = image.texels.padded();
+    let pitch = image.texels.pitch();
     // No offset is above this, so the pair at it and the pair a row above are both in the image.
     let last = u32::try_from(texels.len().checked_sub(pitch + 2).expect("an image is padded")).unwrap_or(0);
-    let (x, y, volume) = (Axis::new(image, 0), Axis::new(image, 1), image.texture.kind == TextureKind::ThreeD);
+    let x = Axis::new(image, 0);
+    let y = Axis::new(image, 1);
+    let volume = image.texture.kind == TextureKind::ThreeD;
     let mut outside = 0;
     let simple = [x.fold, y.fold].iter().all(|fold| matches!(fold, Fold::Mask | Fold::Edge)) && !volume;
     if simple && x.steps.max(y.steps) <= 1 << 16 {
@@ -139,12 +143,14 @@ pub fn sample<S: Isa>(
         let mask = (x.mask() & 0xffff | y.mask() << 16) as u32;
         if x.fold == Fold::Mask && y.fold == Fold::Mask {
             for i in blocks {
-                let (u, v) = (x.unfolded(s, coordinates[i][0].floats(s)), y.unfolded(s, coordinates[i][1].floats(s)));
+                let u = x.unfolded(s, coordinates[i][0].floats(s));
+                let v = y.unfolded(s, coordinates[i][1].floats(s));
                 taps.near[i] = short_taps(s, u, v, mask, pitch);
             }
         } else {
             for i in blocks {
-                let (u, v) = (x.clamped(s, coordinates[i][0].floats(s)), y.clamped(s, coordinates[i][1].floats(s)));
+                let u = x.clamped(s, coordinates[i][0].floats(s));
+                let v = y.clamped(s, coordinates[i][1].floats(s));
                 taps.near[i] = short_taps(s, u, v, mask, pitch);
             }
         }
@@ -164,7 +170,8 @@ pub fn sample<S: Isa>(
             let mut at = offset(u, v, pitch);
             if volume {
                 let w = z.place(s, coordinates[i][2].floats(s), &mut inside);
-                let (layer, layer_pitch) = (w >> TEXEL_BITS, image.texels.layer_pitch() as i32);
+                let layer = w >> TEXEL_BITS;
+                let layer_pitch = image.texels.layer_pitch() as i32;
                 let next = (layer + 1).simd_lt(z.steps / STEPS).select(layer + 1, I::splat(s, 0));
                 let weight = (w & (STEPS - 1)) << (15 - TEXEL_BITS);
                 taps.far[i] = [bounded(at + next * layer_pitch, last), Words::of(weight | weight << 16)];
@@ -248,7 +255,8 @@ fn fractions<S: Isa>(u: I<S>, v: I<S>) -> Words {
 #[inline(always)]
 unsafe fn bilinear<S: Isa>(s: S, texels: &[u32], pitch: usize, offsets: &Words, fractions: &Words) -> Color<S> {
     let fractions = fractions.halves(s);
-    let (across, up) = (s.spread_low(fractions), s.spread_high(fractions) << (15 - TEXEL_BITS));
+    let across = s.spread_low(fractions);
+    let up = s.spread_high(fractions) << (15 - TEXEL_BITS);
     let first = texels.as_ptr();
     // SAFETY: as the caller promises.
     let (below, above) =

@@ -21,7 +21,8 @@ struct Neighbours<S: Isa> {
 
 #[simd]
 pub fn sample<S: Isa>(s: S, image: &Image, blocks: Blocks, coordinates: &Coordinates, out: &mut [ColorBlock; BATCH]) {
-    let (texture, dimensions) = (image.texture, image.dimensions());
+    let texture = image.texture;
+    let dimensions = image.dimensions();
     let mixed_axes = if image.filter == Filter::Linear { dimensions } else { 0 };
     let border = Color::splat(s, image.border_color());
     let border_depth = s.round_to_int(limit(F::splat(s, texture.border_color[0]), 0.0, 1.0) * DEPTH_MAX as f32);
@@ -35,7 +36,9 @@ pub fn sample<S: Isa>(s: S, image: &Image, blocks: Blocks, coordinates: &Coordin
         let reference = s.round_to_int(limit(coordinates[i][2].floats(s), 0.0, 1.0) * DEPTH_MAX as f32);
         let mut sum = Color::splat(s, PackedColor::default());
         for corner in 0..1 << mixed_axes {
-            let (mut offset, mut outside, mut weight) = (I::splat(s, 0), M::splat(s, false), F::splat(s, 1.0));
+            let mut offset = I::splat(s, 0);
+            let mut outside = M::splat(s, false);
+            let mut weight = F::splat(s, 1.0);
             for (axis, pair) in axes.iter().enumerate() {
                 let side = corner >> axis & 1;
                 offset += pair.offsets[side];
@@ -71,7 +74,9 @@ pub fn sample<S: Isa>(s: S, image: &Image, blocks: Blocks, coordinates: &Coordin
 /// Sections 3.8.7 and 3.8.8.
 #[inline(always)]
 fn neighbours<S: Isa>(s: S, image: &Image, axis: usize, x: F<S>) -> Neighbours<S> {
-    let (wrap, linear, border) = (image.texture.wrap[axis], image.filter == Filter::Linear, image.texture.border);
+    let wrap = image.texture.wrap[axis];
+    let linear = image.filter == Filter::Linear;
+    let border = image.texture.border;
     let size = (image.texels.size()[axis] as i32 - 2 * i32::from(border)).max(1);
     let at = match wrap {
         _ if image.texture.kind == TextureKind::Rectangle => x,

@@ -66,7 +66,8 @@ struct LevelScratch {
 /// Fills the texel register of stage `number`, whose coordinates are in the batch.
 #[simd]
 pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Batch) {
-    let (texture, all) = (&*stage.texture, Blocks::first(batch.count()).0);
+    let texture = &*stage.texture;
+    let all = Blocks::first(batch.count()).0;
     let SamplerScratch { coordinates, level: scratch, coarser, .. } = &mut batch.sampler;
     scratch.sparse.survey(&batch.masks, batch.len);
     if texture.kind == TextureKind::Cube {
@@ -79,14 +80,16 @@ pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Bat
     let rows: &[[[crate::math::Vec4; 4]; 3]; BATCH] = bytemuck::cast_ref(coordinates);
     let mut footprint = Footprint::new(s);
     for (c, &scale) in chooser.scales().iter().enumerate().take(3) {
-        let ([_, here, right, _], [_, above, ..]) = (columns!(s, |i| &rows[i][c][1]), columns!(s, |i| &rows[i][c][2]));
+        let [_, here, right, _] = columns!(s, |i| &rows[i][c][1]);
+        let [_, above, ..] = columns!(s, |i| &rows[i][c][2]);
         footprint.add([here, right, above], scale);
     }
     let Choice { magnified, levels, weights } = chooser.choose(s, footprint.longest());
     if magnified & all != 0 {
         sample_level(s, texture, 0, texture.magnify, Blocks(magnified & all), coordinates, scratch, out);
     }
-    let (mut rest, between) = (all & !magnified, weights.simd_ne(0).to_bitmask() as u16);
+    let mut rest = all & !magnified;
+    let between = weights.simd_ne(0).to_bitmask() as u16;
     while rest != 0 {
         let level = levels[rest.trailing_zeros() as usize % BATCH];
         let blocks = levels.simd_eq(level).to_bitmask() as u16 & rest;
@@ -107,14 +110,18 @@ pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Bat
 /// Fills in the coordinates of stage `number` from the weights.
 #[simd]
 pub fn interpolate_coordinates<S: Isa, const PACKED: bool>(s: S, texture: &Texture, number: usize, batch: &mut Batch) {
-    let (planar, [first, rest]) = (batch.varyings.is_planar(number), &batch.varyings.texture[number]);
+    let planar = batch.varyings.is_planar(number);
+    let [first, rest] = &batch.varyings.texture[number];
     for i in 0..batch.count() {
-        let (lookup, weights) = (batch.lookup::<S, PACKED>(s, i), batch.weights_of(s, i));
-        let ([x, y], out) = (lookup.interpolate(first, weights), &mut batch.sampler.coordinates[i]);
+        let lookup = batch.lookup::<S, PACKED>(s, i);
+        let weights = batch.weights_of(s, i);
+        let [x, y] = lookup.interpolate(first, weights);
+        let out = &mut batch.sampler.coordinates[i];
         if planar {
             [out[0], out[1]] = [Words::of(x), Words::of(y)];
         } else {
-            let ([z, q], one) = (lookup.interpolate(rest, weights), F::splat(s, 1.0));
+            let [z, q] = lookup.interpolate(rest, weights);
+            let one = F::splat(s, 1.0);
             let scale = if texture.kind == TextureKind::Cube { one } else { one / q };
             *out = [Words::of(x * scale), Words::of(y * scale), Words::of(z * scale)];
         }

@@ -24,23 +24,28 @@ pub struct Scratch {
 /// Like [`super::sample`], for a stage that needs only s and t.
 #[simd]
 pub fn sample_packed<S: Isa>(s: S, stage: &TextureStage, number: usize, planes: &Planes, batch: &mut Batch) {
-    let (texture, count) = (&*stage.texture, batch.count());
+    let texture = &*stage.texture;
+    let count = batch.count();
     let image = |level: i32| match level {
         MAGNIFIED => Image { texture, texels: &texture.images[0], filter: texture.magnify },
         _ => Image { texture, texels: &texture.images[level as usize], filter: texture.minify },
     };
     let Some(chooser) = Chooser::new(stage) else {
-        let (SamplerScratch { coordinates, level, .. }, all) = (&mut batch.sampler, Blocks::first(count));
+        let SamplerScratch { coordinates, level, .. } = &mut batch.sampler;
+        let all = Blocks::first(count);
         return image(0).sample(s, all, coordinates, &mut level.taps, batch.registers.blocks(Register::texel(number)));
     };
-    let (mut wanted, mut blended) = (I::splat(s, 0), 0);
+    let mut wanted = I::splat(s, 0);
+    let mut blended = 0;
     // A loop of its own, as the CPU cannot overlap chains as long as the whole.
     for i in 0..count {
         batch.sampler.packed.choices[i][0] = Words::of(footprint(s, &chooser, number, planes, batch, i).longest());
     }
     for i in 0..count {
         let Choice { magnified, levels, weights } = chooser.choose(s, batch.sampler.packed.choices[i][0].floats(s));
-        let (mask, none, one) = (batch.masks[i], I::splat(s, NONE), I::splat(s, 1));
+        let mask = batch.masks[i];
+        let none = I::splat(s, NONE);
+        let one = I::splat(s, 1);
         let finer = s.select_by_bits(mask, s.select_by_bits(magnified, I::splat(s, MAGNIFIED), levels), none);
         let between = weights.simd_ne(0).to_bitmask() as u16 & mask & !magnified;
         let coarser = s.select_by_bits(between, levels + 1, none);
@@ -55,7 +60,8 @@ pub fn sample_packed<S: Isa>(s: S, stage: &TextureStage, number: usize, planes: 
     let out = batch.registers.blocks(Register::texel(number));
     let mut wanted = wanted.to_array().into_iter().fold(0, |all, levels| all | levels);
     while wanted != 0 {
-        let (level, mut vectors) = (wanted.trailing_zeros() as i32, 0);
+        let level = wanted.trailing_zeros() as i32;
+        let mut vectors = 0;
         for (i, [first, second, _]) in choices.iter().enumerate().take(count) {
             vectors |= u16::from((first.ints(s).simd_eq(level) | second.ints(s).simd_eq(level)).any_true()) << i;
         }
@@ -76,7 +82,8 @@ pub fn sample_packed<S: Isa>(s: S, stage: &TextureStage, number: usize, planes: 
 /// From the same three pixels of each lane's block as a span takes.
 #[inline(always)]
 fn footprint<S: Isa>(s: S, chooser: &Chooser, number: usize, planes: &Planes, batch: &Batch, i: usize) -> Footprint<S> {
-    let ([x, y], lookup) = (&batch.lanes[i].pixels, batch.lookup::<S, true>(s, i));
+    let [x, y] = &batch.lanes[i].pixels;
+    let lookup = batch.lookup::<S, true>(s, i);
     let (x, y): (F<S>, F<S>) = ((x.ints(s) & !3 | 1).to_float(), (y.ints(s) & !3 | 1).to_float());
     let varying = &batch.varyings.texture[number][0];
     let here = lookup.interpolate(varying, lookup.weights(planes, [x, y]));

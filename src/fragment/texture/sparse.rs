@@ -29,7 +29,8 @@ impl Sparse {
     pub fn survey(&mut self, masks: &[u16; BATCH], len: usize) {
         // A short batch is judged together with what follows it in the list, which is good enough.
         let fragments: u32 = bytemuck::cast::<_, [u64; 4]>(*masks).iter().map(|four| four.count_ones()).sum();
-        (self.masks, self.pays) = (*masks, len > 2 && fragments as usize <= FEW * BATCH);
+        self.masks = *masks;
+        self.pays = len > 2 && fragments as usize <= FEW * BATCH;
     }
 
     /// Like [`Image::sample`], for an image that reads only s and t. Lanes without a fragment get any colour.
@@ -43,11 +44,16 @@ impl Sparse {
         taps: &mut Taps,
         out: &mut [ColorBlock; BATCH],
     ) {
-        let (mut places, mut place, mut taken) = ([0; BATCH], 0, 0);
-        let (mut across, mut up) = (I::splat(s, 0), I::splat(s, 0));
+        let mut places = [0; BATCH];
+        let mut place = 0;
+        let mut taken = 0;
+        let mut across = I::splat(s, 0);
+        let mut up = I::splat(s, 0);
         for i in blocks {
-            let (mask, fits) = (self.masks[i], self.masks[i] & taken == 0);
-            (place, taken) = (place + usize::from(!fits), std::hint::select_unpredictable(fits, taken | mask, mask));
+            let mask = self.masks[i];
+            let fits = self.masks[i] & taken == 0;
+            place = place + usize::from(!fits);
+            taken = std::hint::select_unpredictable(fits, taken | mask, mask);
             across = s.select_by_bits(mask, coordinates[i][0].ints(s), across);
             up = s.select_by_bits(mask, coordinates[i][1].ints(s), up);
             places[i] = place % BATCH;

@@ -40,9 +40,11 @@ fn widen<const BYTES: usize>(bytes: &[u8], out: &mut Vec<u32>, read: impl Fn([u8
 
 #[inline(always)]
 fn span(indices: &[u32]) -> Range<u32> {
-    let (mut least, mut greatest) = (u32::MAX, 0);
+    let mut least = u32::MAX;
+    let mut greatest = 0;
     for &index in indices {
-        (least, greatest) = (least.min(index), greatest.max(index));
+        least = least.min(index);
+        greatest = greatest.max(index);
     }
     least..greatest.saturating_add(1)
 }

@@ -92,7 +92,8 @@ unsafe fn decode<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(address: *
     let bytes = SIZE * size_of::<T>();
     // SAFETY: the caller promises `bytes` bytes; the x86 targets all have SSE2.
     unsafe {
-        let (low, high) = (load(address, bytes.min(16)), load(address.wrapping_add(16), bytes.saturating_sub(16)));
+        let low = load(address, bytes.min(16));
+        let high = load(address.wrapping_add(16), bytes.saturating_sub(16));
         let given = _mm_castsi128_ps(bytemuck::cast(std::array::from_fn::<i32, 4, _>(|i| -i32::from(i < SIZE))));
         let defaults = _mm_andnot_ps(given, bytemuck::cast(DEFAULT));
         bytemuck::cast(_mm_or_ps(_mm_and_ps(T::convert::<NORMALIZED>(low, high), given), defaults))

@@ -113,7 +113,8 @@ mod tests {
         let edges = [0.0, -0.0, 1e300, -1e300, 1e-300, f64::INFINITY, f64::from(f32::MAX) * (1.0 + 1e-7)];
         let others = std::iter::repeat_with(|| f64::from_bits(random.u64(..))).take(100_000);
         for value in ties.into_iter().chain(edges).chain(others) {
-            let (got, want) = (value.plain(), value as f32);
+            let got = value.plain();
+            let want = value as f32;
             let flushed = want.is_subnormal() && got == 0.0;
             assert!(got.to_bits() == want.to_bits() || flushed || (got.is_nan() && want.is_nan()), "{value:e}");
         }

@@ -92,7 +92,8 @@ mod tests {
                 let bytes = std::iter::repeat_with(|| random.u8(..)).take(4000).collect();
                 let array = array(component, size, normalized, bytes, random.usize(..8), random.usize(..4));
                 let indices: Vec<u32> = (0..array.limit() + 2).collect();
-                let (mut run, mut gathered) = (vec![[9.0; 4]; indices.len()], vec![[9.0; 4]; indices.len()]);
+                let mut run = vec![[9.0; 4]; indices.len()];
+                let mut gathered = vec![[9.0; 4]; indices.len()];
                 array.decode(0, &mut run);
                 array.gather(&indices, &mut gathered);
                 for index in indices {

@@ -15,7 +15,8 @@ impl Session {
         let none = Config { id: 0, screen: 0, visual: None, buffers: Default::default() };
         let config = if config == 0 { none } else { self.config(config)? };
         let share = self.contexts.get_optional(share)?;
-        let (mut version, mut flags) = ((1, 0), 0);
+        let mut version = (1, 0);
+        let mut flags = 0;
         for (attribute, value) in list {
             match (attribute, value) {
                 (CONTEXT_MAJOR_VERSION, _) => version.0 = value,

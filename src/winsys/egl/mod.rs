@@ -155,7 +155,8 @@ impl EglDisplay {
         let visuals = x11.as_ref().map(|x11| x11.client().visuals(screen));
         let configs = config::for_egl(screen, visuals.as_ref().map(|(all, default)| (&all[..], *default)));
         require(!configs.is_empty(), Error::NotInitialized)?;
-        let (contexts, surfaces) = (Objects::new(Error::Context), Objects::new(Error::Surface));
+        let contexts = Objects::new(Error::Context);
+        let surfaces = Objects::new(Error::Surface);
         let session = Session { x11, configs, contexts, surfaces, fences: Objects::new(Error::Parameter) };
         let _closed = self.session.lock().replace(Arc::new(session));
         Ok(())

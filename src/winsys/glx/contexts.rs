@@ -15,7 +15,9 @@ impl Display {
     /// `list` is that of GLX_ARB_create_context, and `share` a context's handle or zero.
     pub fn create_context(&self, config: Config, share: usize, list: &[(i32, i32)]) -> Result<usize> {
         let share = (share != 0).then(|| self.context(share)).transpose()?;
-        let (mut version, mut flags, mut profile) = ((1, 0), 0, CONTEXT_CORE_PROFILE_BIT_ARB);
+        let mut version = (1, 0);
+        let mut flags = 0;
+        let mut profile = CONTEXT_CORE_PROFILE_BIT_ARB;
         for &(attribute, value) in list {
             match attribute {
                 CONTEXT_MAJOR_VERSION_ARB => version.0 = value,

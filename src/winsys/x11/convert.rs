@@ -42,7 +42,8 @@ impl Changes {
 /// Copies a tile to an image whose pixels are stored ones. Returns the part that changed.
 #[inline(always)]
 pub fn copy<S: Simd>(simd: S, source: &Tile, image: &mut ImageTile) -> Rect {
-    let (zero, mut changes) = (u32x16::splat(simd, 0), Changes::default());
+    let zero = u32x16::splat(simd, 0);
+    let mut changes = Changes::default();
     let uniform = [Block([source.contents().err().unwrap_or(0); 16]); 16];
     let mut columns = [zero; TILE / LINE];
     (0..AHEAD).for_each(|y| image.prefetch(y));
@@ -50,11 +51,13 @@ pub fn copy<S: Simd>(simd: S, source: &Tile, image: &mut ImageTile) -> Rect {
         image.prefetch(y + AHEAD);
         let fours = source.contents().map_or(&uniform, |blocks| &blocks.as_chunks().0[y / 4]).as_chunks().0;
         let lines = image.pixels(y).as_chunks_mut::<LINE>().0;
-        let (mut row, mut any) = ([zero; TILE / LINE], zero);
+        let mut row = [zero; TILE / LINE];
+        let mut any = zero;
         for column in 0..TILE / LINE {
             row[column] = row_of_four(simd, &fours[column], y % 4);
             let difference = row[column] ^ u32x16::from_slice(simd, &lines[column]);
-            (any, columns[column]) = (any | difference, columns[column] | difference);
+            any = any | difference;
+            columns[column] = columns[column] | difference;
         }
         // A branch for each line would be mispredicted too often.
         if !any.simd_eq(zero).all_true() {
@@ -114,7 +117,8 @@ mod tests {
     #[test]
     fn every_level_puts_each_pixel_in_its_place_and_reports_only_changes() {
         for level in Level::available() {
-            let (plane, image) = (Plane::new(TILE, TILE, 0), Image::private(TILE, TILE, 4).unwrap());
+            let plane = Plane::new(TILE, TILE, 0);
+            let image = Image::private(TILE, TILE, 4).unwrap();
             let copied = || crate::with_simd!(level, simd => copy(simd, &plane.tile(0, 0), &mut image.tile(0, 0)));
             let pixels = Vec::from_iter(1..=(TILE * TILE) as u32);
             plane.write(plane.bounds(), &pixels, TILE);

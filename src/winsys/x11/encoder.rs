@@ -184,7 +184,8 @@ mod tests {
 
     #[test]
     fn fields_follow_the_masks_and_the_byte_order() {
-        let (rgb565, bgr888) = ([0xF800, 0x7E0, 0x1F, 0], [0xFF, 0xFF00, 0xFF_0000, 0]);
+        let rgb565 = [0xF800, 0x7E0, 0x1F, 0];
+        let bgr888 = [0xFF, 0xFF00, 0xFF_0000, 0];
         assert_eq!(encoded(&encoder(16, 2, false, rgb565), 0xFF_8200, 0)[..2], [0x00, 0xFC]);
         assert_eq!(encoded(&encoder(16, 2, true, rgb565), 0xFF_8200, 0)[..2], [0xFC, 0x00]);
         assert_eq!(encoded(&encoder(24, 3, true, bgr888), 0x11_2233, 0)[..3], [0x33, 0x22, 0x11]);
@@ -204,7 +205,8 @@ mod tests {
     #[test]
     fn decoding_changes_only_the_pixels_that_the_server_changed() {
         let encoder = encoder(16, 2, false, [0xF800, 0x7E0, 0x1F, 0]);
-        let (mut bytes, mut pixels) = (encoded(&encoder, 0x4011_2233, 0), [0x4011_2233; TILE]);
+        let mut bytes = encoded(&encoder, 0x4011_2233, 0);
+        let mut pixels = [0x4011_2233; TILE];
         bytes[2..4].copy_from_slice(&0xF81F_u16.to_le_bytes());
         encoder.decode_row(&bytes, 0, &mut pixels);
         assert_eq!(pixels[..3], [0x4011_2233, 0xFFFF_00FF, 0x4011_2233]);

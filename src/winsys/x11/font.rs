@@ -52,9 +52,11 @@ impl<'a> Font<'a> {
         let pen = |value| {
             GcontextWrapper::create_gc(connection, pixmap, &CreateGCAux::new().font(self.id).foreground(value)).ok()
         };
-        let (paper, ink) = (pen(0)?, pen(1)?);
+        let paper = pen(0)?;
+        let ink = pen(1)?;
         let draw = |(code, info): &(u16, Charinfo)| {
-            let ([width, height], [high, low]) = (size(info), code.to_be_bytes());
+            let [width, height] = size(info);
+            let [high, low] = code.to_be_bytes();
             let area = Rectangle { x: 0, y: 0, width, height };
             connection.poly_fill_rectangle(pixmap, paper.gcontext(), &[area]).ok()?;
             let x = info.left_side_bearing.saturating_neg();
@@ -63,11 +65,13 @@ impl<'a> Font<'a> {
         };
         let images: Vec<_> = characters.iter().map(draw).collect::<Option<_>>()?;
         let glyphs = characters.iter().zip(images).map(|((code, info), image)| {
-            let (pixels, [width, height]) = (image.reply().ok()?.data, size(info).map(usize::from));
+            let pixels = image.reply().ok()?.data;
+            let [width, height] = size(info).map(usize::from);
             let rows = pixels.chunks(pixels.len() / height).rev();
             let bits = rows.flat_map(|row| pack_row(&row[..width * layout.bytes_per_pixel], layout.bytes_per_pixel));
             let origin = [-f32::from(info.left_side_bearing), info.descent.into()];
-            let (size, advance) = ([width as i32, height as i32], [info.character_width.into(), 0.0]);
+            let size = [width as i32, height as i32];
+            let advance = [info.character_width.into(), 0.0];
             Some((*code, Bitmap { size, origin, advance, bits: Some(Arc::new(bits.collect())) }))
         });
         glyphs.collect()

@@ -73,7 +73,10 @@ impl Output {
         tracing::debug!(drawable, width, height, shared_memory = segment.is_some(), "presenting");
         let graphics = connection.generate_id().ok()?;
         connection.create_gc(graphics, drawable, &CreateGCAux::new().graphics_exposures(0)).ok()?.ignore_error();
-        let (server, news, receipt, sent_whole) = (server.clone(), news.clone(), Mutex::new(None), Mutex::new(None));
+        let server = server.clone();
+        let news = news.clone();
+        let receipt = Mutex::new(None);
+        let sent_whole = Mutex::new(None);
         Some(Output {
             server,
             drawable,
@@ -187,7 +190,8 @@ impl Output {
         let mut lost = self.flipped(std::mem::take(&mut self.news.lock().exposed));
         let mut sent_whole = self.sent_whole.lock();
         if everything || sent_whole.is_none_or(|time| self.is_shared() && time.elapsed() > MENDING_PERIOD) {
-            (lost, *sent_whole) = (frame, Some(Instant::now()));
+            lost = frame;
+            *sent_whole = Some(Instant::now());
         }
         let of_tile = |place: (usize, usize)| {
             let changed = std::mem::take(&mut self.image.tile(place.0, place.1).state.unsent);
@@ -201,8 +205,12 @@ impl Output {
     }
 
     fn put_shared(&self, connection: &Connection, segment: u32, rect: Rect, is_last: bool) -> Option<()> {
-        let (pitch, rows) = (self.image.pitch() as u16, (self.image.rows * TILE) as u16);
-        let (x, y, width, height) = (rect.x0 as u16, rect.y0 as u16, rect.width() as u16, rect.height() as u16);
+        let pitch = self.image.pitch() as u16;
+        let rows = (self.image.rows * TILE) as u16;
+        let x = rect.x0 as u16;
+        let y = rect.y0 as u16;
+        let width = rect.width() as u16;
+        let height = rect.height() as u16;
         let spare_rows = rows - self.height as u16;
         let request = shm::PutImageRequest {
             drawable: self.drawable,
@@ -229,23 +237,29 @@ impl Output {
 
     /// Sends a rectangle through the socket, in bands that fit a request and lie in one row of tiles.
     fn put_copied(&self, connection: &Connection, rect: Rect) -> Option<()> {
-        let (x0, x1, size) = (rect.x0 as usize, rect.x1 as usize, self.layout.bytes_per_pixel);
+        let x0 = rect.x0 as usize;
+        let x1 = rect.x1 as usize;
+        let size = self.layout.bytes_per_pixel;
         let pitch = (rect.width() * size).next_multiple_of(self.layout.row_alignment);
         let rows_a_request = ((usize::from(connection.setup().maximum_request_length) * 4 - 24) / pitch).max(1);
-        let (mut y0, mut bytes) = (rect.y0 as usize, Vec::new());
+        let mut y0 = rect.y0 as usize;
+        let mut bytes = Vec::new();
         while y0 < rect.y1 as usize {
             let y1 = (y0 + 1).next_multiple_of(TILE).min(y0 + rows_a_request).min(rect.y1 as usize);
             bytes.resize(pitch * (y1 - y0), 0);
             for column in x0 / TILE..x1.div_ceil(TILE) {
-                let (mut tile, left) = (self.image.tile(column, y0 / TILE), x0.max(column * TILE));
+                let mut tile = self.image.tile(column, y0 / TILE);
+                let left = x0.max(column * TILE);
                 let length = (x1.min((column + 1) * TILE) - left) * size;
                 for (line, y) in bytes.chunks_mut(pitch).rev().zip(y0 % TILE..) {
                     line[(left - x0) * size..][..length]
                         .copy_from_slice(&tile.bytes(y)[left % TILE * size..][..length]);
                 }
             }
-            let (format, x, y, depth) =
-                (ImageFormat::Z_PIXMAP, x0 as i16, (self.height - y1) as i16, self.layout.depth);
+            let format = ImageFormat::Z_PIXMAP;
+            let x = x0 as i16;
+            let y = (self.height - y1) as i16;
+            let depth = self.layout.depth;
             let (width, height) = (rect.width() as u16, (y1 - y0) as u16);
             let put = connection.put_image(format, self.drawable, self.graphics, width, height, x, y, 0, depth, &bytes);
             put.ok()?.ignore_error();

@@ -109,7 +109,8 @@ impl Requests {
             x::GRAB_SERVER_REQUEST | x::UNGRAB_SERVER_REQUEST => seen.grab = Some(opcode == x::GRAB_SERVER_REQUEST),
             _ if big || self.index_visuals.is_empty() => {}
             x::CREATE_COLORMAP_REQUEST => {
-                let (colormap, id) = (word(bytes, 1)?, word(bytes, 3)?);
+                let colormap = word(bytes, 1)?;
+                let id = word(bytes, 3)?;
                 if let Some(&visual) = self.index_visuals.iter().find(|visual| visual.id == id) {
                     self.colormaps.insert(colormap, (visual, (detail != 0).then(|| Box::new(initial_palette()))));
                     seen.patches.push((at + 1, x::ColormapAlloc::NONE.into()));

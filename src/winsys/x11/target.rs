@@ -150,7 +150,8 @@ impl Target {
     /// its own a moment before we get ours: a viewport that it has not used at this size is worth a round trip.
     pub fn look_for_resize(&self, viewport: Option<Rect>, frame_begins: bool) {
         let (unfamiliar, ask) = {
-            let (mut viewports, size) = (self.viewports.lock(), self.size());
+            let mut viewports = self.viewports.lock();
+            let size = self.size();
             if viewports.size != size {
                 *viewports = Viewports { size, ..Viewports::default() };
             }
@@ -192,7 +193,8 @@ impl Target {
     }
 
     fn encoder(&self, cache: &mut Cache, buffers: &Description) -> Option<Encoder> {
-        let ([red, green, blue], alpha) = (self.visual.masks, self.visual.alpha_mask());
+        let [red, green, blue] = self.visual.masks;
+        let alpha = self.visual.alpha_mask();
         let colormap = self.news.lock().colormap;
         let coding = match (self.visual.class.is_decomposed(), buffers.index_mode) {
             (true, false) if buffers.alpha => Coding::Fields { masks: [red, green, blue, alpha], set: 0 },
@@ -231,7 +233,8 @@ impl Target {
         let pixel_bytes = self.layout.bytes_per_pixel;
         for (y, line) in bytes.chunks(bytes.len() / height).rev().enumerate() {
             for (column, piece) in line[..width * pixel_bytes].chunks(TILE * pixel_bytes).enumerate() {
-                let (mut tile, mut row) = (plane.tile(column, y / TILE), [0; TILE]);
+                let mut tile = plane.tile(column, y / TILE);
+                let mut row = [0; TILE];
                 tile.read_row(0, y % TILE, &mut row);
                 encoder.decode_row(piece, y, &mut row);
                 tile.write_row(0, y % TILE, &row);

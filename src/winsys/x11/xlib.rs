@@ -168,7 +168,8 @@ impl Client {
     /// # Safety
     /// `display` is null or an open display, and [`Client::mark_closed`] is called before it is freed.
     pub unsafe fn new(display: *mut XDisplay) -> Option<Client> {
-        let (display, xlib) = (NonNull::new(display)?, XLIB.as_ref()?);
+        let display = NonNull::new(display)?;
+        let xlib = XLIB.as_ref()?;
         let raw = display.as_ptr();
         // SAFETY: these fields of an open display never change.
         let (name, default_screen, screen_count) =
@@ -297,7 +298,8 @@ impl Client {
             return (Vec::new(), 0);
         };
         let convert = |info: &XVisualInfo| {
-            let (class, masks) = (Class::from_protocol(info.class)?, info.masks.map(|mask| mask as u32));
+            let class = Class::from_protocol(info.class)?;
+            let masks = info.masks.map(|mask| mask as u32);
             Some(Visual { id: info.id as u32, class, depth: info.depth as u8, masks })
         };
         // SAFETY: the display is open and has that screen, and every screen has a default visual.
@@ -311,14 +313,18 @@ impl Client {
         static DISGUISES: parking_lot::Mutex<Vec<(c_ulong, usize)>> = parking_lot::Mutex::new(Vec::new());
         let mut info = *self.visual_infos(screen, Some(id)).first()?;
         if as_pseudo_color {
-            (info.class, info.colormap_size, info.masks) = (Class::PseudoColor as c_int, 256, [0; 3]);
+            info.class = Class::PseudoColor as c_int;
+            info.colormap_size = 256;
+            info.masks = [0; 3];
             // Programs keep the pointer for as long as they like, so there is one for each ID, and it stays.
             let mut disguises = DISGUISES.lock();
             let known = disguises.iter().find(|(id, _)| *id == info.id).map(|&(_, address)| address);
             let address = known.unwrap_or_else(|| {
                 // SAFETY: Xlib's visuals last as long as the display.
                 let real = unsafe { *info.visual };
-                let (class, masks, map_entries) = (info.class, info.masks, info.colormap_size);
+                let class = info.class;
+                let masks = info.masks;
+                let map_entries = info.colormap_size;
                 let disguise = XVisual { _extension_data: std::ptr::null_mut(), class, masks, map_entries, ..real };
                 let address = Box::into_raw(Box::new(disguise)).expose_provenance();
                 disguises.push((info.id, address));
@@ -336,7 +342,8 @@ impl Client {
         // SAFETY: zeros are a valid pattern, and Xlib returns null or `count` records for us to free.
         unsafe {
             let pattern = XVisualInfo { id: id.unwrap_or(0).into(), screen, ..std::mem::zeroed() };
-            let (mask, mut count) = (if id.is_some() { BY_ID | BY_SCREEN } else { BY_SCREEN }, 0);
+            let mask = if id.is_some() { BY_ID | BY_SCREEN } else { BY_SCREEN };
+            let mut count = 0;
             let found = (self.xlib.XGetVisualInfo)(display, mask, &pattern, &mut count);
             if found.is_null() {
                 return Vec::new();

@@ -69,7 +69,8 @@ fn place(p: &mut Program, data_type: GLenum, bytes: usize, stride: i32) -> usize
 
 fn pointer(p: &mut Program, (stem, token, least, greatest): Array) {
     let mut arguments: Vec<Argument> = Vec::new();
-    let (mut size, mut data_type) = (least, UNSIGNED_BYTE);
+    let mut size = least;
+    let mut data_type = UNSIGNED_BYTE;
     if least != greatest || stem == "SecondaryColor" {
         size = p.int(least, greatest);
         arguments.push(size.into());
@@ -130,7 +131,9 @@ fn indices(p: &mut Program, data_type: GLenum, count: i32) -> usize {
 }
 
 fn draw_elements(p: &mut Program) {
-    let (mode, count, data_type) = (p.token(PRIMITIVES), range(p).1, index_type(p));
+    let mode = p.token(PRIMITIVES);
+    let count = range(p).1;
+    let data_type = index_type(p);
     let indices = indices(p, data_type, count);
     if p.one_in(4) {
         // The indices need not keep to the range.
@@ -141,8 +144,12 @@ fn draw_elements(p: &mut Program) {
 }
 
 fn draw_several(p: &mut Program) {
-    let (parts, data_type) = (p.count(3), index_type(p));
-    let (mut modes, mut firsts, mut counts, mut lists) = (vec![], vec![], vec![], vec![]);
+    let parts = p.count(3);
+    let data_type = index_type(p);
+    let mut modes = vec![];
+    let mut firsts = vec![];
+    let mut counts = vec![];
+    let mut lists = vec![];
     for _ in 0..parts {
         let (first, count) = range(p);
         modes.push(p.token(PRIMITIVES).into());
@@ -151,7 +158,8 @@ fn draw_several(p: &mut Program) {
         lists.extend(indices(p, data_type, count).to_ne_bytes());
     }
     let [modes, firsts, counts] = [modes, firsts, counts].map(|values| p.array(INT, &values));
-    let (lists, mode) = (p.lend(&lists, false), p.token(PRIMITIVES));
+    let lists = p.lend(&lists, false);
+    let mode = p.token(PRIMITIVES);
     match p.below(4) {
         0 => gl!(p.MultiDrawArrays(mode, firsts, counts, parts)),
         1 => gl!(p.MultiDrawElements(mode, counts, data_type, lists, parts)),
@@ -174,7 +182,8 @@ fn draw_beyond_buffers(p: &mut Program) {
         if p.one_in(4) {
             gl!(p.LockArraysEXT(p.int(0, 0), p.wild_int()));
         }
-        let (mode, data_type) = (p.token(PRIMITIVES), p.token(&[UNSIGNED_INT, UNSIGNED_SHORT]));
+        let mode = p.token(PRIMITIVES);
+        let data_type = p.token(&[UNSIGNED_INT, UNSIGNED_SHORT]);
         let wild: Vec<f64> = (0..12).map(|_| if p.one_in(3) { p.wild_int() } else { p.int(0, 9) }.into()).collect();
         gl!(p.BindBuffer(ELEMENT_ARRAY_BUFFER, 0));
         gl!(p.DrawElements(mode, 12, data_type, p.array(data_type, &wild)));

@@ -141,7 +141,8 @@ fn witnessed_block(p: &mut Program) {
 }
 
 fn rectangle(p: &mut Program) {
-    let (corners, (suffix, data_type)) = (p.doubles(4, -1.2, 1.2), p.suffix("f d i s"));
+    let corners = p.doubles(4, -1.2, 1.2);
+    let (suffix, data_type) = p.suffix("f d i s");
     if p.one_in(2) {
         p.call_scalars("Rect", suffix, &[], &corners);
     } else {
@@ -151,17 +152,21 @@ fn rectangle(p: &mut Program) {
 
 /// A target, its number of dimensions, and the number of values in a control point.
 fn map_target(p: &mut Program) -> (GLenum, usize, usize) {
-    let (dimensions, kind) = (1 + p.below(2), if p.one_in(2) { p.below(9) } else { 7 });
+    let dimensions = 1 + p.below(2);
+    let kind = if p.one_in(2) { p.below(9) } else { 7 };
     let target = if dimensions == 1 { MAP1_COLOR_4 } else { MAP2_COLOR_4 } + kind as GLenum;
     let size = [4, 1, 3, 1, 2, 3, 4, 3, 4][kind];
     if p.is_wild() { (p.any_token(), dimensions, 4) } else { (target, dimensions, size) }
 }
 
 fn map(p: &mut Program) {
-    let ((target, dimensions, size), (suffix, data_type)) = (map_target(p), p.suffix("f d"));
-    let (mut arguments, mut len) = (vec![target.into()], size as i128);
+    let (target, dimensions, size) = map_target(p);
+    let (suffix, data_type) = p.suffix("f d");
+    let mut arguments = vec![target.into()];
+    let mut len = size as i128;
     for _ in 0..dimensions {
-        let (stride, order) = (p.int(size as i32, 12), p.int(1, 5));
+        let stride = p.int(size as i32, 12);
+        let order = p.int(1, 5);
         len += i128::from(stride.max(0)) * (i128::from(order.max(1)) - 1);
         let domain = [p.double(-1.0, 0.0), p.double(0.5, 1.0)].map(|end| scalar(data_type, end));
         arguments.extend(domain.into_iter().chain([stride.into(), order.into()]));
@@ -178,14 +183,17 @@ fn get_map(p: &mut Program, target: GLenum) {
 }
 
 fn grid(p: &mut Program) {
-    let (dimensions, (suffix, data_type)) = (1 + p.below(2), p.suffix("f d"));
+    let dimensions = 1 + p.below(2);
+    let (suffix, data_type) = p.suffix("f d");
     let axis = |_| [p.int(1, 8).into(), scalar(data_type, p.double(0.0, 0.5)), scalar(data_type, p.double(0.5, 1.0))];
     let arguments: Vec<_> = (0..dimensions).flat_map(axis).collect();
     p.call(&format!("MapGrid{dimensions}{suffix}"), &arguments);
 }
 
 fn mesh(p: &mut Program) {
-    let (mode, i, j) = (p.token(&[FILL, LINE, POINT]), p.int(0, 2), p.int(0, 2));
+    let mode = p.token(&[FILL, LINE, POINT]);
+    let i = p.int(0, 2);
+    let j = p.int(0, 2);
     let [last_i, last_j] = [i, j].map(|first| first.saturating_add(p.count(8)));
     if p.one_in(3) {
         gl!(p.EvalMesh1(mode, i, last_i))
@@ -195,7 +203,8 @@ fn mesh(p: &mut Program) {
 }
 
 fn feedback(p: &mut Program) {
-    let (size, kind) = (p.count(100), p.token(&[_2D, _3D, _3D_COLOR, _3D_COLOR_TEXTURE, _4D_COLOR_TEXTURE]));
+    let size = p.count(100);
+    let kind = p.token(&[_2D, _3D, _3D_COLOR, _3D_COLOR_TEXTURE, _4D_COLOR_TEXTURE]);
     gl!(p.FeedbackBuffer(size, kind, p.room(4 * size.max(0) as usize)));
     gl!(p.RenderMode(FEEDBACK));
 }

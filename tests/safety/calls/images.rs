@@ -91,7 +91,8 @@ fn store(p: &mut Program) {
 }
 
 fn pixel_map(p: &mut Program) {
-    let (map, (suffix, data_type)) = (PIXEL_MAP_I_TO_I.wrapping_add_signed(p.int(0, 9)), p.suffix("f ui us"));
+    let map = PIXEL_MAP_I_TO_I.wrapping_add_signed(p.int(0, 9));
+    let (suffix, data_type) = p.suffix("f ui us");
     let size = if p.is_wild() { p.wild_int() } else { 1 << p.below(9) };
     let bytes = |size: i32| size.max(0) as usize * size_of_type(data_type);
     gl!(p, &format!("PixelMap{suffix}v"), map, size, memory(p, PIXEL_UNPACK_BUFFER_BINDING, Some(bytes(size))));
@@ -100,7 +101,9 @@ fn pixel_map(p: &mut Program) {
 }
 
 fn read_pixels(p: &mut Program) {
-    let (width, height, format) = (p.int(0, 80), p.int(0, 80), format(p));
+    let width = p.int(0, 80);
+    let height = p.int(0, 80);
+    let format = format(p);
     let pixels = packed(p, [width, height], format);
     gl!(p.ReadPixels(p.int(-5, 40), p.int(-5, 40), width, height, format.0, format.1, pixels));
 }

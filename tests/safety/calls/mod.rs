@@ -45,7 +45,8 @@ const CONTEXTS: Table = &[(2, switch_context), (1, new_window)];
 
 pub fn run(input: &[u8], reach: &mut Reach) {
     let mut p = Program::new(input, reach);
-    let (levels, shared) = (Level::available(), Arc::default());
+    let levels = Level::available();
+    let shared = Arc::default();
     let options = Options { level: p.one_of(&levels), threads: p.one_of(&[1, 3]), cache: !p.one_in(8) };
     let index_mode = p.one_in(12);
     p.other = Some(Context::with_options(Arc::clone(&shared), false, options));

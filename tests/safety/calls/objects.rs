@@ -85,7 +85,8 @@ fn call_list(p: &mut Program) {
 }
 
 fn call_lists(p: &mut Program) {
-    let (count, data_type) = (p.count(if is_compiling() { 1 } else { 3 }), BYTE.wrapping_add_signed(p.int(0, 9)));
+    let count = p.count(if is_compiling() { 1 } else { 3 });
+    let data_type = BYTE.wrapping_add_signed(p.int(0, 9));
     let names = p.doubles(count.max(0) as usize, 0.0, 3.0);
     if may_call(p) {
         gl!(p.CallLists(count, data_type, p.array(data_type, &names)));
@@ -103,7 +104,9 @@ pub fn buffer_data(p: &mut Program, target: GLenum) {
 
 /// Writes the whole of a mapping, and may leave the buffer mapped.
 fn map_buffer(p: &mut Program) {
-    let (target, access, mut size) = (p.token(BUFFERS), p.token(&[WRITE_ONLY, READ_WRITE, READ_ONLY]), 0i32);
+    let target = p.token(BUFFERS);
+    let access = p.token(&[WRITE_ONLY, READ_WRITE, READ_ONLY]);
+    let mut size = 0i32;
     gl!(p.GetBufferParameteriv(target, BUFFER_SIZE, (&raw mut size).expose_provenance()));
     let mapping = gl!(p.MapBuffer(target, access));
     if mapping != 0 && access != READ_ONLY {
@@ -125,7 +128,10 @@ fn storage(p: &mut Program, width: i32, height: i32) {
 }
 
 fn attach(p: &mut Program) {
-    let (target, point, name, level) = (p.token(FRAMEBUFFERS), p.token(ATTACHMENTS), p.name(), p.int(0, 1));
+    let target = p.token(FRAMEBUFFERS);
+    let point = p.token(ATTACHMENTS);
+    let name = p.name();
+    let level = p.int(0, 1);
     match p.below(5) {
         0 => gl!(p.FramebufferRenderbufferEXT(target, point, p.token(&[RENDERBUFFER]), name)),
         1 => gl!(p.FramebufferTexture1DEXT(target, point, p.token(&[TEXTURE_1D]), name, level)),

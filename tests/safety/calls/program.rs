@@ -70,7 +70,8 @@ pub struct Program<'a> {
 
 impl<'a> Program<'a> {
     pub fn new(input: &'a [u8], reach: &'a mut Reach) -> Program<'a> {
-        let (input, memory) = (input.iter(), Vec::new());
+        let input = input.iter();
+        let memory = Vec::new();
         let mut p = Program { input, expansion: None, wildness: 0, memory, reach, other: None, list_has_call: false };
         p.wildness = p.one_of(&[1, 4, 16, 64]);
         p
@@ -135,7 +136,10 @@ impl<'a> Program<'a> {
         let name = if name.starts_with("evergl") { name.into() } else { format!("gl{name}") };
         let address = proc_address(name.as_bytes());
         assert!(!address.is_null(), "there is no {name}");
-        let (mut i, mut r, mut integers, mut reals) = ([0; 11], [0.0; 6], 0, 0);
+        let mut i = [0; 11];
+        let mut r = [0.0; 6];
+        let mut integers = 0;
+        let mut reals = 0;
         for argument in arguments {
             match *argument {
                 Argument::Integer(value) => (i[integers], integers) = (value, integers + 1),

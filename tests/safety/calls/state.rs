@@ -116,7 +116,8 @@ const POINT_PARAMETERS: &[Parameter] = &[
 /// Asks for a run of tokens, as few of them name anything. A matrix is the longest answer.
 fn get(p: &mut Program) {
     let forms = [("GetIntegerv", INT), ("GetFloatv", FLOAT), ("GetDoublev", DOUBLE), ("GetBooleanv", BYTE)];
-    let ((command, data_type), first) = (p.one_of(&forms), p.any_token());
+    let (command, data_type) = p.one_of(&forms);
+    let first = p.any_token();
     let room = p.room(16 * size_of_type(data_type));
     for offset in 0..16 {
         gl!(p, command, first.wrapping_add(offset), room);

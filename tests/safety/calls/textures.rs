@@ -139,10 +139,11 @@ fn image(p: &mut Program, target: GLenum, level: i32, internal: GLenum, size: &[
 /// Gives the bound texture all the images that it needs.
 fn complete_texture(p: &mut Program, target: GLenum) {
     let dimensions = dimensions(target);
-    let (internal, mut size) = (p.one_of(INTERNAL_FORMATS), size(p, dimensions, if dimensions == 3 { 8 } else { 64 }));
+    let internal = p.one_of(INTERNAL_FORMATS);
+    let mut size = size(p, dimensions, if dimensions == 3 { 8 } else { 64 });
     let border = i32::from(target != TEXTURE_RECTANGLE && p.one_in(8));
-    let (filter, generated) =
-        (p.one_of(if target == TEXTURE_RECTANGLE { &FILTERS[..2] } else { FILTERS }), p.one_in(2));
+    let filter = p.one_of(if target == TEXTURE_RECTANGLE { &FILTERS[..2] } else { FILTERS });
+    let generated = p.one_in(2);
     let targets = if target == TEXTURE_CUBE_MAP { CUBE_FACES } else { &[target] };
     if target == TEXTURE_CUBE_MAP {
         size = [size[0].clamp(0, 16); 3];
@@ -167,7 +168,10 @@ fn level(p: &mut Program) -> i32 {
 
 fn any_image(p: &mut Program) {
     let (target, dimensions) = image_target(p);
-    let (level, internal, size, border) = (level(p), p.token(INTERNAL_FORMATS), size(p, dimensions, 20), p.int(0, 1));
+    let level = level(p);
+    let internal = p.token(INTERNAL_FORMATS);
+    let size = size(p, dimensions, 20);
+    let border = p.int(0, 1);
     image(p, target, level, internal, &size[..dimensions], border);
 }
 
@@ -182,7 +186,8 @@ fn part(p: &mut Program, step: i32) -> (Vec<Argument>, usize) {
 
 fn sub_image(p: &mut Program) {
     let (mut leading, dimensions) = part(p, 1);
-    let (size, format) = (size(p, dimensions, 4), format(p));
+    let size = size(p, dimensions, 4);
+    let format = format(p);
     leading.extend(arguments(&size[..dimensions]));
     upload(p, "TexSubImage", leading, &size[..dimensions], format);
 }
@@ -213,7 +218,8 @@ fn compressed_image(p: &mut Program) {
         p.call(&format!("{stem}{}D", size.len()), &leading);
     };
     let (target, dimensions) = image_target(p);
-    let (leading, size) = (vec![target.into(), level(p).into(), format.into()], size(p, dimensions, 32));
+    let leading = vec![target.into(), level(p).into(), format.into()];
+    let size = size(p, dimensions, 32);
     let border = p.int(0, 0);
     send(p, "CompressedTexImage", leading, &size[..dimensions], border);
     let (leading, dimensions) = part(p, 4);
@@ -230,7 +236,9 @@ fn ask(p: &mut Program, command: &str, leading: &[i32]) -> Option<i32> {
 }
 
 fn get_image(p: &mut Program) {
-    let (target, level, format) = (image_target(p).0, level(p), format(p));
+    let target = image_target(p).0;
+    let level = level(p);
+    let format = format(p);
     let mut property = |name: GLenum| ask(p, "GetTexLevelParameteriv", &[target as i32, level, name as i32]);
     let size = [TEXTURE_WIDTH, TEXTURE_HEIGHT, TEXTURE_DEPTH].map(&mut property);
     let compressed = property(TEXTURE_COMPRESSED_IMAGE_SIZE).map(|len| len as usize);
@@ -246,7 +254,9 @@ fn get_image(p: &mut Program) {
 
 fn palette(p: &mut Program) {
     let target = p.token(&[TEXTURE_2D, TEXTURE_2D, SHARED_TEXTURE_PALETTE_EXT, TEXTURE_3D, PROXY_TEXTURE_2D]);
-    let (width, part, format) = (if p.is_wild() { p.wild_int() } else { 1 << p.below(9) }, p.int(0, 4), format(p));
+    let width = if p.is_wild() { p.wild_int() } else { 1 << p.below(9) };
+    let part = p.int(0, 4);
+    let format = format(p);
     gl!(p.ColorTableEXT(target, p.token(INTERNAL_FORMATS), width, format.0, format.1, unpacked(p, [width], format)));
     gl!(p.ColorSubTableEXT(target, p.int(0, 4), part, format.0, format.1, unpacked(p, [part], format)));
     let width = ask(p, "GetColorTableParameterivEXT", &[target as i32, COLOR_TABLE_WIDTH as i32]);

@@ -178,10 +178,11 @@ impl Program<'_> {
             Kind::Token(valid) => vec![self.token(valid).into()],
         };
         if self.is_wild() && self.one_in(2) {
-            (name, values) = (self.any_token(), self.doubles(4, 0.0, 1.0));
+            name = self.any_token();
+            values = self.doubles(4, 0.0, 1.0);
         }
-        let (leading, suffixes) =
-            ([leading, &[name.into()]].concat(), if stem == "TexGen" { "f i d" } else { "f f i" });
+        let leading = [leading, &[name.into()]].concat();
+        let suffixes = if stem == "TexGen" { "f i d" } else { "f f i" };
         if values.len() == 1 {
             self.call_vector(stem, suffixes, &leading, &values);
         } else {
