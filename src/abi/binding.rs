@@ -136,7 +136,7 @@ fn release() {
     // SAFETY: null is always allowed.
     unsafe { current::set(std::ptr::null_mut()) };
     if inherited {
-        crate::image::memory::abandon((binding, context));
+        crate::memory::abandon((binding, context));
     } else {
         // SAFETY: `bind` made the pointer from a box, and the thread no longer has it.
         slot.put_back(unsafe { Box::from_raw(context) });

@@ -7,7 +7,7 @@
 use super::Context;
 use super::list_names::Runs;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, Tokens, Value, require};
-use crate::image::memory::admit;
+use crate::memory::admit;
 use parking_lot::{Mutex, MutexGuard};
 use std::any::{Any, TypeId};
 use std::collections::BTreeMap;

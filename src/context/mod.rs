@@ -238,8 +238,8 @@ impl Context {
     }
 }
 
-impl From<crate::image::OutOfMemory> for Error {
-    fn from(_: crate::image::OutOfMemory) -> Error {
+impl From<crate::memory::OutOfMemory> for Error {
+    fn from(_: crate::memory::OutOfMemory) -> Error {
         Error::OutOfMemory
     }
 }

@@ -1,7 +1,7 @@
 //! The name space of one kind of object. A name is in use once it is generated or bound, and has an object once bound.
 
 use crate::gl::{self, ClientPtrMut, Result};
-use crate::image::memory::{admit, out_of_memory};
+use crate::memory::{admit, out_of_memory};
 use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 

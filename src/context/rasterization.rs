@@ -18,7 +18,7 @@ const POLYGON_MODES: Tokens<PolygonMode> =
 #[derive(Clone)]
 pub struct State {
     /// All but the scissor box, the culled faces and the stipples, which are filled in from their enables.
-    pub state: raster::State,
+    pub state: raster::RasterState,
     pub culling: bool,
     cull_faces: [bool; 2],
     pub line_stippled: bool,
@@ -32,7 +32,7 @@ pub struct State {
 impl Default for State {
     fn default() -> State {
         State {
-            state: raster::State::default(),
+            state: raster::RasterState::default(),
             culling: false,
             cull_faces: [false, true],
             line_stippled: false,
@@ -45,8 +45,8 @@ impl Default for State {
 }
 
 impl State {
-    pub fn snapshot(&self, scissor: Rect) -> raster::State {
-        raster::State {
+    pub fn snapshot(&self, scissor: Rect) -> raster::RasterState {
+        raster::RasterState {
             scissor,
             cull: self.cull_faces.map(|culled| culled && self.culling),
             line_stipple: self.line_stippled.then_some(self.line_stipple),

@@ -41,7 +41,7 @@ pub struct Pipelines(Vec<Option<Arc<Pipeline>>>);
 
 impl Pipelines {
     /// The place for `state`. What it holds may have another state.
-    pub fn place(state: &fragment::State) -> usize {
+    pub fn place(state: &fragment::FragmentState) -> usize {
         hash(state) as usize % PIPELINE_SLOTS
     }
 
@@ -64,7 +64,7 @@ pub fn samples(stages: &[TextureStage], texture: &Arc<Texture>) -> bool {
 }
 
 /// Mixes the parts that programs switch most.
-fn hash(state: &fragment::State) -> u32 {
+fn hash(state: &fragment::FragmentState) -> u32 {
     let mut hash = 0_u32;
     let mut mix = |word: u32| hash = (hash.rotate_left(15) ^ word).wrapping_mul(0x9e37_79b1);
     for stage in &state.textures {
@@ -83,13 +83,14 @@ fn hash(state: &fragment::State) -> u32 {
 }
 
 /// Whether two states are equal, with textures and queries compared by address.
-pub fn same_state(a: &fragment::State, b: &fragment::State) -> bool {
+pub fn same_state(a: &fragment::FragmentState, b: &fragment::FragmentState) -> bool {
     let same_stage = |(a, b): (&TextureStage, &TextureStage)| {
         Arc::ptr_eq(&a.texture, &b.texture)
             && (a.unit, a.lod_bias) == (b.unit, b.lod_bias)
             && a.environment == b.environment
     };
-    let flags = |s: &fragment::State| (s.textures.len(), s.color_sum, s.write_mask, s.destination_alpha, s.index_mode);
+    let flags =
+        |s: &fragment::FragmentState| (s.textures.len(), s.color_sum, s.write_mask, s.destination_alpha, s.index_mode);
     flags(a) == flags(b)
         && a.textures.iter().zip(&b.textures).all(same_stage)
         && (a.depth, a.blend, a.logic_op, a.alpha_test) == (b.depth, b.blend, b.logic_op, b.alpha_test)

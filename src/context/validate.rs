@@ -3,7 +3,7 @@
 use super::framebuffer::DrawFormat;
 use super::snapshots::{Pipelines, Recent, same_state, samples};
 use super::{Context, Dirty, lighting, transform};
-use crate::fragment::{self, Program, TEXTURE_UNITS, Texture};
+use crate::fragment::{self, FragmentPipeline, TEXTURE_UNITS, Texture};
 use crate::gl::Result;
 use crate::raster;
 use crate::vertex::{AttributeSet, Lighting, NormalScale, Pipeline, TexCoords, View};
@@ -19,11 +19,11 @@ pub struct Validated {
     format: DrawFormat,
     views: Recent<View>,
     lightings: Recent<Lighting>,
-    rasters: Recent<raster::State>,
+    rasters: Recent<raster::RasterState>,
     coordinates: Recent<[TexCoords]>,
     pipelines: Pipelines,
     /// The state that `pipeline.fragment` was chosen for.
-    fragment: fragment::State,
+    fragment: fragment::FragmentState,
     /// Kept for its allocation.
     scratch: Vec<TexCoords>,
 }
@@ -37,7 +37,7 @@ impl Default for Validated {
             texture_coordinates: Arc::new([]),
             fog_coordinate: false,
             raster: Arc::default(),
-            fragment: Arc::new(Program::new(fragment::State::default())),
+            fragment: Arc::new(FragmentPipeline::new(fragment::FragmentState::default())),
         });
         Validated {
             pipeline: initial.clone(),
@@ -48,7 +48,7 @@ impl Default for Validated {
             rasters: Recent::new(initial.raster.clone()),
             coordinates: Recent::new(initial.texture_coordinates.clone()),
             pipelines: Pipelines::default(),
-            fragment: fragment::State::default(),
+            fragment: fragment::FragmentState::default(),
             scratch: Vec::new(),
             initial,
         }
@@ -109,7 +109,7 @@ impl Context {
         let rgba = !self.index_mode;
         let color_sum = if self.lighting.enabled { self.lighting.separate_specular() } else { self.fog.color_sum };
         let depth = fragment::Depth { compare: self.depth.compare, write: self.depth.write };
-        self.validated.fragment = fragment::State {
+        self.validated.fragment = fragment::FragmentState {
             color_sum: color_sum && rgba,
             fog: self.fog.enabled.then_some(self.fog.equation),
             alpha_test: (color.alpha_testing && rgba).then_some(color.alpha_test),
@@ -137,7 +137,7 @@ impl Context {
                 == (self.transform.normal_scale(), self.fog.uses_coordinate)
     }
 
-    fn assemble(&self, texture_coordinates: Arc<[TexCoords]>, fragment: Arc<Program>) -> Pipeline {
+    fn assemble(&self, texture_coordinates: Arc<[TexCoords]>, fragment: Arc<FragmentPipeline>) -> Pipeline {
         let pieces = &self.validated;
         Pipeline {
             view: pieces.views.current().clone(),
@@ -164,9 +164,9 @@ impl Context {
         let pipeline = match known {
             Some(known) if self.has_vertex_state(&known) => known,
             _ => {
-                let compile = || Arc::new(Program::new(self.validated.fragment.clone()));
-                let program = known.map_or_else(compile, |known| known.fragment.clone());
-                Arc::new(self.assemble(self.validated.coordinates.current().clone(), program))
+                let compile = || Arc::new(FragmentPipeline::new(self.validated.fragment.clone()));
+                let fragment = known.map_or_else(compile, |known| known.fragment.clone());
+                Arc::new(self.assemble(self.validated.coordinates.current().clone(), fragment))
             }
         };
         if keep {
@@ -180,12 +180,12 @@ impl Context {
     /// and needs no framebuffer.
     pub fn capture_pipeline(&mut self) -> Pipeline {
         self.choose_vertex_pieces();
-        let program = if self.index_mode {
-            Arc::new(Program::new(fragment::State { index_mode: true, ..Default::default() }))
+        let fragment = if self.index_mode {
+            Arc::new(FragmentPipeline::new(fragment::FragmentState { index_mode: true, ..Default::default() }))
         } else {
             self.validated.initial.fragment.clone()
         };
-        self.assemble((0..TEXTURE_UNITS).map(|unit| self.tex_coords(unit)).collect(), program)
+        self.assemble((0..TEXTURE_UNITS).map(|unit| self.tex_coords(unit)).collect(), fragment)
     }
 
     /// Lets go of every snapshot that holds `texture`, so that its texels can change in place or be freed.

@@ -88,7 +88,7 @@ impl Registers {
 
 /// Up to [`BATCH`] spans of one program, in drawing order.
 #[derive(Zeroable)]
-pub struct Batch {
+pub struct SpanBatch {
     pub(super) len: usize,
     /// As in [`Spans`].
     pub masks: [u16; BATCH],
@@ -101,9 +101,9 @@ pub struct Batch {
     /// They hold all of `primitives`.
     pub varyings: Varyings,
     /// The weights of the second and third vertex at each fragment.
-    pub(super) weights: [[Words; 2]; BATCH],
+    pub(super) weights: [[LaneArray; 2]; BATCH],
     /// The same as two fractions, for colours. Fog, which comes after them, keeps its factors here.
-    pub(super) shares: [Words; BATCH],
+    pub(super) shares: [LaneArray; BATCH],
     pub(super) sampler: SamplerScratch,
     pub(super) registers: Registers,
     /// Where the last stage left the colours.
@@ -118,11 +118,11 @@ pub(super) enum Finish {
     Nothing = 0,
     /// They are the smooth primary colour.
     Mix,
-    /// They are that times [`Batch::result`].
+    /// They are that times [`SpanBatch::result`].
     MixAndModulate,
 }
 
-impl Batch {
+impl SpanBatch {
     /// Takes the first `len` of these spans.
     #[inline(always)]
     pub fn load(&mut self, len: usize, (masks, blocks, primitives): (&[u16; BATCH], &[u8; BATCH], &[u16; BATCH])) {
@@ -138,7 +138,7 @@ impl Batch {
     #[inline(always)]
     pub fn set_pixels<S: Isa>(&mut self, s: S, pixels: &TileBlocks) {
         for i in 0..self.count() {
-            let block: &Words = bytemuck::cast_ref(&pixels[usize::from(self.blocks[i])]);
+            let block: &LaneArray = bytemuck::cast_ref(&pixels[usize::from(self.blocks[i])]);
             self.registers.set(Register::PRIMARY, i, Color::from_pixels(s, block.ints(s)));
         }
     }

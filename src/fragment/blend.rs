@@ -3,11 +3,11 @@
 //! Blending works on the eight bits that a buffer holds, and rounds each product to them, as llvmpipe does. A hundred
 //! faint layers magnify any difference in rounding until it shows.
 
-use super::batch::{BATCH, Batch, Finish, Spans};
+use super::batch::{BATCH, Finish, SpanBatch, Spans};
 use super::color::{ByteColor, Color, PackedColor};
 use super::depth_stencil::{load, store};
 use super::interpolate::finished;
-use super::{BlendEquation, BlendFactor, BlendFunction, LogicOp, Program, State};
+use super::{BlendEquation, BlendFactor, BlendFunction, FragmentPipeline, FragmentState, LogicOp};
 use crate::image::TileBlocks;
 use crate::simd::ONE;
 use crate::simd::prelude::*;
@@ -35,7 +35,7 @@ const fn adding(source: BlendFactor, destination: BlendFactor) -> BlendFunction 
 }
 
 impl Output {
-    pub fn new(state: &State) -> Output {
+    pub fn new(state: &FragmentState) -> Output {
         const COPY: LogicOp = LogicOp(0b0011);
         let opaque = |factor| match factor {
             BlendFactor::DestinationAlpha => BlendFactor::One,
@@ -96,12 +96,12 @@ trait Source<S: Isa> {
 }
 
 /// A batch whose [`Finish`] has this number.
-struct Shaded<'a, const FINISH: u8>(&'a Batch);
+struct Shaded<'a, const FINISH: u8>(&'a SpanBatch);
 
 impl<S: Isa, const FINISH: u8> Source<S> for Shaded<'_, FINISH> {
     #[inline(always)]
     fn uniform(&self, s: S) -> Option<I<S>> {
-        let Batch { registers, result, .. } = self.0;
+        let SpanBatch { registers, result, .. } = self.0;
         if FINISH == Finish::Nothing as u8 && result.is_uniform() {
             Some(registers.get(s, *result, 0).to_pixels())
         } else {
@@ -129,23 +129,29 @@ impl<S: Isa> Source<S> for &[i32] {
 
 /// Draws a shaded batch into one tile of a colour buffer.
 #[inline(always)]
-pub fn write_colors<S: Isa>(s: S, program: &Program, batch: &Batch, pixels: &mut TileBlocks) {
+pub fn write_colors<S: Isa>(s: S, pipeline: &FragmentPipeline, batch: &SpanBatch, pixels: &mut TileBlocks) {
     let spans = (&batch.masks[..batch.count()], &batch.blocks[..batch.count()]);
     match batch.finish {
-        Finish::Nothing => write(s, program, spans, Shaded::<{ Finish::Nothing as u8 }>(batch), pixels),
-        Finish::Mix => write(s, program, spans, Shaded::<{ Finish::Mix as u8 }>(batch), pixels),
-        Finish::MixAndModulate => write(s, program, spans, Shaded::<{ Finish::MixAndModulate as u8 }>(batch), pixels),
+        Finish::Nothing => write(s, pipeline, spans, Shaded::<{ Finish::Nothing as u8 }>(batch), pixels),
+        Finish::Mix => write(s, pipeline, spans, Shaded::<{ Finish::Mix as u8 }>(batch), pixels),
+        Finish::MixAndModulate => write(s, pipeline, spans, Shaded::<{ Finish::MixAndModulate as u8 }>(batch), pixels),
     }
 }
 
 /// The same for spans whose fragments [`super::Packed`] has shaded.
 #[inline(always)]
-pub fn write_packed<S: Isa>(s: S, program: &Program, spans: &Spans, shaded: &[i32], pixels: &mut TileBlocks) {
-    write(s, program, (spans.masks, spans.blocks), shaded, pixels);
+pub fn write_packed<S: Isa>(s: S, pipeline: &FragmentPipeline, spans: &Spans, shaded: &[i32], pixels: &mut TileBlocks) {
+    write(s, pipeline, (spans.masks, spans.blocks), shaded, pixels);
 }
 
 #[simd]
-fn write<S: Isa, C: Source<S>>(s: S, program: &Program, spans: (&[u16], &[u8]), colors: C, pixels: &mut TileBlocks) {
+fn write<S: Isa, C: Source<S>>(
+    s: S,
+    pipeline: &FragmentPipeline,
+    spans: (&[u16], &[u8]),
+    colors: C,
+    pixels: &mut TileBlocks,
+) {
     let mut colors = colors;
     // For each span, stores `$new` over the covered pixels, given the shaded `$source` and the `$old` pixels.
     macro_rules! write_spans {
@@ -159,7 +165,7 @@ fn write<S: Isa, C: Source<S>>(s: S, program: &Program, spans: (&[u16], &[u8]), 
         };
     }
     use BlendFactor::*;
-    let Output { operation, mask } = program.output;
+    let Output { operation, mask } = pipeline.output;
     // Each of these pairs of factors gets a loop of its own.
     macro_rules! common {
         ($function:ident: $(($source:ident, $destination:ident)),+) => {$(

@@ -35,7 +35,7 @@ pub fn to_fraction(value: f32) -> i16 {
 /// The colours of a block, in memory.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct ColorBlock([Words; 2]);
+pub struct ColorBlock([LaneArray; 2]);
 
 /// The colours of a block. No channel is negative.
 #[derive(Clone, Copy)]
@@ -124,7 +124,7 @@ impl<S: Isa> Color<S> {
 
     #[inline(always)]
     pub fn store(self) -> ColorBlock {
-        ColorBlock([Words::of(self.blue_red), Words::of(self.green_alpha)])
+        ColorBlock([LaneArray::of(self.blue_red), LaneArray::of(self.green_alpha)])
     }
 
     /// Alpha in all channels.

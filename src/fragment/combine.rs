@@ -1,6 +1,6 @@
 //! The texture environment (OpenGL 1.5, section 3.8.13). Every mode is compiled to the form of `GL_COMBINE`.
 
-use super::batch::{Batch, Register};
+use super::batch::{Register, SpanBatch};
 use super::color::{Color, PackedColor};
 use super::{CombineFunction, CombineOperand, CombineSource, Combiner, EnvironmentMode, TextureStage};
 use crate::image::BaseFormat;
@@ -121,7 +121,7 @@ impl Combination {
 
     /// Applies stage `number`, and updates `batch.result`. `white` says that the previous colour is all ones.
     #[inline(always)]
-    pub fn apply<S: Isa>(&self, s: S, batch: &mut Batch, number: usize, primary: Register, white: bool) {
+    pub fn apply<S: Isa>(&self, s: S, batch: &mut SpanBatch, number: usize, primary: Register, white: bool) {
         let texel = Register::texel(number);
         batch.result = match self.shortcut {
             Some(Shortcut::Replace) => texel,
@@ -184,7 +184,7 @@ fn combiners(stage: &TextureStage) -> (Combiner, Combiner) {
 }
 
 #[simd]
-fn combine<S: Isa>(s: S, combination: &Combination, batch: &mut Batch, primary: Register) {
+fn combine<S: Isa>(s: S, combination: &Combination, batch: &mut SpanBatch, primary: Register) {
     let register = |source| match source {
         CombineSource::Unit(stage) => Register::texel(stage.into()),
         CombineSource::Constant => Register::CONSTANT,
@@ -207,7 +207,7 @@ fn combine<S: Isa>(s: S, combination: &Combination, batch: &mut Batch, primary: 
 }
 
 #[inline(always)]
-fn evaluate<S: Isa>(s: S, combiner: &Combiner, registers: &[Register; 3], batch: &Batch, block: usize) -> Color<S> {
+fn evaluate<S: Isa>(s: S, combiner: &Combiner, registers: &[Register; 3], batch: &SpanBatch, block: usize) -> Color<S> {
     use CombineFunction::*;
     let a = operand(combiner.operands[0], batch.registers.get(s, registers[0], block));
     let mut result = a;

@@ -1,7 +1,7 @@
 //! The stencil and depth tests (OpenGL 1.5, sections 4.1.5 and 4.1.6).
 
 use super::planes::pixels_of;
-use super::{Compare, Depth, Planes, Spans, State, Stencil, StencilOp};
+use super::{Compare, Depth, FragmentState, PlaneEquations, Spans, Stencil, StencilOp};
 use crate::image::{Block, DEPTH_MAX, TileBlocks};
 use crate::simd::prelude::*;
 
@@ -35,7 +35,7 @@ impl Comparer {
 }
 
 #[inline(always)]
-fn depths_of<S: Isa>(s: S, planes: &Planes, primitive: usize, block: u8) -> I<S> {
+fn depths_of<S: Isa>(s: S, planes: &PlaneEquations, primitive: usize, block: u8) -> I<S> {
     s.round_to_int(crate::simd::limit(planes.depth.get(primitive).over(pixels_of(s, block)), 0.0, DEPTH_MAX as f32))
 }
 
@@ -59,7 +59,13 @@ pub(super) fn store<S: Isa>(block: &mut Block, value: I<S>) {
 
 /// Runs both tests on `spans` in order, updates the buffers, and clears the bits of the fragments that fail.
 #[inline(always)]
-pub fn test_fragments<S: Isa>(s: S, state: &State, spans: &mut Spans, planes: &Planes, buffers: TestBuffers) {
+pub fn test_fragments<S: Isa>(
+    s: S,
+    state: &FragmentState,
+    spans: &mut Spans,
+    planes: &PlaneEquations,
+    buffers: TestBuffers,
+) {
     let mut buffers = buffers;
     if let Some([front, back]) = state.stencil
         && front == back
@@ -85,7 +91,13 @@ pub fn test_fragments<S: Isa>(s: S, state: &State, spans: &mut Spans, planes: &P
 /// Clears the bits of fragments that are sure to fail the depth test with no effect, whatever the alpha test lets
 /// the spans before them write.
 #[inline(always)]
-pub fn reject_hidden<S: Isa>(s: S, state: &State, spans: &mut Spans, planes: &Planes, buffers: TestBuffers) {
+pub fn reject_hidden<S: Isa>(
+    s: S,
+    state: &FragmentState,
+    spans: &mut Spans,
+    planes: &PlaneEquations,
+    buffers: TestBuffers,
+) {
     if let (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: None }) = (state.depth, buffers)
         && test.compare != Compare::NotEqual
     {
@@ -98,7 +110,7 @@ fn test_depth<S: Isa, const WRITE: bool>(
     s: S,
     compare: Compare,
     spans: &mut Spans,
-    planes: &Planes,
+    planes: &PlaneEquations,
     depths: &mut TileBlocks,
 ) {
     macro_rules! test_each {
@@ -144,7 +156,13 @@ fn mask_by_stencil<S: Isa>(s: S, test: &Stencil, spans: &mut Spans, stencils: &T
 }
 
 #[simd]
-fn test_both<S: Isa>(s: S, state: &State, spans: &mut Spans, planes: &Planes, mut buffers: TestBuffers) {
+fn test_both<S: Isa>(
+    s: S,
+    state: &FragmentState,
+    spans: &mut Spans,
+    planes: &PlaneEquations,
+    mut buffers: TestBuffers,
+) {
     let depth = state.depth.unwrap_or(Depth { compare: Compare::Always, write: false });
     let comparer = Comparer::new(depth.compare);
     let faces = state.stencil.map(|faces| faces.map(|face| (face, Comparer::new(face.compare), face.writes())));

@@ -1,6 +1,6 @@
 //! Fog (OpenGL 1.5, section 3.10).
 
-use super::batch::{Batch, Register};
+use super::batch::{Register, SpanBatch};
 use super::color::{Color, PackedColor};
 use super::{Fog, FogMode};
 use crate::simd::prelude::*;
@@ -33,14 +33,14 @@ impl FogStage {
     /// One chain from distance to colour is too long for the CPU to overlap, so the factors have a loop of their own.
     /// They take the place of the shares, which no later stage needs.
     #[simd]
-    pub fn apply<S: Isa, const PACKED: bool>(&self, s: S, batch: &mut Batch) {
+    pub fn apply<S: Isa, const PACKED: bool>(&self, s: S, batch: &mut SpanBatch) {
         let FogStage { mode, scale, offset, color, index_mode } = *self;
         macro_rules! find_factors {
             (|$distance:ident| $factor:expr) => {
                 for i in 0..batch.count() {
                     let lookup = batch.lookup::<S, PACKED>(s, i);
                     let [$distance, _] = lookup.interpolate(&batch.varyings.fog[0], batch.weights_of(s, i));
-                    batch.shares[i] = Words::of($factor);
+                    batch.shares[i] = LaneArray::of($factor);
                 }
             };
         }

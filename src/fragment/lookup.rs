@@ -3,9 +3,9 @@
 //! Stages that read them take a constant `PACKED`. Without it, a vector is a span, and has one primitive. With it, a
 //! vector comes from [`super::Packed`], and has up to 16. The arithmetic is the same, and so are the results.
 
-use super::batch::Batch;
+use super::batch::SpanBatch;
 use super::color::Color;
-use super::planes::{Gradients, PRIMITIVES, Planes, pixels_of};
+use super::planes::{Gradients, PRIMITIVES, PlaneEquations, pixels_of};
 use super::varyings::{Attribute, Pairs, VARIED, WEIGHT};
 use crate::simd::prelude::*;
 
@@ -18,7 +18,7 @@ pub struct Lookup<S: Isa, const PACKED: bool> {
     steps: I<S>,
 }
 
-impl Batch {
+impl SpanBatch {
     #[inline(always)]
     pub(super) fn lookup<S: Isa, const PACKED: bool>(&self, s: S, i: usize) -> Lookup<S, PACKED> {
         let number = usize::from(self.primitives[i]) % PRIMITIVES;
@@ -61,7 +61,7 @@ impl<S: Isa, const PACKED: bool> Lookup<S, PACKED> {
 
     /// The perspective-correct weights of the second and third vertex.
     #[inline(always)]
-    pub fn weights(self, planes: &Planes, pixels: [F<S>; 2]) -> [F<S>; 2] {
+    pub fn weights(self, planes: &PlaneEquations, pixels: [F<S>; 2]) -> [F<S>; 2] {
         let [second, third, divisor] = &planes.weights;
         let w = F::splat(self.steps.simd, WEIGHT) / self.over(divisor, pixels);
         [self.over(second, pixels) * w, self.over(third, pixels) * w]

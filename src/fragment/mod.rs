@@ -1,6 +1,6 @@
 //! What happens to a fragment: sampling, the texture environment, fog, tests and blending.
 //!
-//! Every state runs through the same stages. Each stage is a short loop over a [`Batch`] of 4x4 blocks, which may
+//! Every state runs through the same stages. Each stage is a short loop over a [`SpanBatch`] of 4x4 blocks, which may
 //! come from different primitives, so tiny triangles keep the vectors as busy as large ones do.
 
 mod batch;
@@ -12,20 +12,20 @@ mod fog;
 mod interpolate;
 mod lookup;
 mod packed;
+mod pipeline;
 mod planes;
-mod program;
 mod shade;
 mod state;
 mod texture;
 mod varyings;
 
-pub use batch::{BATCH, Batch, Spans};
+pub use batch::{BATCH, SpanBatch, Spans};
 pub use blend::{write_colors, write_packed};
 pub use color::PackedColor;
 pub use depth_stencil::{TestBuffers, reject_hidden, test_fragments};
 pub use packed::Packed;
-pub use planes::{Gradient, Gradients, PRIMITIVES, Planes};
-pub use program::Program;
+pub use pipeline::FragmentPipeline;
+pub use planes::{Gradient, Gradients, PRIMITIVES, PlaneEquations};
 pub use shade::shade;
 pub use state::*;
 pub use varyings::{Attribute, Coordinates, Coverage, VARIED, Varyings};

@@ -3,9 +3,9 @@
 //! Such a span has two or three fragments in its 16 lanes. So the fragments of many are packed side by side, shaded,
 //! and dealt out to their spans again as they are written.
 
-use super::batch::{BATCH, Batch, Finish, Spans};
+use super::batch::{BATCH, Finish, SpanBatch, Spans};
 use super::interpolate::finished;
-use super::{Coverage, Planes, Program, VARIED, shade};
+use super::{Coverage, FragmentPipeline, PlaneEquations, VARIED, shade};
 use crate::simd::prelude::*;
 use crate::simd::{LANE_X, LANE_Y};
 use bytemuck::Zeroable;
@@ -30,8 +30,8 @@ static CORNERS: [u16; 256] = {
 #[derive(Zeroable)]
 pub(super) struct Lanes {
     /// What each primitive's number is beyond the first one's.
-    pub steps: Words,
-    pub pixels: [Words; 2],
+    pub steps: LaneArray,
+    pub pixels: [LaneArray; 2],
 }
 
 #[derive(Zeroable)]
@@ -44,12 +44,18 @@ pub struct Packed {
 impl Packed {
     /// Whether it can, and should, shade this many spans and fragments, whose attributes `batch` has.
     #[inline(always)]
-    pub fn pays(program: &Program, coverage: Coverage, batch: &Batch, spans: usize, fragments: usize) -> bool {
-        let state = &program.state;
+    pub fn pays(
+        pipeline: &FragmentPipeline,
+        coverage: Coverage,
+        batch: &SpanBatch,
+        spans: usize,
+        fragments: usize,
+    ) -> bool {
+        let state = &pipeline.state;
         spans >= BATCH / 2
             && fragments <= (FEW * spans).min(CAPACITY)
             && coverage == Coverage::Full
-            && !program.discards
+            && !pipeline.discards
             && (batch.varyings.smooth || !state.textures.is_empty() || state.fog.is_some())
             && batch.varyings.projective == 0
     }
@@ -59,9 +65,9 @@ impl Packed {
     pub fn shade<S: Isa>(
         &mut self,
         s: S,
-        program: &Program,
-        planes: &Planes,
-        batch: &mut Batch,
+        pipeline: &FragmentPipeline,
+        planes: &PlaneEquations,
+        batch: &mut SpanBatch,
         spans: &Spans,
     ) -> &[i32] {
         let in_block = I::load_array(s, LANE_X) | I::load_array(s, LANE_Y) << 8;
@@ -80,7 +86,7 @@ impl Packed {
                 starts[batch.len] = at;
                 at += add_vector(s, batch, &self.places[at..][..LANES], len - at);
             }
-            shade::<S, true>(s, program, planes, batch, Coverage::Full, false);
+            shade::<S, true>(s, pipeline, planes, batch, Coverage::Full, false);
             for (i, &start) in starts.iter().enumerate().take(batch.len) {
                 let color = match batch.finish {
                     Finish::Nothing => finished::<S, true>(s, batch, Finish::Nothing, i),
@@ -96,7 +102,7 @@ impl Packed {
 
 /// Adds the first of `places` to the batch: as many as are `left` and within 16 primitives. Returns how many that is.
 #[inline(always)]
-fn add_vector<S: Isa>(s: S, batch: &mut Batch, places: &[i32], left: usize) -> usize {
+fn add_vector<S: Isa>(s: S, batch: &mut SpanBatch, places: &[i32], left: usize) -> usize {
     let i = batch.len % BATCH;
     let first = places[0] >> 16;
     let places = I::from_slice(s, places);
@@ -104,7 +110,9 @@ fn add_vector<S: Isa>(s: S, batch: &mut Batch, places: &[i32], left: usize) -> u
     let count = ((steps.simd_lt(LANES as i32).to_bitmask() as u16).trailing_ones() as usize).min(left);
     (batch.masks[i], batch.len) = (((1u32 << count) - 1) as u16, i + 1);
     (batch.primitives[i], batch.slots[i]) = (first as u16, (first as usize - batch.varyings.first) as u16);
-    batch.lanes[i] =
-        Lanes { steps: Words::of(steps), pixels: [Words::of(places & 0xff), Words::of(places >> 8 & 0xff)] };
+    batch.lanes[i] = Lanes {
+        steps: LaneArray::of(steps),
+        pixels: [LaneArray::of(places & 0xff), LaneArray::of(places >> 8 & 0xff)],
+    };
     count
 }

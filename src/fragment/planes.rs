@@ -10,7 +10,7 @@ pub const PRIMITIVES: usize = 2048;
 
 /// By the number that a primitive has in its spans.
 #[derive(Zeroable)]
-pub struct Planes {
+pub struct PlaneEquations {
     /// The weights of the second and third vertex are the first two divided by the last.
     pub weights: [Gradients; 3],
     /// In units of the depth buffer.
@@ -72,9 +72,9 @@ impl std::ops::Mul<f32> for Gradient {
 }
 
 /// For each column of blocks the x of one row of lanes, and for each row of blocks the y of all lanes.
-static POSITIONS: ([Vec4; 16], [Words; 16]) = {
+static POSITIONS: ([Vec4; 16], [LaneArray; 16]) = {
     let mut xs = [[0.0; 4]; 16];
-    let mut ys = [Words([0; 16]); 16];
+    let mut ys = [LaneArray([0; 16]); 16];
     let mut i = 0;
     while i < 256 {
         let block = i / 16;

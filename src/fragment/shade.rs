@@ -1,31 +1,31 @@
 //! The order of the stages that give a fragment its colour, and the short ones among them: colour sum,
 //! antialiasing and the alpha test.
 
-use super::batch::{Batch, Finish, Register};
+use super::batch::{Finish, Register, SpanBatch};
 use super::color::{Color, PackedColor, to_fraction};
 use super::depth_stencil::Comparer;
 use super::interpolate::{Wanted, flat_colors, mix_and_modulate, mix_colors, weigh};
 use super::planes::pixels_of;
 use super::texture::{interpolate_coordinates, sample, sample_packed};
-use super::{AlphaTest, Coverage, Planes, Program};
+use super::{AlphaTest, Coverage, FragmentPipeline, PlaneEquations};
 use crate::simd::limit;
 use crate::simd::prelude::*;
 
 /// Colours the fragments of `batch`, and clears the bits of those that fail the alpha test.
-/// With `own_pixels`, [`Batch::set_pixels`] has given each span its primary colours.
+/// With `own_pixels`, [`SpanBatch::set_pixels`] has given each span its primary colours.
 #[simd]
 pub fn shade<S: Isa, const PACKED: bool>(
     s: S,
-    program: &Program,
-    planes: &Planes,
-    batch: &mut Batch,
+    pipeline: &FragmentPipeline,
+    planes: &PlaneEquations,
+    batch: &mut SpanBatch,
     coverage: Coverage,
     own_pixels: bool,
 ) {
-    let state = &program.state;
-    let stages = program.state.textures.len();
+    let state = &pipeline.state;
+    let stages = pipeline.state.textures.len();
     let planar = stages > 0 && batch.varyings.is_planar(0);
-    let colored = program.reads_primary && !own_pixels;
+    let colored = pipeline.reads_primary && !own_pixels;
     let smooth = colored && batch.varyings.smooth;
     let weights = stages > usize::from(planar) || state.fog.is_some();
     weigh::<S, PACKED>(s, planes, batch, Wanted { weights, shares: smooth || state.color_sum, coordinates: planar });
@@ -36,10 +36,10 @@ pub fn shade<S: Isa, const PACKED: bool>(
         if PACKED { sample_packed(s, stage, number, planes, batch) } else { sample(s, stage, number, batch) }
     }
     let primary = if colored && !smooth { flat_colors::<S, PACKED>(s, batch) } else { Register::PRIMARY };
-    let fused = smooth && program.only_modulates_primary;
+    let fused = smooth && pipeline.only_modulates_primary;
     batch.result = if fused { Register::texel(0) } else { primary };
     batch.finish = Finish::Nothing;
-    let more = state.color_sum || state.fog.is_some() || coverage != Coverage::Full || program.discards;
+    let more = state.color_sum || state.fog.is_some() || coverage != Coverage::Full || pipeline.discards;
     if smooth && stages == usize::from(fused) && !more {
         batch.finish = if fused { Finish::MixAndModulate } else { Finish::Mix };
         return;
@@ -49,7 +49,7 @@ pub fn shade<S: Isa, const PACKED: bool>(
         mix_colors::<S, PACKED>(s, batch, Register::PRIMARY);
     }
     let white = primary.is_uniform() && batch.varyings.first_color() == PackedColor::WHITE;
-    for (number, combination) in program.combinations.iter().enumerate().skip(fused.into()) {
+    for (number, combination) in pipeline.combinations.iter().enumerate().skip(fused.into()) {
         combination.apply(s, batch, number, primary, white && number == 0);
     }
     if state.color_sum {
@@ -61,20 +61,20 @@ pub fn shade<S: Isa, const PACKED: bool>(
         }
         batch.result = Register::RESULT;
     }
-    if let Some(fog) = &program.fog {
+    if let Some(fog) = &pipeline.fog {
         fog.apply::<S, PACKED>(s, batch);
     }
     if coverage != Coverage::Full {
         apply_coverage(s, coverage, state.index_mode, batch);
     }
-    if let (true, Some(test)) = (program.discards, state.alpha_test) {
+    if let (true, Some(test)) = (pipeline.discards, state.alpha_test) {
         test_alpha(s, test, batch);
     }
 }
 
 /// Section 3.11. A fragment with no coverage is no fragment.
 #[simd]
-fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mut Batch) {
+fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mut SpanBatch) {
     for i in 0..batch.count() {
         let [a, b, c, d] = &batch.varyings.coverage[usize::from(batch.slots[i])];
         let pixels = pixels_of(s, batch.blocks[i]);
@@ -103,7 +103,7 @@ fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mu
 
 /// Section 4.1.4: both values are compared as the eight bits that the buffer would hold.
 #[simd]
-fn test_alpha<S: Isa>(s: S, test: AlphaTest, batch: &mut Batch) {
+fn test_alpha<S: Isa>(s: S, test: AlphaTest, batch: &mut SpanBatch) {
     let comparer = Comparer::new(test.compare);
     let to_byte = H::splat(s, 255);
     let reference = s.mul_fractions(H::splat(s, to_fraction(test.reference)), to_byte).bitcast::<I<S>>() >> 16;

@@ -9,7 +9,7 @@ pub const TEXTURE_UNITS: usize = 8;
 
 /// Everything that a fragment's fate depends on. A test whose buffer is missing is `None`.
 #[derive(Clone, Debug, Default)]
-pub struct State {
+pub struct FragmentState {
     /// The units that are enabled and have a complete texture, in rising order.
     pub textures: Vec<TextureStage>,
     /// Add the secondary colour after texturing.

@@ -2,7 +2,7 @@
 
 use super::color::PackedColor;
 use super::planes::Gradient;
-use super::{Program, TEXTURE_UNITS, TextureKind};
+use super::{FragmentPipeline, TEXTURE_UNITS, TextureKind};
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 use std::ops::Range;
@@ -57,8 +57,11 @@ const EACH: usize = LANES / 2;
 
 /// The vectors of an attribute that hold `count` primitives, with a bit for each lane that is in use.
 #[inline(always)]
-fn vectors(attribute: &mut Attribute, count: usize) -> impl Iterator<Item = (&Words, &mut Words, &mut Words, u16)> {
-    let [first, second, third]: &mut [[Words; (VARIED + LANES) / EACH]; 3] = bytemuck::cast_mut(attribute);
+fn vectors(
+    attribute: &mut Attribute,
+    count: usize,
+) -> impl Iterator<Item = (&LaneArray, &mut LaneArray, &mut LaneArray, u16)> {
+    let [first, second, third]: &mut [[LaneArray; (VARIED + LANES) / EACH]; 3] = bytemuck::cast_mut(attribute);
     let used = (0..count).step_by(EACH).map(move |at| ((1u32 << (2 * (count - at).min(EACH))) - 1) as u16);
     first.iter().zip(second).zip(third).zip(used).map(|(((first, second), third), used)| (first, second, third, used))
 }
@@ -66,15 +69,15 @@ fn vectors(attribute: &mut Attribute, count: usize) -> impl Iterator<Item = (&Wo
 impl Varyings {
     /// Ends the filling in of the primitives with these numbers.
     #[inline(always)]
-    pub fn subtract<S: Isa>(&mut self, s: S, program: &Program, numbers: Range<usize>) {
-        let state = &program.state;
-        let model = bytemuck::cast::<_, Words>([self.first_color(); EACH]).ints(s);
+    pub fn subtract<S: Isa>(&mut self, s: S, pipeline: &FragmentPipeline, numbers: Range<usize>) {
+        let state = &pipeline.state;
+        let model = bytemuck::cast::<_, LaneArray>([self.first_color(); EACH]).ints(s);
         let mut smooth = 0;
         let mut uneven = 0;
-        for which in usize::from(!program.reads_primary)..1 + usize::from(state.color_sum) {
+        for which in usize::from(!pipeline.reads_primary)..1 + usize::from(state.color_sum) {
             for (first, second, third, used) in vectors(&mut self.colors[which], numbers.len()) {
-                *second = Words::of(second.halves(s) - first.halves(s));
-                *third = Words::of(third.halves(s) - first.halves(s));
+                *second = LaneArray::of(second.halves(s) - first.halves(s));
+                *third = LaneArray::of(third.halves(s) - first.halves(s));
                 if which == 0 {
                     smooth |= (second.ints(s) | third.ints(s)).simd_ne(0).to_bitmask() as u16 & used;
                     uneven |= first.ints(s).simd_ne(model).to_bitmask() as u16 & used;
@@ -123,7 +126,7 @@ impl Varyings {
 #[inline(always)]
 fn subtract_coordinates<S: Isa>(s: S, attribute: &mut Attribute, count: usize) {
     for (first, second, third, _) in vectors(attribute, count) {
-        *second = Words::of((second.floats(s) - first.floats(s)) * (1.0 / WEIGHT));
-        *third = Words::of((third.floats(s) - first.floats(s)) * (1.0 / WEIGHT));
+        *second = LaneArray::of((second.floats(s) - first.floats(s)) * (1.0 / WEIGHT));
+        *third = LaneArray::of((third.floats(s) - first.floats(s)) * (1.0 / WEIGHT));
     }
 }

@@ -1,8 +1,8 @@
 //! The commands of one geometry job.
 
 use super::totals::Totals;
-use crate::fragment::Program;
-use crate::raster::{Bins, Command, Image};
+use crate::fragment::FragmentPipeline;
+use crate::raster::{Bins, Command, PixelRectangle};
 use crate::simd::Level;
 use crate::vertex::{Draw, Draws, Processor};
 use std::sync::Arc;
@@ -10,21 +10,21 @@ use std::sync::atomic::Ordering;
 
 pub enum Item {
     Draw(Draw),
-    /// Its place in [`Batch::images`].
-    Image(usize),
+    /// Its place in [`DrawBatch::images`].
+    PixelRectangle(usize),
     Command(Command),
 }
 
 #[derive(Default)]
-pub struct Batch {
+pub struct DrawBatch {
     pub items: Vec<Item>,
     pub draws: Draws,
-    pub images: Vec<(Arc<Program>, Image)>,
+    pub images: Vec<(Arc<FragmentPipeline>, PixelRectangle)>,
     /// The work in it, counted in triangles.
     pub cost: usize,
 }
 
-impl Batch {
+impl DrawBatch {
     pub fn clear(&mut self) {
         self.items.clear();
         self.draws.clear();
@@ -37,7 +37,7 @@ impl Batch {
         for item in &self.items {
             totals.guard(|| match item {
                 Item::Draw(draw) => crate::with_simd!(level, s => processor.process(s, &self.draws, draw, bins)),
-                Item::Image(at) => self.images[*at].1.bin(&self.images[*at].0, bins),
+                Item::PixelRectangle(at) => self.images[*at].1.bin(&self.images[*at].0, bins),
                 Item::Command(command) => bins.binner.command(command.clone()),
             });
         }

@@ -2,10 +2,10 @@
 
 #![allow(unsafe_code)]
 
-use super::batch::Batch;
+use super::batch::DrawBatch;
 use super::scene::Scene;
 use super::threads::{self, Workers};
-use crate::image::memory::abandon;
+use crate::memory::abandon;
 use crate::raster::TileScratch;
 use crate::simd::FloatMode;
 use crate::vertex::Processor;
@@ -28,7 +28,7 @@ pub enum Task {
     Geometry {
         scene: Arc<Scene>,
         number: usize,
-        batch: Batch,
+        batch: DrawBatch,
     },
     /// Makes a scene's tiles available.
     Begin(Arc<Scene>),

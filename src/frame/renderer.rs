@@ -1,13 +1,13 @@
 //! The queue of one context: it records commands on the program's thread and hands them to the workers.
 
-use super::batch::{Batch, Item};
+use super::batch::{DrawBatch, Item};
 use super::pool;
 use super::scene::{Scene, new_batch, tiles};
 use super::totals::{Counters, Fault, Totals};
-use crate::fragment::Program;
-use crate::image::memory::{self, push};
+use crate::fragment::FragmentPipeline;
 use crate::math::{Mat4, Rect};
-use crate::raster::{Clear, Command, Image, Target, TileOp};
+use crate::memory::{self, push};
+use crate::raster::{Clear, Command, PixelRectangle, RenderTarget, TileOp};
 use crate::simd::Level;
 use crate::vertex::{Batches, Draw, Draws, Geometry, Pipeline, Recorder};
 use std::sync::Arc;
@@ -23,7 +23,7 @@ const COMMAND_COST: usize = 16;
 const SCENE_BYTES: usize = 24 << 20;
 
 /// A scene is also drawn once this much has been allocated for textures and buffers, whose old contents it may hold.
-const SCENE_TURNOVER: u64 = 48 << 20;
+const SCENE_ALLOCATIONS: u64 = 48 << 20;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -60,16 +60,16 @@ pub struct Renderer {
 struct Stream {
     options: Options,
     totals: Arc<Totals>,
-    target: Target,
+    target: RenderTarget,
     /// The cost at which a batch ends. A primitive may touch every tile, so it is lower for a huge target.
     batch_cost: usize,
-    batch: Batch,
+    batch: DrawBatch,
     /// `None` until its first batch ends.
     scene: Option<Arc<Scene>>,
     /// The memory that the scene is expected to hold.
     bytes: usize,
-    /// [`memory::turnover`] when the scene began.
-    turnover: u64,
+    /// [`memory::allocated_bytes`] when the scene began.
+    allocated_bytes: u64,
     previous: Fence,
     /// The previous scene drew into `target` too.
     same_target: bool,
@@ -81,12 +81,12 @@ impl Renderer {
         let stream = Stream {
             options,
             totals: Arc::default(),
-            target: Target::default(),
+            target: RenderTarget::default(),
             batch_cost: BATCH_COST,
-            batch: Batch::default(),
+            batch: DrawBatch::default(),
             scene: None,
             bytes: 0,
-            turnover: memory::turnover(),
+            allocated_bytes: memory::allocated_bytes(),
             previous: Fence(None),
             same_target: false,
             scenes: 0,
@@ -100,7 +100,7 @@ impl Renderer {
     }
 
     /// Chooses the buffers for later commands. Naming the same planes again costs nothing.
-    pub fn set_target(&mut self, target: &Target) {
+    pub fn set_target(&mut self, target: &RenderTarget) {
         if *target != self.stream.target {
             self.stream.flush();
             self.stream.target = target.clone();
@@ -123,10 +123,10 @@ impl Renderer {
         self.recorder.record(&mut self.stream, pipeline, modelview, geometry);
     }
 
-    pub fn draw_image(&mut self, program: &Arc<Program>, image: &Image) {
+    pub fn draw_image(&mut self, pipeline: &Arc<FragmentPipeline>, image: &PixelRectangle) {
         let at = self.stream.batch.images.len();
-        push(&mut self.stream.batch.images, (program.clone(), image.clone()));
-        self.stream.push(Item::Image(at), 0, image.pixels.bytes());
+        push(&mut self.stream.batch.images, (pipeline.clone(), image.clone()));
+        self.stream.push(Item::PixelRectangle(at), 0, image.pixels.bytes());
     }
 
     /// Queues `op` for the tiles in `rect`, which is cut to the target's size. `bytes` is the memory that it holds.
@@ -211,7 +211,7 @@ impl Stream {
             // Large primitives take more in the bins than can be foreseen.
             self.bytes = self.bytes.max(self.scene().bytes() / 3);
         }
-        if self.bytes > SCENE_BYTES || memory::turnover() - self.turnover > SCENE_TURNOVER {
+        if self.bytes > SCENE_BYTES || memory::allocated_bytes() - self.allocated_bytes > SCENE_ALLOCATIONS {
             self.flush();
         }
     }
@@ -227,7 +227,7 @@ impl Stream {
     fn flush(&mut self) {
         self.end_batch();
         self.bytes = 0;
-        self.turnover = memory::turnover();
+        self.allocated_bytes = memory::allocated_bytes();
         if let Some(scene) = self.scene.take().filter(|scene| !scene.is_orphan()) {
             self.scenes = self.scenes + 1;
             self.same_target = true;

@@ -1,11 +1,11 @@
 //! The commands between two flushes, on their way from geometry to finished tiles.
 
-use super::batch::Batch;
+use super::batch::DrawBatch;
 use super::pool::{self, Scratch, Task};
 use super::totals::Totals;
 use crate::image::TILE;
-use crate::image::memory::push;
-use crate::raster::{Bins, Clear, Drawing, Target, TileOp, draw_tile};
+use crate::memory::push;
+use crate::raster::{Bins, Clear, Drawing, RenderTarget, TileOp, draw_tile};
 use crate::simd::Level;
 use parking_lot::{Mutex, RwLock};
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
@@ -21,17 +21,17 @@ static SPARE: Mutex<Spare> = Mutex::new(Spare { bins: Vec::new(), bytes: 0, batc
 struct Spare {
     bins: Vec<Bins>,
     bytes: usize,
-    batches: Vec<Batch>,
+    batches: Vec<DrawBatch>,
 }
 
 /// An empty batch.
-pub fn new_batch() -> Batch {
+pub fn new_batch() -> DrawBatch {
     SPARE.try_lock().and_then(|mut spare| spare.batches.pop()).unwrap_or_default()
 }
 
 #[derive(Default)]
 struct Contents {
-    target: Target,
+    target: RenderTarget,
     /// One for each batch, in order.
     bins: Vec<Bins>,
     ops: Vec<Arc<dyn TileOp>>,
@@ -60,7 +60,7 @@ pub struct Scene {
 
 impl Scene {
     /// An open scene, whose tiles will follow those of `previous`.
-    pub fn new(level: Level, totals: &Arc<Totals>, target: &Target, previous: Option<&Scene>) -> Arc<Scene> {
+    pub fn new(level: Level, totals: &Arc<Totals>, target: &RenderTarget, previous: Option<&Scene>) -> Arc<Scene> {
         let scene = Arc::new(Scene {
             level,
             totals: totals.clone(),
@@ -110,7 +110,7 @@ impl Scene {
     }
 
     /// Makes the job for the next batch.
-    pub fn add_batch(self: &Arc<Scene>, batch: Batch) -> Task {
+    pub fn add_batch(self: &Arc<Scene>, batch: DrawBatch) -> Task {
         let mut contents = self.contents.write();
         push(&mut contents.bins, Bins::default());
         self.blockers.fetch_add(1, Relaxed);
@@ -125,7 +125,7 @@ impl Scene {
         }
     }
 
-    pub fn run_geometry(self: &Arc<Scene>, number: usize, mut batch: Batch, scratch: &mut Scratch) {
+    pub fn run_geometry(self: &Arc<Scene>, number: usize, mut batch: DrawBatch, scratch: &mut Scratch) {
         let mut bins = SPARE.try_lock().and_then(|mut spare| spare.take_bins()).unwrap_or_default();
         bins.binner.begin(self.size.0, self.size.1);
         batch.run(self.level, &mut scratch.processor, &mut bins, &self.totals);

@@ -1,6 +1,6 @@
 //! What the jobs of one renderer report back: counters and faults.
 
-use crate::image::OutOfMemory;
+use crate::memory::OutOfMemory;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 

@@ -1,7 +1,8 @@
 //! Bitmaps. Inside the library each row takes whole bytes, and bit 0 of a byte is its leftmost pixel.
 
 use super::element::bit_of;
-use super::{ClientImage, Layout, OutOfMemory, zeroed};
+use super::{ClientImage, Layout};
+use crate::memory::{OutOfMemory, zeroed};
 
 /// Converts a client bitmap. Bits beyond its width are clear.
 pub fn unpack_bitmap(image: &ClientImage) -> Result<Vec<u8>, OutOfMemory> {

@@ -1,6 +1,7 @@
 //! Where the pixels of an image lie in client memory (section 3.6.4, "Unpacking").
 
-use super::{Format, OutOfMemory, Workers, for_each_band};
+use super::{Format, Workers, for_each_band};
+use crate::memory::OutOfMemory;
 use std::ops::Range;
 
 /// The pixel storage modes of one direction.

@@ -2,7 +2,8 @@
 //!
 //! Each texel is the linear sample at its centre, which is the mean of its box where the size halves exactly.
 
-use super::{DEPTH_MAX, OutOfMemory, Texels, Workers};
+use super::{DEPTH_MAX, Texels, Workers};
+use crate::memory::OutOfMemory;
 use crate::with_simd;
 
 /// How texels are averaged.

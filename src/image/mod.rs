@@ -5,11 +5,9 @@
 
 mod bands;
 mod bitmap;
-mod cushion;
 mod element;
 mod format;
 mod layout;
-pub mod memory;
 mod mipmap;
 mod pack;
 mod plane;
@@ -37,22 +35,6 @@ pub const DEPTH_MAX: u32 = (1 << 24) - 1;
 
 /// The largest width and height of a buffer, viewport or 2D texture.
 pub const MAX_SIZE: usize = 8192;
-
-/// An allocation failed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct OutOfMemory;
-
-impl From<std::collections::TryReserveError> for OutOfMemory {
-    fn from(_: std::collections::TryReserveError) -> OutOfMemory {
-        OutOfMemory
-    }
-}
-
-/// `len` zeroes. Fresh pages of a large vector take no memory until they are written.
-pub fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>, OutOfMemory> {
-    memory::admit()?;
-    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| OutOfMemory)
-}
 
 /// The components that an image has. Texels are stored expanded: alpha as (0, 0, 0, A), luminance as (L, L, L, 1),
 /// intensity as (I, I, I, I). A depth texel has its depth in the low 24 bits, and any stencil value above.

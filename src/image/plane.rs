@@ -3,8 +3,8 @@
 //! A plane is a grid of 64x64 tiles, each behind its own lock, and a tile is a grid of 4x4 blocks. A tile that holds
 //! one value everywhere stores only that value, so clearing is free and an untouched plane takes no memory.
 
-use super::memory::zeroed_box;
 use crate::math::Rect;
+use crate::memory::zeroed_box;
 use bytemuck::{Pod, Zeroable};
 use parking_lot::{Mutex, MutexGuard};
 
@@ -68,7 +68,7 @@ impl Tile {
         self.version
     }
 
-    /// Unwinds with [`super::OutOfMemory`] if the blocks cannot be allocated.
+    /// Unwinds with [`crate::memory::OutOfMemory`] if the blocks cannot be allocated.
     #[inline(always)]
     pub fn blocks_mut(&mut self) -> &mut TileBlocks {
         self.version += 1;

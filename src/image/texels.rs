@@ -3,8 +3,9 @@
 //! Each row ends with a copy of its first texel, and each layer with a copy of its first row. So the four texels of a
 //! bilinear sample are always two pairs of neighbours, and repeating costs nothing.
 
-use super::memory::add_turnover;
-use super::{OutOfMemory, Workers, for_each_band, zeroed};
+use super::{Workers, for_each_band};
+use crate::memory::count_allocation;
+use crate::memory::{OutOfMemory, zeroed};
 use std::ops::Range;
 
 /// An image of one to three dimensions. Sizes and coordinates include any texture border.
@@ -22,7 +23,7 @@ impl Texels {
         // The sampler's offsets are 32-bit and signed.
         let len = len.filter(|&len| len < 1 << 29).ok_or(OutOfMemory)?;
         let mut data = zeroed(len)?;
-        add_turnover(size_of_val(&data[..]));
+        count_allocation(size_of_val(&data[..]));
         if fill != 0 {
             data.fill(fill);
         }
@@ -30,11 +31,11 @@ impl Texels {
     }
 
     pub fn try_clone(&self) -> Result<Texels, OutOfMemory> {
-        super::memory::admit()?;
+        crate::memory::admit()?;
         let mut data = Vec::new();
         data.try_reserve_exact(self.data.len())?;
         data.extend_from_slice(&self.data);
-        add_turnover(size_of_val(&data[..]));
+        count_allocation(size_of_val(&data[..]));
         Ok(Texels { size: self.size, data })
     }
 

@@ -1,10 +1,10 @@
 //! What one geometry job leaves for the tiles: primitives in drawing order, their vertices, and a list for each tile.
 
-use super::{Clear, Filled, ImagePixels, PolygonMode, SUBPIXELS, State, TileOp, Window, line};
-use crate::fragment::Program;
+use super::{Clear, Filled, ImagePixels, PolygonMode, RasterState, SUBPIXELS, TileOp, WindowVertex, line};
+use crate::fragment::FragmentPipeline;
 use crate::image::TILE;
-use crate::image::memory::{Arena, push, reserve};
 use crate::math::{Rect, Vec4};
+use crate::memory::{Arena, push, reserve};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -108,16 +108,16 @@ impl Stream {
 pub enum Command {
     Clear(Clear),
     /// The rest of its attributes are the one vertex of its mesh.
-    Image {
+    PixelRectangle {
         rect: Rect,
         pixels: ImagePixels,
     },
     Op(Rect, Arc<dyn TileOp>),
 }
 
-pub(super) struct Style {
-    pub raster: Arc<State>,
-    pub program: Arc<Program>,
+pub(super) struct DrawState {
+    pub raster: Arc<RasterState>,
+    pub pipeline: Arc<FragmentPipeline>,
     /// The pixels that may be drawn.
     pub bounds: Rect,
     /// The part of them in the viewport. That is all the clipping that most polygons get.
@@ -130,12 +130,12 @@ pub(super) struct Style {
     pub half_width: i32,
 }
 
-/// Vertices that have the same streams, and a style. The streams are: the [`Window`] position; the colours; the fog
+/// Vertices that have the same streams, and a style. The streams are: the [`WindowVertex`] position; the colours; the fog
 /// distance, if there is fog; and the coordinates of each texture stage. A colour is a `PackedColor` for the front
 /// and one for the back; a secondary colour follows its primary in the same stream.
 #[derive(Clone, Copy)]
 pub(super) struct Mesh {
-    pub style: u16,
+    pub draw_state: u16,
     pub streams: u16,
     pub first_stream: u32,
 }
@@ -173,7 +173,7 @@ pub struct Binner {
     pub new_vertices: Arena<Vec4>,
     /// The mesh that primitives are added to.
     pub mesh: u16,
-    pub(super) styles: Vec<Style>,
+    pub(super) draw_states: Vec<DrawState>,
     pub(super) meshes: Vec<Mesh>,
     pub(super) streams: Vec<Stream>,
     pub(super) primitives: Arena<Primitive>,
@@ -195,7 +195,7 @@ impl Bins {
         self.vertices.truncate(0);
         binner.new_vertices.truncate(0);
         binner.sorted.truncate(0);
-        binner.styles.clear();
+        binner.draw_states.clear();
         binner.meshes.clear();
         binner.streams.clear();
         binner.primitives.truncate(0);
@@ -226,52 +226,58 @@ impl Binner {
     }
 
     /// Sets the state of the meshes that follow. Returns whether it leaves any pixel to draw.
-    pub fn set_style(&mut self, raster: &Arc<State>, program: &Arc<Program>, viewport: Rect) -> bool {
+    pub fn set_draw_state(
+        &mut self,
+        raster: &Arc<RasterState>,
+        pipeline: &Arc<FragmentPipeline>,
+        viewport: Rect,
+    ) -> bool {
         let bounds = raster.scissor.intersect(self.target);
         let polygon_bounds = bounds.intersect(viewport);
-        let same = |last: &Style| {
+        let same = |last: &DrawState| {
             Arc::ptr_eq(&last.raster, raster)
-                && Arc::ptr_eq(&last.program, program)
+                && Arc::ptr_eq(&last.pipeline, pipeline)
                 && last.polygon_bounds == polygon_bounds
         };
-        if !self.styles.last().is_some_and(same) {
-            let smooth_polygons = raster.polygon_smooth && !program.state.depth.is_some_and(|depth| depth.write);
+        if !self.draw_states.last().is_some_and(same) {
+            let smooth_polygons = raster.polygon_smooth && !pipeline.state.depth.is_some_and(|depth| depth.write);
             let offset = raster.polygon_offset.enabled[PolygonMode::Fill as usize];
             let plain_polygons = !(smooth_polygons || offset || raster.polygon_stipple.is_some());
             let half_width = line::half_width(raster);
             let raster = raster.clone();
-            let program = program.clone();
+            let pipeline = pipeline.clone();
             push(
-                &mut self.styles,
-                Style { raster, program, bounds, polygon_bounds, smooth_polygons, plain_polygons, half_width },
+                &mut self.draw_states,
+                DrawState { raster, pipeline, bounds, polygon_bounds, smooth_polygons, plain_polygons, half_width },
             );
         }
         !bounds.is_empty()
     }
 
     #[inline(always)]
-    pub(super) fn style(&self) -> &Style {
-        self.styles.last().expect("a style is set before any primitive")
+    pub(super) fn draw_state(&self) -> &DrawState {
+        self.draw_states.last().expect("a style is set before any primitive")
     }
 
     /// Starts a mesh in the current style, and makes it the one that primitives are added to.
     pub fn add_mesh(&mut self, streams: impl Iterator<Item = Stream>) {
         self.mesh = u16::try_from(self.meshes.len()).expect("a batch has at most two meshes for each primitive");
-        let style = self.styles.len() as u16 - 1;
+        let draw_state = self.draw_states.len() as u16 - 1;
         let first_stream = self.streams.len();
         streams.for_each(|stream| push(&mut self.streams, stream));
         let streams = (self.streams.len() - first_stream) as u16;
-        push(&mut self.meshes, Mesh { style, streams, first_stream: first_stream as u32 });
+        push(&mut self.meshes, Mesh { draw_state, streams, first_stream: first_stream as u32 });
     }
 
     /// Adds a command. An image belongs to the current mesh.
     pub fn command(&mut self, command: Command) {
-        let (Command::Clear(Clear { rect, .. }) | Command::Image { rect, .. } | Command::Op(rect, _)) = command;
+        let (Command::Clear(Clear { rect, .. }) | Command::PixelRectangle { rect, .. } | Command::Op(rect, _)) =
+            command;
         let rect = rect.intersect(self.target);
         if !rect.is_empty() {
             let number = self.commands.len() as u32;
             push(&mut self.commands, command);
-            self.add(Kind::Command, [number; 3], false, 0, TileRange::of(rect), || None::<([Window; 0], i32)>);
+            self.add(Kind::Command, [number; 3], false, 0, TileRange::of(rect), || None::<([WindowVertex; 0], i32)>);
         }
     }
 
@@ -290,7 +296,7 @@ impl Binner {
         back_facing: bool,
         detail: u32,
         tiles: TileRange,
-        outline: impl FnOnce() -> Option<([Window; N], i32)>,
+        outline: impl FnOnce() -> Option<([WindowVertex; N], i32)>,
     ) {
         let number = self.primitives.len() as u32;
         let bits = self.bits(kind);
@@ -306,7 +312,7 @@ impl Binner {
         &mut self,
         numbers: Range<u32>,
         tiles: TileRange,
-        outline: impl FnOnce() -> Option<([Window; N], i32)>,
+        outline: impl FnOnce() -> Option<([WindowVertex; N], i32)>,
     ) {
         let [x0, x1, y0, y1] = tiles.0.map(usize::from);
         if x0 == x1 && y0 == y1 {
@@ -316,7 +322,7 @@ impl Binner {
                 _ => push(&mut self.touches, [tile, numbers.start, numbers.end]),
             };
         }
-        let outline = if tiles.is_large() { outline().map(Reach::new) } else { None };
+        let outline = if tiles.is_large() { outline().map(ConvexOutline::new) } else { None };
         reserve(&mut self.touches, (x1 + 1 - x0) * (y1 + 1 - y0));
         for row in y0..y1 + 1 {
             let (first, last) = outline.as_ref().map_or((x0, x1), |outline| outline.columns(row));
@@ -371,16 +377,16 @@ impl Binner {
 }
 
 /// The sides of a convex shape, for finding the tiles that come within a margin of it. The units are tiles.
-struct Reach<const N: usize> {
+struct ConvexOutline<const N: usize> {
     /// For each side: its lower end, the y of its upper end, and its step in x for one in y.
     sides: [[f32; 4]; N],
     margin: f32,
 }
 
-impl<const N: usize> Reach<N> {
+impl<const N: usize> ConvexOutline<N> {
     /// `margin` is in pixels.
     #[inline(always)]
-    fn new((corners, margin): ([Window; N], i32)) -> Reach<N> {
+    fn new((corners, margin): ([WindowVertex; N], i32)) -> ConvexOutline<N> {
         let scale = 1.0 / (TILE as i32 * SUBPIXELS) as f32;
         let side = |i: usize| {
             let (a, b) = (&corners[i], &corners[(i + 1) % N]);
@@ -389,7 +395,7 @@ impl<const N: usize> Reach<N> {
             let rise = (b.y - a.y).max(1);
             [a.x as f32 * scale, a.y as f32 * scale, (a.y + rise) as f32 * scale, (b.x - a.x) as f32 / rise as f32]
         };
-        Reach { sides: std::array::from_fn(side), margin: (margin + 1) as f32 / TILE as f32 }
+        ConvexOutline { sides: std::array::from_fn(side), margin: (margin + 1) as f32 / TILE as f32 }
     }
 
     /// The first and last column of such tiles in `row`.

@@ -22,12 +22,12 @@ pub fn clear_tile<S: Isa>(
         (false, Err(old)) if (old ^ value) & mask == 0 => return,
         _ => {}
     }
-    let count = scan(s, &Shape { edges: [], rect }, &mut scratch.room(0, 0));
+    let count = scan(s, &Shape { edges: [], rect }, &mut scratch.writer(0, 0));
     let spans = scratch.get(0..count);
     let blocks = tile.blocks_mut();
     for (&inside, &block) in spans.masks.iter().zip(spans.blocks) {
-        let block: &mut Words = bytemuck::cast_mut(&mut blocks[usize::from(block)]);
+        let block: &mut LaneArray = bytemuck::cast_mut(&mut blocks[usize::from(block)]);
         let old = block.ints(s);
-        *block = Words::of(s.select_by_bits(inside, old & !mask as i32 | (value & mask) as i32, old));
+        *block = LaneArray::of(s.select_by_bits(inside, old & !mask as i32 | (value & mask) as i32, old));
     }
 }

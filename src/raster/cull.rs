@@ -1,7 +1,7 @@
 //! Discards triangles 16 at a time, before any of their attributes is computed.
 
 use super::bins::{Binner, Kind, Primitive, TileRange};
-use super::{PolygonMode, SUBPIXELS, Window, codes};
+use super::{PolygonMode, SUBPIXELS, WindowVertex, codes};
 use crate::columns;
 use crate::image::TILE;
 use crate::math::Vec4;
@@ -17,7 +17,7 @@ pub struct Survivors {
     /// more precision.
     pub special: u16,
     clockwise: u16,
-    tiles: Words,
+    tiles: LaneArray,
 }
 
 /// Culls `triangles`, whose vertices are places in `window`, by the binner's current style. `out` has an entry for
@@ -30,10 +30,10 @@ pub fn cull_triangles<S: Isa>(
     triangles: &[[[u32; 3]; LANES]],
     out: &mut [Survivors],
 ) -> bool {
-    let (style, Some(last)) = (binner.style(), window.len().checked_sub(1)) else { return false };
-    let state = &*style.raster;
-    let bounds = style.polygon_bounds;
-    let plain = state.polygon_mode == [PolygonMode::Fill; 2] && !style.smooth_polygons;
+    let (draw_state, Some(last)) = (binner.draw_state(), window.len().checked_sub(1)) else { return false };
+    let state = &*draw_state.raster;
+    let bounds = draw_state.polygon_bounds;
+    let plain = state.polygon_mode == [PolygonMode::Fill; 2] && !draw_state.smooth_polygons;
     let all_if = |condition: bool| if condition { u16::MAX } else { 0 };
     let cull_clockwise = all_if(state.cull[usize::from(!state.front_is_clockwise)]);
     let cull_anticlockwise = all_if(state.cull[usize::from(state.front_is_clockwise)]);
@@ -77,7 +77,7 @@ pub fn cull_triangles<S: Isa>(
         let tiles = left >> SHIFT | right >> SHIFT << 8 | bottom >> SHIFT << 16 | top >> SHIFT << 24;
 
         let visible = !outside & (cut | facing & (sampled | all_if(!plain)));
-        *out = Survivors { visible, special: cut | undecided | all_if(!plain), clockwise, tiles: Words::of(tiles) };
+        *out = Survivors { visible, special: cut | undecided | all_if(!plain), clockwise, tiles: LaneArray::of(tiles) };
         any |= visible;
     }
     any != 0
@@ -95,7 +95,7 @@ impl Binner {
         window: &[Vec4],
     ) {
         let bits = self.bits(Kind::Triangle);
-        let front_is_clockwise = self.style().raster.front_is_clockwise;
+        let front_is_clockwise = self.draw_state().raster.front_is_clockwise;
         let mut from = self.primitives.len() as u32;
         let count = lanes.count_ones();
         let made = |[a, b, c]: [u32; 3], clockwise: bool| {
@@ -127,7 +127,7 @@ impl Binner {
             };
             let others = lanes & !alike;
             let run = lanes & !others & others.wrapping_sub(1);
-            let outline = || Some((corners[lane].map(|vertex| Window::load(&window[vertex as usize])), 0));
+            let outline = || Some((corners[lane].map(|vertex| WindowVertex::load(&window[vertex as usize])), 0));
             self.touch(from..from + run.count_ones(), range, outline);
             from = from + run.count_ones();
             lanes = lanes & !run;

@@ -1,11 +1,11 @@
 //! Pixel rectangles and bitmaps, whose fragments take the same stages as those of primitives.
 
-use super::{Bins, Command, State, Stream, Window};
-use crate::fragment::{PackedColor, Program, TEXTURE_UNITS};
+use super::{Bins, Command, RasterState, Stream, WindowVertex};
+use crate::fragment::{FragmentPipeline, PackedColor, TEXTURE_UNITS};
 use crate::math::{Rect, Vec4};
 use std::sync::Arc;
 
-/// What varies over an [`Image`]. Rows go from the bottom up, with no gap.
+/// What varies over an [`PixelRectangle`]. Rows go from the bottom up, with no gap.
 #[derive(Clone, Debug)]
 pub enum ImagePixels {
     /// Stored colours.
@@ -27,7 +27,7 @@ impl ImagePixels {
 
 /// One fragment for each pixel of `rect`: any zoom has been applied.
 #[derive(Clone, Debug)]
-pub struct Image {
+pub struct PixelRectangle {
     pub rect: Rect,
     pub scissor: Rect,
     pub pixels: ImagePixels,
@@ -41,26 +41,26 @@ pub struct Image {
     pub texture_coordinates: [Vec4; TEXTURE_UNITS],
 }
 
-impl Image {
+impl PixelRectangle {
     /// Adds the image to `bins`, with the raster position as a mesh of one vertex.
-    pub fn bin(&self, program: &Arc<Program>, bins: &mut Bins) {
+    pub fn bin(&self, pipeline: &Arc<FragmentPipeline>, bins: &mut Bins) {
         let Bins { vertices, binner } = bins;
         // A run of glyphs shares one style, and so one run of spans in each tile.
-        let raster = match binner.styles.last() {
+        let raster = match binner.draw_states.last() {
             Some(last) if last.raster.scissor == self.scissor => last.raster.clone(),
-            _ => Arc::new(State { scissor: self.scissor, ..State::default() }),
+            _ => Arc::new(RasterState { scissor: self.scissor, ..RasterState::default() }),
         };
-        binner.set_style(&raster, program, Rect::EVERYTHING);
-        let state = &program.state;
+        binner.set_draw_state(&raster, pipeline, Rect::EVERYTHING);
+        let state = &pipeline.state;
         let start = vertices.len() as u32;
         let color = |color| bytemuck::cast([PackedColor::new(color); 2]);
-        let fixed = [Window::store([0.0, 0.0, self.depth, 1.0]), color(self.color), color(self.secondary_color)];
+        let fixed = [WindowVertex::store([0.0, 0.0, self.depth, 1.0]), color(self.color), color(self.secondary_color)];
         let fog = state.fog.map(|_| [self.fog_distance; 4]);
         let textures = state.textures.iter().map(|stage| self.texture_coordinates[stage.unit]);
         fixed.into_iter().chain(fog).chain(textures).for_each(|value| vertices.grow(1)[0] = value);
         // The secondary colour is part of the colour's stream.
         let starts = (start..vertices.len() as u32).filter(|&at| at != start + 2);
         binner.add_mesh(starts.map(|start| Stream::Own { start, step: 0 }));
-        binner.command(Command::Image { rect: self.rect, pixels: self.pixels.clone() });
+        binner.command(Command::PixelRectangle { rect: self.rect, pixels: self.pixels.clone() });
     }
 }

@@ -4,7 +4,7 @@ use super::bins::{Binner, Kind, TileRange};
 use super::scan::{Edge, HalfPlane, Shape};
 use super::setup::Setup;
 use super::triangle::bounding_box;
-use super::{LineStipple, MAX_WIDTH, SUBPIXELS, State, Window};
+use super::{LineStipple, MAX_WIDTH, RasterState, SUBPIXELS, WindowVertex};
 use crate::fragment::Gradient;
 use crate::math::Rect;
 use std::ops::Range;
@@ -20,11 +20,11 @@ struct Steps {
 impl Steps {
     /// The diamond-exit rule: a pixel is drawn if the segment leaves the diamond inscribed in it.
     #[inline(always)]
-    fn new(from: &Window, to: &Window) -> Steps {
+    fn new(from: &WindowVertex, to: &WindowVertex) -> Steps {
         let steep = (to.y - from.y).abs() > (to.x - from.x).abs();
         let backwards = if steep { to.y < from.y } else { to.x < from.x };
         // The boundary between the pixels whose diamonds the line has left at this point and the others.
-        let boundary = |point: &Window| {
+        let boundary = |point: &WindowVertex| {
             let (along, across) = if steep { (point.y, point.x) } else { (point.x, point.y) };
             let past_centre = (along & 255) - SUBPIXELS / 2;
             let aside = (across & 255) - SUBPIXELS / 2;
@@ -37,14 +37,14 @@ impl Steps {
 }
 
 /// Half of the width that is scanned, in subpixels.
-pub(super) fn half_width(state: &State) -> i32 {
+pub(super) fn half_width(state: &RasterState) -> i32 {
     let width = state.line_width.min(MAX_WIDTH);
     if state.line_smooth { ((width + 1.0) * 128.0) as i32 } else { ((width + 0.5) as i32).max(1) * (SUBPIXELS / 2) }
 }
 
 /// The rectangle that holds the fragments: of a smooth line, or of one with these steps.
 #[inline(always)]
-fn extent(ends: &[Window; 2], steps: Option<&Steps>, half_width: i32) -> Rect {
+fn extent(ends: &[WindowVertex; 2], steps: Option<&Steps>, half_width: i32) -> Rect {
     // Either kind of line may reach half a pixel beyond its ends.
     let rect = bounding_box(&[ends[0], ends[1], ends[1]], half_width + SUBPIXELS / 2);
     match steps {
@@ -58,14 +58,14 @@ impl Binner {
     /// Adds a segment of the current mesh that needs no clipping, and advances the stipple `counter`. The third
     /// vertex gives the colour for flat shading.
     #[inline(always)]
-    pub fn add_line(&mut self, vertices: [u32; 3], ends: [Window; 2], back_facing: bool, counter: &mut u32) {
-        let style = self.style();
+    pub fn add_line(&mut self, vertices: [u32; 3], ends: [WindowVertex; 2], back_facing: bool, counter: &mut u32) {
+        let draw_state = self.draw_state();
         let steps = Steps::new(&ends[0], &ends[1]);
-        let rect = extent(&ends, Some(&steps).filter(|_| !style.raster.line_smooth), style.half_width);
-        let margin = (style.half_width >> 8) + 2;
-        let rect = rect.intersect(style.bounds);
+        let rect = extent(&ends, Some(&steps).filter(|_| !draw_state.raster.line_smooth), draw_state.half_width);
+        let margin = (draw_state.half_width >> 8) + 2;
+        let rect = rect.intersect(draw_state.bounds);
         let start = *counter;
-        if let Some(stipple) = style.raster.line_stipple {
+        if let Some(stipple) = draw_state.raster.line_stipple {
             *counter = (start + steps.range.len() as u32) % (16 * u32::from(stipple.factor.max(1)));
         }
         if !rect.is_empty() && (ends[0].x != ends[1].x || ends[0].y != ends[1].y) {
@@ -76,7 +76,7 @@ impl Binner {
 
 /// Prepares a segment for the tile at `origin`. The shape's rectangle is in window coordinates.
 #[inline(always)]
-pub(super) fn prepare(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> (Shape<2>, Setup) {
+pub(super) fn prepare(ends: [WindowVertex; 2], origin: [i32; 2], half_width: i32) -> (Shape<2>, Setup) {
     let steps = Steps::new(&ends[0], &ends[1]);
     let from = ends[0].relative_to(origin);
     let to = ends[1].relative_to(origin);
@@ -89,12 +89,12 @@ pub(super) fn prepare(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> (
 
 /// Like [`prepare`], for an antialiased segment: a rectangle that takes in every pixel with some coverage.
 #[inline(always)]
-pub(super) fn prepare_smooth(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> (Shape<4>, Setup) {
+pub(super) fn prepare_smooth(ends: [WindowVertex; 2], origin: [i32; 2], half_width: i32) -> (Shape<4>, Setup) {
     let (from, to) = (ends[0].relative_to(origin), ends[1].relative_to(origin));
     let dx = to.x - from.x;
     let dy = to.y - from.y;
     let length = Edge::new(&from, &to).length() as i32;
-    let cap = |end: &Window, dx: i32, dy: i32| {
+    let cap = |end: &WindowVertex, dx: i32, dy: i32| {
         let behind = i64::from(end.x) * i64::from(dx) + i64::from(end.y) * i64::from(dy);
         Edge { dx, dy, at: i64::from(length) * i64::from(SUBPIXELS / 2) - behind }.half_plane()
     };
@@ -106,7 +106,7 @@ pub(super) fn prepare_smooth(ends: [Window; 2], origin: [i32; 2], half_width: i3
 
 /// The two long edges of a segment whose length, measured square to its width, is `length`.
 #[inline(always)]
-fn sides(from: &Window, to: &Window, length: i32, half_width: i32) -> [HalfPlane; 2] {
+fn sides(from: &WindowVertex, to: &WindowVertex, length: i32, half_width: i32) -> [HalfPlane; 2] {
     let Edge { dx, dy, at } = Edge::new(from, to);
     let widening = i64::from(length) * i64::from(half_width);
     [Edge { dx, dy, at: widening + at }.half_plane(), Edge { dx: -dx, dy: -dy, at: widening - at }.half_plane()]
@@ -114,14 +114,14 @@ fn sides(from: &Window, to: &Window, length: i32, half_width: i32) -> [HalfPlane
 
 /// Zero at `from`, and one at the end of the vector (`dx`, `dy`) from it.
 #[inline(always)]
-fn progress(from: &Window, dx: f32, dy: f32) -> Gradient {
+fn progress(from: &WindowVertex, dx: f32, dy: f32) -> Gradient {
     let at = -(from.x as f32 * dx + from.y as f32 * dy);
     Gradient::new(at, dx * SUBPIXELS as f32, dy * SUBPIXELS as f32) * (1.0 / (dx * dx + dy * dy))
 }
 
 /// For `Coverage::Edges`: the distance in pixels inside each side and end, plus a half.
 #[inline(always)]
-pub(super) fn coverage(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> [Gradient; 4] {
+pub(super) fn coverage(ends: [WindowVertex; 2], origin: [i32; 2], half_width: i32) -> [Gradient; 4] {
     let (from, to) = (ends[0].relative_to(origin), ends[1].relative_to(origin));
     let edge = Edge::new(&from, &to);
     let length = edge.length() / SUBPIXELS as f32;
@@ -137,7 +137,12 @@ pub(super) fn coverage(ends: [Window; 2], origin: [i32; 2], half_width: i32) -> 
 }
 
 /// Gives the pixels of a block that the stipple keeps. `counter` is its value at the start of the segment.
-pub(super) fn stipple(ends: [Window; 2], origin: [i32; 2], stipple: LineStipple, counter: u32) -> impl Fn(u8) -> u16 {
+pub(super) fn stipple(
+    ends: [WindowVertex; 2],
+    origin: [i32; 2],
+    stipple: LineStipple,
+    counter: u32,
+) -> impl Fn(u8) -> u16 {
     let steps = Steps::new(&ends[0], &ends[1]);
     move |block| {
         let (first, unit, step) = match steps.steep {

@@ -25,10 +25,10 @@ mod window;
 
 pub use bins::{Binner, Bins, Command, Stream};
 pub use cull::{Survivors, cull_triangles};
-pub use image::{Image, ImagePixels};
+pub use image::{ImagePixels, PixelRectangle};
 pub use state::*;
 pub use store::{CHUNK, Filled, Store};
-pub use target::{Clear, Target, TileOp};
+pub use target::{Clear, RenderTarget, TileOp};
 pub use tile::{Drawing, TileScratch, draw_tile};
 pub use triangle::{depth_offset, signed_area};
-pub use window::{GUARD_BAND, SUBPIXELS, Window, codes};
+pub use window::{GUARD_BAND, SUBPIXELS, WindowVertex, codes};

@@ -5,16 +5,16 @@
 
 use super::bins::Bins;
 use super::setup::Triangles;
-use super::spans::{CAPACITY, Room, SpanList};
+use super::spans::{CAPACITY, SpanList, SpanWriter};
 use super::tile::Locks;
-use super::varyings::{self, Found};
+use super::varyings::{self, PrimitiveTable};
 use crate::fragment::{
-    BATCH, Batch, Coverage, PRIMITIVES, Packed, Planes, Program, Spans, TestBuffers, VARIED, reject_hidden, shade,
-    test_fragments, write_colors, write_packed,
+    BATCH, Coverage, FragmentPipeline, PRIMITIVES, Packed, PlaneEquations, SpanBatch, Spans, TestBuffers, VARIED,
+    reject_hidden, shade, test_fragments, write_colors, write_packed,
 };
-use crate::image::memory::{push, zeroed_box};
 use crate::image::{Tile, TileBlocks};
 use crate::math::Rect;
+use crate::memory::{push, zeroed_box};
 use crate::simd::Preload;
 use crate::simd::prelude::*;
 use std::ops::Range;
@@ -44,13 +44,13 @@ pub enum Source {
 
 /// What stays the same while a tile is drawn.
 #[derive(Clone, Copy)]
-pub struct Place<'a> {
+pub struct TileView<'a> {
     pub scene: &'a [Bins],
     /// The tile's part of the target.
     pub area: Rect,
 }
 
-impl<'a> Place<'a> {
+impl<'a> TileView<'a> {
     /// The tile's first pixel.
     #[inline(always)]
     pub fn origin(&self) -> [i32; 2] {
@@ -66,23 +66,23 @@ impl<'a> Place<'a> {
     }
 
     #[inline(always)]
-    fn program(&self, run: &Run) -> &'a Program {
-        &self.scene[run.bins as usize].style_of(run.mesh as usize).program
+    fn pipeline(&self, run: &Run) -> &'a FragmentPipeline {
+        &self.scene[run.bins as usize].draw_state_of(run.mesh as usize).pipeline
     }
 }
 
 pub struct Pending {
     pub spans: Box<SpanList>,
     len: usize,
-    pub planes: Box<Planes>,
-    pub found: Box<Found>,
+    pub planes: Box<PlaneEquations>,
+    pub table: Box<PrimitiveTable>,
     /// The number that the next primitive gets.
     pub next: usize,
     /// Those that have been tested.
     runs: Vec<Run>,
     /// The run being added to, whose spans have not been tested.
     open: Option<Run>,
-    batch: Box<Batch>,
+    batch: Box<SpanBatch>,
     packed: Box<Packed>,
     /// The pixels of an image.
     pub staging: Tile,
@@ -96,7 +96,7 @@ impl Pending {
     pub fn new() -> Pending {
         let spans = zeroed_box();
         let planes = zeroed_box();
-        let found = zeroed_box();
+        let table = zeroed_box();
         let batch = zeroed_box();
         let packed = zeroed_box();
         let runs = Vec::new();
@@ -105,7 +105,7 @@ impl Pending {
             spans,
             len: 0,
             planes,
-            found,
+            table,
             next: 0,
             runs,
             open: None,
@@ -126,40 +126,46 @@ impl Pending {
 
     /// Makes sure that the open run is one that the primitives of this mesh belong in.
     #[inline(always)]
-    pub fn open<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks, run: (usize, usize, Coverage, Source)) {
+    pub fn open<S: Isa>(
+        &mut self,
+        s: S,
+        tile_view: TileView,
+        locks: &mut Locks,
+        run: (usize, usize, Coverage, Source),
+    ) {
         let (bins, mesh, coverage, source) = run;
         let run = Run { bins: bins as u32, mesh: mesh as u32, coverage, source, spans: 0..0 };
-        let program = place.program(&run);
-        let alike = |open: &Run| std::ptr::eq(place.program(open), program) && open.coverage == coverage;
+        let pipeline = tile_view.pipeline(&run);
+        let alike = |open: &Run| std::ptr::eq(tile_view.pipeline(open), pipeline) && open.coverage == coverage;
         if source == Source::Nothing && self.open.as_ref().is_some_and(alike) {
             return;
         }
-        self.test(s, place, locks);
+        self.test(s, tile_view, locks);
         self.open = Some(Run { spans: self.len..self.len, ..run });
     }
 
     /// Returns the first of 16 free numbers for primitives. The caller moves [`Pending::next`] past those that it uses.
     #[inline(always)]
-    pub fn numbers<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) -> usize {
+    pub fn numbers<S: Isa>(&mut self, s: S, tile_view: TileView, locks: &mut Locks) -> usize {
         if self.next > PRIMITIVES - LANES {
-            self.make_room(s, place, locks);
+            self.make_room(s, tile_view, locks);
         }
         if self.len == 0 { 0 } else { self.next.min(PRIMITIVES - LANES) }
     }
 
     /// Where the spans of a primitive go.
     #[inline(always)]
-    pub fn room(&mut self, number: usize) -> Room<'_> {
-        self.spans.room(self.len, number as u16)
+    pub fn writer(&mut self, number: usize) -> SpanWriter<'_> {
+        self.spans.writer(self.len, number as u16)
     }
 
     /// Keeps the `count` spans that were just written.
     #[inline(always)]
-    pub fn add<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks, count: usize) {
+    pub fn add<S: Isa>(&mut self, s: S, tile_view: TileView, locks: &mut Locks, count: usize) {
         self.len += count;
         // A group of tiny triangles must fit.
         if self.len >= CAPACITY - 4 * LANES {
-            self.make_room(s, place, locks);
+            self.make_room(s, tile_view, locks);
         }
     }
 
@@ -171,34 +177,34 @@ impl Pending {
     }
 
     /// Colours what is pending, and goes on with the same run.
-    fn make_room<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) {
+    fn make_room<S: Isa>(&mut self, s: S, tile_view: TileView, locks: &mut Locks) {
         let open = self.open.clone();
-        self.flush(s, place, locks);
+        self.flush(s, tile_view, locks);
         self.open = open.map(|run| Run { spans: 0..0, ..run });
     }
 
     /// Ends the open run, and applies its depth and stencil tests.
     #[simd]
-    pub fn test<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) {
+    pub fn test<S: Isa>(&mut self, s: S, tile_view: TileView, locks: &mut Locks) {
         let Some(mut run) = self.open.take().filter(|run| run.spans.start < self.len) else { return };
         run.spans.end = self.len;
-        let program = place.program(&run);
+        let pipeline = tile_view.pipeline(&run);
         let spans = &mut self.spans.get(run.spans.clone());
-        if program.state.stencil.is_some_and(|[front, back]| front != back) {
+        if pipeline.state.stencil.is_some_and(|[front, back]| front != back) {
             for number in usize::from(spans.primitives[0])..=spans.primitives[spans.masks.len() - 1].into() {
-                self.planes.back_facing[number] = self.found.primitives[number].back_facing();
+                self.planes.back_facing[number] = self.table.primitives[number].back_facing();
             }
         }
-        let buffers = test_buffers(program, run.source, &self.staging, locks);
-        if program.tests_late(run.coverage) {
-            reject_hidden(s, &program.state, spans, &self.planes, buffers);
-            self.color_runs(s, place, locks);
-            self.color_run(s, place, locks, &run);
+        let buffers = test_buffers(pipeline, run.source, &self.staging, locks);
+        if pipeline.tests_late(run.coverage) {
+            reject_hidden(s, &pipeline.state, spans, &self.planes, buffers);
+            self.color_runs(s, tile_view, locks);
+            self.color_run(s, tile_view, locks, &run);
             return self.discard();
         }
-        test_fragments(s, &program.state, spans, &self.planes, buffers);
-        count_samples(program, spans.masks);
-        if program.writes_color() && locks.color[0].is_some() {
+        test_fragments(s, &pipeline.state, spans, &self.planes, buffers);
+        count_samples(pipeline, spans.masks);
+        if pipeline.writes_color() && locks.color[0].is_some() {
             push(&mut self.runs, run);
         } else {
             self.len = run.spans.start;
@@ -206,20 +212,21 @@ impl Pending {
     }
 
     /// Brings the tile's buffers up to date.
-    pub fn flush<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) {
-        self.test(s, place, locks);
-        self.color_runs(s, place, locks);
+    pub fn flush<S: Isa>(&mut self, s: S, tile_view: TileView, locks: &mut Locks) {
+        self.test(s, tile_view, locks);
+        self.color_runs(s, tile_view, locks);
         self.discard();
     }
 
-    fn color_runs<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks) {
+    fn color_runs<S: Isa>(&mut self, s: S, tile_view: TileView, locks: &mut Locks) {
         let runs = std::mem::take(&mut self.runs);
         let newest_opaque =
-            runs.iter().rposition(|run| place.program(run).is_opaque() && run.coverage == Coverage::Full);
+            runs.iter().rposition(|run| tile_view.pipeline(run).is_opaque() && run.coverage == Coverage::Full);
         if let Some(newest) = newest_opaque.filter(|_| self.spans.primitive(0) != self.spans.primitive(self.len - 1)) {
             let mut covered = [0u16; 256];
             for run in runs[..=newest].iter().rev() {
-                let hides = if place.program(run).is_opaque() && run.coverage == Coverage::Full { u16::MAX } else { 0 };
+                let hides =
+                    if tile_view.pipeline(run).is_opaque() && run.coverage == Coverage::Full { u16::MAX } else { 0 };
                 let spans = self.spans.get(run.spans.clone());
                 for (mask, &block) in spans.masks.iter_mut().zip(spans.blocks).rev() {
                     let covered = &mut covered[usize::from(block)];
@@ -230,15 +237,15 @@ impl Pending {
                 locks.color.iter_mut().flatten().for_each(|tile| tile.skip_clear());
             }
         }
-        runs.iter().for_each(|run| self.color_run(s, place, locks, run));
+        runs.iter().for_each(|run| self.color_run(s, tile_view, locks, run));
         self.runs = runs;
     }
 
     /// Shades and writes the spans of a run that still have fragments, a batch at a time.
     #[simd]
-    fn color_run<S: Isa>(&mut self, s: S, place: Place, locks: &mut Locks, run: &Run) {
+    fn color_run<S: Isa>(&mut self, s: S, tile_view: TileView, locks: &mut Locks, run: &Run) {
         let (mut start, end) = (run.spans.start, self.spans.compact(run.spans.clone()));
-        let program = place.program(run);
+        let pipeline = tile_view.pipeline(run);
         while start < end {
             let first = self.spans.primitive(start);
             let mut len = STRETCH.min(end - start);
@@ -247,20 +254,20 @@ impl Pending {
                 len = numbers.partition_point(|&number| usize::from(number) - first < VARIED);
             }
             let numbers = first..self.spans.primitive(start + len - 1) + 1;
-            varyings::read(s, place, program, &self.found, numbers, &mut self.batch.varyings);
+            varyings::read(s, tile_view, pipeline, &self.table, numbers, &mut self.batch.varyings);
             let spans = &self.spans.get(start..start + len);
             let count = fragments(spans.masks);
             if S::MOVES_LANES
                 && run.source == Source::Nothing
-                && Packed::pays(program, run.coverage, &self.batch, len, count as usize)
+                && Packed::pays(pipeline, run.coverage, &self.batch, len, count as usize)
             {
                 self.preload.advance(4);
-                let shaded = self.packed.shade(s, program, &self.planes, &mut self.batch, spans);
+                let shaded = self.packed.shade(s, pipeline, &self.planes, &mut self.batch, spans);
                 for tile in locks.color.iter_mut().map_while(Option::as_mut) {
-                    write_packed(s, program, spans, shaded, tile.blocks_mut());
+                    write_packed(s, pipeline, spans, shaded, tile.blocks_mut());
                 }
             } else {
-                self.color_batches(s, program, locks, run, start..start + len);
+                self.color_batches(s, pipeline, locks, run, start..start + len);
             }
             self.shaded += count;
             start += len;
@@ -268,7 +275,14 @@ impl Pending {
     }
 
     #[inline(always)]
-    fn color_batches<S: Isa>(&mut self, s: S, program: &Program, locks: &mut Locks, run: &Run, spans: Range<usize>) {
+    fn color_batches<S: Isa>(
+        &mut self,
+        s: S,
+        pipeline: &FragmentPipeline,
+        locks: &mut Locks,
+        run: &Run,
+        spans: Range<usize>,
+    ) {
         let batch = &mut *self.batch;
         for at in spans.clone().step_by(BATCH) {
             let len = BATCH.min(spans.end - at);
@@ -277,16 +291,16 @@ impl Pending {
             if let (Source::Color, Ok(pixels)) = (run.source, self.staging.contents()) {
                 batch.set_pixels(s, pixels);
             }
-            shade::<S, false>(s, program, &self.planes, batch, run.coverage, run.source == Source::Color);
-            if program.tests_late(run.coverage) {
+            shade::<S, false>(s, pipeline, &self.planes, batch, run.coverage, run.source == Source::Color);
+            if pipeline.tests_late(run.coverage) {
                 let spans = &mut Spans { masks: &mut batch.masks[..len], ..self.spans.get(at..at + len) };
-                let buffers = test_buffers(program, run.source, &self.staging, locks);
-                test_fragments(s, &program.state, spans, &self.planes, buffers);
-                count_samples(program, spans.masks);
+                let buffers = test_buffers(pipeline, run.source, &self.staging, locks);
+                test_fragments(s, &pipeline.state, spans, &self.planes, buffers);
+                count_samples(pipeline, spans.masks);
             }
-            if program.writes_color() {
+            if pipeline.writes_color() {
                 for tile in locks.color.iter_mut().map_while(Option::as_mut) {
-                    write_colors(s, program, batch, tile.blocks_mut());
+                    write_colors(s, pipeline, batch, tile.blocks_mut());
                 }
             }
         }
@@ -294,21 +308,26 @@ impl Pending {
 }
 
 #[inline(always)]
-fn test_buffers<'a>(program: &Program, source: Source, staging: &'a Tile, locks: &'a mut Locks) -> TestBuffers<'a> {
+fn test_buffers<'a>(
+    pipeline: &FragmentPipeline,
+    source: Source,
+    staging: &'a Tile,
+    locks: &'a mut Locks,
+) -> TestBuffers<'a> {
     #[inline(always)]
     fn blocks(tile: Option<&mut Tile>, tested: bool) -> Option<&mut TileBlocks> {
         if let (Some(tile), true) = (tile, tested) { Some(tile.blocks_mut()) } else { None }
     }
     TestBuffers {
-        depth: blocks(locks.depth.as_deref_mut(), program.state.depth.is_some()),
-        stencil: blocks(locks.stencil.as_deref_mut(), program.state.stencil.is_some()),
+        depth: blocks(locks.depth.as_deref_mut(), pipeline.state.depth.is_some()),
+        stencil: blocks(locks.stencil.as_deref_mut(), pipeline.state.stencil.is_some()),
         incoming: staging.contents().ok().filter(|_| source == Source::Depth),
     }
 }
 
 #[inline(always)]
-fn count_samples(program: &Program, masks: &[u16]) {
-    if let Some(total) = &program.state.samples_passed {
+fn count_samples(pipeline: &FragmentPipeline, masks: &[u16]) {
+    if let Some(total) = &pipeline.state.samples_passed {
         total.fetch_add(fragments(masks), Ordering::Relaxed);
     }
 }

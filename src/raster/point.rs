@@ -4,7 +4,7 @@ use super::bins::{Binner, Kind, TileRange};
 use super::scan::Shape;
 use super::setup::Setup;
 use super::window::first_pixel;
-use super::{MAX_WIDTH, SUBPIXELS, State, Window};
+use super::{MAX_WIDTH, RasterState, SUBPIXELS, WindowVertex};
 use crate::fragment::Gradient;
 use crate::math::Rect;
 
@@ -13,7 +13,7 @@ const PARTS: f32 = 16.0;
 
 /// The pixels that a point of `size` parts may cover.
 #[inline(always)]
-fn extent(centre: &Window, size: u32, state: &State) -> Rect {
+fn extent(centre: &WindowVertex, size: u32, state: &RasterState) -> Rect {
     let half = size as i32 * (SUBPIXELS / PARTS as i32 / 2);
     // A plain point on the boundary between pixels belongs to the one above and to the right.
     let (half, nudge) = match (state.point_sprite, state.point_smooth) {
@@ -29,7 +29,7 @@ impl Binner {
     /// The size that a point is drawn with, in the form that [`Binner::add_point`] takes.
     #[inline(always)]
     pub fn point_size(&self, size: f32) -> u32 {
-        let state = &self.style().raster;
+        let state = &self.draw_state().raster;
         let size = size.min(MAX_WIDTH);
         match (state.point_sprite, state.point_smooth) {
             (true, _) => ((size * PARTS + 0.5) as u32).max(PARTS as u32),
@@ -41,19 +41,26 @@ impl Binner {
 
     /// Adds a point of the current mesh that lies in the view. `provoking` gives the colour for flat shading.
     #[inline(always)]
-    pub fn add_point(&mut self, vertex: u32, provoking: u32, centre: Window, size: u32, back_facing: bool) {
-        let rect = extent(&centre, size, &self.style().raster).intersect(self.style().bounds);
+    pub fn add_point(&mut self, vertex: u32, provoking: u32, centre: WindowVertex, size: u32, back_facing: bool) {
+        let rect = extent(&centre, size, &self.draw_state().raster).intersect(self.draw_state().bounds);
         if !rect.is_empty() {
             let vertices = [vertex, vertex, provoking];
-            self.add(Kind::Point, vertices, back_facing, size, TileRange::of(rect), || None::<([Window; 0], i32)>);
+            self.add(
+                Kind::Point,
+                vertices,
+                back_facing,
+                size,
+                TileRange::of(rect),
+                || None::<([WindowVertex; 0], i32)>,
+            );
         }
     }
 }
 
 /// The offsets in pixels of each fragment from the centre.
 #[inline(always)]
-fn offsets(centre: Window, origin: [i32; 2]) -> (Gradient, Gradient) {
-    let Window { x, y, .. } = centre.relative_to(origin);
+fn offsets(centre: WindowVertex, origin: [i32; 2]) -> (Gradient, Gradient) {
+    let WindowVertex { x, y, .. } = centre.relative_to(origin);
     let scale = -1.0 / SUBPIXELS as f32;
     (Gradient::new(x as f32 * scale, 1.0, 0.0), Gradient::new(y as f32 * scale, 0.0, 1.0))
 }
@@ -61,7 +68,7 @@ fn offsets(centre: Window, origin: [i32; 2]) -> (Gradient, Gradient) {
 /// Prepares a point for the tile at `origin`. The shape's rectangle is in window coordinates. The weights of a
 /// sprite are its texture coordinates, with t growing downwards.
 #[inline(always)]
-pub(super) fn prepare(centre: Window, origin: [i32; 2], size: u32, state: &State) -> (Shape<0>, Setup) {
+pub(super) fn prepare(centre: WindowVertex, origin: [i32; 2], size: u32, state: &RasterState) -> (Shape<0>, Setup) {
     let (mut s, mut t) = (Gradient::default(), Gradient::default());
     if state.point_sprite {
         let (x, y) = offsets(centre, origin);
@@ -73,7 +80,7 @@ pub(super) fn prepare(centre: Window, origin: [i32; 2], size: u32, state: &State
 
 /// For `Coverage::Disc`. A point narrower than a pixel is drawn a pixel wide, and fainter.
 #[inline(always)]
-pub(super) fn coverage(centre: Window, origin: [i32; 2], size: u32) -> [Gradient; 4] {
+pub(super) fn coverage(centre: WindowVertex, origin: [i32; 2], size: u32) -> [Gradient; 4] {
     let (x, y) = offsets(centre, origin);
     let size = size as f32 / PARTS;
     [x, y, Gradient::constant(size.max(1.0) / 2.0 + 0.5), Gradient::constant((size * size).min(1.0))]

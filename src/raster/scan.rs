@@ -7,8 +7,8 @@
 //! pixel, and a transposition turns rows of bits into the masks of blocks. No branch depends on a single block:
 //! testing blocks one by one against the edges took twice as long.
 
-use super::Window;
-use super::spans::Room;
+use super::WindowVertex;
+use super::spans::SpanWriter;
 use crate::fragment::Gradient;
 use crate::math::Rect;
 use crate::simd::prelude::*;
@@ -27,7 +27,7 @@ pub struct Edge {
 impl Edge {
     /// The vertices are relative to the tile.
     #[inline(always)]
-    pub fn new(from: &Window, to: &Window) -> Edge {
+    pub fn new(from: &WindowVertex, to: &WindowVertex) -> Edge {
         let at = i64::from(from.x) * i64::from(to.y) - i64::from(to.x) * i64::from(from.y);
         Edge { dx: from.y - to.y, dy: to.x - from.x, at }
     }
@@ -79,7 +79,7 @@ fn corner_mask(columns: i32, rows: i32) -> u32 {
 /// Writes the spans of a shape whose rectangle is not empty, and returns how many there are. Along a thin shape, a
 /// few of them may have no fragment.
 #[inline(always)]
-pub fn scan<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut Room) -> usize {
+pub fn scan<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut SpanWriter) -> usize {
     let Rect { x0, y0, x1, y1 } = shape.rect;
     if x1 - x0 > 4 || y1 - y0 > 4 {
         return scan_rows(s, shape, out);
@@ -115,7 +115,7 @@ struct Crossing<S: Isa> {
 const EXACT_RUN: f32 = (1 << 18) as f32;
 
 #[inline(always)]
-fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut Room) -> usize {
+fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut SpanWriter) -> usize {
     const FAR: f32 = 1e30;
     let Rect { x0, y0, x1, y1 } = shape.rect;
     let mut y = y0 & !3;
@@ -159,9 +159,9 @@ fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut R
         } else {
             near
         };
-        let extent = Words::of(extent);
-        let near = Words::of(near);
-        let far = Words::of(far);
+        let extent = LaneArray::of(extent);
+        let near = LaneArray::of(near);
+        let far = LaneArray::of(far);
         let [near, far]: [&[[u16; 8]; 4]; 2] = [bytemuck::cast_ref(&near), bytemuck::cast_ref(&far)];
         for row in 0..4 {
             let first = extent.0[4 * row] & 0xffff;
@@ -199,7 +199,7 @@ mod tests {
     fn covered<S: Isa>(s: S, shape: &Shape<3>) -> Vec<bool> {
         let mut spans = bytemuck::zeroed_box::<SpanList>();
         let mut pixels = vec![false; 64 * 64];
-        let count = scan(s, shape, &mut spans.room(0, 0));
+        let count = scan(s, shape, &mut spans.writer(0, 0));
         let spans = spans.get(0..count);
         for (&mask, &block) in spans.masks.iter().zip(spans.blocks) {
             for lane in (0..16).filter(|lane| mask >> lane & 1 != 0) {
@@ -219,7 +219,8 @@ mod tests {
             let grid = [1, 256][round / 4 % 2];
             let (x, y) = (random.i32(0..40), random.i32(0..40));
             let mut near = |pixel: i32| (pixel * 256 + random.i32(-size..size)) / grid * grid;
-            let mut p: [Window; 3] = std::array::from_fn(|_| Window { x: near(x), y: near(y), ..Window::default() });
+            let mut p: [WindowVertex; 3] =
+                std::array::from_fn(|_| WindowVertex { x: near(x), y: near(y), ..WindowVertex::default() });
             if round / 16 % 2 == 0 {
                 p[0].x = (x + 23) * 256;
                 p[0].y = (y + 3) * 256;

@@ -1,9 +1,9 @@
 //! The planes of primitives over a tile. Triangles are set up 16 at a time, and the tiny ones are scanned as well.
 
 use super::scan::{HalfPlane, Shape};
-use super::{SUBPIXELS, Window};
+use super::{SUBPIXELS, WindowVertex};
 use crate::columns;
-use crate::fragment::{Gradient, Gradients, Planes};
+use crate::fragment::{Gradient, Gradients, PlaneEquations};
 use crate::image::DEPTH_MAX;
 use crate::math::{Rect, Vec4};
 use crate::simd::align_spills;
@@ -13,7 +13,7 @@ use bytemuck::Zeroable;
 /// The size in pixels up to which twice the area of a bounding box, in square subpixels, fits 31 bits.
 const MODEST: i32 = 124;
 
-/// One primitive's share of [`Planes`].
+/// One primitive's share of [`PlaneEquations`].
 pub struct Setup {
     weights: [Gradient; 3],
     depth: Gradient,
@@ -21,14 +21,14 @@ pub struct Setup {
 
 impl Setup {
     #[inline(always)]
-    pub fn store(self, planes: &mut Planes, number: usize) {
+    pub fn store(self, planes: &mut PlaneEquations, number: usize) {
         planes.weights.iter_mut().zip(self.weights).for_each(|(all, gradient)| all.set(number, gradient));
         planes.depth.set(number, self.depth);
     }
 
     /// For a line: `along` is the weight that the second end has on the screen.
     #[inline(always)]
-    pub fn between(a: &Window, b: &Window, along: Gradient) -> Setup {
+    pub fn between(a: &WindowVertex, b: &WindowVertex, along: Gradient) -> Setup {
         let plane = |a: f32, b: f32| Gradient::constant(a) + along * (b - a);
         Setup {
             weights: [along * b.q, Gradient::default(), plane(a.q, b.q)],
@@ -48,21 +48,21 @@ impl Setup {
 pub struct Triangles {
     /// A bit for each whose edge functions fit 32 bits. Only those have `edges` and `rect`, as in a [`Shape`].
     pub modest: u16,
-    edges: [[Words; 3]; 3],
-    rect: [Words; 4],
+    edges: [[LaneArray; 3]; 3],
+    rect: [LaneArray; 4],
     /// A bit for each of those that reaches into at most 4x4 pixels of the tile. Only those have `spans`.
     pub tiny: u16,
     /// For the lower and the upper pair of blocks that it may touch, with a block that has no fragment left out: the
     /// masks, and then the blocks in the low bytes with their number in the top two bits.
-    spans: [[Words; 2]; 2],
+    spans: [[LaneArray; 2]; 2],
 }
 
 impl Triangles {
     /// Its rectangle may be empty.
     #[inline(always)]
     pub fn shape(&self, lane: usize) -> Shape<3> {
-        let of = |words: &Words| words.0[lane] as i32;
-        let edge = |[dx, dy, offset]: &[Words; 3]| HalfPlane { dx: of(dx), dy: of(dy), offset: of(offset) };
+        let of = |words: &LaneArray| words.0[lane] as i32;
+        let edge = |[dx, dy, offset]: &[LaneArray; 3]| HalfPlane { dx: of(dx), dy: of(dy), offset: of(offset) };
         let [a, b, c] = &self.edges;
         let [x0, y0, x1, y1] = &self.rect;
         Shape { edges: [edge(a), edge(b), edge(c)], rect: Rect { x0: of(x0), y0: of(y0), x1: of(x1), y1: of(y1) } }
@@ -75,14 +75,14 @@ impl Triangles {
     }
 }
 
-/// Sets up anticlockwise triangles, from the stored [`Window`] of each corner, with numbers from `first` on. `area` is
+/// Sets up anticlockwise triangles, from the stored [`WindowVertex`] of each corner, with numbers from `first` on. `area` is
 /// the tile's part of the target.
 #[simd]
 pub fn set_up<S: Isa>(
     s: S,
     corners: &[[&Vec4; 3]; LANES],
     area: Rect,
-    planes: &mut Planes,
+    planes: &mut PlaneEquations,
     first: usize,
     out: &mut Triangles,
 ) {
@@ -109,7 +109,7 @@ pub fn set_up<S: Isa>(
         [x[0].to_float::<F<S>>() * (-1.0 / SUBPIXELS as f32), y[0].to_float::<F<S>>() * (-1.0 / SUBPIXELS as f32)];
     let second = [dy2 * scale, -dx2 * scale];
     let third = [-dy1 * scale, dx1 * scale];
-    let Planes { weights: [to_second, to_third, divisor], depth, .. } = planes;
+    let PlaneEquations { weights: [to_second, to_third, divisor], depth, .. } = planes;
     store_plane(zero, [second[0] * q[1], second[1] * q[1]], from, to_second, first);
     store_plane(zero, [third[0] * q[2], third[1] * q[2]], from, to_third, first);
     store_plane(q[0], slopes(second, third, q[1] - q[0], q[2] - q[0]), from, divisor, first);
@@ -128,7 +128,7 @@ pub fn set_up<S: Isa>(
     if out.modest == 0 {
         return;
     }
-    out.rect = [Words::of(x0), Words::of(y0), Words::of(x0 + columns), Words::of(y0 + rows)];
+    out.rect = [LaneArray::of(x0), LaneArray::of(y0), LaneArray::of(x0 + columns), LaneArray::of(y0 + rows)];
     let mut values = x;
     let mut across = x;
     let mut up = x;
@@ -139,7 +139,7 @@ pub fn set_up<S: Isa>(
         values[i] = (a * ((x0 << 8) - x[i]) + b * ((y0 << 8) - y[i]) + side) >> 8;
         across[i] = a;
         up[i] = b;
-        out.edges[i] = [Words::of(a), Words::of(b), Words::of(values[i] - a * x0 - b * y0)];
+        out.edges[i] = [LaneArray::of(a), LaneArray::of(b), LaneArray::of(values[i] - a * x0 - b * y0)];
     }
     if out.tiny == 0 {
         return;
@@ -165,13 +165,13 @@ pub fn set_up<S: Isa>(
 
 /// An entry of [`Triangles::spans`], from the masks of `block` and of the one to its right.
 #[inline(always)]
-fn pair<S: Isa>(left: I<S>, right: I<S>, block: I<S>) -> [Words; 2] {
+fn pair<S: Isa>(left: I<S>, right: I<S>, block: I<S>) -> [LaneArray; 2] {
     let no_left = left.simd_eq(0);
     let no_right = right.simd_eq(0).to_vector();
     let blocks = (block - no_left.to_vector()) & 0xff | (block + 1) << 8;
     [
-        Words::of(no_left.select(right, left | right << 16)),
-        Words::of(blocks | (no_left.to_vector() + no_right + 2) << 30),
+        LaneArray::of(no_left.select(right, left | right << 16)),
+        LaneArray::of(blocks | (no_left.to_vector() + no_right + 2) << 30),
     ]
 }
 

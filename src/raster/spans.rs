@@ -19,7 +19,7 @@ pub struct SpanList {
 }
 
 /// Where the spans of one primitive go.
-pub struct Room<'a> {
+pub struct SpanWriter<'a> {
     masks: &'a mut [u16; ROOM],
     blocks: &'a mut [u8; ROOM],
     primitives: &'a mut [u16; ROOM],
@@ -29,13 +29,13 @@ pub struct Room<'a> {
 impl SpanList {
     /// `at` is below [`CAPACITY`].
     #[inline(always)]
-    pub fn room(&mut self, at: usize, primitive: u16) -> Room<'_> {
+    pub fn writer(&mut self, at: usize, primitive: u16) -> SpanWriter<'_> {
         fn from<T>(all: &mut [T; CAPACITY + ROOM], at: usize) -> &mut [T; ROOM] {
             all[at.min(CAPACITY)..].first_chunk_mut().expect("the arrays are that much longer")
         }
         let masks = from(&mut self.masks, at);
         let blocks = from(&mut self.blocks, at);
-        Room { masks, blocks, primitives: from(&mut self.primitives, at), primitive }
+        SpanWriter { masks, blocks, primitives: from(&mut self.primitives, at), primitive }
     }
 
     #[inline(always)]
@@ -103,7 +103,7 @@ impl SpanList {
     }
 }
 
-impl Room<'_> {
+impl SpanWriter<'_> {
     /// Writes the spans of 2x2 blocks from `block` on, and returns how many have fragments. `left` and `right` each
     /// hold the mask of the lower block, and that of the upper one above it.
     #[inline(always)]

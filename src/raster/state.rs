@@ -30,7 +30,7 @@ pub struct LineStipple {
 
 /// Pairs are for the front face, then the back.
 #[derive(Clone, Debug, PartialEq)]
-pub struct State {
+pub struct RasterState {
     /// [`Rect::EVERYTHING`] when the test is off.
     pub scissor: Rect,
     pub flat: bool,
@@ -54,9 +54,9 @@ pub struct State {
     pub sprite_coordinates: u8,
 }
 
-impl Default for State {
-    fn default() -> State {
-        State {
+impl Default for RasterState {
+    fn default() -> RasterState {
+        RasterState {
             scissor: Rect::EVERYTHING,
             flat: false,
             front_is_clockwise: false,

@@ -2,8 +2,8 @@
 
 #![allow(unsafe_code)]
 
-use crate::image::memory::reserve;
 use crate::math::Vec4;
+use crate::memory::reserve;
 use crate::simd::LANES;
 use std::cell::UnsafeCell;
 use std::mem::MaybeUninit;
@@ -178,7 +178,7 @@ mod tests {
     #[test]
     fn a_computation_that_unwinds_leaves_its_chunks_to_the_next() {
         let store = Store::new(&(0..10), 1);
-        let fail = || store.fill(&(0..10), &mut |_, _| crate::image::memory::out_of_memory()).len();
+        let fail = || store.fill(&(0..10), &mut |_, _| crate::memory::out_of_memory()).len();
         assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(fail)).is_err());
         assert!(store.get(&(0..10)).is_none());
         assert_eq!(store.fill(&(0..10), &mut |_, out| out.fill([1.0; 4]))[9], [1.0; 4]);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 /// The current draw buffers. No plane appears twice, and each is at least `width` by `height`.
 #[derive(Clone, Debug, Default)]
-pub struct Target {
+pub struct RenderTarget {
     pub width: usize,
     pub height: usize,
     pub color: Vec<Arc<Plane>>,
@@ -16,8 +16,8 @@ pub struct Target {
 }
 
 /// Targets are equal when they have the very same planes.
-impl PartialEq for Target {
-    fn eq(&self, other: &Target) -> bool {
+impl PartialEq for RenderTarget {
+    fn eq(&self, other: &RenderTarget) -> bool {
         fn same(a: &[Arc<Plane>], b: &[Arc<Plane>]) -> bool {
             a.iter().map(Arc::as_ptr).eq(b.iter().map(Arc::as_ptr))
         }

@@ -2,13 +2,13 @@
 
 use super::bins::{Bins, Command, Kind};
 use super::clear::clear_tile;
-use super::pending::{Pending, Place};
+use super::pending::{Pending, TileView};
 use super::setup::Triangles;
 use super::walk::Walk;
-use super::{Clear, Target};
-use crate::image::memory::zeroed_box;
+use super::{Clear, RenderTarget};
 use crate::image::{Plane, TILE, Tile, TileBlocks};
 use crate::math::Rect;
+use crate::memory::zeroed_box;
 use crate::simd::prelude::*;
 use parking_lot::MutexGuard;
 use std::sync::{Arc, OnceLock};
@@ -30,7 +30,7 @@ impl Default for TileScratch {
 /// All that the tiles of a scene share.
 #[derive(Clone, Copy)]
 pub struct Drawing<'a> {
-    pub target: &'a Target,
+    pub target: &'a RenderTarget,
     pub bins: &'a [Bins],
     /// The command that follows the scene, once it is known to be a clear of the same target.
     pub next: &'a OnceLock<Clear>,
@@ -45,7 +45,7 @@ pub(super) struct Locks<'a> {
 }
 
 impl<'a> Locks<'a> {
-    fn new(target: &'a Target, column: usize, row: usize) -> Locks<'a> {
+    fn new(target: &'a RenderTarget, column: usize, row: usize) -> Locks<'a> {
         let lock = |plane: Option<&'a Arc<Plane>>| plane.map(|plane| plane.tile(column, row));
         Locks {
             color: std::array::from_fn(|i| lock(target.color.get(i))),
@@ -61,7 +61,7 @@ pub fn draw_tile<S: Isa>(s: S, scratch: &mut TileScratch, drawing: Drawing, numb
     let target = drawing.target;
     let (column, row) = (number % target.width.div_ceil(TILE), number / target.width.div_ceil(TILE));
     let whole = Rect::new((column * TILE) as i32, (row * TILE) as i32, TILE as i32, TILE as i32);
-    let place = Place {
+    let tile_view = TileView {
         scene: drawing.bins,
         area: whole.intersect(Rect::new(0, 0, target.width as i32, target.height as i32)),
     };
@@ -79,16 +79,16 @@ pub fn draw_tile<S: Isa>(s: S, scratch: &mut TileScratch, drawing: Drawing, numb
             if let Some(Command::Op(rect, op)) = command {
                 if let Some(mut locks) = locks.take() {
                     pending.preload = op.memory(column, row);
-                    pending.flush(s, place, &mut locks);
+                    pending.flush(s, tile_view, &mut locks);
                 }
-                op.tile(column, row, rect.intersect(place.area));
+                op.tile(column, row, rect.intersect(tile_view.area));
                 keeps_color |= op.will_read(column, row);
                 rest = &rest[1..];
                 continue;
             }
             let locks = locks.get_or_insert_with(|| Locks::new(target, column, row));
             if let Some(Command::Clear(clear)) = command {
-                run_clear(s, place, pending, locks, target, clear);
+                run_clear(s, tile_view, pending, locks, target, clear);
             } else {
                 if !std::mem::replace(&mut drawn, true) {
                     let tiles = [&mut locks.color[0], &mut locks.depth, &mut locks.stencil];
@@ -97,9 +97,9 @@ pub fn draw_tile<S: Isa>(s: S, scratch: &mut TileScratch, drawing: Drawing, numb
                         .zip(&mut *warm)
                         .for_each(|(tile, warm)| tile.iter_mut().for_each(|tile| tile.offer(warm)));
                 }
-                let mut walk = Walk { place, bins, at, pending, locks };
+                let mut walk = Walk { tile_view, bins, at, pending, locks };
                 match command {
-                    Some(Command::Image { rect, pixels }) => walk.image(s, primitive, *rect, pixels),
+                    Some(Command::PixelRectangle { rect, pixels }) => walk.image(s, primitive, *rect, pixels),
                     _ if primitive.kind().is_triangle() => taken = walk.triangles(s, rest, triangles),
                     _ => taken = walk.lines_or_points(s, rest),
                 }
@@ -108,14 +108,14 @@ pub fn draw_tile<S: Isa>(s: S, scratch: &mut TileScratch, drawing: Drawing, numb
         }
     }
     if let Some(mut locks) = locks {
-        pending.flush(s, place, &mut locks);
+        pending.flush(s, tile_view, &mut locks);
     }
-    if let Some(clear) = drawing.next.get().filter(|clear| drawn && clear.rect.contains(place.area)) {
+    if let Some(clear) = drawing.next.get().filter(|clear| drawn && clear.rect.contains(tile_view.area)) {
         clear_early(
             target,
             &Clear { color: clear.color.filter(|_| !keeps_color), ..*clear },
             (column, row),
-            place.area,
+            tile_view.area,
             warm,
         );
     }
@@ -127,29 +127,42 @@ fn is_whole(plane: &Plane, tile: Rect, part: Rect) -> bool {
     part == Rect::new(tile.x0, tile.y0, TILE as i32, TILE as i32).intersect(plane.bounds())
 }
 
-fn run_clear<S: Isa>(s: S, place: Place, pending: &mut Pending, locks: &mut Locks, target: &Target, clear: &Clear) {
-    let part = clear.rect.intersect(place.area);
-    pending.test(s, place, locks);
-    if clear.color.is_some_and(|(_, mask)| mask == u32::MAX) && part == place.area {
+fn run_clear<S: Isa>(
+    s: S,
+    tile_view: TileView,
+    pending: &mut Pending,
+    locks: &mut Locks,
+    target: &RenderTarget,
+    clear: &Clear,
+) {
+    let part = clear.rect.intersect(tile_view.area);
+    pending.test(s, tile_view, locks);
+    if clear.color.is_some_and(|(_, mask)| mask == u32::MAX) && part == tile_view.area {
         pending.discard();
     }
     let depth = clear.depth.map(|value| (value, u32::MAX));
     let stencil = clear.stencil.map(|(value, mask)| (value.into(), u32::from(mask) | !0xff));
     // Colouring can go on waiting through a clear that only fills the other buffers.
-    let fills = |plane: &Option<Arc<Plane>>| plane.as_ref().is_none_or(|plane| is_whole(plane, place.area, part));
+    let fills = |plane: &Option<Arc<Plane>>| plane.as_ref().is_none_or(|plane| is_whole(plane, tile_view.area, part));
     if clear.color.is_some()
         || !fills(&target.depth)
         || !fills(&target.stencil)
         || stencil.is_some_and(|(_, mask)| mask != u32::MAX)
     {
-        pending.flush(s, place, locks);
+        pending.flush(s, tile_view, locks);
     }
     let colors = locks.color.iter_mut().zip(&target.color).map(|(tile, plane)| (tile, Some(plane), clear.color));
     let others =
         [(&mut locks.depth, target.depth.as_ref(), depth), (&mut locks.stencil, target.stencil.as_ref(), stencil)];
     for buffer in colors.chain(others) {
         if let (Some(tile), Some(plane), Some(bits)) = buffer {
-            clear_tile(s, tile, (place.local(part), is_whole(plane, place.area, part)), bits, &mut pending.spans);
+            clear_tile(
+                s,
+                tile,
+                (tile_view.local(part), is_whole(plane, tile_view.area, part)),
+                bits,
+                &mut pending.spans,
+            );
         }
     }
 }
@@ -157,7 +170,7 @@ fn run_clear<S: Isa>(s: S, place: Place, pending: &mut Pending, locks: &mut Lock
 /// Does now what the next scene will begin with, so that the next tile can draw into the same cache lines. In the
 /// usual frame, depths and colours then never go to memory at all, but for the picture that is presented.
 fn clear_early(
-    target: &Target,
+    target: &RenderTarget,
     clear: &Clear,
     (column, row): (usize, usize),
     area: Rect,

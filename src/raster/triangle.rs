@@ -3,7 +3,7 @@
 use super::bins::{Binner, Kind, TileRange};
 use super::scan::{Edge, Shape};
 use super::window::first_pixel;
-use super::{PolygonOffset, SUBPIXELS, Window};
+use super::{PolygonOffset, SUBPIXELS, WindowVertex};
 use crate::fragment::Gradient;
 use crate::image::DEPTH_MAX;
 use crate::math::Rect;
@@ -12,7 +12,7 @@ use crate::math::Rect;
 const RESOLVABLE: f32 = 2.0;
 
 /// Twice the area in square subpixels, positive when anticlockwise.
-pub fn signed_area([a, b, c]: &[Window; 3]) -> i64 {
+pub fn signed_area([a, b, c]: &[WindowVertex; 3]) -> i64 {
     i64::from(b.x - a.x) * i64::from(c.y - a.y) - i64::from(c.x - a.x) * i64::from(b.y - a.y)
 }
 
@@ -23,7 +23,7 @@ pub(super) fn offset_units(slope: f32, offset: &PolygonOffset) -> f32 {
 }
 
 /// The polygon offset of a triangle, as a window z.
-pub fn depth_offset(corners: &[Window; 3], offset: &PolygonOffset) -> f32 {
+pub fn depth_offset(corners: &[WindowVertex; 3], offset: &PolygonOffset) -> f32 {
     let [a, b, c] = corners;
     let [first, _, last] = edges(corners);
     let area = signed_area(corners);
@@ -33,13 +33,13 @@ pub fn depth_offset(corners: &[Window; 3], offset: &PolygonOffset) -> f32 {
 }
 
 #[inline(always)]
-fn edges([a, b, c]: &[Window; 3]) -> [Edge; 3] {
+fn edges([a, b, c]: &[WindowVertex; 3]) -> [Edge; 3] {
     [Edge::new(a, b), Edge::new(b, c), Edge::new(c, a)]
 }
 
 /// The pixels whose centres are within `margin` subpixels of the bounding box.
 #[inline(always)]
-pub(super) fn bounding_box([a, b, c]: &[Window; 3], margin: i32) -> Rect {
+pub(super) fn bounding_box([a, b, c]: &[WindowVertex; 3], margin: i32) -> Rect {
     Rect {
         x0: first_pixel(a.x.min(b.x).min(c.x) - margin),
         y0: first_pixel(a.y.min(b.y).min(c.y) - margin),
@@ -51,11 +51,17 @@ pub(super) fn bounding_box([a, b, c]: &[Window; 3], margin: i32) -> Rect {
 impl Binner {
     /// Adds a triangle of the current mesh that needs no more clipping. Bit `i` of `boundary` says that the edge
     /// from corner `i` to the next is one of the polygon's own.
-    pub fn add_triangle(&mut self, mut vertices: [u32; 3], corners: [Window; 3], mut boundary: u8, back_facing: bool) {
-        let style = self.style();
+    pub fn add_triangle(
+        &mut self,
+        mut vertices: [u32; 3],
+        corners: [WindowVertex; 3],
+        mut boundary: u8,
+        back_facing: bool,
+    ) {
+        let draw_state = self.draw_state();
         let area = signed_area(&corners);
-        let (kind, margin) = if style.smooth_polygons { (Kind::SmoothTriangle, 1) } else { (Kind::Triangle, 0) };
-        let rect = bounding_box(&corners, margin * SUBPIXELS).intersect(style.polygon_bounds);
+        let (kind, margin) = if draw_state.smooth_polygons { (Kind::SmoothTriangle, 1) } else { (Kind::Triangle, 0) };
+        let rect = bounding_box(&corners, margin * SUBPIXELS).intersect(draw_state.polygon_bounds);
         if area < 0 {
             vertices.swap(0, 1);
             boundary = boundary & 1 | boundary << 1 & 4 | boundary >> 1 & 2;
@@ -69,7 +75,7 @@ impl Binner {
 /// An anticlockwise triangle for the tile at `origin`. The shape's rectangle is in window coordinates. The edges in
 /// `smooth` move out by half a pixel, to take in every pixel that they partly cover.
 #[inline(always)]
-pub(super) fn shape(corners: [Window; 3], origin: [i32; 2], smooth: u32) -> Shape<3> {
+pub(super) fn shape(corners: [WindowVertex; 3], origin: [i32; 2], smooth: u32) -> Shape<3> {
     let [a, b, c] = corners;
     let mut edges = edges(&[a.relative_to(origin), b.relative_to(origin), c.relative_to(origin)]);
     if smooth != 0 {
@@ -82,7 +88,7 @@ pub(super) fn shape(corners: [Window; 3], origin: [i32; 2], smooth: u32) -> Shap
 }
 
 /// For `Coverage::Edges`: the distance in pixels inside each boundary edge, plus a half.
-pub(super) fn coverage(corners: [Window; 3], origin: [i32; 2], boundary: u32) -> [Gradient; 4] {
+pub(super) fn coverage(corners: [WindowVertex; 3], origin: [i32; 2], boundary: u32) -> [Gradient; 4] {
     let edges = edges(&corners.map(|corner| corner.relative_to(origin)));
     std::array::from_fn(|i| match edges.get(i).filter(|_| boundary >> i & 1 != 0) {
         Some(edge) => edge.gradient(1.0 / (edge.length() * SUBPIXELS as f32)) + Gradient::constant(0.5),

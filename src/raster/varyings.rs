@@ -1,9 +1,9 @@
 //! Reads the attributes of primitives that have turned out to be visible: one tight loop for each stream of each mesh.
 
-use super::bins::{Bins, Kind, Primitive, Stream, Style};
-use super::pending::Place;
-use super::{Window, line, point, triangle};
-use crate::fragment::{Attribute, Coordinates, Coverage, PRIMITIVES, Program, VARIED, Varyings};
+use super::bins::{Bins, DrawState, Kind, Primitive, Stream};
+use super::pending::TileView;
+use super::{WindowVertex, line, point, triangle};
+use crate::fragment::{Attribute, Coordinates, Coverage, FragmentPipeline, PRIMITIVES, VARIED, Varyings};
 use crate::math::Vec4;
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
@@ -14,13 +14,13 @@ type Values<'a> = (&'a [Vec4], usize);
 
 /// The primitives that spans name, by their numbers.
 #[derive(Zeroable)]
-pub struct Found {
+pub struct PrimitiveTable {
     pub primitives: [Primitive; PRIMITIVES],
     /// The place in the scene of the bins that each came from, and its [`Primitive::group`].
     meshes: [[u32; 2]; PRIMITIVES + LANES],
 }
 
-impl Found {
+impl PrimitiveTable {
     /// Notes that `COUNT` primitives, from number `first` on, have this group in the bins at this place in the scene.
     #[inline(always)]
     pub fn set_mesh<const COUNT: usize>(&mut self, first: usize, bins: usize, group: u32) {
@@ -31,7 +31,7 @@ impl Found {
     #[inline(always)]
     fn alike<S: Isa>(&self, s: S, numbers: Range<usize>) -> usize {
         const EACH: usize = LANES / 2;
-        let first = bytemuck::cast::<_, Words>([self.meshes[numbers.start]; EACH]).ints(s);
+        let first = bytemuck::cast::<_, LaneArray>([self.meshes[numbers.start]; EACH]).ints(s);
         let mut at = numbers.start;
         while at < numbers.end {
             let others = I::from_slice(s, bytemuck::cast_slice(&self.meshes[at..][..EACH])).simd_ne(first).to_bitmask();
@@ -47,8 +47,8 @@ impl Found {
 
 impl Bins {
     #[inline(always)]
-    pub(super) fn style_of(&self, mesh: usize) -> &Style {
-        &self.binner.styles[self.binner.meshes[mesh].style as usize]
+    pub(super) fn draw_state_of(&self, mesh: usize) -> &DrawState {
+        &self.binner.draw_states[self.binner.meshes[mesh].draw_state as usize]
     }
 
     #[inline(always)]
@@ -70,7 +70,7 @@ impl Bins {
     }
 }
 
-impl Style {
+impl DrawState {
     pub(super) fn coverage(&self, kind: Kind) -> Coverage {
         match kind {
             Kind::SmoothTriangle => Coverage::Edges,
@@ -81,22 +81,29 @@ impl Style {
     }
 }
 
-/// Fills in all of `out` that `program` reads, for at most [`VARIED`] primitives.
+/// Fills in all of `out` that `pipeline` reads, for at most [`VARIED`] primitives.
 #[simd]
-pub fn read<S: Isa>(s: S, place: Place, program: &Program, found: &Found, numbers: Range<usize>, out: &mut Varyings) {
-    let state = &program.state;
+pub fn read<S: Isa>(
+    s: S,
+    tile_view: TileView,
+    pipeline: &FragmentPipeline,
+    table: &PrimitiveTable,
+    numbers: Range<usize>,
+    out: &mut Varyings,
+) {
+    let state = &pipeline.state;
     let mut first = 0;
     while first < numbers.len() {
         let number = numbers.start + first;
-        let alike = &found.primitives[number..][..found.alike(s, number..numbers.end)];
-        let bins = &place.scene[found.meshes[number][0] as usize];
+        let alike = &table.primitives[number..][..table.alike(s, number..numbers.end)];
+        let bins = &tile_view.scene[table.meshes[number][0] as usize];
         let mesh = alike[0].mesh();
         let kind = alike[0].kind();
-        let style = bins.style_of(mesh);
-        for which in usize::from(!program.reads_primary)..1 + usize::from(state.color_sum) {
+        let draw_state = bins.draw_state_of(mesh);
+        for which in usize::from(!pipeline.reads_primary)..1 + usize::from(state.color_sum) {
             let (colors, step) = bins.stream(mesh, 1);
             // The third vertex of a line or point has no weight: it only gives the colour for flat shading.
-            let read = match (style.raster.flat, kind) {
+            let read = match (draw_state.raster.flat, kind) {
                 (true, _) => read_colors::<2, 2, 2>,
                 (_, Kind::Point) => read_colors::<0, 0, 0>,
                 _ => read_colors::<0, 1, 2>,
@@ -109,30 +116,30 @@ pub fn read<S: Isa>(s: S, place: Place, program: &Program, found: &Found, number
             read(bins.stream(mesh, 2 + number), alike, first, out);
         }
         let slots = first..first + alike.len();
-        if kind == Kind::Point && style.raster.point_sprite {
+        if kind == Kind::Point && draw_state.raster.point_sprite {
             // A sprite's weights are its own texture coordinates.
             let corners = [&[0.0, 0.0, 0.0, 1.0], &[1.0, 0.0, 0.0, 1.0], &[0.0, 1.0, 0.0, 1.0]];
             for (stage, out) in state.textures.iter().zip(&mut out.texture) {
-                if style.raster.sprite_coordinates >> stage.unit & 1 != 0 {
+                if draw_state.raster.sprite_coordinates >> stage.unit & 1 != 0 {
                     slots.clone().for_each(|slot| set_coordinates(out, slot, corners));
                 }
             }
-        } else if style.coverage(kind) != Coverage::Full {
+        } else if draw_state.coverage(kind) != Coverage::Full {
             let window = (bins.window_of(mesh), 1);
-            let origin = place.origin();
+            let origin = tile_view.origin();
             for (primitive, out) in alike.iter().zip(&mut out.coverage[slots.clone()]) {
                 let [a, b, c] = corners(window, primitive);
-                let [a, b, c] = [Window::load(a), Window::load(b), Window::load(c)];
+                let [a, b, c] = [WindowVertex::load(a), WindowVertex::load(b), WindowVertex::load(c)];
                 *out = match kind {
                     Kind::Point => point::coverage(a, origin, primitive.detail()),
-                    Kind::Line => line::coverage([a, b], origin, style.half_width),
+                    Kind::Line => line::coverage([a, b], origin, draw_state.half_width),
                     _ => triangle::coverage([a, b, c], origin, primitive.detail()),
                 };
             }
         }
         first = slots.end;
     }
-    out.subtract(s, program, numbers);
+    out.subtract(s, pipeline, numbers);
 }
 
 #[inline(always)]

@@ -1,12 +1,12 @@
 //! Turns the primitives of one [`Bins`] into the spans of one tile.
 
-use super::bins::{Bins, Kind, Primitive, Style};
-use super::pending::{Pending, Place, Source};
+use super::bins::{Bins, DrawState, Kind, Primitive};
+use super::pending::{Pending, Source, TileView};
 use super::scan::{Shape, scan};
 use super::setup::{Setup, Triangles, set_up};
-use super::spans::{Room, mask_of_rows};
+use super::spans::{SpanWriter, mask_of_rows};
 use super::tile::Locks;
-use super::{ImagePixels, PolygonMode, State, Window, line, point, triangle};
+use super::{ImagePixels, PolygonMode, RasterState, WindowVertex, line, point, triangle};
 use crate::fragment::{Coverage, Gradient};
 use crate::image::Tile;
 use crate::math::{Rect, Vec4};
@@ -14,7 +14,7 @@ use crate::simd::prefetch;
 use crate::simd::prelude::*;
 
 pub struct Walk<'a, 'b> {
-    pub place: Place<'a>,
+    pub tile_view: TileView<'a>,
     pub bins: &'a Bins,
     /// The place of `bins` in the scene.
     pub at: usize,
@@ -64,36 +64,36 @@ impl<'a> Corners<'a> {
 impl<'a> Walk<'a, '_> {
     /// Begins the run that `primitive` belongs in. Returns its style, and the window positions of its mesh.
     #[inline(always)]
-    fn open<S: Isa>(&mut self, s: S, primitive: &Primitive) -> (&'a Style, &'a [Vec4]) {
+    fn open<S: Isa>(&mut self, s: S, primitive: &Primitive) -> (&'a DrawState, &'a [Vec4]) {
         let mesh = primitive.mesh();
-        let style = self.bins.style_of(primitive.mesh());
+        let draw_state = self.bins.draw_state_of(primitive.mesh());
         self.pending.open(
             s,
-            self.place,
+            self.tile_view,
             self.locks,
-            (self.at, mesh, style.coverage(primitive.kind()), Source::Nothing),
+            (self.at, mesh, draw_state.coverage(primitive.kind()), Source::Nothing),
         );
-        (style, self.bins.window_of(mesh))
+        (draw_state, self.bins.window_of(mesh))
     }
 
     /// Cuts a shape whose rectangle is in window coordinates to `bounds`, and to the tile.
     #[inline(always)]
     fn within<const EDGES: usize>(&self, shape: Shape<EDGES>, bounds: Rect) -> Shape<EDGES> {
-        Shape { rect: self.place.local(shape.rect.intersect(bounds)), ..shape }
+        Shape { rect: self.tile_view.local(shape.rect.intersect(bounds)), ..shape }
     }
 
     /// Writes the spans of a shape, and returns how many there are.
     #[inline(always)]
     fn scan<S: Isa, const EDGES: usize>(&mut self, s: S, shape: &Shape<EDGES>, number: usize) -> usize {
-        if shape.rect.is_empty() { 0 } else { scan(s, shape, &mut self.pending.room(number)) }
+        if shape.rect.is_empty() { 0 } else { scan(s, shape, &mut self.pending.writer(number)) }
     }
 
     /// Gives one primitive a number.
     #[inline(always)]
     fn enter<S: Isa>(&mut self, s: S, primitive: &Primitive, setup: Setup) -> usize {
-        let number = self.pending.numbers(s, self.place, self.locks);
-        (self.pending.found.primitives[number], self.pending.next) = (*primitive, number + 1);
-        self.pending.found.set_mesh::<1>(number, self.at, primitive.group());
+        let number = self.pending.numbers(s, self.tile_view, self.locks);
+        (self.pending.table.primitives[number], self.pending.next) = (*primitive, number + 1);
+        self.pending.table.set_mesh::<1>(number, self.at, primitive.group());
         setup.store(&mut self.pending.planes, number);
         number
     }
@@ -102,23 +102,23 @@ impl<'a> Walk<'a, '_> {
     #[simd]
     pub fn triangles<S: Isa>(&mut self, s: S, numbers: &[u32], group: &mut Triangles) -> usize {
         let bins = self.bins;
-        let area = self.place.area;
+        let area = self.tile_view.area;
         let first = &bins.binner.primitives[numbers[0] as usize];
-        let mut style = self.open(s, first).0;
+        let mut draw_state = self.open(s, first).0;
         let mut mesh = Corners::of(bins, first);
-        let is_plain = |style: &Style| style.plain_polygons && style.polygon_bounds.contains(area);
-        let mut plain = is_plain(style);
+        let is_plain = |draw_state: &DrawState| draw_state.plain_polygons && draw_state.polygon_bounds.contains(area);
+        let mut plain = is_plain(draw_state);
         let mut corners = [[&[0.0; 4]; 3]; LANES];
         let mut taken = 0;
         while taken < numbers.len() {
-            let base = self.pending.numbers(s, self.place, self.locks);
-            let found = &mut *self.pending.found;
+            let base = self.pending.numbers(s, self.tile_view, self.locks);
+            let table = &mut *self.pending.table;
             // A bit for each lane that starts a mesh.
             let mut len = 0;
             let mut starts = 0u32;
             loop {
-                found.set_mesh::<LANES>(base + len, self.at, mesh.group);
-                len += mesh.take(&numbers[taken + len..], &mut found.primitives[base + len..], &mut corners[len..]);
+                table.set_mesh::<LANES>(base + len, self.at, mesh.group);
+                len += mesh.take(&numbers[taken + len..], &mut table.primitives[base + len..], &mut corners[len..]);
                 let next = numbers.get(taken + len).filter(|_| len < LANES).map(|&next| &mesh.all[next as usize]);
                 let Some(next) = next.filter(|next| next.kind().is_triangle()) else { break };
                 mesh = Corners::of(bins, next);
@@ -135,10 +135,10 @@ impl<'a> Walk<'a, '_> {
             let mut lane = 0;
             while lane < len.min(LANES) {
                 let number = base + lane;
-                let primitive = self.pending.found.primitives[base + lane];
+                let primitive = self.pending.table.primitives[base + lane];
                 if starts >> lane & 1 != 0 {
-                    style = self.open(s, &primitive).0;
-                    plain = is_plain(style);
+                    draw_state = self.open(s, &primitive).0;
+                    plain = is_plain(draw_state);
                 }
                 let tiny = ((u32::from(group.tiny) >> lane) & !(starts >> lane & !1)).trailing_ones() as usize;
                 let count;
@@ -149,15 +149,15 @@ impl<'a> Walk<'a, '_> {
                     let shape = if plain && group.modest >> lane & 1 != 0 {
                         group.shape(lane)
                     } else {
-                        self.exact_shape(style, &primitive, &corners[lane])
+                        self.exact_shape(draw_state, &primitive, &corners[lane])
                     };
                     count = self.scan(s, &shape, number);
                     if !plain {
-                        self.offset_and_stipple(&style.raster, count, number);
+                        self.offset_and_stipple(&draw_state.raster, count, number);
                     }
                     lane += 1;
                 }
-                self.pending.add(s, self.place, self.locks, count);
+                self.pending.add(s, self.tile_view, self.locks, count);
             }
             taken += len;
         }
@@ -166,13 +166,13 @@ impl<'a> Walk<'a, '_> {
 
     /// For a triangle that [`Triangles`] has no shape for, or not the right one.
     #[inline(always)]
-    fn exact_shape(&self, style: &Style, primitive: &Primitive, corners: &[&Vec4; 3]) -> Shape<3> {
-        let corners = [Window::load(corners[0]), Window::load(corners[1]), Window::load(corners[2])];
+    fn exact_shape(&self, draw_state: &DrawState, primitive: &Primitive, corners: &[&Vec4; 3]) -> Shape<3> {
+        let corners = [WindowVertex::load(corners[0]), WindowVertex::load(corners[1]), WindowVertex::load(corners[2])];
         let smooth = if primitive.kind() == Kind::SmoothTriangle { primitive.detail() } else { 0 };
-        self.within(triangle::shape(corners, self.place.origin(), smooth), style.polygon_bounds)
+        self.within(triangle::shape(corners, self.tile_view.origin(), smooth), draw_state.polygon_bounds)
     }
 
-    fn offset_and_stipple(&mut self, state: &State, count: usize, number: usize) {
+    fn offset_and_stipple(&mut self, state: &RasterState, count: usize, number: usize) {
         if state.polygon_offset.enabled[PolygonMode::Fill as usize] {
             let depth = self.pending.planes.depth.get(number);
             let offset = Gradient::constant(triangle::offset_units(depth.slope(), &state.polygon_offset));
@@ -180,7 +180,7 @@ impl<'a> Walk<'a, '_> {
         }
         if let Some(pattern) = &state.polygon_stipple {
             self.pending
-                .room(number)
+                .writer(number)
                 .thin(count, |block| mask_of_rows(block, |x, y| (pattern[y % 32] >> (x % 32)) as u16));
         }
     }
@@ -189,12 +189,12 @@ impl<'a> Walk<'a, '_> {
     #[simd]
     pub fn lines_or_points<S: Isa>(&mut self, s: S, numbers: &[u32]) -> usize {
         let primitives = &self.bins.binner.primitives[..];
-        let origin = self.place.origin();
+        let origin = self.tile_view.origin();
         let first = &primitives[numbers[0] as usize];
-        let (style, window) = self.open(s, first);
-        let state = &*style.raster;
+        let (draw_state, window) = self.open(s, first);
+        let state = &*draw_state.raster;
         let mut taken = 0;
-        let corner = |primitive: &Primitive, i: usize| Window::load(&window[primitive.vertices[i] as usize]);
+        let corner = |primitive: &Primitive, i: usize| WindowVertex::load(&window[primitive.vertices[i] as usize]);
         // Points and segments are often scattered, so ask early for each, and then for its vertex.
         let (colors, step) = self.bins.attributes_of(first.mesh())[0];
         let alike = numbers.iter().enumerate().map_while(|(i, &number)| {
@@ -211,8 +211,8 @@ impl<'a> Walk<'a, '_> {
             for primitive in alike {
                 let (shape, setup) = point::prepare(corner(primitive, 0), origin, primitive.detail(), state);
                 let number = self.enter(s, primitive, setup);
-                let count = self.scan(s, &self.within(shape, style.bounds), number);
-                self.pending.add(s, self.place, self.locks, count);
+                let count = self.scan(s, &self.within(shape, draw_state.bounds), number);
+                self.pending.add(s, self.tile_view, self.locks, count);
                 taken += 1;
             }
             return taken;
@@ -220,18 +220,18 @@ impl<'a> Walk<'a, '_> {
         for primitive in alike {
             let ends = [corner(primitive, 0), corner(primitive, 1)];
             let (count, number) = if state.line_smooth {
-                let (shape, setup) = line::prepare_smooth(ends, origin, style.half_width);
+                let (shape, setup) = line::prepare_smooth(ends, origin, draw_state.half_width);
                 let number = self.enter(s, primitive, setup);
-                (self.scan(s, &self.within(shape, style.bounds), number), number)
+                (self.scan(s, &self.within(shape, draw_state.bounds), number), number)
             } else {
-                let (shape, setup) = line::prepare(ends, origin, style.half_width);
+                let (shape, setup) = line::prepare(ends, origin, draw_state.half_width);
                 let number = self.enter(s, primitive, setup);
-                (self.scan(s, &self.within(shape, style.bounds), number), number)
+                (self.scan(s, &self.within(shape, draw_state.bounds), number), number)
             };
             if let Some(stipple) = state.line_stipple {
-                self.pending.room(number).thin(count, line::stipple(ends, origin, stipple, primitive.detail()));
+                self.pending.writer(number).thin(count, line::stipple(ends, origin, stipple, primitive.detail()));
             }
-            self.pending.add(s, self.place, self.locks, count);
+            self.pending.add(s, self.tile_view, self.locks, count);
             taken += 1;
         }
         taken
@@ -240,12 +240,12 @@ impl<'a> Walk<'a, '_> {
     #[simd]
     pub fn image<S: Isa>(&mut self, s: S, primitive: &Primitive, rect: Rect, pixels: &ImagePixels) {
         let mesh = primitive.mesh();
-        let style = self.bins.style_of(primitive.mesh());
-        let part = rect.intersect(style.bounds).intersect(self.place.area);
+        let draw_state = self.bins.draw_state_of(primitive.mesh());
+        let part = rect.intersect(draw_state.bounds).intersect(self.tile_view.area);
         if part.is_empty() {
             return;
         }
-        let [x, y] = self.place.origin();
+        let [x, y] = self.tile_view.origin();
         let copy = |pixels: &[u32], tile: &mut Tile| {
             for row in part.y0..part.y1 {
                 let start = row.abs_diff(rect.y0) as usize * rect.width() + part.x0.abs_diff(rect.x0) as usize;
@@ -254,8 +254,8 @@ impl<'a> Walk<'a, '_> {
         };
         let source = match pixels {
             ImagePixels::Bitmap(_) => Source::Nothing,
-            ImagePixels::Color(pixels) if style.program.copies_color() => {
-                self.pending.flush(s, self.place, self.locks);
+            ImagePixels::Color(pixels) if draw_state.pipeline.copies_color() => {
+                self.pending.flush(s, self.tile_view, self.locks);
                 return self.locks.color.iter_mut().flatten().for_each(|tile| copy(pixels, tile));
             }
             ImagePixels::Color(values) | ImagePixels::Depth(values) => {
@@ -263,24 +263,24 @@ impl<'a> Walk<'a, '_> {
                 if matches!(pixels, ImagePixels::Color(_)) { Source::Color } else { Source::Depth }
             }
         };
-        self.pending.open(s, self.place, self.locks, (self.at, mesh, Coverage::Full, source));
-        let depth = Window::load(&self.bins.window_of(mesh)[0]).z;
+        self.pending.open(s, self.tile_view, self.locks, (self.at, mesh, Coverage::Full, source));
+        let depth = WindowVertex::load(&self.bins.window_of(mesh)[0]).z;
         let number = self.enter(s, primitive, Setup::flat(depth, Gradient::default(), Gradient::default()));
-        let count = self.scan(s, &Shape { edges: [], rect: self.place.local(part) }, number);
+        let count = self.scan(s, &Shape { edges: [], rect: self.tile_view.local(part) }, number);
         if let ImagePixels::Bitmap(bits) = pixels {
-            keep_set_bits(&mut self.pending.room(number), count, bits, rect, [x, y]);
+            keep_set_bits(&mut self.pending.writer(number), count, bits, rect, [x, y]);
         }
-        self.pending.add(s, self.place, self.locks, count);
+        self.pending.add(s, self.tile_view, self.locks, count);
         // The staging tile holds one image at a time.
         if source != Source::Nothing {
-            self.pending.flush(s, self.place, self.locks);
+            self.pending.flush(s, self.tile_view, self.locks);
         }
     }
 }
 
 /// Thins the spans of `rect` to the bits of its bitmap.
 #[inline(always)]
-fn keep_set_bits(room: &mut Room, count: usize, bits: &[u8], rect: Rect, [x, y]: [i32; 2]) {
+fn keep_set_bits(writer: &mut SpanWriter, count: usize, bits: &[u8], rect: Rect, [x, y]: [i32; 2]) {
     let pitch = rect.width().div_ceil(8);
     // Places left of the bitmap or outside its rows are masked already, so any bits will do there.
     let row_from = |column: usize, row: usize| {
@@ -289,5 +289,5 @@ fn keep_set_bits(room: &mut Room, count: usize, bits: &[u8], rect: Rect, [x, y]:
         let byte = |at: usize| u16::from(bits.get(at).copied().unwrap_or(0));
         (byte(at) | byte(at.wrapping_add(1)) << 8) >> (column & 7)
     };
-    room.thin(count, |block| mask_of_rows(block, row_from));
+    writer.thin(count, |block| mask_of_rows(block, row_from));
 }

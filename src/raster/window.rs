@@ -25,7 +25,7 @@ pub mod codes {
 
 /// In a [`Vec4`], x and y each fill the top 24 bits of a word, over a byte of the codes.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Window {
+pub struct WindowVertex {
     /// In subpixels.
     pub x: i32,
     pub y: i32,
@@ -36,11 +36,11 @@ pub struct Window {
     pub codes: u32,
 }
 
-impl Window {
+impl WindowVertex {
     #[inline(always)]
-    pub fn load(stored: &Vec4) -> Window {
+    pub fn load(stored: &Vec4) -> WindowVertex {
         let [x, y, ..]: &[i32; 4] = bytemuck::cast_ref(stored);
-        Window { x: x >> 8, y: y >> 8, z: stored[2], q: stored[3], codes: (x & 0xff | (y & 0xff) << 8) as u32 }
+        WindowVertex { x: x >> 8, y: y >> 8, z: stored[2], q: stored[3], codes: (x & 0xff | (y & 0xff) << 8) as u32 }
     }
 
     /// A vertex that needs no clipping, from its position in pixels.
@@ -51,9 +51,9 @@ impl Window {
 
     /// The same vertex, with its origin at the centre of the pixel `origin`.
     #[inline(always)]
-    pub(super) fn relative_to(self, origin: [i32; 2]) -> Window {
+    pub(super) fn relative_to(self, origin: [i32; 2]) -> WindowVertex {
         let centre = |pixel: i32| pixel * SUBPIXELS + SUBPIXELS / 2;
-        Window { x: self.x - centre(origin[0]), y: self.y - centre(origin[1]), ..self }
+        WindowVertex { x: self.x - centre(origin[0]), y: self.y - centre(origin[1]), ..self }
     }
 }
 

@@ -28,12 +28,12 @@ pub const TEXEL_BITS: u32 = 7;
 /// A vector in memory: one cache line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C, align(64))]
-pub struct Words(pub [u32; LANES]);
+pub struct LaneArray(pub [u32; LANES]);
 
-impl Words {
+impl LaneArray {
     #[inline(always)]
-    pub fn of<S: Simd, V: Bytes<Bytes = <I<S> as Bytes>::Bytes>>(vector: V) -> Words {
-        Words(bytemuck::cast(vector.bitcast::<I<S>>().to_array()))
+    pub fn of<S: Simd, V: Bytes<Bytes = <I<S> as Bytes>::Bytes>>(vector: V) -> LaneArray {
+        LaneArray(bytemuck::cast(vector.bitcast::<I<S>>().to_array()))
     }
 
     #[inline(always)]
@@ -126,5 +126,5 @@ pub trait Isa: Simd {
     ///
     /// # Safety
     /// Both texels of every offset are readable.
-    unsafe fn mix_pairs(self, texels: *const u32, offsets: &Words, weight: H<Self>) -> [H<Self>; 2];
+    unsafe fn mix_pairs(self, texels: *const u32, offsets: &LaneArray, weight: H<Self>) -> [H<Self>; 2];
 }

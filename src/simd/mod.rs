@@ -27,7 +27,7 @@ pub use x86::prefetch;
 
 /// What a file of kernels needs in scope.
 pub mod prelude {
-    pub use super::{F, H, I, Isa, LANES, M, Q, Words};
+    pub use super::{F, H, I, Isa, LANES, LaneArray, M, Q};
     pub use fearless_simd::prelude::*;
     pub use fearless_simd_macros::simd;
 }

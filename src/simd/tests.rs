@@ -9,7 +9,7 @@ use std::array::from_fn;
 
 #[simd]
 fn check_integer_operations<S: Isa>(s: S, random: &mut fastrand::Rng) {
-    let [a, b]: [Words; 2] = from_fn(|_| Words(from_fn(|_| random.u32(..) >> (random.u32(..3) * 8))));
+    let [a, b]: [LaneArray; 2] = from_fn(|_| LaneArray(from_fn(|_| random.u32(..) >> (random.u32(..3) * 8))));
     let ha = a.halves(s).to_array();
     let hb = b.halves(s).to_array();
     let product = from_fn(|i| ((i32::from(ha[i]) * i32::from(hb[i]) + (1 << 14)) >> 15) as i16);
@@ -33,19 +33,19 @@ fn check_integer_operations<S: Isa>(s: S, random: &mut fastrand::Rng) {
     let mut next = a.0.iter();
     let mut expanded = a;
     (0..16).filter(|lane| bits >> lane & 1 != 0).for_each(|lane| expanded.0[lane] = *next.next().unwrap());
-    assert_eq!(Words::of(s.expand(bits, a.ints(s))), expanded);
+    assert_eq!(LaneArray::of(s.expand(bits, a.ints(s))), expanded);
     assert_eq!(s.pick::<16>(&from_fn(|i| i as f32), b.ints(s)).to_array(), from_fn(|i| (b.0[i] % 16) as f32));
     assert_eq!(s.pick::<32>(&from_fn(|i| i as f32), b.ints(s)).to_array(), from_fn(|i| (b.0[i] % 32) as f32));
 
-    let counts = Words(from_fn(|_| random.i32(-70..70) as u32));
+    let counts = LaneArray(from_fn(|_| random.i32(-70..70) as u32));
     let shifted = from_fn(|i| a.0[i].checked_shl(counts.0[i]).unwrap_or(0) as i32);
     assert_eq!(s.shift_left(a.ints(s), counts.ints(s)).to_array(), shifted);
     let block =
         |i: usize| (0..4).map(|row| (a.0[i / 8 * 4 + row] >> (i % 8 * 4) & 15) << (4 * row)).sum::<u32>() as i16;
     assert_eq!(s.rows_to_blocks(a.ints(s)).to_array(), from_fn(block));
 
-    let offsets = Words(from_fn(|_| random.u32(..15)));
-    let weights = Words(from_fn(|_| random.u32(..1 << TEXEL_BITS) * 0x1_0001));
+    let offsets = LaneArray(from_fn(|_| random.u32(..15)));
+    let weights = LaneArray(from_fn(|_| random.u32(..1 << TEXEL_BITS) * 0x1_0001));
     // SAFETY: the offsets are below 15, and `a` has 16 texels.
     let mixed = unsafe { s.mix_pairs(a.0.as_ptr(), &offsets, weights.halves(s)) };
     for (odd, got) in mixed.into_iter().enumerate() {

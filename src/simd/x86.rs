@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use super::{F, H, I, Isa, TEXEL_BITS, Words};
+use super::{F, H, I, Isa, LaneArray, TEXEL_BITS};
 use fearless_simd::prelude::*;
 use fearless_simd::{Avx2, Avx512, Sse2};
 #[cfg(target_arch = "x86")]
@@ -17,8 +17,8 @@ macro_rules! each {
         // SAFETY: the vectors and the arrays are 64 bytes of plain data, and the token in `self` proves that the CPU
         // has the instructions of `$body`.
         unsafe {
-            $(let $a = transmute::<Words, [$in; $n]>(Words::of($a));)+
-            let mut out = transmute::<Words, [$out; $n]>(Words([0; 16]));
+            $(let $a = transmute::<LaneArray, [$in; $n]>(LaneArray::of($a));)+
+            let mut out = transmute::<LaneArray, [$out; $n]>(LaneArray([0; 16]));
             for i in 0..$n {
                 $(let $a = $a[i];)+
                 out[i] = $body;
@@ -53,29 +53,29 @@ macro_rules! common {
 }
 
 /// A byte shuffle that is the same in every 128 bits.
-const fn pattern(bytes: [u8; 16]) -> Words {
+const fn pattern(bytes: [u8; 16]) -> LaneArray {
     let mut words = [0; 16];
     let mut i = 0;
     while i < 64 {
         words[i / 4] |= (bytes[i % 16] as u32) << (i % 4 * 8);
         i += 1;
     }
-    Words(words)
+    LaneArray(words)
 }
 
-const INTERLEAVE_HALVES: Words = pattern([0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15]);
-const LOW_HALVES: Words = pattern([0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13]);
-const HIGH_HALVES: Words = pattern([2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15]);
-const EVEN_BYTES: Words = pattern([0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14]);
-const ODD_BYTES: Words = pattern([1, 1, 3, 3, 5, 5, 7, 7, 9, 9, 11, 11, 13, 13, 15, 15]);
-const TRANSPOSE_BYTES: Words = pattern([0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]);
-const MIDDLE_BYTES: Words = pattern([0, 2, 1, 3, 4, 6, 5, 7, 8, 10, 9, 11, 12, 14, 13, 15]);
+const INTERLEAVE_HALVES: LaneArray = pattern([0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15]);
+const LOW_HALVES: LaneArray = pattern([0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13]);
+const HIGH_HALVES: LaneArray = pattern([2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15]);
+const EVEN_BYTES: LaneArray = pattern([0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14]);
+const ODD_BYTES: LaneArray = pattern([1, 1, 3, 3, 5, 5, 7, 7, 9, 9, 11, 11, 13, 13, 15, 15]);
+const TRANSPOSE_BYTES: LaneArray = pattern([0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]);
+const MIDDLE_BYTES: LaneArray = pattern([0, 2, 1, 3, 4, 6, 5, 7, 8, 10, 9, 11, 12, 14, 13, 15]);
 /// Puts each byte of a texel beside that of its neighbour: the even bytes in one word, the odd in the next.
-const PAIR_BYTES: Words = pattern([0, 4, 2, 6, 1, 5, 3, 7, 8, 12, 10, 14, 9, 13, 11, 15]);
+const PAIR_BYTES: LaneArray = pattern([0, 4, 2, 6, 1, 5, 3, 7, 8, 12, 10, 14, 9, 13, 11, 15]);
 
 /// The same reference, of which the compiler then knows nothing. Given some patterns, it replaces one shuffle by two.
 #[inline(always)]
-fn opaque(words: &'static Words) -> &'static Words {
+fn opaque(words: &'static LaneArray) -> &'static LaneArray {
     let mut address = std::ptr::from_ref(words).expose_provenance();
     // SAFETY: the assembly is empty, so the address stays that of `words`.
     unsafe {
@@ -142,7 +142,7 @@ macro_rules! wide {
         }
 
         #[inline(always)]
-        unsafe fn mix_pairs(self, texels: *const u32, offsets: &Words, weight: H<Self>) -> [H<Self>; 2] {
+        unsafe fn mix_pairs(self, texels: *const u32, offsets: &LaneArray, weight: H<Self>) -> [H<Self>; 2] {
             // SAFETY: the caller promises the texels, and both levels include AVX2.
             let (a, b) = unsafe { (load_pairs(texels, offsets, 0), load_pairs(texels, offsets, 2)) };
             let a = a.ints(self);
@@ -168,7 +168,7 @@ macro_rules! wide {
 /// # Safety
 /// The CPU has AVX2, and both texels of every offset are readable.
 #[inline(always)]
-unsafe fn load_pairs(texels: *const u32, offsets: &Words, first: usize) -> Words {
+unsafe fn load_pairs(texels: *const u32, offsets: &LaneArray, first: usize) -> LaneArray {
     macro_rules! pair {
         ($lane:expr) => {
             _mm256_set1_pd(texels.add(offsets.0[first + $lane] as usize).cast::<f64>().read_unaligned())
@@ -183,7 +183,7 @@ unsafe fn load_pairs(texels: *const u32, offsets: &Words, first: usize) -> Words
         };
     }
     // SAFETY: as the caller promises.
-    unsafe { transmute::<[__m256d; 2], Words>([four!(0), four!(8)]) }
+    unsafe { transmute::<[__m256d; 2], LaneArray>([four!(0), four!(8)]) }
 }
 
 /// Asks for the cache line at `address`, which need not be valid.
@@ -289,7 +289,7 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn select_by_bits(self, bits: u16, a: I<Self>, b: I<Self>) -> I<Self> {
-        const TO_SIGN: Words = Words([31, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17, 16]);
+        const TO_SIGN: LaneArray = LaneArray([31, 30, 29, 28, 27, 26, 25, 24, 23, 22, 21, 20, 19, 18, 17, 16]);
         let signs = self.shift_left(fearless_simd::u16x32::splat(self, bits).bitcast(), TO_SIGN.ints(self));
         each!(2 x __m256 => __m256 as I<Self>, |signs, a, b| blend(signs, a, b))
     }
@@ -352,15 +352,15 @@ impl Isa for Sse2 {
     }
 
     #[inline(always)]
-    unsafe fn mix_pairs(self, texels: *const u32, offsets: &Words, weight: H<Self>) -> [H<Self>; 2] {
+    unsafe fn mix_pairs(self, texels: *const u32, offsets: &LaneArray, weight: H<Self>) -> [H<Self>; 2] {
         let mut pairs = [[0u64; 8]; 2];
         for (lane, &offset) in offsets.0.iter().enumerate() {
             // SAFETY: the caller promises the texels.
             let pair = unsafe { texels.add(offset as usize).cast::<u64>().read_unaligned() };
             pairs[lane / 2 % 2][lane / 4 * 2 + lane % 2] = pair;
         }
-        let a = Words(bytemuck::cast(pairs[0])).ints(self);
-        let b = Words(bytemuck::cast(pairs[1])).ints(self);
+        let a = LaneArray(bytemuck::cast(pairs[0])).ints(self);
+        let b = LaneArray(bytemuck::cast(pairs[1])).ints(self);
         let left = each!(4 x __m128 => __m128 as H<Self>, |a, b| _mm_shuffle_ps::<0x88>(a, b)).cast_unsigned();
         let right = each!(4 x __m128 => __m128 as H<Self>, |a, b| _mm_shuffle_ps::<0xdd>(a, b)).cast_unsigned();
         let left_weight = weight - (1 << TEXEL_BITS);

@@ -7,9 +7,9 @@ use super::inputs::{Inputs, Slot};
 use super::stage::{ColorFormat, Stage, Work};
 use super::{Attribute, Elements, Geometry, Input, Pipeline};
 use crate::fragment::TEXTURE_UNITS;
-use crate::image::memory::Arena;
 use crate::math::{Mat4, Vec4};
-use crate::raster::{PolygonMode, Window, codes};
+use crate::memory::Arena;
+use crate::raster::{PolygonMode, WindowVertex, codes};
 use crate::simd::Level;
 use crate::simd::prelude::*;
 
@@ -68,7 +68,7 @@ pub fn capture(
         let offset = segment.vertices.start - geometry.vertices.start;
         for (corners, &bits) in segment.corners[..segment.len].iter().zip(&segment.flags) {
             let places = corners.map(|corner| (offset + corner) as usize);
-            let [a, b, c] = places.map(|place| Window::load(&capture.results[place]).codes);
+            let [a, b, c] = places.map(|place| WindowVertex::load(&capture.results[place]).codes);
             if a & b & c & codes::PLANES == 0 {
                 capture.primitive(segment.class, places, a | b | c, bits);
             }

@@ -3,8 +3,8 @@
 use super::assembly::Remaining;
 use super::inputs::{Inputs, Slot};
 use super::{AttributeSet, Pipeline, Primitives, Run};
-use crate::image::memory::Arena;
 use crate::math::{Mat4, Vec4};
+use crate::memory::Arena;
 use crate::raster::Store;
 use std::ops::Range;
 use std::sync::Arc;

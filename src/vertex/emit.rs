@@ -5,7 +5,7 @@ use super::clip::{Clipper, Corner, MAX_CORNERS, Outline};
 use super::stage::{STAGES, Stage, Work};
 use super::{Attribute, Pipeline};
 use crate::math::Vec4;
-use crate::raster::{self, Binner, PolygonMode, Stream, Survivors, Window, codes, depth_offset, signed_area};
+use crate::raster::{self, Binner, PolygonMode, Stream, Survivors, WindowVertex, codes, depth_offset, signed_area};
 use crate::simd::prelude::*;
 
 /// A segment whose vertices are ready, as the binner's current mesh.
@@ -21,7 +21,7 @@ pub struct Emitter<'a> {
 /// The corners of a convex polygon or the ends of a line, as vertices of the binner's current mesh.
 struct Placed<'a> {
     vertices: &'a [u32],
-    corners: &'a [Window],
+    corners: &'a [WindowVertex],
     provoking: u32,
     /// Bit `i` is for the edge from corner `i`.
     boundary: u32,
@@ -30,7 +30,7 @@ struct Placed<'a> {
 }
 
 /// Whether a polygon with this signed area faces back, and how it is drawn; `None` if it is culled.
-pub fn face(state: &raster::State, area: f64) -> Option<(bool, PolygonMode)> {
+pub fn face(state: &raster::RasterState, area: f64) -> Option<(bool, PolygonMode)> {
     let back = (area < 0.0) != state.front_is_clockwise;
     (!state.cull[usize::from(back)]).then_some((back, state.polygon_mode[usize::from(back)]))
 }
@@ -64,7 +64,7 @@ pub fn edges(corners: usize, boundary: u32) -> impl Iterator<Item = (usize, usiz
     order.filter(move |i| boundary >> i & 1 != 0).map(move |i| (i, if i == last { 0 } else { i + 1 }))
 }
 
-fn fan_area(corners: &[Window]) -> f64 {
+fn fan_area(corners: &[WindowVertex]) -> f64 {
     corners[1..].windows(2).map(|pair| signed_area(&[corners[0], pair[0], pair[1]])).sum::<i64>() as f64
 }
 
@@ -74,7 +74,7 @@ impl Emitter<'_> {
     pub fn emit<S: Isa>(&mut self, s: S, survivors: &[Survivors; SEGMENT / LANES]) {
         let segment = self.segment;
         let window = self.streams[0].1;
-        let load = |vertex: u32| Window::load(&window[vertex as usize]);
+        let load = |vertex: u32| WindowVertex::load(&window[vertex as usize]);
         let primitives = segment.corners[..segment.len].iter().zip(&segment.flags);
         match segment.class {
             Class::Points => {
@@ -152,7 +152,12 @@ impl Emitter<'_> {
             let mesh = self.binner.mesh;
             let stored = self.positions(&clipper, &outline, vertices);
             self.add_mesh(&outline, &stored, vertices);
-            self.binner.add_line([0, 1, 1], [Window::load(&stored[0]), Window::load(&stored[1])], false, self.stipple);
+            self.binner.add_line(
+                [0, 1, 1],
+                [WindowVertex::load(&stored[0]), WindowVertex::load(&stored[1])],
+                false,
+                self.stipple,
+            );
             self.binner.mesh = mesh;
         }
     }
@@ -162,7 +167,7 @@ impl Emitter<'_> {
     fn polygon(&mut self, vertices: [u32; 3], bits: u8) {
         let state = &*self.work.pipeline.raster;
         let outlined = self.work.pipeline.reads_edge_flags();
-        let corners = vertices.map(|vertex| Window::load(&self.streams[0].1[vertex as usize]));
+        let corners = vertices.map(|vertex| WindowVertex::load(&self.streams[0].1[vertex as usize]));
         // Lines and points may reach beyond the viewport, so they are clipped exactly instead of to the guard band.
         let outside =
             (corners[0].codes | corners[1].codes | corners[2].codes) & if outlined { !0 } else { codes::CUTS };
@@ -193,7 +198,7 @@ impl Emitter<'_> {
             return;
         }
         let mut stored = self.positions(&clipper, &outline, vertices);
-        let corners = stored.each_ref().map(Window::load);
+        let corners = stored.each_ref().map(WindowVertex::load);
         let corners = &corners[..outline.len()];
         let Some((back, mode)) = face(state, fan_area(corners)) else { return };
         if mode != PolygonMode::Fill && state.polygon_offset.enabled[mode as usize] {
@@ -249,9 +254,9 @@ impl Emitter<'_> {
         let mut all = [[0.0; 4]; MAX_CORNERS];
         for (stored, corner) in all.iter_mut().zip(outline.iter()) {
             let own = corner.number().map(|number| self.streams[0].1[vertices[number] as usize]);
-            *stored = own.filter(|own| Window::load(own).codes & codes::UNPROJECTED == 0).unwrap_or_else(|| {
+            *stored = own.filter(|own| WindowVertex::load(own).codes & codes::UNPROJECTED == 0).unwrap_or_else(|| {
                 let [x, y, z, w] = clipper.project(corner);
-                Window::store([x, y, z, 1.0 / w])
+                WindowVertex::store([x, y, z, 1.0 / w])
             });
         }
         all

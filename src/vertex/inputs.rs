@@ -2,8 +2,8 @@
 
 use super::{Attribute, AttributeSet, Input, StaticArray};
 use crate::columns;
-use crate::image::memory::{Arena, push};
 use crate::math::Vec4;
+use crate::memory::{Arena, push};
 use crate::simd::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;

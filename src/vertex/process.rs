@@ -8,8 +8,8 @@ use super::draws::{Draw, Draws};
 use super::emit::Emitter;
 use super::inputs::Slot;
 use super::stage::{STAGES, Stage, Work};
-use crate::image::memory::Arena;
 use crate::math::Vec4;
+use crate::memory::Arena;
 use crate::raster::{Bins, CHUNK, Filled, Store, Stream, Survivors, cull_triangles};
 use crate::simd::prelude::*;
 use std::ops::Range;
@@ -42,7 +42,7 @@ impl Processor {
         let pipeline = &*draws.pipelines[draw.pipeline];
         let inputs = draws.inputs(draw);
         let Bins { vertices: arena, binner } = bins;
-        if !binner.set_style(&pipeline.raster, &pipeline.fragment, pipeline.view.viewport) {
+        if !binner.set_draw_state(&pipeline.raster, &pipeline.fragment, pipeline.view.viewport) {
             return;
         }
         let work = Work { pipeline, modelview: &draw.modelview, inputs: &inputs };

@@ -5,8 +5,8 @@ use super::draws::{Draw, Draws};
 use super::inputs::{Inputs, Slot};
 use super::stage::Stage;
 use super::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Primitives, Run};
-use crate::image::memory::{push, reserve};
 use crate::math::Mat4;
+use crate::memory::{push, reserve};
 use crate::raster::Store;
 use std::sync::Arc;
 

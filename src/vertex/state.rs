@@ -83,6 +83,6 @@ pub struct Pipeline {
     pub texture_coordinates: Arc<[TexCoords]>,
     /// Fog uses the fog coordinate instead of the distance from the eye.
     pub fog_coordinate: bool,
-    pub raster: Arc<raster::State>,
-    pub fragment: Arc<fragment::Program>,
+    pub raster: Arc<raster::RasterState>,
+    pub fragment: Arc<fragment::FragmentPipeline>,
 }

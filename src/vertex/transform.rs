@@ -36,7 +36,7 @@ impl View {
     }
 }
 
-/// Gives each vertex as a stored [`crate::raster::Window`].
+/// Gives each vertex as a stored [`crate::raster::WindowVertex`].
 #[simd]
 pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
     align_spills();

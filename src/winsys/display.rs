@@ -8,7 +8,7 @@ use super::x11::requests::ANY_DRAWABLE;
 use super::x11::server::Server;
 use super::x11::target::{Kind, Program, Refusal, Target};
 use super::x11::xlib::{Client, Listener};
-use crate::image::memory::abandon;
+use crate::memory::abandon;
 use crate::notice_once;
 use once_cell::sync::OnceCell;
 use parking_lot::Mutex;

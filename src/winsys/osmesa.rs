@@ -10,7 +10,7 @@ use crate::image::{
     Unpacked, Unpacker,
 };
 use crate::math::Rect;
-use crate::raster::{Target, TileOp};
+use crate::raster::{RenderTarget, TileOp};
 use crate::simd::Level;
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -144,7 +144,7 @@ impl Image {
     pub fn copy_depths(&self) -> Option<usize> {
         let mut state = self.state.lock();
         let plane = state.buffers.depth.clone()?;
-        state.depths = crate::image::zeroed(plane.width() * plane.height()).ok()?;
+        state.depths = crate::memory::zeroed(plane.width() * plane.height()).ok()?;
         plane.read(plane.bounds(), &mut state.depths, plane.width());
         Some(state.depths.as_mut_ptr().expose_provenance())
     }
@@ -160,7 +160,7 @@ impl State {
         let row_length = if self.arrangement.row_length == 0 { width } else { self.arrangement.row_length };
         let arrangement = Arrangement { row_length, ..self.arrangement };
         let level = renderer.options().level;
-        renderer.set_target(&Target { width, height, color: vec![front.clone()], depth, stencil });
+        renderer.set_target(&RenderTarget { width, height, color: vec![front.clone()], depth, stencil });
         let rect = Rect::new(0, 0, width.min(row_length) as i32, height as i32);
         renderer.tile_op(rect, Arc::new(Exchange { level, plane: front, memory, arrangement, load }), 0);
         renderer.finish();

@@ -118,7 +118,7 @@ impl Slot {
 impl Drop for Slot {
     fn drop(&mut self) {
         if self.is_inherited() {
-            crate::image::memory::abandon(self.idle.get_mut().take());
+            crate::memory::abandon(self.idle.get_mut().take());
         } else {
             drop(self.idle.get_mut().take());
             RELEASED.lock().extract_if(.., |entry| entry.1 == self.handle).for_each(drop);

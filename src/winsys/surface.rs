@@ -59,7 +59,7 @@ impl State {
     /// go through each tile once.
     fn queue(&self, renderer: &mut Renderer, color: &Arc<Plane>, op: impl TileOp + 'static) {
         let Buffers { width, height, depth, stencil, .. } = visible(&self.buffers, &self.config.buffers);
-        renderer.set_target(&raster::Target { width, height, color: vec![color.clone()], depth, stencil });
+        renderer.set_target(&raster::RenderTarget { width, height, color: vec![color.clone()], depth, stencil });
         renderer.tile_op(color.bounds(), Arc::new(op), 0);
     }
 }
@@ -287,7 +287,13 @@ fn deliver_now(source: Arc<Plane>, description: &Description, target: &Target) {
     let (width, height) = (source.width(), source.height());
     let delivery = (width * height > 0).then(|| target.prepare((width, height), description)).flatten();
     let mut renderer = lone_renderer();
-    renderer.set_target(&raster::Target { width, height, color: vec![source.clone()], depth: None, stencil: None });
+    renderer.set_target(&raster::RenderTarget {
+        width,
+        height,
+        color: vec![source.clone()],
+        depth: None,
+        stencil: None,
+    });
     let present = Present::new(settings().simd, source, None, delivery, None);
     renderer.tile_op(Rect::EVERYTHING, Arc::new(present), 0);
     renderer.finish();

@@ -3,8 +3,9 @@
 use crate::context::Context;
 use crate::context::pixel::Axis;
 use crate::gl::{self, Error, GLbitfield, GLenum, Result, require};
-use crate::image::{OutOfMemory, Plane, Swizzle, Workers, for_each_band, zeroed};
+use crate::image::{Plane, Swizzle, Workers, for_each_band};
 use crate::math::Rect;
+use crate::memory::{OutOfMemory, zeroed};
 use std::sync::Arc;
 
 impl Context {

@@ -17,7 +17,7 @@ use super::{Context, Dirty};
 use crate::gl::{self, Error, GLbitfield, GLenum, Result, Value};
 use crate::image::{MAX_SIZE, Plane};
 use crate::math::Rect;
-use crate::raster::Target;
+use crate::raster::RenderTarget;
 use clear::ClearValues;
 use objects::{COLOR_ATTACHMENTS, Framebuffer};
 use parking_lot::Mutex;
@@ -70,7 +70,7 @@ pub struct DrawFormat {
 /// The planes of a framebuffer, with those colour planes that are selected for drawing or for reading.
 #[derive(Clone, Default)]
 pub(super) struct Planes {
-    pub target: Target,
+    pub target: RenderTarget,
     /// Whether the colour planes have alpha.
     pub alpha: bool,
     accumulation: Option<[Arc<Plane>; 2]>,

@@ -6,7 +6,7 @@ use crate::context::Context;
 use crate::context::texture::{ImageTarget, Layer, Renderable, Surface, TextureObject};
 use crate::fragment::TextureKind;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, numbered, require};
-use crate::raster::Target;
+use crate::raster::RenderTarget;
 use parking_lot::Mutex;
 use std::sync::Arc;
 
@@ -285,6 +285,6 @@ impl Context {
         let depth = surface(DEPTH)?.map(|surface| surface.plane);
         let stencil = surface(STENCIL)?.and_then(|surface| surface.stencil);
         let alpha = point.and_then(|point| images[point]).is_some_and(|image| image.alpha);
-        Ok(Planes { target: Target { width, height, color, depth, stencil }, alpha, accumulation: None })
+        Ok(Planes { target: RenderTarget { width, height, color, depth, stencil }, alpha, accumulation: None })
     }
 }

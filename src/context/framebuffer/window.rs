@@ -5,7 +5,7 @@ use super::{Access, DRAW, Drawable, Planes};
 use crate::context::Context;
 use crate::gl::{self, GLenum};
 use crate::math::Rect;
-use crate::raster::Target;
+use crate::raster::RenderTarget;
 use std::sync::Arc;
 
 impl Context {
@@ -83,7 +83,7 @@ impl Context {
         let color =
             [front.then_some(buffers.front), buffers.back.filter(|_| back), aux].into_iter().flatten().collect();
         Planes {
-            target: Target {
+            target: RenderTarget {
                 width: buffers.width,
                 height: buffers.height,
                 color,

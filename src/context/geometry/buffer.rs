@@ -4,7 +4,7 @@
 //! rewritten is decoded at each draw and never shared, until it has been read often enough to be worth a copy.
 
 use crate::gl::{self, Error, GLenum, Result, require};
-use crate::image::memory::add_turnover;
+use crate::memory::count_allocation;
 use crate::vertex::fetch::{Format, IndexType, Strided};
 use crate::vertex::{Primitives, StaticArray, Topology};
 use parking_lot::{Mutex, MutexGuard};
@@ -102,7 +102,7 @@ impl Store {
         match (Arc::get_mut(&mut self.bytes), data) {
             (Some(bytes), Some(data)) if bytes.len() == size => bytes.copy_from_slice(data),
             (_, Some(data)) => self.bytes = Arc::new(copy(data)?),
-            (_, None) => self.bytes = Arc::new(crate::image::zeroed(size)?),
+            (_, None) => self.bytes = Arc::new(crate::memory::zeroed(size)?),
         }
         self.restless |= !matches!(usage, gl::STATIC_DRAW | gl::STATIC_READ | gl::STATIC_COPY);
         self.usage = usage;
@@ -144,7 +144,7 @@ impl Store {
         let array = StaticArray::new(Box::new(source), 0..end)?;
         if self.arrays.is_empty() {
             // From now on a queued draw may keep the bytes alive after they are replaced or deleted.
-            add_turnover(self.bytes.len());
+            count_allocation(self.bytes.len());
         }
         if self.arrays.len() >= MAX_DERIVED {
             self.arrays.clear();
@@ -190,7 +190,7 @@ impl Store {
 /// A copy of `values`, or `GL_OUT_OF_MEMORY`.
 pub(super) fn copy<T: Copy>(values: &[T]) -> Result<Vec<T>> {
     let mut copy = Vec::new();
-    crate::image::memory::admit()?;
+    crate::memory::admit()?;
     copy.try_reserve_exact(values.len())?;
     copy.extend_from_slice(values);
     Ok(copy)

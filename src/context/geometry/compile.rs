@@ -126,7 +126,7 @@ impl Context {
         if compiler.known.is_empty() && compiler.batch.runs.is_empty() {
             return Ok(());
         }
-        let mesh = crate::image::memory::attempt(|| Mesh::new(compiler));
+        let mesh = crate::memory::attempt(|| Mesh::new(compiler));
         if compiler.batch.limit > 2 * MESH_VERTICES {
             compiler.batch = Batch::default();
         }

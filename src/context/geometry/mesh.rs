@@ -6,8 +6,8 @@ use super::buffer::copy;
 use super::compile::Compiler;
 use crate::context::Context;
 use crate::gl::{Error, Result, require};
-use crate::image::memory::add_turnover;
 use crate::math::Vec4;
+use crate::memory::count_allocation;
 use crate::vertex::{Attribute, AttributeSet, Elements, Input, Primitives, StaticArray};
 use std::sync::Arc;
 
@@ -55,7 +55,7 @@ impl Mesh {
             }
         }
         let vertices = sharing.as_ref().map_or(batch.len(), |sharing| sharing.originals.len());
-        add_turnover(vertices * stored.len() * size_of::<Vec4>());
+        count_allocation(vertices * stored.len() * size_of::<Vec4>());
         let primitives = Primitives { runs: copy(&batch.runs)?, indices: sharing.map(|sharing| sharing.indices) };
         Ok(Mesh { before, after: after.collect(), arrays, partial, vertices, primitives: Arc::new(primitives) })
     }
@@ -88,7 +88,7 @@ fn share_vertices(columns: &[&[Vec4]], breaks: &[usize]) -> Result<Option<Sharin
         return Ok(None);
     }
     // Open addressing, at most half full. An entry is an old vertex plus one.
-    let mut table: Vec<u32> = crate::image::zeroed((2 * count).next_power_of_two())?;
+    let mut table: Vec<u32> = crate::memory::zeroed((2 * count).next_power_of_two())?;
     let mut indices = Vec::new();
     let mut originals = Vec::new();
     indices.try_reserve_exact(count)?;

@@ -5,7 +5,7 @@ use crate::context::Context;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, require};
 use crate::image::{ClientImage, Components, DEPTH_MAX, Swizzle, Unpacked, Unpacker, Workers};
 use crate::math::Rect;
-use crate::raster::{Image, ImagePixels};
+use crate::raster::{ImagePixels, PixelRectangle};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -125,7 +125,7 @@ impl Context {
     pub(super) fn draw_fragments(&mut self, rect: Rect, pixels: ImagePixels) {
         self.flush_vertices();
         let raster = &self.geometry.raster;
-        let image = Image {
+        let image = PixelRectangle {
             rect,
             scissor: self.scissor(),
             pixels,

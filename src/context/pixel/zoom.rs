@@ -1,7 +1,8 @@
 //! Which source pixel each pixel of a zoomed or scaled rectangle shows (section 3.6.5, "Conversion to Fragments").
 
-use crate::image::{OutOfMemory, Workers, for_each_band, zeroed};
+use crate::image::{Workers, for_each_band};
 use crate::math::Rect;
+use crate::memory::{OutOfMemory, zeroed};
 use std::ops::Range;
 
 /// The columns or the rows of a rectangle in the window.

@@ -6,8 +6,9 @@ use super::target::ImageTarget;
 use crate::context::Context;
 use crate::fragment::TextureKind;
 use crate::gl::{self, Error, GLenum, Result, require};
-use crate::image::{MAX_SIZE, Swizzle, Texels, Workers, zeroed};
+use crate::image::{MAX_SIZE, Swizzle, Texels, Workers};
 use crate::math::Rect;
+use crate::memory::zeroed;
 use std::sync::Arc;
 
 /// The arguments of a command that defines an image, once checked.

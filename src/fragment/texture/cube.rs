@@ -41,7 +41,7 @@ pub fn choose_faces<S: Isa>(s: S, directions: &mut Coordinates, masks: &[u16], f
             } else {
                 x
             };
-        *direction = [Words::of(x * to_plane), Words::of(y * to_plane), Words::of(z * to_plane)];
+        *direction = [LaneArray::of(x * to_plane), LaneArray::of(y * to_plane), LaneArray::of(z * to_plane)];
         let x = x * scale;
         let y = y * scale;
         let z = z * scale;
@@ -49,8 +49,8 @@ pub fn choose_faces<S: Isa>(s: S, directions: &mut Coordinates, masks: &[u16], f
         // Table 3.19.
         let across = on_z.select(x * sign, on_y.select(x, -z * sign));
         let up = on_y.select(z * sign, -y);
-        faces.coordinates[i][0] = Words::of(across.mul_add(0.5, 0.5));
-        faces.coordinates[i][1] = Words::of(up.mul_add(0.5, 0.5));
+        faces.coordinates[i][0] = LaneArray::of(across.mul_add(0.5, 0.5));
+        faces.coordinates[i][1] = LaneArray::of(up.mul_add(0.5, 0.5));
 
         let on_y = on_y.to_bitmask() as u16;
         let on_z = on_z.to_bitmask() as u16;

@@ -24,11 +24,11 @@ const CACHED: usize = 128 * 128;
 #[derive(Zeroable)]
 pub struct Taps {
     /// The offset of each fragment's first texel, then its position within that texel: s low, t high.
-    near: [[Words; 2]; BATCH],
+    near: [[LaneArray; 2]; BATCH],
     /// For a 3D image: the offset in the next layer, then the weight of that layer in both halves.
-    far: [[Words; 2]; BATCH],
+    far: [[LaneArray; 2]; BATCH],
     /// The share of the filter that is inside the image.
-    inside: [Words; BATCH],
+    inside: [LaneArray; BATCH],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -174,12 +174,12 @@ pub fn sample<S: Isa>(
                 let layer_pitch = image.texels.layer_pitch() as i32;
                 let next = (layer + 1).simd_lt(z.steps / STEPS).select(layer + 1, I::splat(s, 0));
                 let weight = (w & (STEPS - 1)) << (15 - TEXEL_BITS);
-                taps.far[i] = [bounded(at + next * layer_pitch, last), Words::of(weight | weight << 16)];
+                taps.far[i] = [bounded(at + next * layer_pitch, last), LaneArray::of(weight | weight << 16)];
                 at += layer * layer_pitch;
             }
             taps.near[i] = [bounded(at, last), fractions(u, v)];
             if shows_border {
-                taps.inside[i] = Words::of(inside);
+                taps.inside[i] = LaneArray::of(inside);
                 outside |= u16::from(inside.simd_lt(1.0).any_true()) << i;
             }
         }
@@ -187,7 +187,7 @@ pub fn sample<S: Isa>(
 
     if image.filter == Filter::Nearest {
         for i in blocks {
-            let mut picked = Words([0; LANES]);
+            let mut picked = LaneArray([0; LANES]);
             for (texel, &offset) in picked.0.iter_mut().zip(&taps.near[i][0].0) {
                 // SAFETY: the loop above kept this block's offsets within `last`.
                 *texel = unsafe { *texels.get_unchecked(offset as usize) };
@@ -229,10 +229,13 @@ pub fn sample<S: Isa>(
 
 /// An entry of [`Taps::near`], from positions whose `mask` leaves at most 16 bits of each.
 #[inline(always)]
-fn short_taps<S: Isa>(s: S, u: I<S>, v: I<S>, mask: u32, pitch: usize) -> [Words; 2] {
+fn short_taps<S: Isa>(s: S, u: I<S>, v: I<S>, mask: u32, pitch: usize) -> [LaneArray; 2] {
     let both = (s.join_halves(u, v) & I::splat(s, mask as i32).bitcast::<H<S>>()).cast_unsigned();
     let steps: H<S> = I::splat(s, 1 | (pitch as i32) << 16).bitcast();
-    [Words::of((both >> TEXEL_BITS).cast_signed().pairwise_dot_product(steps)), Words::of(both & (STEPS - 1) as u16)]
+    [
+        LaneArray::of((both >> TEXEL_BITS).cast_signed().pairwise_dot_product(steps)),
+        LaneArray::of(both & (STEPS - 1) as u16),
+    ]
 }
 
 #[inline(always)]
@@ -241,19 +244,19 @@ fn offset<S: Isa>(u: I<S>, v: I<S>, pitch: usize) -> I<S> {
 }
 
 #[inline(always)]
-fn bounded<S: Isa>(offsets: I<S>, last: u32) -> Words {
-    Words::of(offsets.cast_unsigned().min(last))
+fn bounded<S: Isa>(offsets: I<S>, last: u32) -> LaneArray {
+    LaneArray::of(offsets.cast_unsigned().min(last))
 }
 
 #[inline(always)]
-fn fractions<S: Isa>(u: I<S>, v: I<S>) -> Words {
-    Words::of(u.simd.join_halves(u, v) & (STEPS - 1) as i16)
+fn fractions<S: Isa>(u: I<S>, v: I<S>) -> LaneArray {
+    LaneArray::of(u.simd.join_halves(u, v) & (STEPS - 1) as i16)
 }
 
 /// # Safety
 /// No offset is above `texels.len() - pitch - 2`.
 #[inline(always)]
-unsafe fn bilinear<S: Isa>(s: S, texels: &[u32], pitch: usize, offsets: &Words, fractions: &Words) -> Color<S> {
+unsafe fn bilinear<S: Isa>(s: S, texels: &[u32], pitch: usize, offsets: &LaneArray, fractions: &LaneArray) -> Color<S> {
     let fractions = fractions.halves(s);
     let across = s.spread_low(fractions);
     let up = s.spread_high(fractions) << (15 - TEXEL_BITS);

@@ -45,7 +45,7 @@ pub fn sample<S: Isa>(s: S, image: &Image, blocks: Blocks, coordinates: &Coordin
                 outside |= pair.outside[side];
                 weight *= if side == 1 { pair.weight } else { F::splat(s, 1.0) - pair.weight };
             }
-            let texels = gather(s, image.texels.padded(), &Words::of(offset));
+            let texels = gather(s, image.texels.padded(), &LaneArray::of(offset));
             let color = if texture.depth {
                 let depth = outside.select(border_depth, texels & DEPTH_MAX as i32);
                 Color::gray(match texture.compare {

@@ -12,7 +12,7 @@ mod sparse;
 
 pub use packed::sample_packed;
 
-use super::batch::{BATCH, Batch, Register};
+use super::batch::{BATCH, Register, SpanBatch};
 use super::color::{Color, ColorBlock, PackedColor};
 use super::{Filter, Texture, TextureKind, TextureStage};
 use crate::columns;
@@ -23,7 +23,7 @@ use bytemuck::Zeroable;
 use levels::{Choice, Chooser, Footprint};
 
 /// The s, t and r of each block.
-type Coordinates = [[Words; 3]; BATCH];
+type Coordinates = [[LaneArray; 3]; BATCH];
 
 /// A set of blocks of the batch.
 #[derive(Clone, Copy)]
@@ -65,7 +65,7 @@ struct LevelScratch {
 
 /// Fills the texel register of stage `number`, whose coordinates are in the batch.
 #[simd]
-pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Batch) {
+pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut SpanBatch) {
     let texture = &*stage.texture;
     let all = Blocks::first(batch.count()).0;
     let SamplerScratch { coordinates, level: scratch, coarser, .. } = &mut batch.sampler;
@@ -98,7 +98,7 @@ pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Bat
         if blocks & between != 0 {
             let blocks = Blocks(blocks & between);
             sample_level(s, texture, level as usize + 1, texture.minify, blocks, coordinates, scratch, coarser);
-            let weights = Words::of(weights);
+            let weights = LaneArray::of(weights);
             for i in blocks {
                 let weight = Color::gray(I::splat(s, weights.0[i] as i32).bitcast());
                 out[i] = out[i].load(s).lerp(coarser[i].load(s), weight).store();
@@ -109,7 +109,12 @@ pub fn sample<S: Isa>(s: S, stage: &TextureStage, number: usize, batch: &mut Bat
 
 /// Fills in the coordinates of stage `number` from the weights.
 #[simd]
-pub fn interpolate_coordinates<S: Isa, const PACKED: bool>(s: S, texture: &Texture, number: usize, batch: &mut Batch) {
+pub fn interpolate_coordinates<S: Isa, const PACKED: bool>(
+    s: S,
+    texture: &Texture,
+    number: usize,
+    batch: &mut SpanBatch,
+) {
     let planar = batch.varyings.is_planar(number);
     let [first, rest] = &batch.varyings.texture[number];
     for i in 0..batch.count() {
@@ -118,12 +123,12 @@ pub fn interpolate_coordinates<S: Isa, const PACKED: bool>(s: S, texture: &Textu
         let [x, y] = lookup.interpolate(first, weights);
         let out = &mut batch.sampler.coordinates[i];
         if planar {
-            [out[0], out[1]] = [Words::of(x), Words::of(y)];
+            [out[0], out[1]] = [LaneArray::of(x), LaneArray::of(y)];
         } else {
             let [z, q] = lookup.interpolate(rest, weights);
             let one = F::splat(s, 1.0);
             let scale = if texture.kind == TextureKind::Cube { one } else { one / q };
-            *out = [Words::of(x * scale), Words::of(y * scale), Words::of(z * scale)];
+            *out = [LaneArray::of(x * scale), LaneArray::of(y * scale), LaneArray::of(z * scale)];
         }
     }
 }
@@ -207,8 +212,8 @@ fn mirror<S: Isa>(s: S, x: F<S>) -> F<S> {
 
 /// The texel at each offset; an offset outside the image reads its last texel.
 #[inline(always)]
-fn gather<S: Isa>(s: S, texels: &[u32], offsets: &Words) -> I<S> {
-    let mut picked = Words([0; LANES]);
+fn gather<S: Isa>(s: S, texels: &[u32], offsets: &LaneArray) -> I<S> {
+    let mut picked = LaneArray([0; LANES]);
     if let Some(last) = texels.len().checked_sub(1) {
         for (texel, &offset) in picked.0.iter_mut().zip(&offsets.0) {
             *texel = texels[(offset as usize).min(last)];

@@ -2,9 +2,9 @@
 
 use super::levels::{Choice, Chooser, Footprint};
 use super::{Blocks, Image, SamplerScratch};
-use crate::fragment::batch::{BATCH, Batch, Register};
+use crate::fragment::batch::{BATCH, Register, SpanBatch};
 use crate::fragment::color::{Color, ColorBlock};
-use crate::fragment::{Planes, TextureStage};
+use crate::fragment::{PlaneEquations, TextureStage};
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 
@@ -17,13 +17,19 @@ const NONE: i32 = 32;
 #[derive(Zeroable)]
 pub struct Scratch {
     /// The finer level of each lane, its coarser one, and the weight of that.
-    choices: [[Words; 3]; BATCH],
+    choices: [[LaneArray; 3]; BATCH],
     texels: [ColorBlock; BATCH],
 }
 
 /// Like [`super::sample`], for a stage that needs only s and t.
 #[simd]
-pub fn sample_packed<S: Isa>(s: S, stage: &TextureStage, number: usize, planes: &Planes, batch: &mut Batch) {
+pub fn sample_packed<S: Isa>(
+    s: S,
+    stage: &TextureStage,
+    number: usize,
+    planes: &PlaneEquations,
+    batch: &mut SpanBatch,
+) {
     let texture = &*stage.texture;
     let count = batch.count();
     let image = |level: i32| match level {
@@ -39,7 +45,7 @@ pub fn sample_packed<S: Isa>(s: S, stage: &TextureStage, number: usize, planes: 
     let mut blended = 0;
     // A loop of its own, as the CPU cannot overlap chains as long as the whole.
     for i in 0..count {
-        batch.sampler.packed.choices[i][0] = Words::of(footprint(s, &chooser, number, planes, batch, i).longest());
+        batch.sampler.packed.choices[i][0] = LaneArray::of(footprint(s, &chooser, number, planes, batch, i).longest());
     }
     for i in 0..count {
         let Choice { magnified, levels, weights } = chooser.choose(s, batch.sampler.packed.choices[i][0].floats(s));
@@ -50,7 +56,7 @@ pub fn sample_packed<S: Isa>(s: S, stage: &TextureStage, number: usize, planes: 
         let between = weights.simd_ne(0).to_bitmask() as u16 & mask & !magnified;
         let coarser = s.select_by_bits(between, levels + 1, none);
         let weights = s.select_by_bits(between, weights, I::splat(s, 0));
-        batch.sampler.packed.choices[i] = [Words::of(finer), Words::of(coarser), Words::of(weights)];
+        batch.sampler.packed.choices[i] = [LaneArray::of(finer), LaneArray::of(coarser), LaneArray::of(weights)];
         wanted |= s.shift_left(one, finer) | s.shift_left(one, coarser);
         blended |= u16::from(between != 0) << i;
     }
@@ -81,7 +87,14 @@ pub fn sample_packed<S: Isa>(s: S, stage: &TextureStage, number: usize, planes: 
 
 /// From the same three pixels of each lane's block as a span takes.
 #[inline(always)]
-fn footprint<S: Isa>(s: S, chooser: &Chooser, number: usize, planes: &Planes, batch: &Batch, i: usize) -> Footprint<S> {
+fn footprint<S: Isa>(
+    s: S,
+    chooser: &Chooser,
+    number: usize,
+    planes: &PlaneEquations,
+    batch: &SpanBatch,
+    i: usize,
+) -> Footprint<S> {
     let [x, y] = &batch.lanes[i].pixels;
     let lookup = batch.lookup::<S, true>(s, i);
     let (x, y): (F<S>, F<S>) = ((x.ints(s) & !3 | 1).to_float(), (y.ints(s) & !3 | 1).to_float());

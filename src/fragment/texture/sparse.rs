@@ -57,7 +57,8 @@ impl Sparse {
             across = s.select_by_bits(mask, coordinates[i][0].ints(s), across);
             up = s.select_by_bits(mask, coordinates[i][1].ints(s), up);
             places[i] = place % BATCH;
-            [self.coordinates[places[i]][0], self.coordinates[places[i]][1]] = [Words::of(across), Words::of(up)];
+            [self.coordinates[places[i]][0], self.coordinates[places[i]][1]] =
+                [LaneArray::of(across), LaneArray::of(up)];
         }
         image.sample(s, Blocks(u16::MAX >> (BATCH - 1 - place)), &self.coordinates, taps, &mut self.colors);
         for i in blocks {

@@ -3,12 +3,12 @@
 use super::blend::Output;
 use super::combine::Combination;
 use super::fog::FogStage;
-use super::{Compare, Coverage, State};
+use super::{Compare, Coverage, FragmentState};
 
-/// An immutable, compiled [`State`]. Making one costs about as much as copying the state, so there is no cache.
+/// An immutable, compiled [`FragmentState`]. Making one costs about as much as copying the state, so there is no cache.
 #[derive(Debug)]
-pub struct Program {
-    pub state: State,
+pub struct FragmentPipeline {
+    pub state: FragmentState,
     /// One for each texture stage.
     pub(super) combinations: Vec<Combination>,
     pub(super) fog: Option<FogStage>,
@@ -20,15 +20,15 @@ pub struct Program {
     pub(super) only_modulates_primary: bool,
 }
 
-impl Program {
-    pub fn new(state: State) -> Program {
+impl FragmentPipeline {
+    pub fn new(state: FragmentState) -> FragmentPipeline {
         let output = Output::new(&state);
         let stages = state.textures.len();
         let discards = state.alpha_test.is_some_and(|test| test.compare != Compare::Always);
         let alpha_matters = discards || state.destination_alpha || output.reads_alpha();
         let combine = |number| Combination::new(&state.textures, number, alpha_matters || number + 1 < stages);
         let combinations: Vec<_> = (0..stages).map(combine).collect();
-        Program {
+        FragmentPipeline {
             reads_primary: Combination::chain_reads_primary(&combinations),
             only_modulates_primary: Combination::chain_only_modulates_primary(&combinations),
             combinations,

@@ -10,10 +10,10 @@ use std::ptr::null_mut;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
 /// Room for the commands and jobs that are under way to end. `malloc` extends a full heap by 1 MiB at a time.
-const CUSHION: Layout = Layout::new::<[u8; 4 << 20]>();
+const MEMORY_RESERVE: Layout = Layout::new::<[u8; 4 << 20]>();
 
 /// Larger allocations are fallible, and would leave too little.
-const MOST_RESCUED: usize = CUSHION.size() / 4;
+const MOST_RESCUED: usize = MEMORY_RESERVE.size() / 4;
 
 static HELD: AtomicPtr<u8> = AtomicPtr::new(null_mut());
 
@@ -26,7 +26,7 @@ pub fn admit() -> Result<(), OutOfMemory> {
 #[cold]
 fn hold() -> Result<(), OutOfMemory> {
     // SAFETY: the size is not zero.
-    let block = unsafe { System.alloc(CUSHION) };
+    let block = unsafe { System.alloc(MEMORY_RESERVE) };
     if block.is_null() {
         return Err(OutOfMemory);
     }
@@ -39,7 +39,7 @@ fn replace(block: *mut u8) {
     let old = HELD.swap(block, Ordering::AcqRel);
     if !old.is_null() {
         // SAFETY: the block came from `hold`, and the swap has made it ours alone.
-        unsafe { System.dealloc(old, CUSHION) };
+        unsafe { System.dealloc(old, MEMORY_RESERVE) };
     }
 }
 
@@ -53,14 +53,14 @@ fn rescued(size: usize, allocate: impl Fn() -> *mut u8) -> *mut u8 {
     allocate()
 }
 
-struct Cushioned;
+struct ReservingAllocator;
 
 #[global_allocator]
-static ALLOCATOR: Cushioned = Cushioned;
+static ALLOCATOR: ReservingAllocator = ReservingAllocator;
 
 // SAFETY: every method passes its arguments on to the system's allocator. A failure changes nothing, so it may be tried
 // again.
-unsafe impl GlobalAlloc for Cushioned {
+unsafe impl GlobalAlloc for ReservingAllocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise.
         rescued(layout.size(), || unsafe { System.alloc(layout) })

@@ -3,23 +3,41 @@
 //! A failure unwinds with [`OutOfMemory`] as its payload, silently. The job or command that it ends reports it as
 //! `GL_OUT_OF_MEMORY`.
 
-use super::OutOfMemory;
-pub use super::cushion::admit;
+mod allocator;
+
+pub use allocator::admit;
+
 use bytemuck::Zeroable;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicPtr, AtomicU64, Ordering};
 
-static TURNOVER: AtomicU64 = AtomicU64::new(0);
+/// An allocation failed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory;
 
-/// Notes an allocation for a texture or buffer. A queued draw may be keeping the data that it replaces alive.
-pub fn add_turnover(bytes: usize) {
-    TURNOVER.fetch_add(bytes as u64, Ordering::Relaxed);
+impl From<std::collections::TryReserveError> for OutOfMemory {
+    fn from(_: std::collections::TryReserveError) -> OutOfMemory {
+        OutOfMemory
+    }
 }
 
-/// The sum of all that was given to [`add_turnover`].
+/// `len` zeroes. Fresh pages of a large vector take no memory until they are written.
+pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>, OutOfMemory> {
+    admit()?;
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| OutOfMemory)
+}
+
+static ALLOCATED_BYTES: AtomicU64 = AtomicU64::new(0);
+
+/// Notes an allocation for a texture or buffer. A queued draw may be keeping the data that it replaces alive.
+pub fn count_allocation(bytes: usize) {
+    ALLOCATED_BYTES.fetch_add(bytes as u64, Ordering::Relaxed);
+}
+
+/// The sum of all that was given to [`count_allocation`].
 #[inline]
-pub fn turnover() -> u64 {
-    TURNOVER.load(Ordering::Relaxed)
+pub fn allocated_bytes() -> u64 {
+    ALLOCATED_BYTES.load(Ordering::Relaxed)
 }
 
 #[cold]
