@@ -48,7 +48,7 @@ words! {
 /// `pointer` is null or leads to `N` numbers.
 #[inline(always)]
 pub(super) unsafe fn numbers<T, const N: usize>(pointer: *const c_void) -> Result<[T; N]> {
-    gl::require(!pointer.is_null(), Error::InvalidValue)?;
+    gl::require(!pointer.is_null(), Error::InvalidValue(""))?;
     // SAFETY: the caller's promise.
     Ok(unsafe { pointer.cast::<[T; N]>().read_unaligned() })
 }
@@ -120,7 +120,7 @@ pub(super) extern "C" fn refuse(id: u32) -> u64 {
         ));
     }
     // SAFETY: the body takes no arguments.
-    if is_glx { 0 } else { unsafe { call::<0, false>(id, &[], |_, _| Err(Error::InvalidOperation)) } }
+    if is_glx { 0 } else { unsafe { call::<0, false>(id, &[], |_, _| Err(Error::InvalidOperation(""))) } }
 }
 
 /// A client pointer for the log, which reads only what the command itself reads.

@@ -134,9 +134,9 @@ pub extern "C" fn OSMesaPixelStore(name: c_int, value: c_int) {
     let Some(image) = binding::held::<Image>(Api::OsMesa) else { return };
     match (name, usize::try_from(value)) {
         (ROW_LENGTH, Ok(row_length)) => image.arrange(Arrangement { row_length, ..image.arrangement() }),
-        (ROW_LENGTH, Err(_)) => raise(gl::Error::InvalidValue),
+        (ROW_LENGTH, Err(_)) => raise(gl::Error::InvalidValue("")),
         (Y_UP, _) => image.arrange(Arrangement { y_up: value != 0, ..image.arrangement() }),
-        _ => raise(gl::Error::InvalidEnum),
+        _ => raise(gl::Error::InvalidEnum("")),
     }
 }
 
@@ -152,7 +152,7 @@ pub extern "C" fn OSMesaGetIntegerv(name: c_int, value: Out<c_int>) {
         ROW_LENGTH => arrangement.map(|arrangement| arrangement.row_length),
         Y_UP => arrangement.map(|arrangement| arrangement.y_up.into()),
         MAX_WIDTH | MAX_HEIGHT => Some(MAX_SIZE),
-        _ => return raise(gl::Error::InvalidEnum),
+        _ => return raise(gl::Error::InvalidEnum("")),
     };
     value.set(answer.unwrap_or(0) as c_int);
 }

@@ -108,7 +108,7 @@ impl Context {
 
     /// gl: `PushAttrib`
     pub fn push_attrib(&mut self, mask: GLbitfield) -> Result {
-        require(self.attribs.server.len() < STACK_DEPTH, Error::StackOverflow)?;
+        require(self.attribs.server.len() < STACK_DEPTH, Error::StackOverflow(""))?;
         self.attribs.server.try_reserve(1)?;
         let entry = self.save(mask);
         self.attribs.server.push(entry);
@@ -117,14 +117,14 @@ impl Context {
 
     /// gl: `PopAttrib`
     pub fn pop_attrib(&mut self) -> Result {
-        let entry = self.attribs.server.pop().ok_or(Error::StackUnderflow)?;
+        let entry = self.attribs.server.pop().ok_or(Error::StackUnderflow(""))?;
         self.restore(entry);
         Ok(())
     }
 
     /// gl: `PushClientAttrib now`
     pub fn push_client_attrib(&mut self, mask: GLbitfield) -> Result {
-        require(self.attribs.client.len() < STACK_DEPTH, Error::StackOverflow)?;
+        require(self.attribs.client.len() < STACK_DEPTH, Error::StackOverflow(""))?;
         self.attribs.client.try_reserve(1)?;
         let arrays = (mask & gl::CLIENT_VERTEX_ARRAY_BIT != 0).then(|| self.save_client_arrays());
         let pixel_store = (mask & gl::CLIENT_PIXEL_STORE_BIT != 0).then(|| self.save_pixel_store());
@@ -134,7 +134,7 @@ impl Context {
 
     /// gl: `PopClientAttrib now`
     pub fn pop_client_attrib(&mut self) -> Result {
-        let entry = self.attribs.client.pop().ok_or(Error::StackUnderflow)?;
+        let entry = self.attribs.client.pop().ok_or(Error::StackUnderflow(""))?;
         if let Some(arrays) = entry.arrays {
             self.restore_client_arrays(arrays);
         }

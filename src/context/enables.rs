@@ -100,7 +100,7 @@ impl Context {
     /// gl: `Disable floatless arg=false compile=compile_enable`
     pub fn enable(&mut self, on: bool, cap: GLenum) -> Result {
         let Some((flag, stale)) = self.capability(cap) else {
-            require(self.is_array(cap), Error::InvalidEnum)?;
+            require(self.is_array(cap), Error::InvalidEnum(""))?;
             return self.set_client_state(cap, on);
         };
         if *flag == on {
@@ -119,14 +119,14 @@ impl Context {
         if self.is_array(cap) {
             return Ok(Listed::No);
         }
-        self.capability(cap).ok_or(Error::InvalidEnum)?;
+        self.capability(cap).ok_or(Error::InvalidEnum(""))?;
         self.record_setting(cap, on.into(), move |context| context.enable(on, cap))
     }
 
     /// gl: `IsEnabled floatless`
     pub fn is_enabled(&mut self, cap: GLenum) -> Result<bool> {
         let server = self.capability(cap).map(|(flag, _)| *flag);
-        server.or_else(|| self.client_state(cap)).ok_or(Error::InvalidEnum)
+        server.or_else(|| self.client_state(cap)).ok_or(Error::InvalidEnum(""))
     }
 
     pub(super) fn save_enables(&self) -> Saved {

@@ -35,7 +35,7 @@ impl Context {
             gl::FOG_INDEX => fog.equation.index = params.float(),
             gl::FOG_COLOR => fog.equation.color = params.rgba().map(gl::saturate),
             gl::FOG_COORD_SRC => fog.uses_coordinate = SOURCES.parse(params.token())?,
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         }
         self.dirty.set(&mut self.fog, fog, Dirty::FRAGMENT);
         Ok(())

@@ -30,7 +30,7 @@ impl Context {
     /// gl: `Hint floatless`
     pub fn hint(&mut self, target: GLenum, mode: GLenum) -> Result {
         gl::numbered(mode, gl::DONT_CARE, 3)?;
-        *self.hint_for(target).ok_or(Error::InvalidEnum)? = mode;
+        *self.hint_for(target).ok_or(Error::InvalidEnum(""))? = mode;
         Ok(())
     }
 

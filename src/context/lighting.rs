@@ -28,7 +28,7 @@ struct ColorMaterial {
 
 impl ColorMaterial {
     fn new(face: GLenum, mode: GLenum) -> Result<ColorMaterial> {
-        require(!matches!(mode, gl::SHININESS | gl::COLOR_INDEXES), Error::InvalidEnum)?;
+        require(!matches!(mode, gl::SHININESS | gl::COLOR_INDEXES), Error::InvalidEnum(""))?;
         Ok(ColorMaterial { face, mode, attributes: material_attributes(face, mode)? })
     }
 }
@@ -117,11 +117,11 @@ impl Context {
                 light.spot_direction = [x, y, z];
             }
             gl::SPOT_EXPONENT => {
-                require((0.0..=MAX_SPOT_EXPONENT).contains(&value), Error::InvalidValue)?;
+                require((0.0..=MAX_SPOT_EXPONENT).contains(&value), Error::InvalidValue(""))?;
                 light.spot_exponent = value;
             }
             gl::SPOT_CUTOFF => {
-                require((0.0..=90.0).contains(&value) || value == 180.0, Error::InvalidValue)?;
+                require((0.0..=90.0).contains(&value) || value == 180.0, Error::InvalidValue(""))?;
                 light.spot_cutoff = value;
             }
             _ => light.attenuation[attenuation_term(pname)?] = value,
@@ -154,7 +154,7 @@ impl Context {
             gl::LIGHT_MODEL_LOCAL_VIEWER => model.local_viewer = params.boolean(),
             gl::LIGHT_MODEL_TWO_SIDE => model.two_side = params.boolean(),
             gl::LIGHT_MODEL_COLOR_CONTROL => model.separate_specular = COLOR_CONTROLS.parse(params.token())?,
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         }
         self.dirty.set(&mut self.lighting.model, model, Dirty::LIGHTING);
         Ok(())

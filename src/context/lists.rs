@@ -73,7 +73,7 @@ fn offsets(count: i32, kind: GLenum, names: ClientPtr) -> Result<impl ExactSizeI
         gl::_2_BYTES..=gl::_4_BYTES => ((kind - gl::_2_BYTES) as usize + 2, |bytes| {
             bytes.iter().fold(0, |name, &byte| name << 8 | u32::from(byte))
         }),
-        _ => return Err(Error::InvalidEnum),
+        _ => return Err(Error::InvalidEnum("")),
     };
     let bytes = names.bytes(0, gl::length(count)?.saturating_mul(size));
     Ok(bytes.unwrap_or_default().chunks_exact(size).map(decode))
@@ -135,7 +135,7 @@ impl Context {
     }
 
     fn open_list(&mut self) -> Result<&mut OpenList> {
-        self.lists.open.as_mut().ok_or(Error::InvalidOperation)
+        self.lists.open.as_mut().ok_or(Error::InvalidOperation(""))
     }
 
     /// Whether a command is to run now, given what became of it in the open list.
@@ -161,9 +161,9 @@ impl Context {
 
     /// gl: `NewList now`
     pub fn new_list(&mut self, name: u32, mode: GLenum) -> Result {
-        require(name != 0, Error::InvalidValue)?;
+        require(name != 0, Error::InvalidValue(""))?;
         let executes = MODES.parse(mode)?;
-        require(!self.compiling(), Error::InvalidOperation)?;
+        require(!self.compiling(), Error::InvalidOperation(""))?;
         self.lists.open = Some(OpenList { name, executes, commands: Vec::new(), settings: Vec::new() });
         self.direct = false;
         self.start_list_geometry();
@@ -174,7 +174,7 @@ impl Context {
     pub fn end_list(&mut self) -> Result {
         self.open_list()?;
         let sealed = self.seal_list_geometry();
-        let OpenList { name, mut commands, .. } = self.lists.open.take().ok_or(Error::InvalidOperation)?;
+        let OpenList { name, mut commands, .. } = self.lists.open.take().ok_or(Error::InvalidOperation(""))?;
         self.direct = !self.traced;
         sealed?;
         admit()?;
@@ -224,7 +224,7 @@ impl Context {
         let Some(list) = list.filter(|_| self.lists.nesting < MAX_NESTING) else { return Ok(()) };
         self.lists.nesting += 1;
         for (at, command) in list.iter().enumerate() {
-            let allowed = require(command.inside || !self.inside_begin_end, Error::InvalidOperation);
+            let allowed = require(command.inside || !self.inside_begin_end, Error::InvalidOperation(""));
             if let Err(error) = allowed.and_then(|()| (command.action)(self)) {
                 self.raise_in_list(error, name, at);
             }

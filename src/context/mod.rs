@@ -177,7 +177,7 @@ impl Context {
 
     #[inline(always)]
     pub fn outside_begin_end(&self) -> Result {
-        require(!self.inside_begin_end, Error::InvalidOperation)
+        require(!self.inside_begin_end, Error::InvalidOperation(""))
     }
 
     /// The first drawable of a context sets its viewport and scissor box.
@@ -213,7 +213,7 @@ impl Context {
             tracing::debug!(target: "evergl::error", "GL_OUT_OF_MEMORY for {cause} while drawing");
             self.raise(Error::OutOfMemory);
         }
-        Ok(self.error.take().map_or(gl::NO_ERROR, |error| error as u32))
+        Ok(self.error.take().map_or(gl::NO_ERROR, Error::code))
     }
 
     /// gl: `Flush now`
@@ -232,9 +232,13 @@ impl Context {
 
     /// gl: `everglGetCounter`
     pub fn counter(&mut self, name: ClientPtr) -> Result<u64> {
-        let name = name.c_string().ok_or(Error::InvalidValue)?;
+        let name = name.c_string().ok_or(Error::InvalidValue(""))?;
         let counters = self.renderer().counters().named();
-        counters.iter().find(|counter| counter.0.as_bytes() == name).map(|counter| counter.1).ok_or(Error::InvalidEnum)
+        counters
+            .iter()
+            .find(|counter| counter.0.as_bytes() == name)
+            .map(|counter| counter.1)
+            .ok_or(Error::InvalidEnum(""))
     }
 }
 

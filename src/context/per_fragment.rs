@@ -191,7 +191,7 @@ impl Context {
 
     /// gl: `Scissor floatless`
     pub fn set_scissor(&mut self, rectangle: [i32; 4]) -> Result {
-        require(rectangle[2] >= 0 && rectangle[3] >= 0, Error::InvalidValue)?;
+        require(rectangle[2] >= 0 && rectangle[3] >= 0, Error::InvalidValue(""))?;
         self.dirty.set(&mut self.scissor.rectangle, rectangle, Dirty::RASTER);
         Ok(())
     }
@@ -256,7 +256,7 @@ impl Context {
     /// gl: `BlendFuncSeparate`
     pub fn blend_func_separate(&mut self, rgb: [GLenum; 2], alpha: [GLenum; 2]) -> Result {
         let function = |old: BlendFunction, [source, destination]: [GLenum; 2]| {
-            require(destination != gl::SRC_ALPHA_SATURATE, Error::InvalidEnum)?;
+            require(destination != gl::SRC_ALPHA_SATURATE, Error::InvalidEnum(""))?;
             Result::Ok(BlendFunction {
                 source: BLEND_FACTORS.parse(source)?,
                 destination: BLEND_FACTORS.parse(destination)?,

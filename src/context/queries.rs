@@ -57,7 +57,7 @@ impl State {
 }
 
 fn check_target(target: GLenum) -> Result {
-    require(target == gl::SAMPLES_PASSED, Error::InvalidEnum)
+    require(target == gl::SAMPLES_PASSED, Error::InvalidEnum(""))
 }
 
 impl Context {
@@ -84,7 +84,7 @@ impl Context {
     /// gl: `BeginQuery`
     pub fn begin_query(&mut self, target: GLenum, name: u32) -> Result {
         check_target(target)?;
-        require(name != 0 && self.queries.active.is_none(), Error::InvalidOperation)?;
+        require(name != 0 && self.queries.active.is_none(), Error::InvalidOperation(""))?;
         let query = self.queries.objects.get_or_create(name, Query::default);
         self.queries.last_serial += 1;
         *query = Query { samples: Arc::default(), serial: self.queries.last_serial };
@@ -98,7 +98,7 @@ impl Context {
         check_target(target)?;
         let state = &mut self.queries;
         state.unfinished.try_reserve(1)?;
-        let (_, samples) = state.active.take().ok_or(Error::InvalidOperation)?;
+        let (_, samples) = state.active.take().ok_or(Error::InvalidOperation(""))?;
         state.forget_finished();
         // The query object holds one reference and this is another; any more belong to draws.
         if Arc::strong_count(&samples) > 2 {
@@ -114,15 +114,15 @@ impl Context {
         match pname {
             gl::CURRENT_QUERY => Ok(self.queries.active_name().into()),
             gl::QUERY_COUNTER_BITS => Ok(COUNTER_BITS.into()),
-            _ => Err(Error::InvalidEnum),
+            _ => Err(Error::InvalidEnum("")),
         }
     }
 
     /// gl: `GetQueryObjectiv arg=i32::MAX.unsigned_abs()`
     /// gl: `GetQueryObjectuiv arg=u32::MAX`
     pub fn get_query_object(&mut self, largest: u32, name: u32, pname: GLenum) -> Result<Value> {
-        require(name != self.queries.active_name(), Error::InvalidOperation)?;
-        let serial = self.queries.objects.get(name).ok_or(Error::InvalidOperation)?.serial;
+        require(name != self.queries.active_name(), Error::InvalidOperation(""))?;
+        let serial = self.queries.objects.get(name).ok_or(Error::InvalidOperation(""))?.serial;
         match pname {
             gl::QUERY_RESULT_AVAILABLE => Ok(self.advance_query(serial).into()),
             gl::QUERY_RESULT => {
@@ -130,7 +130,7 @@ impl Context {
                 let count = self.queries.objects.get(name).map_or(0, |query| query.samples.load(Ordering::Relaxed));
                 Ok((count.min(largest.into()) as u32).into())
             }
-            _ => Err(Error::InvalidEnum),
+            _ => Err(Error::InvalidEnum("")),
         }
     }
 

@@ -77,7 +77,7 @@ impl State {
 }
 
 fn positive(size: f32) -> Result<f32> {
-    require(size > 0.0, Error::InvalidValue).map(|()| size)
+    require(size > 0.0, Error::InvalidValue("")).map(|()| size)
 }
 
 impl Context {
@@ -109,7 +109,7 @@ impl Context {
                 self.dirty.set(&mut state.point_attenuation, [constant, linear, quadratic], Dirty::RASTER);
                 return Ok(());
             }
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         };
         self.dirty.set(place, gl::non_negative(params.float())?, Dirty::RASTER);
         Ok(())

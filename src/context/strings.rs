@@ -40,7 +40,7 @@ impl Context {
             gl::RENDERER => renderer_name().as_ptr(),
             gl::VERSION => VERSION.as_ptr().cast(),
             gl::EXTENSIONS => extensions().as_ptr(),
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         };
         Ok(string.expose_provenance())
     }

@@ -116,15 +116,18 @@ impl TileOp for Return {
 impl Context {
     /// gl: `Accum`
     pub fn accum(&mut self, operation: GLenum, value: f32) -> Result {
-        require(matches!(operation, gl::ACCUM | gl::LOAD | gl::RETURN | gl::MULT | gl::ADD), Error::InvalidEnum)?;
+        require(matches!(operation, gl::ACCUM | gl::LOAD | gl::RETURN | gl::MULT | gl::ADD), Error::InvalidEnum(""))?;
         let reads = matches!(operation, gl::ACCUM | gl::LOAD);
         let mut source = self.read_planes(reads)?;
         let rect = self.drawable_area()?;
         let level = self.queue.level();
         let drawn = self.draw_planes()?.clone();
-        let planes = drawn.accumulation.ok_or(Error::InvalidOperation)?;
+        let planes = drawn.accumulation.ok_or(Error::InvalidOperation(""))?;
         // GLX 1.3, section 3.3.7: drawing and reading must go to one drawable.
-        require(source.accumulation.is_some_and(|read| Arc::ptr_eq(&read[0], &planes[0])), Error::InvalidOperation)?;
+        require(
+            source.accumulation.is_some_and(|read| Arc::ptr_eq(&read[0], &planes[0])),
+            Error::InvalidOperation(""),
+        )?;
         let color = source.target.color.pop();
         if rect.is_empty() || !self.geometry.is_rendering() || reads && color.is_none() {
             return Ok(());

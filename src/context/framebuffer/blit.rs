@@ -13,10 +13,10 @@ impl Context {
     pub fn blit_framebuffer(&mut self, from: [i32; 4], to: [i32; 4], mask: GLbitfield, filter: GLenum) -> Result {
         require(
             mask & !(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT) == 0,
-            Error::InvalidValue,
+            Error::InvalidValue(""),
         )?;
-        require(matches!(filter, gl::NEAREST | gl::LINEAR), Error::InvalidEnum)?;
-        require(filter == gl::NEAREST || mask & !gl::COLOR_BUFFER_BIT == 0, Error::InvalidOperation)?;
+        require(matches!(filter, gl::NEAREST | gl::LINEAR), Error::InvalidEnum(""))?;
+        require(filter == gl::NEAREST || mask & !gl::COLOR_BUFFER_BIT == 0, Error::InvalidOperation(""))?;
         let mut source = self.read_planes(mask & gl::COLOR_BUFFER_BIT != 0)?;
         let visible = self.drawable_area()?;
         let drawn = self.draw_planes()?.clone();

@@ -79,7 +79,7 @@ impl Context {
     /// gl: `Clear`
     pub fn clear(&mut self, mask: GLbitfield) -> Result {
         let all = gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT | gl::ACCUM_BUFFER_BIT;
-        require(mask & !all == 0, Error::InvalidValue)?;
+        require(mask & !all == 0, Error::InvalidValue(""))?;
         self.look_for_resize(None);
         let rect = self.drawable_area()?;
         if rect.is_empty() || !self.geometry.is_rendering() {

@@ -107,7 +107,7 @@ impl Context {
             self.framebuffer.drew_to_object |= self.framebuffer.draws_to_object();
             self.framebuffer.bound = Some(planes);
         }
-        self.framebuffer.bound.as_ref().ok_or(Error::InvalidFramebufferOperation)
+        self.framebuffer.bound.as_ref().ok_or(Error::InvalidFramebufferOperation(""))
     }
 
     /// The planes of the read framebuffer, without a colour plane unless `color` is set.
@@ -121,7 +121,7 @@ impl Context {
         match (&self.framebuffer.objects[binding], &self.framebuffer.drawables[binding]) {
             (Some(object), _) => self.object_planes(&Arc::clone(object), buffer, access),
             (None, Some(drawable)) => Ok(self.window_planes(&*Arc::clone(drawable), buffer, access)),
-            (None, None) => Err(Error::InvalidFramebufferOperation),
+            (None, None) => Err(Error::InvalidFramebufferOperation("")),
         }
     }
 

@@ -95,7 +95,7 @@ fn parse_binding(target: GLenum) -> Result<usize> {
     match target {
         gl::FRAMEBUFFER | gl::DRAW_FRAMEBUFFER => Ok(DRAW),
         gl::READ_FRAMEBUFFER => Ok(READ),
-        _ => Err(Error::InvalidEnum),
+        _ => Err(Error::InvalidEnum("")),
     }
 }
 
@@ -158,7 +158,7 @@ impl Context {
     }
 
     fn bound_object(&self, target: GLenum) -> Result<&Framebuffer> {
-        self.framebuffer.objects[parse_binding(target)?].as_deref().ok_or(Error::InvalidOperation)
+        self.framebuffer.objects[parse_binding(target)?].as_deref().ok_or(Error::InvalidOperation(""))
     }
 
     fn attach(&mut self, target: GLenum, point: GLenum, attachment: Result<Option<Attachment>>) -> Result {
@@ -176,9 +176,9 @@ impl Context {
 
     /// gl: `FramebufferRenderbufferEXT now`
     pub fn framebuffer_renderbuffer(&mut self, target: GLenum, point: GLenum, kind: GLenum, name: u32) -> Result {
-        require(kind == gl::RENDERBUFFER || name == 0, Error::InvalidEnum)?;
+        require(kind == gl::RENDERBUFFER || name == 0, Error::InvalidEnum(""))?;
         let found = self.shared.framebuffers.renderbuffers.lock().get(name).cloned().map(Attachment::Renderbuffer);
-        self.attach(target, point, require(found.is_some() || name == 0, Error::InvalidOperation).map(|()| found))
+        self.attach(target, point, require(found.is_some() || name == 0, Error::InvalidOperation("")).map(|()| found))
     }
 
     /// gl: `FramebufferTexture1DEXT now arg=1`
@@ -219,12 +219,12 @@ impl Context {
         if name == 0 {
             return Ok(None);
         }
-        let texture = self.shared.textures.find(name).ok_or(Error::InvalidOperation)?;
+        let texture = self.shared.textures.find(name).ok_or(Error::InvalidOperation(""))?;
         let target = ImageTarget::parse(image, Some(dimensions))
             .ok()
             .filter(|target| !target.proxy && target.kind == texture.kind);
-        let place = target.ok_or(Error::InvalidOperation)?.at_level(level)?;
-        let z = gl::length(z).and_then(|z| require(z < place.max_size(), Error::InvalidValue).map(|()| z))?;
+        let place = target.ok_or(Error::InvalidOperation(""))?.at_level(level)?;
+        let z = gl::length(z).and_then(|z| require(z < place.max_size(), Error::InvalidValue("")).map(|()| z))?;
         Ok(Some(Attachment::Texture(Layer { texture, place, z })))
     }
 
@@ -244,9 +244,9 @@ impl Context {
                     (gl::TEXTURE_CUBE_MAP_POSITIVE_X + place.face as u32).into()
                 }
                 gl::FRAMEBUFFER_ATTACHMENT_TEXTURE_3D_ZOFFSET_EXT => z.into(),
-                _ => return Err(Error::InvalidEnum),
+                _ => return Err(Error::InvalidEnum("")),
             },
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         })
     }
 
@@ -266,7 +266,7 @@ impl Context {
 
     pub(super) fn object_planes(&mut self, object: &Framebuffer, buffer: GLenum, access: Access) -> Result<Planes> {
         let state = object.snapshot();
-        let images = state.complete_images().map_err(|_| Error::InvalidFramebufferOperation)?;
+        let images = state.complete_images().map_err(|_| Error::InvalidFramebufferOperation(""))?;
         let [width, height] = images.iter().flatten().next().map_or([0; 2], |image| image.size);
         let mut surface = |point: usize| -> Result<Option<Surface>> {
             let surface = match &state.attachments[point] {
@@ -278,7 +278,7 @@ impl Context {
             };
             // Another thread may have redefined the image since it was checked.
             let surface = surface.filter(|surface| (surface.plane.width(), surface.plane.height()) == (width, height));
-            surface.map(Some).ok_or(Error::InvalidFramebufferOperation)
+            surface.map(Some).ok_or(Error::InvalidFramebufferOperation(""))
         };
         let point = numbered(buffer, gl::COLOR_ATTACHMENT0, COLOR_ATTACHMENTS).ok();
         let color = Vec::from_iter(point.map(&mut surface).transpose()?.flatten().map(|surface| surface.plane));

@@ -27,7 +27,7 @@ impl Context {
 
     /// gl: `BindRenderbufferEXT now`
     pub fn bind_renderbuffer(&mut self, target: GLenum, name: u32) -> Result {
-        require(target == gl::RENDERBUFFER, Error::InvalidEnum)?;
+        require(target == gl::RENDERBUFFER, Error::InvalidEnum(""))?;
         let mut names = self.shared.framebuffers.renderbuffers.lock();
         let create = || Arc::new(Renderbuffer { name, storage: Mutex::new(None) });
         self.framebuffer.renderbuffer = if name == 0 { None } else { Some(names.get_or_create(name, create).clone()) };
@@ -47,8 +47,8 @@ impl Context {
     }
 
     fn bound_renderbuffer(&self, target: GLenum) -> Result<&Renderbuffer> {
-        require(target == gl::RENDERBUFFER, Error::InvalidEnum)?;
-        self.framebuffer.renderbuffer.as_deref().ok_or(Error::InvalidOperation)
+        require(target == gl::RENDERBUFFER, Error::InvalidEnum(""))?;
+        self.framebuffer.renderbuffer.as_deref().ok_or(Error::InvalidOperation(""))
     }
 
     /// gl: `RenderbufferStorageEXT now`
@@ -64,8 +64,8 @@ impl Context {
                 .map(|f| f.renderable(size)),
         };
         let renderable =
-            renderable.filter(|kind| kind.color || kind.depth || kind.stencil).ok_or(Error::InvalidEnum)?;
-        require(size[0] <= MAX_SIZE && size[1] <= MAX_SIZE, Error::InvalidValue)?;
+            renderable.filter(|kind| kind.color || kind.depth || kind.stencil).ok_or(Error::InvalidEnum(""))?;
+        require(size[0] <= MAX_SIZE && size[1] <= MAX_SIZE, Error::InvalidValue(""))?;
         let plane = || Arc::new(Plane::new(size[0], size[1], 0));
         *buffer.storage.lock() =
             Some((renderable, Surface { plane: plane(), stencil: renderable.stencil.then(plane) }));
@@ -86,7 +86,7 @@ impl Context {
             gl::RENDERBUFFER_ALPHA_SIZE => bits(storage.alpha, 8),
             gl::RENDERBUFFER_DEPTH_SIZE => bits(storage.depth, 24),
             gl::RENDERBUFFER_STENCIL_SIZE => bits(storage.stencil, 8),
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         })
     }
 }

@@ -62,7 +62,7 @@ impl Context {
             (Selection::Attachment(number), _) => number < COLOR_ATTACHMENTS && state.objects[binding].is_some(),
             _ => false,
         };
-        require(exists, Error::InvalidOperation)?;
+        require(exists, Error::InvalidOperation(""))?;
         if self.selected_buffer(binding) == buffer {
             return Ok(());
         }

@@ -108,7 +108,7 @@ impl Kind {
     }
 
     fn of_cap(cap: GLenum) -> Result<&'static Kind> {
-        KINDS.iter().find(|kind| kind.cap == cap).ok_or(Error::InvalidEnum)
+        KINDS.iter().find(|kind| kind.cap == cap).ok_or(Error::InvalidEnum(""))
     }
 }
 
@@ -201,14 +201,14 @@ impl Context {
     /// The checks before any array is specified, enabled or disabled.
     fn prepare_array_change(&mut self) -> Result {
         let frozen = self.geometry.arrays.set.lock.as_ref().is_some_and(|lock| lock.kind == LockKind::Static);
-        require(!frozen, Error::InvalidOperation)?;
+        require(!frozen, Error::InvalidOperation(""))?;
         self.close_elements()
     }
 
     /// A vertex array object has no arrays in the program's memory; an array set may.
     fn check_array_storage(&self, pointer: ClientPtr) -> Result {
         let in_client = self.geometry.buffers.array.is_none() && !pointer.is_null();
-        require(!(in_client && self.geometry.arrays.needs_buffers), Error::InvalidOperation)
+        require(!(in_client && self.geometry.arrays.needs_buffers), Error::InvalidOperation(""))
     }
 
     /// gl: `VertexPointerEXT now inside arg=gl::VERTEX_ARRAY`
@@ -227,8 +227,8 @@ impl Context {
         let stride = gl::length(stride)?;
         let count = gl::length(count)? as u32;
         let component = if cap == gl::EDGE_FLAG_ARRAY { Boolean } else { COMPONENTS.parse(component)? };
-        require(kind.components.contains(&component), Error::InvalidEnum)?;
-        require(kind.sizes.contains(&size), Error::InvalidValue)?;
+        require(kind.components.contains(&component), Error::InvalidEnum(""))?;
+        require(kind.sizes.contains(&size), Error::InvalidValue(""))?;
         self.check_array_storage(pointer)?;
         self.prepare_array_change()?;
 
@@ -266,7 +266,7 @@ impl Context {
         pointer: ClientPtr,
     ) -> Result {
         // Unsigned bytes came to index arrays with OpenGL 1.1, and neither extension command takes them.
-        require(component != gl::UNSIGNED_BYTE, Error::InvalidEnum)?;
+        require(component != gl::UNSIGNED_BYTE, Error::InvalidEnum(""))?;
         self.counted_pointer(cap, size, component, stride, count, pointer)
     }
 
@@ -364,7 +364,7 @@ impl Context {
     pub fn get_pointer(&mut self, pname: GLenum, out: ClientPtrMut) -> Result {
         let address = match self.queried_array(pname) {
             Some((array, 5)) => array.pointer.address(),
-            _ => self.geometry.output.buffer_address(pname).ok_or(Error::InvalidEnum)?,
+            _ => self.geometry.output.buffer_address(pname).ok_or(Error::InvalidEnum(""))?,
         };
         out.write(0, address);
         Ok(())

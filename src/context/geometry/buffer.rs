@@ -69,7 +69,7 @@ impl Buffer {
 
     /// The store, or `GL_INVALID_OPERATION` while it is mapped.
     pub(super) fn unmapped(&self) -> Result<MutexGuard<'_, Store>> {
-        Some(self.store()).filter(|store| store.mapping.is_none()).ok_or(Error::InvalidOperation)
+        Some(self.store()).filter(|store| store.mapping.is_none()).ok_or(Error::InvalidOperation(""))
     }
 
     /// The bytes as they are now. Fails while the buffer is mapped.
@@ -180,10 +180,10 @@ impl Store {
 
     /// The part of the store that `glBufferSubData` or `glGetBufferSubData` names.
     pub fn range(&self, offset: isize, size: isize) -> Result<Range<usize>> {
-        require(offset >= 0 && size >= 0, Error::InvalidValue)?;
+        require(offset >= 0 && size >= 0, Error::InvalidValue(""))?;
         let range = offset as usize..offset as usize + size as usize;
-        require(range.end <= self.bytes.len(), Error::InvalidValue)?;
-        require(self.mapping.is_none(), Error::InvalidOperation).map(|()| range)
+        require(range.end <= self.bytes.len(), Error::InvalidValue(""))?;
+        require(self.mapping.is_none(), Error::InvalidOperation("")).map(|()| range)
     }
 }
 

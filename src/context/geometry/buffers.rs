@@ -32,12 +32,12 @@ impl Context {
             gl::ELEMENT_ARRAY_BUFFER => Ok(&mut self.geometry.arrays.set.element_buffer),
             gl::PIXEL_PACK_BUFFER => Ok(&mut self.geometry.buffers.pixel_pack),
             gl::PIXEL_UNPACK_BUFFER => Ok(&mut self.geometry.buffers.pixel_unpack),
-            _ => Err(Error::InvalidEnum),
+            _ => Err(Error::InvalidEnum("")),
         }
     }
 
     fn bound_buffer(&mut self, target: GLenum) -> Result<&Buffer> {
-        self.buffer_binding(target)?.as_deref().ok_or(Error::InvalidOperation)
+        self.buffer_binding(target)?.as_deref().ok_or(Error::InvalidOperation(""))
     }
 
     /// `saved`, unless that buffer has been deleted since: what a binding gets when the attribute stack is popped.
@@ -81,9 +81,9 @@ impl Context {
     /// gl: `BufferData now`
     pub fn buffer_data(&mut self, target: GLenum, size: isize, data: ClientPtr, usage: GLenum) -> Result {
         let buffer = self.bound_buffer(target)?;
-        let size = usize::try_from(size).map_err(|_| Error::InvalidValue)?;
+        let size = usize::try_from(size).map_err(|_| Error::InvalidValue(""))?;
         // The nine usages come in threes, with a gap after each three.
-        require(gl::numbered(usage, gl::STREAM_DRAW, 12)? % 4 != 3, Error::InvalidEnum)?;
+        require(gl::numbered(usage, gl::STREAM_DRAW, 12)? % 4 != 3, Error::InvalidEnum(""))?;
         buffer.store().specify(size, data.bytes(0, size), usage)
     }
 
@@ -109,7 +109,7 @@ impl Context {
 
     /// gl: `MapBuffer`
     pub fn map_buffer(&mut self, target: GLenum, access: GLenum) -> Result<usize> {
-        require(matches!(access, gl::READ_ONLY | gl::WRITE_ONLY | gl::READ_WRITE), Error::InvalidEnum)?;
+        require(matches!(access, gl::READ_ONLY | gl::WRITE_ONLY | gl::READ_WRITE), Error::InvalidEnum(""))?;
         let mut store = self.bound_buffer(target)?.unmapped()?;
         let address = match access {
             gl::READ_ONLY => store.bytes().as_ptr().expose_provenance(),
@@ -122,7 +122,7 @@ impl Context {
 
     /// gl: `UnmapBuffer`
     pub fn unmap_buffer(&mut self, target: GLenum) -> Result<bool> {
-        self.bound_buffer(target)?.store().mapping.take().map(|_| true).ok_or(Error::InvalidOperation)
+        self.bound_buffer(target)?.store().mapping.take().map(|_| true).ok_or(Error::InvalidOperation(""))
     }
 
     /// gl: `GetBufferParameteriv`
@@ -133,13 +133,13 @@ impl Context {
             gl::BUFFER_USAGE => Ok(store.usage.into()),
             gl::BUFFER_ACCESS => Ok(store.access.into()),
             gl::BUFFER_MAPPED => Ok(store.mapping.is_some().into()),
-            _ => Err(Error::InvalidEnum),
+            _ => Err(Error::InvalidEnum("")),
         }
     }
 
     /// gl: `GetBufferPointerv`
     pub fn get_buffer_pointer(&mut self, target: GLenum, pname: GLenum, out: ClientPtrMut) -> Result {
-        require(pname == gl::BUFFER_MAP_POINTER, Error::InvalidEnum)?;
+        require(pname == gl::BUFFER_MAP_POINTER, Error::InvalidEnum(""))?;
         out.write(0, self.bound_buffer(target)?.store().mapping.unwrap_or(0));
         Ok(())
     }

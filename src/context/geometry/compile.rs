@@ -287,7 +287,7 @@ impl Context {
     }
 
     pub fn compile_rect(&mut self, from: [f32; 2], to: [f32; 2]) -> Result<Listed> {
-        require(!self.geometry.compiler.is_in_block(), Error::InvalidOperation)?;
+        require(!self.geometry.compiler.is_in_block(), Error::InvalidOperation(""))?;
         self.open_compiled_block(Topology::Polygon, POSITION)?;
         rect_corners(from, to).into_iter().try_for_each(|corner| self.compile_vertex(corner).map(drop))?;
         self.compile_end()

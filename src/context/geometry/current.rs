@@ -77,7 +77,7 @@ pub(in crate::context) fn material_attributes(face: GLenum, pname: GLenum) -> Re
         gl::SPECULAR => &[Material::Specular],
         gl::EMISSION => &[Material::Emission],
         gl::SHININESS | gl::COLOR_INDEXES => &[Material::Shininess],
-        _ => return Err(Error::InvalidEnum),
+        _ => return Err(Error::InvalidEnum("")),
     };
     let mut attributes = AttributeSet::default();
     for back in [false, true].into_iter().filter(|&back| faces[usize::from(back)]) {
@@ -91,7 +91,7 @@ pub(super) fn parse_material(face: GLenum, pname: GLenum, params: &Params) -> Re
     let attributes = material_attributes(face, pname)?;
     let value = match pname {
         gl::SHININESS => {
-            require((0.0..=MAX_SHININESS).contains(&params.float()), Error::InvalidValue)?;
+            require((0.0..=MAX_SHININESS).contains(&params.float()), Error::InvalidValue(""))?;
             [params.float(), 0.0, 1.0, 1.0]
         }
         gl::COLOR_INDEXES => params.floats(),
@@ -161,7 +161,7 @@ impl Context {
     /// gl: `GetMaterial{f,i}v`
     pub fn get_material(&mut self, face: GLenum, pname: GLenum) -> Result<Value> {
         let attributes = material_attributes(face, pname)?;
-        let only = attributes.iter().next().filter(|_| attributes.len() == 1).ok_or(Error::InvalidEnum)?;
+        let only = attributes.iter().next().filter(|_| attributes.len() == 1).ok_or(Error::InvalidEnum(""))?;
         self.apply_color_material();
         let value = self.geometry.current.get(only);
         Ok(match pname {

@@ -114,12 +114,12 @@ impl Request {
 
 /// The modes of the commands that take several: `pointer` has one every `stride` bytes.
 fn mode_at(pointer: ClientPtr, stride: i32, index: usize) -> Result<GLenum> {
-    require(!pointer.is_null(), Error::InvalidValue)?;
+    require(!pointer.is_null(), Error::InvalidValue(""))?;
     item(pointer.offset((index as isize).wrapping_mul(stride as isize) as usize), 0)
 }
 
 fn item<T: bytemuck::Pod>(pointer: ClientPtr, index: usize) -> Result<T> {
-    pointer.read(index).ok_or(Error::InvalidValue)
+    pointer.read(index).ok_or(Error::InvalidValue(""))
 }
 
 impl Context {
@@ -168,7 +168,7 @@ impl Context {
         indices: ClientPtr,
     ) -> Result {
         self.array_command(|context, request| {
-            require(start <= end, Error::InvalidValue)?;
+            require(start <= end, Error::InvalidValue(""))?;
             let list = index_list(mode, count, kind, indices)?;
             match context.shared_indices(list)? {
                 Some((shared, vertices)) => (request.shared, request.vertices) = (Some(shared), vertices),
@@ -234,7 +234,7 @@ impl Context {
         lists: ClientPtr,
         i: usize,
     ) -> Result {
-        let indices = lists.pointer(i).ok_or(Error::InvalidValue)?;
+        let indices = lists.pointer(i).ok_or(Error::InvalidValue(""))?;
         self.read_indices(request, index_list(mode, count, kind, indices)?, indices)
     }
 
@@ -307,7 +307,7 @@ impl Context {
     }
 
     fn compile_request(&mut self, request: &mut Request) -> Result {
-        require(!self.geometry.compiler.is_in_block(), Error::InvalidOperation)?;
+        require(!self.geometry.compiler.is_in_block(), Error::InvalidOperation(""))?;
         self.with_arrays(current::ALL, |context, columns| match request.fit(columns) {
             true => context.expand(request, columns, Context::compile_block),
             // It draws nothing, but is still an error between `glBegin` and `glEnd`.

@@ -105,13 +105,13 @@ impl Context {
 
     /// gl: `EvalMesh1`
     pub fn eval_mesh1(&mut self, mode: GLenum, i1: i32, i2: i32) -> Result {
-        require(matches!(mode, gl::POINT | gl::LINE), Error::InvalidEnum)?;
+        require(matches!(mode, gl::POINT | gl::LINE), Error::InvalidEnum(""))?;
         self.with_samples(|context, samples| context.evaluate_mesh(samples, Shape::Curve, mode, [i1..=i2, 0..=0]))
     }
 
     /// gl: `EvalMesh2`
     pub fn eval_mesh2(&mut self, mode: GLenum, i1: i32, i2: i32, j1: i32, j2: i32) -> Result {
-        require(matches!(mode, gl::POINT | gl::LINE | gl::FILL), Error::InvalidEnum)?;
+        require(matches!(mode, gl::POINT | gl::LINE | gl::FILL), Error::InvalidEnum(""))?;
         self.with_samples(|context, samples| context.evaluate_mesh(samples, Shape::Surface, mode, [i1..=i2, j1..=j2]))
     }
 

@@ -58,7 +58,7 @@ impl Context {
     /// gl: `FeedbackBuffer`
     pub fn feedback_buffer(&mut self, size: i32, detail: GLenum, buffer: ClientPtrMut) -> Result {
         let output = &mut self.geometry.output;
-        require(output.mode != Mode::Feedback, Error::InvalidOperation)?;
+        require(output.mode != Mode::Feedback, Error::InvalidOperation(""))?;
         let words = Some(Words::new(size, buffer)?);
         output.feedback = Feedback { words, detail: gl::numbered(detail, gl::_2D, DETAILS.len())? };
         Ok(())

@@ -73,7 +73,7 @@ pub(super) fn rect_corners([x1, y1]: [f32; 2], [x2, y2]: [f32; 2]) -> [Vec4; 4] 
 impl Context {
     /// gl: `Begin inside fast=try_begin compile=compile_begin`
     pub fn begin(&mut self, mode: GLenum) -> Result {
-        require(!self.inside_begin_end, Error::InvalidOperation)?;
+        require(!self.inside_begin_end, Error::InvalidOperation(""))?;
         self.begin_block(TOPOLOGIES.parse(mode)?)
     }
 
@@ -118,7 +118,7 @@ impl Context {
 
     /// gl: `End inside fast=try_end compile=compile_end`
     pub fn end(&mut self) -> Result {
-        require(self.inside_begin_end, Error::InvalidOperation)?;
+        require(self.inside_begin_end, Error::InvalidOperation(""))?;
         self.end_with_elements()
     }
 
@@ -236,7 +236,7 @@ impl Context {
     /// Lets the open block take at least one more vertex, with the current values and its own for those of `given`.
     fn make_room(&mut self, given: AttributeSet) -> Result {
         let immediate = &mut self.geometry.immediate;
-        let capacity = immediate.block.ok_or(Error::InvalidOperation)?.capacity;
+        let capacity = immediate.block.ok_or(Error::InvalidOperation(""))?.capacity;
         let changes = immediate.batch.changes(&mut self.geometry.current);
         let widens = (changes.0 | given.0) & immediate.batch.wanted().0 & !immediate.batch.stored().0 != 0;
         if immediate.batch.len() >= capacity || widens && immediate.is_better_drawn() {

@@ -44,7 +44,7 @@ impl Default for Axis {
 
 impl Axis {
     fn new(segments: i32, ends: [f32; 2]) -> Result<Axis> {
-        require(segments > 0, Error::InvalidValue).map(|()| Axis { segments, ends })
+        require(segments > 0, Error::InvalidValue("")).map(|()| Axis { segments, ends })
     }
 
     /// The coordinate of grid line `i`; both ends are exact.
@@ -94,12 +94,12 @@ struct Definition(Shape, usize, Arc<Patch>);
 impl Definition {
     fn read(target: GLenum, u: Direction, v: Option<Direction>, pointer: ClientPtr) -> Result<Definition> {
         let (shape, map) = parse_target(target)?;
-        require((shape == Shape::Surface) == v.is_some(), Error::InvalidEnum)?;
+        require((shape == Shape::Surface) == v.is_some(), Error::InvalidEnum(""))?;
         let components = MAPS[map].1;
         let directions = [u, v.unwrap_or(([0.0, 1.0], 4, 1))];
         for ([from, to], stride, order) in directions {
             let fits = (1..=MAX_ORDER as i32).contains(&order) && stride >= components as i32;
-            require(fits && from != to, Error::InvalidValue)?;
+            require(fits && from != to, Error::InvalidValue(""))?;
         }
         let [(u_stride, u_order), (v_stride, v_order)] = directions.map(|d| (d.1 as usize, d.2 as usize));
         let mut points = vec![DEFAULT; u_order * v_order];
@@ -109,7 +109,7 @@ impl Definition {
                 let at = start.saturating_add(c);
                 let doubles = pointer.element() == gl::DOUBLE;
                 let value = if doubles { pointer.read(at).map(|value: f64| value as f32) } else { pointer.read(at) };
-                *component = value.ok_or(Error::InvalidValue)?;
+                *component = value.ok_or(Error::InvalidValue(""))?;
             }
         }
         let patch = Patch { order: [u_order, v_order], domain: directions.map(|d| d.0), components, points };
@@ -119,7 +119,7 @@ impl Definition {
 
 impl Context {
     fn define_map(&mut self, Definition(shape, map, patch): Definition) -> Result {
-        require(self.textures.active == 0, Error::InvalidOperation)?;
+        require(self.textures.active == 0, Error::InvalidOperation(""))?;
         self.geometry.maps.patches[shape as usize][map] = patch;
         Ok(())
     }
@@ -178,7 +178,7 @@ impl Context {
                 let components = patch.points.iter().flat_map(|point| &point[..patch.components]);
                 Ok(components.copied().collect::<Vec<f32>>()[..].into())
             }
-            _ => Err(Error::InvalidEnum),
+            _ => Err(Error::InvalidEnum("")),
         }
     }
 }

@@ -139,7 +139,7 @@ impl Context {
     }
 
     fn draw_mesh(&mut self, mesh: &Mesh) -> Result {
-        require(!self.inside_begin_end, Error::InvalidOperation)?;
+        require(!self.inside_begin_end, Error::InvalidOperation(""))?;
         let wanted = self.prepare_to_draw()?;
         let partial = mesh.partial.iter().filter(|partial| wanted.contains(partial.0));
         let mut completed = std::mem::take(&mut self.geometry.scratch);

@@ -34,7 +34,7 @@ pub(super) struct Words {
 impl Words {
     pub fn new(size: i32, pointer: ClientPtrMut) -> Result<Words> {
         let size = gl::length(size)?;
-        require(size == 0 || !pointer.as_const().is_null(), Error::InvalidValue)?;
+        require(size == 0 || !pointer.as_const().is_null(), Error::InvalidValue(""))?;
         Ok(Words { pointer, size, written: 0 })
     }
 
@@ -168,8 +168,8 @@ impl Context {
     pub fn render_mode(&mut self, mode: GLenum) -> Result<i32> {
         let mode = MODES.parse(mode)?;
         let output = &self.geometry.output;
-        require(mode != Mode::Select || output.selection.words.is_some(), Error::InvalidOperation)?;
-        require(mode != Mode::Feedback || output.feedback.words.is_some(), Error::InvalidOperation)?;
+        require(mode != Mode::Select || output.selection.words.is_some(), Error::InvalidOperation(""))?;
+        require(mode != Mode::Feedback || output.feedback.words.is_some(), Error::InvalidOperation(""))?;
         self.flush_vertices();
         let output = &mut self.geometry.output;
         output.substitute = None;

@@ -62,7 +62,7 @@ impl Context {
     pub fn select_buffer(&mut self, size: i32, buffer: ClientPtrMut) -> Result {
         let words = Words::new(size, buffer)?;
         let output = &mut self.geometry.output;
-        require(output.mode != Mode::Select, Error::InvalidOperation)?;
+        require(output.mode != Mode::Select, Error::InvalidOperation(""))?;
         output.selection.words = Some(words);
         Ok(())
     }
@@ -85,17 +85,20 @@ impl Context {
 
     /// gl: `PushName`
     pub fn push_name(&mut self, name: u32) -> Result {
-        self.change_names(|depth| require(depth < MAX_NAME_STACK_DEPTH, Error::StackOverflow), |names| names.push(name))
+        self.change_names(
+            |depth| require(depth < MAX_NAME_STACK_DEPTH, Error::StackOverflow("")),
+            |names| names.push(name),
+        )
     }
 
     /// gl: `PopName`
     pub fn pop_name(&mut self) -> Result {
-        self.change_names(|depth| require(depth > 0, Error::StackUnderflow), |names| _ = names.pop())
+        self.change_names(|depth| require(depth > 0, Error::StackUnderflow("")), |names| _ = names.pop())
     }
 
     /// gl: `LoadName`
     pub fn load_name(&mut self, name: u32) -> Result {
         let replace_top = |names: &mut Vec<u32>| names.last_mut().into_iter().for_each(|top| *top = name);
-        self.change_names(|depth| require(depth > 0, Error::InvalidOperation), replace_top)
+        self.change_names(|depth| require(depth > 0, Error::InvalidOperation("")), replace_top)
     }
 }

@@ -110,14 +110,14 @@ impl Context {
     /// gl: `BindArraySetEXT now`
     pub fn bind_array_set(&mut self, name: u32) -> Result {
         // The draft calls a negative name an error, though the type is unsigned.
-        require(name.cast_signed() >= 0, Error::InvalidOperation)?;
+        require(name.cast_signed() >= 0, Error::InvalidOperation(""))?;
         self.geometry.arrays.bind(name, false);
         Ok(())
     }
 
     /// gl: `BindVertexArray now`
     pub fn bind_vertex_array(&mut self, name: u32) -> Result {
-        require(name == 0 || self.geometry.arrays.named.is_used(name), Error::InvalidOperation)?;
+        require(name == 0 || self.geometry.arrays.named.is_used(name), Error::InvalidOperation(""))?;
         self.geometry.arrays.bind(name, true);
         Ok(())
     }
@@ -159,9 +159,9 @@ impl Context {
     }
 
     fn lock(&mut self, kind: LockKind, first: i32, count: i32) -> Result {
-        require(first >= 0 && count > 0, Error::InvalidValue)?;
+        require(first >= 0 && count > 0, Error::InvalidValue(""))?;
         let arrays = &mut self.geometry.arrays;
-        require(arrays.set.lock.is_none(), Error::InvalidOperation)?;
+        require(arrays.set.lock.is_none(), Error::InvalidOperation(""))?;
         arrays.lock_history.begin();
         let vertices = first as u32..first as u32 + count as u32;
         arrays.set.lock = Some(Lock { kind, vertices, serial: arrays.next_serial() });
@@ -171,7 +171,7 @@ impl Context {
     /// gl: `UnlockArraysEXT now`
     pub fn unlock_arrays(&mut self) -> Result {
         let Arrays { set, lock_history, .. } = &mut self.geometry.arrays;
-        lock_history.end(&set.lock.take().ok_or(Error::InvalidOperation)?);
+        lock_history.end(&set.lock.take().ok_or(Error::InvalidOperation(""))?);
         set.arrays.iter_mut().for_each(|array| array.kept.end_lock());
         Ok(())
     }

@@ -44,7 +44,7 @@ impl Wanted {
             Modes::Flat => store.flat(),
             Modes::All => store,
         };
-        Layout::new(&store, self.format, self.size).ok_or(Error::InvalidOperation)
+        Layout::new(&store, self.format, self.size).ok_or(Error::InvalidOperation(""))
     }
 }
 
@@ -55,7 +55,7 @@ fn place_in_buffer(layout: &Layout, offset: usize, len: usize) -> Result<Range<u
         return Ok(span);
     }
     let fits = offset.checked_add(span.end).is_some_and(|end| end <= len);
-    require(fits && offset.is_multiple_of(layout.format.data_type.bytes()), Error::InvalidOperation)?;
+    require(fits && offset.is_multiple_of(layout.format.data_type.bytes()), Error::InvalidOperation(""))?;
     Ok(offset + span.start..offset + span.end)
 }
 

@@ -42,14 +42,14 @@ impl Context {
 
     /// gl: `CopyPixels`
     pub fn copy_pixels(&mut self, x: i32, y: i32, width: i32, height: i32, kind: GLenum) -> Result {
-        require(width >= 0 && height >= 0, Error::InvalidValue)?;
+        require(width >= 0 && height >= 0, Error::InvalidValue(""))?;
         let components = match kind {
             gl::COLOR if self.index_mode => Components::ColorIndex,
             gl::COLOR => Components::Rgba,
             gl::STENCIL => Components::StencilIndex,
             gl::DEPTH => Components::Depth,
             gl::DEPTH_STENCIL => Components::DepthStencil,
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         };
         let reader = self.reader(components)?;
         let unpacked = self.drawn_as(components)?;
@@ -81,7 +81,7 @@ impl Context {
             Components::ColorIndex if self.index_mode => (Unpacked::Index, true),
             _ => (Unpacked::Color(Swizzle::IDENTITY), !self.index_mode),
         };
-        require(possible, Error::InvalidOperation).map(|()| unpacked)
+        require(possible, Error::InvalidOperation("")).map(|()| unpacked)
     }
 
     /// False if the raster position is invalid, or if feedback or selection takes the command.

@@ -55,12 +55,12 @@ pub fn parse_format(format: GLenum, data_type: GLenum) -> Result<Format> {
     let components = COMPONENTS.parse(format);
     let data_type = TYPES.parse(data_type)?;
     match data_type {
-        DataType::Bitmap => require(matches!(components?, ColorIndex | StencilIndex), Error::InvalidEnum)?,
-        DataType::Scalar(_) => require(components? != DepthStencil, Error::InvalidEnum)?,
+        DataType::Bitmap => require(matches!(components?, ColorIndex | StencilIndex), Error::InvalidEnum(""))?,
+        DataType::Scalar(_) => require(components? != DepthStencil, Error::InvalidEnum(""))?,
         DataType::Packed(packed) => {
             let pair = (packed.components(), components);
             let fits = matches!(pair, (2, Ok(DepthStencil)) | (3, Ok(Rgb)) | (4, Ok(Rgba | Bgra | Abgr)));
-            require(fits, Error::InvalidOperation)?;
+            require(fits, Error::InvalidOperation(""))?;
         }
     }
     Ok(Format { components: components?, data_type })

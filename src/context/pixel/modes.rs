@@ -89,13 +89,13 @@ impl Context {
     /// gl: `PixelStore{i,f} now`
     pub fn pixel_store(&mut self, pname: GLenum, param: Params) -> Result {
         let aligns = matches!(pname, gl::PACK_ALIGNMENT | gl::UNPACK_ALIGNMENT);
-        require(!aligns || matches!(param.int(), 1 | 2 | 4 | 8), Error::InvalidValue)?;
-        self.pixels.storage_mode(pname).ok_or(Error::InvalidEnum)?.set(param)
+        require(!aligns || matches!(param.int(), 1 | 2 | 4 | 8), Error::InvalidValue(""))?;
+        self.pixels.storage_mode(pname).ok_or(Error::InvalidEnum(""))?.set(param)
     }
 
     /// gl: `PixelTransfer{i,f}`
     pub fn pixel_transfer(&mut self, pname: GLenum, param: Params) -> Result {
-        self.pixels.transfer_mode(pname).ok_or(Error::InvalidEnum)?.set(param)
+        self.pixels.transfer_mode(pname).ok_or(Error::InvalidEnum(""))?.set(param)
     }
 
     /// gl: `PixelZoom`
@@ -117,8 +117,8 @@ impl Context {
         let (number, scalar, unit) = parse_map(map, values.element())?;
         let size = gl::length(size)?;
         let by_index = map <= gl::PIXEL_MAP_I_TO_A;
-        require((1..=MAX_PIXEL_MAP).contains(&size) && (size.is_power_of_two() || !by_index), Error::InvalidValue)?;
-        let source = self.source(values, Wanted::array(scalar, size))?.ok_or(Error::InvalidValue)?;
+        require((1..=MAX_PIXEL_MAP).contains(&size) && (size.is_power_of_two() || !by_index), Error::InvalidValue(""))?;
+        let source = self.source(values, Wanted::array(scalar, size))?.ok_or(Error::InvalidValue(""))?;
         let entry = |bytes: &[u8]| {
             let value = match scalar {
                 Scalar::U16 => f64::from(bytemuck::pod_read_unaligned::<u16>(bytes)),

@@ -94,17 +94,17 @@ impl Reader {
 impl Context {
     /// Waits for drawing. `GL_INVALID_OPERATION` if the read framebuffer has no such pixels.
     pub(in crate::context) fn reader(&mut self, components: Components) -> Result<Reader> {
-        require(components != Components::ColorIndex || self.index_mode, Error::InvalidOperation)?;
+        require(components != Components::ColorIndex || self.index_mode, Error::InvalidOperation(""))?;
         let mut planes = self.read_planes(components.is_color() || components == Components::ColorIndex)?;
         let (plane, stencil) = match components {
             Components::StencilIndex => (planes.target.stencil, None),
             Components::Depth => (planes.target.depth, None),
             Components::DepthStencil => {
-                (planes.target.depth, Some(planes.target.stencil.ok_or(Error::InvalidOperation)?))
+                (planes.target.depth, Some(planes.target.stencil.ok_or(Error::InvalidOperation(""))?))
             }
             _ => (planes.target.color.pop(), None),
         };
-        let plane = plane.ok_or(Error::InvalidOperation)?;
+        let plane = plane.ok_or(Error::InvalidOperation(""))?;
         self.renderer().finish();
         let transfer = &self.pixels.transfer;
         let looks_up = self.index_mode && components.is_color();

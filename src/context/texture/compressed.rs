@@ -9,13 +9,14 @@ use crate::gl::{self, ClientPtr, Error, GLenum, Result, require};
 use crate::image::{S3tc, Scalar, Texels};
 
 fn parse_compressed(format: GLenum) -> Result<S3tc> {
-    InternalFormat::parse(format).and_then(InternalFormat::s3tc).ok_or(Error::InvalidEnum)
+    InternalFormat::parse(format).and_then(InternalFormat::s3tc).ok_or(Error::InvalidEnum(""))
 }
 
 /// The blocks of an image of `size`, which the program says take `bytes`.
 fn wanted_blocks(s3tc: S3tc, size: [usize; 3], bytes: i32) -> Result<Wanted> {
     let bytes = gl::length(bytes)?;
-    require(bytes == s3tc.image_bytes(size[0], size[1]), Error::InvalidValue).map(|()| Wanted::array(Scalar::U8, bytes))
+    require(bytes == s3tc.image_bytes(size[0], size[1]), Error::InvalidValue(""))
+        .map(|()| Wanted::array(Scalar::U8, bytes))
 }
 
 fn store_blocks(
@@ -84,7 +85,7 @@ impl Context {
         });
         self.run_with_image(data, command, |context, (change, s3tc), image| {
             let shape = context.image_shape(change.place)?;
-            require(shape.format.s3tc() == Some(*s3tc), Error::InvalidOperation)?;
+            require(shape.format.s3tc() == Some(*s3tc), Error::InvalidOperation(""))?;
             let region = change.region(&shape)?;
             let Some(source) = image.map(|image| (*s3tc, image.bytes)) else { return Ok(()) };
             context.change_image(change.place, &shape, region, &|context, texels, blocks, region| {
@@ -115,7 +116,7 @@ impl Context {
 
     /// No format is valid for one or three dimensions.
     fn refuse_compressed(&mut self, target: GLenum) -> Result {
-        let error = Err(Error::InvalidEnum);
+        let error = Err(Error::InvalidEnum(""));
         if PROXIES.parse(target).is_ok() { error } else { self.run_or_record(error, |_, ()| Ok(())) }
     }
 }

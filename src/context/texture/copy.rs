@@ -42,7 +42,7 @@ impl Context {
         [x, y, width, height]: [i32; 4],
         border: i32,
     ) -> Result {
-        require(internal > 4 && InternalFormat::parse(internal).is_some(), Error::InvalidEnum)?;
+        require(internal > 4 && InternalFormat::parse(internal).is_some(), Error::InvalidEnum(""))?;
         let definition = Definition::new(place, internal, [width, height, 1], border)?;
         let source = self.framebuffer_copy(definition.shape.format, [x, y])?;
         self.define_image(

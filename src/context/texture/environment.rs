@@ -85,7 +85,7 @@ fn set_combiner(environment: &mut Environment, pname: GLenum, params: &Params) -
         }
         Field::Scale => {
             let shift = [1.0, 2.0, 4.0].iter().position(|&scale| scale == params.float());
-            combiner.shift = shift.ok_or(Error::InvalidValue)? as u8;
+            combiner.shift = shift.ok_or(Error::InvalidValue(""))? as u8;
         }
     }
     Ok(())
@@ -119,13 +119,13 @@ impl Context {
             (gl::TEXTURE_ENV, _) => set_combiner(&mut unit.environment, pname, &params)?,
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias = params.float(),
             (gl::POINT_SPRITE, gl::COORD_REPLACE) => {
-                require(params.token() <= 1, Error::InvalidValue)?;
+                require(params.token() <= 1, Error::InvalidValue(""))?;
                 let units = &mut self.raster.state.sprite_coordinates;
                 *units = *units & !(1 << active) | u8::from(params.boolean()) << active;
                 self.mark(Dirty::RASTER);
                 return Ok(());
             }
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         }
         if before != (unit.environment, unit.lod_bias) {
             self.mark(Dirty::TEXTURE);
@@ -143,7 +143,7 @@ impl Context {
             (gl::TEXTURE_ENV, _) => combiner_value(&mut unit.environment, pname)?,
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias.into(),
             (gl::POINT_SPRITE, gl::COORD_REPLACE) => (self.raster.state.sprite_coordinates >> active & 1 == 1).into(),
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         })
     }
 }

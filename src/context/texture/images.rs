@@ -25,19 +25,19 @@ impl Definition {
         let kind = place.kind;
         let border = gl::length(border)?;
         let size = [gl::length(size[0])?, gl::length(size[1])?, gl::length(size[2])?];
-        require(border <= usize::from(kind != TextureKind::Rectangle), Error::InvalidValue)?;
-        let shape = Shape::new(kind, InternalFormat::parse(format).ok_or(Error::InvalidValue)?, size, border);
+        require(border <= usize::from(kind != TextureKind::Rectangle), Error::InvalidValue(""))?;
+        let shape = Shape::new(kind, InternalFormat::parse(format).ok_or(Error::InvalidValue(""))?, size, border);
         if shape.format.s3tc().is_some() {
-            require(matches!(kind, TextureKind::TwoD | TextureKind::Cube), Error::InvalidEnum)?;
-            require(border == 0, Error::InvalidOperation)?;
+            require(matches!(kind, TextureKind::TwoD | TextureKind::Cube), Error::InvalidEnum(""))?;
+            require(border == 0, Error::InvalidOperation(""))?;
         }
         // Depth cube maps came with OpenGL 3.0, but programs use them without asking.
-        require(kind != TextureKind::ThreeD || !shape.format.is_depth(), Error::InvalidOperation)?;
-        require(kind != TextureKind::Rectangle || shape.format.encoding != Encoding::Indexed, Error::InvalidEnum)?;
+        require(kind != TextureKind::ThreeD || !shape.format.is_depth(), Error::InvalidOperation(""))?;
+        require(kind != TextureKind::Rectangle || shape.format.encoding != Encoding::Indexed, Error::InvalidEnum(""))?;
         let inner = |axis: usize| size[axis].checked_sub(2 * shape.border[axis]);
         let fits = (0..3).all(|axis| inner(axis).is_some_and(|inner| inner <= place.max_size()))
             && (kind != TextureKind::Cube || size[0] == size[1]);
-        require(fits || place.proxy, Error::InvalidValue).map(|()| Definition { place, shape, fits })
+        require(fits || place.proxy, Error::InvalidValue("")).map(|()| Definition { place, shape, fits })
     }
 }
 
@@ -51,7 +51,7 @@ pub(super) struct Change {
 
 impl Change {
     pub fn new(place: ImageTarget, offset: [i32; 3], size: [i32; 3]) -> Result<Change> {
-        require(size.iter().all(|size| (0..=MAX_SIZE as i32 + 2).contains(size)), Error::InvalidValue)?;
+        require(size.iter().all(|size| (0..=MAX_SIZE as i32 + 2).contains(size)), Error::InvalidValue(""))?;
         Ok(Change { place, offset, size: size.map(|size| size as usize) })
     }
 
@@ -60,13 +60,13 @@ impl Change {
         let mut start = [0; 3];
         for (axis, start) in start.iter_mut().enumerate() {
             *start = gl::length(self.offset[axis].saturating_add(shape.border[axis] as i32))?;
-            require(*start + self.size[axis] <= shape.size[axis], Error::InvalidValue)?;
+            require(*start + self.size[axis] <= shape.size[axis], Error::InvalidValue(""))?;
         }
         let whole_blocks = |axis: usize| {
             start[axis].is_multiple_of(4)
                 && (self.size[axis].is_multiple_of(4) || start[axis] + self.size[axis] == shape.size[axis])
         };
-        require(shape.format.s3tc().is_none() || whole_blocks(0) && whole_blocks(1), Error::InvalidOperation)?;
+        require(shape.format.s3tc().is_none() || whole_blocks(0) && whole_blocks(1), Error::InvalidOperation(""))?;
         Ok(Region { start, size: self.size })
     }
 }
@@ -158,7 +158,7 @@ impl Context {
     /// The shape of an image of the bound texture; `GL_INVALID_OPERATION` if it was never defined.
     pub(super) fn image_shape(&self, place: ImageTarget) -> Result<Shape> {
         let object = self.textures.object(place.kind, place.proxy);
-        object.lock().image(place.index()).map(|image| image.shape).ok_or(Error::InvalidOperation)
+        object.lock().image(place.index()).map(|image| image.shape).ok_or(Error::InvalidOperation(""))
     }
 
     /// Changes a region of an image of the bound texture, which was found to have `shape`.
@@ -169,7 +169,8 @@ impl Context {
         let object = self.textures.object(place.kind, false);
         let mut contents = self.edit(&object);
         // Another thread may have redefined it since.
-        let image = contents.image_mut(place).filter(|image| image.shape == *shape).ok_or(Error::InvalidOperation)?;
+        let image =
+            contents.image_mut(place).filter(|image| image.shape == *shape).ok_or(Error::InvalidOperation(""))?;
         self.settle(image)?;
         image.shadows = Vec::new();
         image.looked_up = None;

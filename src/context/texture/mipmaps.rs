@@ -14,11 +14,11 @@ impl Context {
     /// gl: `GenerateMipmapEXT now`
     pub fn generate_mipmap(&mut self, target: GLenum) -> Result {
         let kind = TARGETS.parse(target)?;
-        require(kind != TextureKind::Rectangle, Error::InvalidEnum)?;
+        require(kind != TextureKind::Rectangle, Error::InvalidEnum(""))?;
         let object = self.textures.object(kind, false);
         let mut contents = self.edit(&object);
         if contents.base_shape(kind).is_none() {
-            return require(kind != TextureKind::Cube, Error::InvalidOperation);
+            return require(kind != TextureKind::Cube, Error::InvalidOperation(""));
         }
         let level = contents.parameters.base_level;
         (0..faces(kind))

@@ -41,7 +41,7 @@ impl Context {
                 .get_or_create(name, || Arc::new(TextureObject::new(name, kind)))
                 .clone(),
         };
-        require(object.kind == kind, Error::InvalidOperation)?;
+        require(object.kind == kind, Error::InvalidOperation(""))?;
         *bound = object;
         self.mark(Dirty::TEXTURE);
         Ok(())
@@ -71,7 +71,7 @@ impl Context {
             .unwrap_or_default()
             .iter()
             .all(|&name| self.shared.textures.find(name).is_some());
-        require(exist, Error::InvalidValue).map(|()| true)
+        require(exist, Error::InvalidValue("")).map(|()| true)
     }
 
     /// gl: `PrioritizeTextures records`

@@ -69,18 +69,18 @@ impl Owner {
         match (TARGETS.parse(target), PROXIES.parse(target)) {
             (Ok(kind), _) if kind != TextureKind::Rectangle => Ok(Owner::Texture(kind)),
             (_, Ok(kind)) if kind != TextureKind::Rectangle => Ok(Owner::Proxy(kind)),
-            _ => require(target == gl::SHARED_TEXTURE_PALETTE_EXT, Error::InvalidEnum).map(|()| Owner::Shared),
+            _ => require(target == gl::SHARED_TEXTURE_PALETTE_EXT, Error::InvalidEnum("")).map(|()| Owner::Shared),
         }
     }
 
     fn parse_real(target: GLenum) -> Result<Owner> {
-        require(PROXIES.parse(target).is_err(), Error::InvalidEnum).and_then(|()| Owner::parse(target))
+        require(PROXIES.parse(target).is_err(), Error::InvalidEnum("")).and_then(|()| Owner::parse(target))
     }
 }
 
 fn parse_colors(format: GLenum, data_type: GLenum) -> Result<Format> {
     parse_format(format, data_type)
-        .and_then(|format| require(format.components.is_color(), Error::InvalidEnum).map(|()| format))
+        .and_then(|format| require(format.components.is_color(), Error::InvalidEnum("")).map(|()| format))
 }
 
 impl Context {
@@ -133,12 +133,12 @@ impl Context {
     ) -> Result {
         let command = Owner::parse(target).and_then(|owner| {
             let plain = |format: &InternalFormat| format.encoding == Encoding::Plain && !format.is_depth();
-            let internal = InternalFormat::parse(internal).filter(plain).ok_or(Error::InvalidEnum)?;
+            let internal = InternalFormat::parse(internal).filter(plain).ok_or(Error::InvalidEnum(""))?;
             let width = gl::length(width)?;
             let format = parse_colors(format, data_type)?;
             require(
                 width.is_power_of_two() && (width <= MAX_ENTRIES || matches!(owner, Owner::Proxy(_))),
-                Error::InvalidValue,
+                Error::InvalidValue(""),
             )?;
             let black = Swizzle::to_texel(internal.base).pixel(0);
             let palette = (width <= MAX_ENTRIES).then(|| Palette { format: internal, entries: vec![black; width] });
@@ -168,12 +168,12 @@ impl Context {
         let command = Owner::parse_real(target).and_then(|owner| {
             let start = gl::length(start)?;
             let count = gl::length(count)?;
-            require(count <= MAX_ENTRIES, Error::InvalidValue)?;
+            require(count <= MAX_ENTRIES, Error::InvalidValue(""))?;
             Ok(((owner, start, count), Wanted::flat(parse_colors(format, data_type)?, count, 1)))
         });
         self.run_with_image(data, command, |context, &(owner, start, count), image| {
             let palette = Palette::clone(&context.palette(owner));
-            require(start + count <= palette.entries.len(), Error::InvalidValue)?;
+            require(start + count <= palette.entries.len(), Error::InvalidValue(""))?;
             context.set_palette(owner, palette, start, image);
             Ok(())
         })

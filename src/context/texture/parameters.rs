@@ -95,7 +95,7 @@ impl Parameters {
             gl::TEXTURE_COMPARE_MODE => self.compares = COMPARE_MODES.parse(params.token())?,
             gl::TEXTURE_COMPARE_FUNC => self.compare = COMPARE.parse(params.token())?,
             gl::GENERATE_MIPMAP => self.generate_mipmap = params.boolean(),
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         }
         Ok(())
     }
@@ -119,7 +119,7 @@ impl Parameters {
             gl::TEXTURE_COMPARE_MODE => COMPARE_MODES.token(self.compares).into(),
             gl::TEXTURE_COMPARE_FUNC => COMPARE.token(self.compare).into(),
             gl::GENERATE_MIPMAP => self.generate_mipmap.into(),
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         })
     }
 }
@@ -132,8 +132,8 @@ impl Context {
         parameters.set(pname, &params)?;
         if object.kind == TextureKind::Rectangle {
             let repeats = parameters.wrap.iter().any(|wrap| matches!(wrap, Wrap::Repeat | Wrap::MirroredRepeat));
-            require(!repeats && parameters.minify.1.is_none(), Error::InvalidEnum)?;
-            require(parameters.base_level == 0, Error::InvalidOperation)?;
+            require(!repeats && parameters.minify.1.is_none(), Error::InvalidEnum(""))?;
+            require(parameters.base_level == 0, Error::InvalidOperation(""))?;
         }
         self.set_parameters(&object, parameters);
         Ok(())

@@ -34,9 +34,9 @@ impl Context {
             gl::TEXTURE_COMPRESSED_IMAGE_SIZE => {
                 let bytes =
                     shape.and_then(|shape| Some(shape.format.s3tc()?.image_bytes(shape.size[0], shape.size[1])));
-                bytes.filter(|_| !place.proxy).ok_or(Error::InvalidOperation)?.into()
+                bytes.filter(|_| !place.proxy).ok_or(Error::InvalidOperation(""))?.into()
             }
-            _ => return Err(Error::InvalidEnum),
+            _ => return Err(Error::InvalidEnum("")),
         })
     }
 
@@ -51,7 +51,7 @@ impl Context {
     ) -> Result {
         let place = ImageTarget::parse_real(target, None, level)?;
         let format = parse_format(format, data_type)?;
-        require(format.components != Components::StencilIndex, Error::InvalidEnum)?;
+        require(format.components != Components::StencilIndex, Error::InvalidEnum(""))?;
         let object = self.textures.object(place.kind, false);
         let mut contents = object.lock();
         let palette = self.palette_of(&contents);
@@ -64,7 +64,7 @@ impl Context {
             Components::DepthStencil => shape.format.base == BaseFormat::DepthStencil,
             _ => !shape.format.is_depth(),
         };
-        require(possible, Error::InvalidOperation)?;
+        require(possible, Error::InvalidOperation(""))?;
         self.settle(image)?;
         let (texels, base) = if paletted && format.components.is_color() {
             (image.colors(&self.queue, &palette)?, palette.format.base)
@@ -104,6 +104,6 @@ impl Context {
         let object = self.textures.object(place.kind, false);
         let contents = object.lock();
         let image = contents.image(place.index()).filter(|image| image.shape.format.s3tc().is_some());
-        self.write_array(data, Scalar::U8, &image.ok_or(Error::InvalidOperation)?.blocks)
+        self.write_array(data, Scalar::U8, &image.ok_or(Error::InvalidOperation(""))?.blocks)
     }
 }

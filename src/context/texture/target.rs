@@ -65,20 +65,20 @@ impl ImageTarget {
             (_, Ok(kind)) => (kind, true, 0),
             _ => (Cube, false, numbered(target, gl::TEXTURE_CUBE_MAP_POSITIVE_X, 6)?),
         };
-        require(wanted_dimensions.is_none_or(|wanted| wanted == dimensions(kind)), Error::InvalidEnum)?;
+        require(wanted_dimensions.is_none_or(|wanted| wanted == dimensions(kind)), Error::InvalidEnum(""))?;
         Ok(ImageTarget { kind, proxy, face, level: 0 })
     }
 
     /// For the commands that take no proxy.
     pub fn parse_real(target: GLenum, wanted_dimensions: Option<usize>, level: i32) -> Result<ImageTarget> {
         let target = ImageTarget::parse(target, wanted_dimensions)?;
-        require(!target.proxy, Error::InvalidEnum)?;
+        require(!target.proxy, Error::InvalidEnum(""))?;
         target.at_level(level)
     }
 
     pub fn at_level(self, level: i32) -> Result<ImageTarget> {
         let level = gl::length(level)?;
-        require(level <= last_level(self.kind), Error::InvalidValue).map(|()| ImageTarget { level, ..self })
+        require(level <= last_level(self.kind), Error::InvalidValue("")).map(|()| ImageTarget { level, ..self })
     }
 
     /// The largest size of this level, without a border.

@@ -65,7 +65,7 @@ impl Context {
         let command = ImageTarget::parse(target, Some(dimensions)).and_then(|place| {
             let definition = Definition::new(place.at_level(level)?, internal, [width, height, depth], border)?;
             let format = parse_format(format[0], format[1])?;
-            let unpacked = definition.shape.format.unpacked(format.components).ok_or(Error::InvalidOperation)?;
+            let unpacked = definition.shape.format.unpacked(format.components).ok_or(Error::InvalidOperation(""))?;
             Ok(((definition, unpacked), Wanted::image(format, definition.shape.size, dimensions)))
         });
         // Section 5.4: commands on proxies stay out of display lists.
@@ -137,7 +137,7 @@ impl Context {
         self.run_with_image(pixels, command, |context, (change, components), image| {
             let shape = context.image_shape(change.place)?;
             let region = change.region(&shape)?;
-            let unpacked = shape.format.unpacked(*components).ok_or(Error::InvalidOperation)?;
+            let unpacked = shape.format.unpacked(*components).ok_or(Error::InvalidOperation(""))?;
             let Some(image) = image else { return Ok(()) };
             let keeps_stencil = unpacked == Unpacked::Depth && region.size != shape.size;
             let source = Upload { image, format: shape.format, unpacked, keeps_stencil };
