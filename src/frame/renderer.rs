@@ -229,7 +229,7 @@ impl Stream {
         self.bytes = 0;
         self.allocated_bytes = memory::allocated_bytes();
         if let Some(scene) = self.scene.take().filter(|scene| !scene.is_orphan()) {
-            self.scenes = self.scenes + 1;
+            self.scenes += 1;
             self.same_target = true;
             scene.unblock();
             std::mem::replace(&mut self.previous, Fence(Some(scene))).wait();

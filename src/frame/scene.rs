@@ -166,8 +166,8 @@ impl Scene {
                 let drawing = Drawing { target: &contents.target, bins: &contents.bins, next: &self.next_clear };
                 crate::with_simd!(self.level, s => draw_tile(s, scratch, drawing, tile))
             };
-            drawn = drawn + 1;
-            shaded = shaded + self.totals.guard(draw).unwrap_or(0);
+            drawn += 1;
+            shaded += self.totals.guard(draw).unwrap_or(0);
             if stop() {
                 break;
             }

@@ -83,7 +83,7 @@ impl Tile {
     pub fn skip_clear(&mut self) {
         if self.blocks.is_some() {
             self.uniform = None;
-            self.version = self.version + 1;
+            self.version += 1;
         }
     }
 

@@ -129,8 +129,8 @@ impl Binner {
             let run = lanes & !others & others.wrapping_sub(1);
             let outline = || Some((corners[lane].map(|vertex| WindowVertex::load(&window[vertex as usize])), 0));
             self.touch(from..from + run.count_ones(), range, outline);
-            from = from + run.count_ones();
-            lanes = lanes & !run;
+            from += run.count_ones();
+            lanes &= !run;
         }
     }
 }

@@ -170,8 +170,8 @@ fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut S
             out.write_row(count, block, [&near[row], &far[row]]);
             count += 16u32.saturating_sub(first + short) as usize;
         }
-        y = y + 16;
-        rows = rows + 16;
+        y += 16;
+        rows += 16;
     }
     count
 }

@@ -122,7 +122,7 @@ impl<'a> Walk<'a, '_> {
                 let next = numbers.get(taken + len).filter(|_| len < LANES).map(|&next| &mesh.all[next as usize]);
                 let Some(next) = next.filter(|next| next.kind().is_triangle()) else { break };
                 mesh = Corners::of(bins, next);
-                starts = starts | 1 << len;
+                starts |= 1 << len;
             }
             if len == 0 {
                 break;

@@ -129,8 +129,8 @@ impl Segment {
                 }
                 None => decompose(run, remaining.skip, corners, flags, |element| run.first.wrapping_add(element)),
             }
-            self.len = self.len + count;
-            remaining.count = remaining.count - count;
+            self.len += count;
+            remaining.count -= count;
             remaining.skip += count as u32;
             if count == left {
                 remaining.runs = &remaining.runs[1..];
@@ -206,7 +206,7 @@ fn decompose(run: &Run, first: u32, corners: &mut [[u32; 3]], flags: &mut [u8], 
                 *pair = [[a, b, c], [c, b, d]];
                 a = c;
                 b = d;
-                next = next + 2;
+                next += 2;
             }
             rest.iter_mut().for_each(|last| *last = [a, b, vertex(next)]);
         }

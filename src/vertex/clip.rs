@@ -71,7 +71,7 @@ impl Outline {
     fn push(&mut self, corner: Corner) {
         if let Some(place) = self.corners.get_mut(self.len) {
             *place = corner;
-            self.len = self.len + 1;
+            self.len += 1;
         }
     }
 }

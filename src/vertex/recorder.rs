@@ -136,11 +136,11 @@ impl Recorder {
                 ..draw.clone()
             };
             batches.add(piece, primitives, primitives.saturating_mul(per_primitive));
-            skip = skip + primitives;
-            left = left - primitives;
+            skip += primitives;
+            left -= primitives;
             while left > 0 && skip >= shared.runs[run].primitives() as usize {
-                skip = skip - shared.runs[run].primitives() as usize;
-                run = run + 1;
+                skip -= shared.runs[run].primitives() as usize;
+                run += 1;
             }
         }
         slots.clear();

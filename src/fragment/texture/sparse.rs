@@ -52,7 +52,7 @@ impl Sparse {
         for i in blocks {
             let mask = self.masks[i];
             let fits = self.masks[i] & taken == 0;
-            place = place + usize::from(!fits);
+            place += usize::from(!fits);
             taken = std::hint::select_unpredictable(fits, taken | mask, mask);
             across = s.select_by_bits(mask, coordinates[i][0].ints(s), across);
             up = s.select_by_bits(mask, coordinates[i][1].ints(s), up);

@@ -56,8 +56,8 @@ pub fn copy<S: Simd>(simd: S, source: &Tile, image: &mut ImageTile) -> Rect {
         for column in 0..TILE / LINE {
             row[column] = row_of_four(simd, &fours[column], y % 4);
             let difference = row[column] ^ u32x16::from_slice(simd, &lines[column]);
-            any = any | difference;
-            columns[column] = columns[column] | difference;
+            any |= difference;
+            columns[column] |= difference;
         }
         // A branch for each line would be mispredicted too often.
         if !any.simd_eq(zero).all_true() {
