@@ -1,19 +1,26 @@
 //! Pixels in memory: client formats, texture images and tiled buffers.
 //!
-//! Inside the library a pixel is one `u32`. A colour is `0xAARRGGBB`, the order of X11's usual visual; a colour index
+//! [`PixelFormat`] lists the ways in which pixels are stored. The usual pixel is one `u32`.
+//!
+//! An 8-bit colour is `0xAARRGGBB`, the order of X11's usual visual; a colour index
 //! repeats in all four bytes. A depth runs from 0 to [`DEPTH_MAX`], and a stencil value from 0 to 255.
 
 mod bands;
 mod bitmap;
 mod element;
 mod format;
+pub mod half;
 mod layout;
 mod mipmap;
 mod pack;
+mod pixel_format;
 mod plane;
 mod s3tc;
+mod samples;
+pub mod srgb;
 mod swizzle;
 mod texels;
+mod tile;
 mod transfer;
 mod unpack;
 
@@ -23,10 +30,13 @@ pub use format::{Components, DataType, Format, Packed, Scalar};
 pub use layout::{ClientImage, Layout, Store};
 pub use mipmap::{Blending, halve};
 pub use pack::{ColorSource, Packer};
-pub use plane::{Block, Plane, TILE, Tile, TileBlocks};
+pub use pixel_format::{BaseFormat, Component, PixelFormat};
+pub use plane::Plane;
 pub use s3tc::S3tc;
+pub use samples::{SAMPLES, Samples, resolve};
 pub use swizzle::Swizzle;
 pub use texels::Texels;
+pub use tile::{Block, Merge, TILE, Tile, TileBlocks, WriteMask};
 pub use transfer::{ColorTables, MAX_PIXEL_MAP, Transfer, TransferModes};
 pub use unpack::{Unpacked, Unpacker};
 
@@ -35,20 +45,6 @@ pub const DEPTH_MAX: u32 = (1 << 24) - 1;
 
 /// The largest width and height of a buffer, viewport or 2D texture.
 pub const MAX_SIZE: usize = 8192;
-
-/// The components that an image has. Texels are stored expanded: alpha as (0, 0, 0, A), luminance as (L, L, L, 1),
-/// intensity as (I, I, I, I). A depth texel has its depth in the low 24 bits, and any stencil value above.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum BaseFormat {
-    Alpha,
-    Luminance,
-    LuminanceAlpha,
-    Intensity,
-    Rgb,
-    Rgba,
-    Depth,
-    DepthStencil,
-}
 
 /// The stored form of a colour, clamped and rounded to nearest. A tie goes to the even value, as in Mesa.
 pub fn pack_color(color: crate::math::Vec4) -> u32 {

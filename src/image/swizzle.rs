@@ -31,6 +31,8 @@ impl Swizzle {
             BaseFormat::Luminance => Swizzle([R, R, R, Swizzle::ONE]),
             BaseFormat::LuminanceAlpha => Swizzle([R, R, R, A]),
             BaseFormat::Intensity => Swizzle([R; 4]),
+            BaseFormat::Red => Swizzle([Swizzle::ZERO, Swizzle::ZERO, R, Swizzle::ONE]),
+            BaseFormat::Rg => Swizzle([Swizzle::ZERO, G, R, Swizzle::ONE]),
             BaseFormat::Rgb => Swizzle::OPAQUE,
             BaseFormat::Rgba | BaseFormat::Depth | BaseFormat::DepthStencil => Swizzle::IDENTITY,
         }

@@ -3,7 +3,7 @@
 //! Each row ends with a copy of its first texel, and each layer with a copy of its first row. So the four texels of a
 //! bilinear sample are always two pairs of neighbours, and repeating costs nothing.
 
-use super::{Workers, for_each_band};
+use super::{PixelFormat, Workers, for_each_band};
 use crate::memory::count_allocation;
 use crate::memory::{OutOfMemory, zeroed};
 use std::ops::Range;
@@ -12,6 +12,7 @@ use std::ops::Range;
 #[derive(Clone, Debug)]
 pub struct Texels {
     size: [usize; 3],
+    format: PixelFormat,
     data: Vec<u32>,
 }
 
@@ -27,7 +28,7 @@ impl Texels {
         if fill != 0 {
             data.fill(fill);
         }
-        Ok(Texels { size, data })
+        Ok(Texels { size, format: PixelFormat::RGBA8, data })
     }
 
     pub fn try_clone(&self) -> Result<Texels, OutOfMemory> {
@@ -36,7 +37,24 @@ impl Texels {
         data.try_reserve_exact(self.data.len())?;
         data.extend_from_slice(&self.data);
         count_allocation(size_of_val(&data[..]));
-        Ok(Texels { size: self.size, data })
+        Ok(Texels { size: self.size, format: self.format, data })
+    }
+
+    #[inline(always)]
+    pub fn format(&self) -> PixelFormat {
+        self.format
+    }
+
+    /// Whether the texels are there. Those of a render target arrive when the scene that draws them ends.
+    #[inline(always)]
+    pub fn is_ready(&self) -> bool {
+        true
+    }
+
+    /// All texels with their padding, [`PixelFormat::bytes`] apart. Texels below 4 bytes are followed by 16 spare bytes.
+    #[inline(always)]
+    pub fn bytes(&self) -> &[u8] {
+        bytemuck::cast_slice(&self.data)
     }
 
     /// Width, height and depth.

@@ -130,6 +130,7 @@ pub fn combinations(index_mode: bool) -> impl Iterator<Item = Description> {
         accumulation: without & 16 == 0,
         aux_buffers: if without & 32 == 0 { MAX_AUX_BUFFERS } else { 0 },
         index_mode,
+        ..Description::default()
     });
     all.filter(|b| (b.depth || !b.stencil) && !(b.index_mode && (b.alpha || b.accumulation)))
 }

@@ -1,7 +1,7 @@
 //! What a context knows of a window, pixmap, pbuffer or OSMesa image.
 
 use crate::frame::Renderer;
-use crate::image::Plane;
+use crate::image::{PixelFormat, Plane};
 use crate::math::Rect;
 use std::sync::Arc;
 
@@ -21,6 +21,10 @@ pub struct Description {
     pub aux_buffers: usize,
     /// The colour buffers hold indexes.
     pub index_mode: bool,
+    /// The value of `GL_SAMPLES`: 0 or [`crate::image::SAMPLES`].
+    pub samples: usize,
+    /// Whether `GL_FRAMEBUFFER_SRGB` has an effect on the colour buffers.
+    pub srgb: bool,
 }
 
 /// The planes of a drawable at one size.
@@ -41,16 +45,18 @@ impl Buffers {
     /// Zeroed planes, which take next to no memory until they are drawn into. No size may exceed
     /// [`crate::image::MAX_SIZE`].
     pub fn new(description: &Description, width: usize, height: usize) -> Buffers {
-        let plane = || Arc::new(Plane::new(width, height, 0));
+        let plane = |format| Arc::new(Plane::with_format(width, height, format, description.samples.max(1)));
+        let color = || plane(if description.srgb { PixelFormat::SRGB8_ALPHA8 } else { PixelFormat::RGBA8 });
+        let accumulation = || Arc::new(Plane::with_format(width, height, PixelFormat::INDEX, 1));
         Buffers {
             width,
             height,
-            front: plane(),
-            back: description.double_buffered.then(plane),
-            aux: (0..description.aux_buffers).map(|_| plane()).collect(),
-            depth: description.depth.then(plane),
-            stencil: description.stencil.then(plane),
-            accumulation: description.accumulation.then(|| [plane(), plane()]),
+            front: color(),
+            back: description.double_buffered.then(color),
+            aux: (0..description.aux_buffers).map(|_| color()).collect(),
+            depth: description.depth.then(|| plane(PixelFormat::DEPTH24)),
+            stencil: description.stencil.then(|| plane(PixelFormat::INDEX)),
+            accumulation: description.accumulation.then(|| [accumulation(), accumulation()]),
         }
     }
 }

@@ -93,6 +93,8 @@ impl InternalFormat {
             (None, BaseFormat::Luminance) => [0, 0, 0, 0, 8, 0],
             (None, BaseFormat::LuminanceAlpha) => [0, 0, 0, 8, 8, 0],
             (None, BaseFormat::Intensity) => [0, 0, 0, 0, 0, 8],
+            (None, BaseFormat::Red) => [8, 0, 0, 0, 0, 0],
+            (None, BaseFormat::Rg) => [8, 8, 0, 0, 0, 0],
             (None, BaseFormat::Rgb) => [8, 8, 8, 0, 0, 0],
             (None, BaseFormat::Rgba) => [8, 8, 8, 8, 0, 0],
             (None, BaseFormat::Depth | BaseFormat::DepthStencil) => [0; 6],

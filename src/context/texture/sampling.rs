@@ -6,8 +6,6 @@ use super::target::{faces, last_level};
 use crate::context::Context;
 use crate::fragment::{Texture, TextureKind, Wrap};
 use crate::gl::Result;
-use crate::image::BaseFormat;
-use crate::math::Vec4;
 use crate::settings::settings;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -40,18 +38,6 @@ impl Contents {
                 .is_some_and(|image| stored(image.shape) == stored(base.reduced(index / faces(kind) - first)))
         };
         (!images.is_empty() && images.clone().all(fits)).then_some((base, images))
-    }
-}
-
-/// The border colour as a texel of `format`.
-fn border_texel([r, g, b, a]: Vec4, format: BaseFormat) -> Vec4 {
-    match format {
-        BaseFormat::Alpha => [0.0, 0.0, 0.0, a],
-        BaseFormat::Luminance => [r, r, r, 1.0],
-        BaseFormat::LuminanceAlpha => [r, r, r, a],
-        BaseFormat::Intensity | BaseFormat::Depth | BaseFormat::DepthStencil => [r; 4],
-        BaseFormat::Rgb => [r, g, b, 1.0],
-        BaseFormat::Rgba => [r, g, b, a],
     }
 }
 
@@ -95,7 +81,7 @@ impl Context {
             images,
             border: base.border[0] > 0,
             wrap: parameters.wrap.map(|wrap| if wrap == Wrap::Clamp && to_edge { Wrap::ClampToEdge } else { wrap }),
-            border_color: border_texel(parameters.border_color, stored),
+            border_color: stored.expand(parameters.border_color),
             magnify: parameters.magnify,
             minify: parameters.minify.0,
             mipmap: parameters.minify.1,
