@@ -1,5 +1,6 @@
 //! Matches the C arguments of a command, named `a0`, `a1`, ..., to the parameters of its method.
 
+use super::extents::extent;
 use super::registry::{CType, Command};
 use super::sources::Declaration;
 use std::collections::VecDeque;
@@ -14,20 +15,29 @@ pub struct Conversion<'a> {
     pub reads: Vec<(String, String)>,
     /// An expression for each parameter.
     pub arguments: Vec<String>,
-    /// Where a `Value` goes.
+    /// Statements that find the length of each pointer among them.
+    pub extents: String,
+    /// Where the `Value` in the variable `value` goes.
     pub output: Option<String>,
 }
 
 impl<'a> Conversion<'a> {
     pub fn new(command: &'a Command, declaration: &Declaration) -> Result<Conversion<'a>, String> {
-        let mut conversion =
-            Conversion { command, next: 0, spare: VecDeque::new(), reads: vec![], arguments: vec![], output: None };
+        let mut conversion = Conversion {
+            command,
+            next: 0,
+            spare: VecDeque::new(),
+            reads: vec![],
+            arguments: vec![],
+            extents: String::new(),
+            output: None,
+        };
         for param in &declaration.params {
             let argument = conversion.argument(param, declaration.normalized)?;
             conversion.arguments.push(argument);
         }
         if declaration.result == "Value" {
-            conversion.output = Some(conversion.pointer("ClientPtrMut")?);
+            conversion.output = Some(conversion.borrow_values("borrow_mut", "value.numbers.len()")?);
         }
         if conversion.has_more() { Err("the method has too few parameters".into()) } else { Ok(conversion) }
     }
@@ -42,12 +52,32 @@ impl<'a> Conversion<'a> {
         Ok((format!("a{}", self.next - 1), param))
     }
 
-    fn pointer(&mut self, wrapper: &str) -> Result<String, String> {
+    /// The next argument, which is a pointer, as a `ClientAddress`.
+    fn address(&mut self) -> Result<(String, &'a CType), String> {
         let (name, param) = self.take()?;
         if param.depth == 0 {
             return Err(format!("{name} is not a pointer"));
         }
-        Ok(format!("{wrapper}::new({name}.expose_provenance(), gl::{})", param.element()))
+        Ok((format!("ClientAddress({name}.expose_provenance())"), param))
+    }
+
+    /// Borrows the next argument through `method` of `ClientAddress`, for `count` of the values that it points to.
+    fn borrow_values(&mut self, method: &str, count: &str) -> Result<String, String> {
+        let (address, param) = self.address()?;
+        Ok(format!("{address}.{method}({count} * {}, gl::{})", param.pointee_size(), param.element()))
+    }
+
+    /// The next argument as a parameter of type `wrapper`, bounded by what the command's arguments describe.
+    fn bounded_pointer(&mut self, wrapper: &str) -> Result<String, String> {
+        let (address, param) = self.address()?;
+        let name = format!("a{}_len", self.next - 1);
+        let len = extent(self.command, param, &format!("a{}", self.next - 1))?;
+        self.extents += &format!("let {name} = {len}; ");
+        Ok(match wrapper {
+            "ClientPtr" => format!("{address}.borrow({name}, gl::{})", param.element()),
+            "ClientPtrMut" => format!("{address}.borrow_mut({name}, gl::{})", param.element()),
+            _ => format!("{address}.promised_mut({name})"),
+        })
     }
 
     fn number(&mut self) -> Result<(String, &'static str), String> {
@@ -82,12 +112,17 @@ impl<'a> Conversion<'a> {
             return Ok(format!("[{}]", elements?.join(", ")));
         }
         match param {
-            "ClientPtr" | "ClientPtrMut" => self.pointer(param),
+            "ClientPtr" | "ClientPtrMut" | "PromisedMut" => self.bounded_pointer(param),
+            "ClientAddress" => Ok(self.address()?.0),
             "Params" => match self.command.params.get(self.next) {
                 Some(value) if value.depth == 0 => {
                     Ok(format!("Params::scalar(f64::from({}), {})", self.take()?.0, value.base == "GLint"))
                 }
-                _ => Ok(format!("Params::read(a{}, {})?", self.next - 1, self.pointer("ClientPtr")?)),
+                _ => {
+                    let pname = format!("a{}", self.next - 1);
+                    let values = self.borrow_values("borrow", &format!("Params::count({pname})"))?;
+                    Ok(format!("Params::read({pname}, {values})?"))
+                }
             },
             "Vec4" => {
                 let mut components = ["0.0", "0.0", "0.0", "1.0"].map(String::from);

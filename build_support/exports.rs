@@ -145,9 +145,10 @@ fn body(command: &Command, route: usize, conversion: &Conversion) -> String {
         text += &format!("let a{at}: {} = Word::from_word(a[{at}]); ", param.rust());
     }
     text.extend(conversion.reads.iter().map(|(name, read)| format!("let {name} = {read}?; ")));
+    text += &conversion.extents;
     let result = format!("route{route}(c, {})?", conversion.arguments.join(", "));
     match &conversion.output {
-        Some(output) => text + &format!("{result}.store({output}); Ok(0) }}"),
+        Some(output) => text + &format!("let value = {result}; value.store({output}); Ok(0) }}"),
         None => text + &format!("Ok({result}.to_word()) }}"),
     }
 }
@@ -159,7 +160,9 @@ fn route(number: usize, declaration: &Declaration) -> String {
     let listed = match &declaration.compile {
         Some(compile) => Some(format!("c.{compile}({arguments})")),
         None if declaration.now => None,
-        None if params.iter().any(|param| param == "ClientPtr") => panic!("Context::{method} needs now or compile="),
+        None if params.iter().any(|param| param.starts_with("Client")) => {
+            panic!("Context::{method} needs now or compile=")
+        }
         None => Some(format!("c.record_command({inside}, Box::new(move |c| c.{method}({arguments})))")),
     };
     if let Some(listed) = listed {
@@ -174,7 +177,7 @@ fn route(number: usize, declaration: &Declaration) -> String {
     let params = join(params.iter().enumerate().map(|(at, param)| format!("p{at}: {param}")));
     let result = if declaration.result.is_empty() { "()" } else { &declaration.result };
     format!(
-        "fn route{number}(c: &mut Context, {params}) -> Result<{result}> {{ {statements}c.{method}({arguments}) }}\n"
+        "unsafe fn route{number}(c: &mut Context, {params}) -> Result<{result}> {{ {statements}c.{method}({arguments}) }}\n"
     )
 }
 

@@ -3,5 +3,6 @@
 pub mod conversion;
 pub mod enums;
 pub mod exports;
+pub mod extents;
 pub mod registry;
 pub mod sources;

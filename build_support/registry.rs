@@ -15,6 +15,7 @@ pub struct Command {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct CType {
+    pub name: String,
     /// Such as `GLfloat` or `void`.
     pub base: String,
     /// The number of stars.
@@ -22,6 +23,8 @@ pub struct CType {
     pub constant: bool,
     /// How many values a pointer leads to, if that is fixed.
     pub len: Option<usize>,
+    /// The registry's `len`, such as `count*4`; empty if it gives none.
+    pub len_expression: String,
     pub is_primitive_mode: bool,
 }
 
@@ -65,6 +68,8 @@ impl CType {
     fn new(node: Node) -> CType {
         let text: String = node.children().filter(Node::is_text).filter_map(|child| child.text()).collect();
         CType {
+            name: child_text(node, "name").unwrap_or_default().into(),
+            len_expression: node.attribute("len").unwrap_or_default().into(),
             base: child_text(node, "ptype").unwrap_or("void").into(),
             depth: text.matches('*').count(),
             constant: text.contains("const"),
@@ -95,6 +100,15 @@ impl CType {
     /// The Rust type of a number, or of what a pointer leads to.
     pub fn number(&self) -> &'static str {
         self.base_types().0
+    }
+
+    /// An expression for the size of what a pointer leads to, which for `void` is a byte.
+    pub fn pointee_size(&self) -> String {
+        match (self.depth, self.number()) {
+            (2.., _) => "size_of::<usize>()".into(),
+            (_, "()") => "1".into(),
+            (_, number) => format!("size_of::<{number}>()"),
+        }
     }
 
     /// The enum for what a pointer leads to.

@@ -81,7 +81,8 @@ fn declaration(line: &str, below: &str) -> Declaration {
         }
     }
     found.params.drain(..found.args.len());
-    found.now |= !found.result.is_empty() || found.params.iter().any(|param| param == "ClientPtrMut");
+    found.now |=
+        !found.result.is_empty() || found.params.iter().any(|param| param == "ClientPtrMut" || param == "PromisedMut");
     found
 }
 

@@ -5,7 +5,7 @@
         <command>
             <proto>void <name>glGenArraySetsEXT</name></proto>
             <param><ptype>GLsizei</ptype> <name>n</name></param>
-            <param><ptype>GLuint</ptype> *<name>sets</name></param>
+            <param len="n"><ptype>GLuint</ptype> *<name>sets</name></param>
         </command>
         <command>
             <proto>void <name>glBindArraySetEXT</name></proto>
@@ -14,7 +14,7 @@
         <command>
             <proto>void <name>glDeleteArraySetsEXT</name></proto>
             <param><ptype>GLsizei</ptype> <name>n</name></param>
-            <param>const <ptype>GLuint</ptype> *<name>sets</name></param>
+            <param len="n">const <ptype>GLuint</ptype> *<name>sets</name></param>
         </command>
         <command>
             <proto><ptype>GLboolean</ptype> <name>glIsArraySetEXT</name></proto>

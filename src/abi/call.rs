@@ -3,7 +3,7 @@
 use super::guard::{HostFloats, forget_panic};
 use super::{current, names, trace};
 use crate::context::Context;
-use crate::gl::{self, ClientPtr, Error, Result};
+use crate::gl::{self, Error, Result};
 use crate::log;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -88,7 +88,8 @@ pub(super) unsafe fn call<const N: usize, const FLOATLESS: bool>(
     // Reading MXCSR takes 5 ns on a Zen 3, which is longer than most setters do.
     let _host = (!FLOATLESS || !context.is_direct()).then(HostFloats::set_aside);
     let outcome = catch_unwind(AssertUnwindSafe(|| {
-        let call = trace::Call { id, arguments };
+        // SAFETY: the caller's promise.
+        let call = unsafe { trace::Call::new(id, arguments) };
         if context.traced {
             call.log();
         }
@@ -123,8 +124,8 @@ pub(super) extern "C" fn refuse(id: u32) -> u64 {
     if is_glx { 0 } else { unsafe { call::<0, false>(id, &[], |_, _| Err(Error::InvalidOperation(""))) } }
 }
 
-/// A client pointer for the log, which reads only what the command itself reads.
-pub(super) fn argument_pointer(word: u64) -> ClientPtr {
-    // SAFETY: the word is an argument of the running command.
-    unsafe { ClientPtr::new(word as usize, gl::NONE) }
+/// The bytes in `count` things of `size` bytes; zero if `count` is negative or no memory could hold them.
+#[inline(always)]
+pub(super) fn extent(count: impl TryInto<usize>, size: usize) -> usize {
+    count.try_into().ok().and_then(|count| count.checked_mul(size)).unwrap_or(0)
 }

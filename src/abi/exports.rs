@@ -1,9 +1,9 @@
 //! The exported symbols, which `build.rs` generates, and the assembly that they are made with.
 #![allow(missing_docs, unused, unsafe_op_in_unsafe_fn, clippy::all, reason = "generated code")]
 
-use super::call::{Word, call, compiling, direct, numbers};
+use super::call::{Word, call, compiling, direct, extent, numbers};
 use crate::context::Context;
-use crate::gl::{self, ClientPtr, ClientPtrMut, GLbitfield, GLenum, Params, Result, Value};
+use crate::gl::{self, ClientAddress, ClientPtr, ClientPtrMut, GLbitfield, GLenum, Params, PromisedMut, Result, Value};
 use crate::math::Vec4;
 use crate::vertex::Attribute;
 use crate::vertex::fetch::Scalar;

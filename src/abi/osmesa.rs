@@ -6,7 +6,7 @@ use super::guard::guarded;
 use super::proc_address;
 use crate::context::Context;
 use crate::context::framebuffer::Drawable;
-use crate::gl::{self, ClientPtrMut, GLenum};
+use crate::gl::{self, ClientAddress, GLenum};
 use crate::image::MAX_SIZE;
 use crate::winsys::config::Config;
 use crate::winsys::osmesa::{Arrangement, Image, Memory, description, pixel_format};
@@ -113,13 +113,13 @@ pub unsafe extern "C" fn OSMesaMakeCurrent(
         }
         let (slot, image) = find(context).filter(|_| buffer != 0)?;
         let length = |length| usize::try_from(length).ok().filter(|length| (1..=MAX_SIZE).contains(length));
-        // SAFETY: the caller's promise.
-        let pixels = unsafe { ClientPtrMut::new(buffer, gl::NONE) };
+        let pixels = ClientAddress(buffer);
         let format = pixel_format(image.format, data_type)?;
         let memory = Memory { pixels, data_type, format, width: length(width)?, height: length(height)? };
         let handles = Handles { context, ..Handles::default() };
         binding::bind(Binding { api: Api::OsMesa, handles, slot, draw: None, held: Some(image.clone()) }, || {
-            image.attach(memory);
+            // SAFETY: the caller's promise.
+            unsafe { image.attach(memory) };
             let drawable: Arc<dyn Drawable> = image;
             [Some(drawable.clone()), Some(drawable)]
         })
@@ -197,7 +197,7 @@ pub extern "C" fn OSMesaGetColorBuffer(
     format: Out<c_int>,
     buffer: Out<usize>,
 ) -> u8 {
-    let locate = |image: &Image, memory: Memory| Some((image.format as c_int, memory.pixels.as_const().address()));
+    let locate = |image: &Image, memory: Memory| Some((image.format as c_int, memory.pixels.0));
     hand_out_buffer(context, [width, height, format], buffer, locate)
 }
 

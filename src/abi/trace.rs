@@ -1,19 +1,26 @@
 //! Shows calls and their errors in the log.
 
-use super::call::{Word, argument_pointer};
+use super::call::Word;
 use super::names;
-use crate::gl::{self, Error};
+use crate::gl::{self, ClientAddress, Error};
 use std::fmt::{self, Display, Formatter};
 
 const MODES: &str = "POINTS LINES LINE_LOOP LINE_STRIP TRIANGLES TRIANGLE_STRIP TRIANGLE_FAN QUADS QUAD_STRIP POLYGON";
 
 #[derive(Clone, Copy)]
 pub(super) struct Call<'a> {
-    pub id: u32,
-    pub arguments: &'a [u64],
+    id: u32,
+    arguments: &'a [u64],
 }
 
-impl Call<'_> {
+impl<'a> Call<'a> {
+    /// # Safety
+    /// `arguments` are those of entry point `id`, whose pointers keep OpenGL's contract for `'a`.
+    #[inline(always)]
+    pub unsafe fn new(id: u32, arguments: &'a [u64]) -> Call<'a> {
+        Call { id, arguments }
+    }
+
     #[cold]
     pub fn log(self) {
         tracing::trace!(target: "evergl::call", "{self}");
@@ -44,10 +51,13 @@ impl Display for Argument<'_> {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         let Argument(code, word) = *self;
         if let Some((element, len)) = code.split_once('*') {
-            let pointer = argument_pointer(word);
+            let len = len.parse().unwrap_or(0);
+            let size = if element == "f64" { 8 } else { 4 };
+            // SAFETY: `Call::new` was promised the numbers that the command's signature counts.
+            let pointer = unsafe { ClientAddress(word as usize).borrow(len * size, gl::NONE) };
             let read = |at| if element == "f64" { pointer.read(at) } else { pointer.read(at).map(i32::to_word) };
             out.write_str("{")?;
-            list(out, (0..len.parse().unwrap_or(0)).filter_map(read).map(|word| Argument(element, word)))?;
+            list(out, (0..len).filter_map(read).map(|word| Argument(element, word)))?;
             return out.write_str("}");
         }
         if let Some(name) = MODES.split(' ').nth(word as usize).filter(|_| code == "mode") {

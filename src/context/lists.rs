@@ -61,9 +61,11 @@ pub struct State {
     pub nesting: usize,
 }
 
-/// The names of `glCallLists`, before the base is added.
-fn offsets(count: i32, kind: GLenum, names: ClientPtr) -> Result<impl ExactSizeIterator<Item = u32>> {
-    let (size, decode): (usize, fn(&[u8]) -> u32) = match kind {
+/// The size of one name of `glCallLists`, and the function that reads it.
+type NameFormat = (usize, fn(&[u8]) -> u32);
+
+fn name_format(kind: GLenum) -> Result<NameFormat> {
+    Ok(match kind {
         gl::BYTE => (1, |bytes| bytes[0] as i8 as u32),
         gl::UNSIGNED_BYTE => (1, |bytes| bytes[0].into()),
         gl::SHORT => (2, |bytes| bytemuck::pod_read_unaligned::<i16>(bytes) as u32),
@@ -74,7 +76,12 @@ fn offsets(count: i32, kind: GLenum, names: ClientPtr) -> Result<impl ExactSizeI
             bytes.iter().fold(0, |name, &byte| name << 8 | u32::from(byte))
         }),
         _ => return Err(Error::InvalidEnum("")),
-    };
+    })
+}
+
+/// The names of `glCallLists`, before the base is added.
+fn offsets(count: i32, kind: GLenum, names: ClientPtr) -> Result<impl ExactSizeIterator<Item = u32>> {
+    let (size, decode) = name_format(kind)?;
     let bytes = names.bytes(0, gl::length(count)?.saturating_mul(size));
     Ok(bytes.unwrap_or_default().chunks_exact(size).map(decode))
 }
@@ -237,6 +244,11 @@ impl Context {
     fn raise_in_list(&mut self, error: Error, name: u32, at: usize) {
         tracing::debug!(target: "evergl::error", "{error} in step {at} of display list {name}");
         self.raise(error);
+    }
+
+    /// The bytes in one name of `glCallLists`; zero for a type that it refuses.
+    pub fn list_name_size(kind: GLenum) -> usize {
+        name_format(kind).map_or(0, |(size, _)| size)
     }
 
     /// gl: `CallLists inside compile=compile_call_lists`

@@ -33,7 +33,9 @@
 //! | `Vec4` | All the remaining numbers, filled up from (0, 0, 0, 1) |
 //! | `[f32; N]`, `[f64; N]` | `N` numbers |
 //! | `Params` | The `param` or `params` that follow a `pname` |
-//! | `ClientPtr`, `ClientPtrMut` | A pointer, with its element type |
+//! | `ClientPtr`, `ClientPtrMut` | Memory borrowed for the call, as long as `build_support/extents.rs` says |
+//! | `PromisedMut` | The same, kept until the program names other memory |
+//! | `ClientAddress` | A pointer with no length. A method that reads through one is an `unsafe fn` |
 //!
 //! The method returns `Result`; or `Result<Value>`, which is stored through the last C argument; or a `Result` of
 //! `bool`, `u32`, `i32` or `usize` (an address), which the command returns. A command that fails returns zero.
@@ -41,6 +43,7 @@
 mod attribs;
 mod dirty;
 mod enables;
+mod extents;
 mod fog;
 mod get;
 mod hints;
@@ -232,7 +235,7 @@ impl Context {
 
     /// gl: `everglGetCounter`
     pub fn counter(&mut self, name: ClientPtr) -> Result<u64> {
-        let name = name.c_string().ok_or(Error::InvalidValue(""))?;
+        let name = name.all_bytes().ok_or(Error::InvalidValue(""))?;
         let counters = self.renderer().counters().named();
         counters
             .iter()

@@ -19,9 +19,9 @@ impl<T> Default for Names<T> {
 
 impl<T> Names<T> {
     /// Marks `count` unused names as used and writes them to `out`, as the `glGen` commands do.
-    pub fn generate(&mut self, count: i32, out: ClientPtrMut) -> Result {
+    pub fn generate(&mut self, count: i32, mut out: ClientPtrMut) -> Result {
         let count = gl::length(count)?;
-        if !out.as_const().is_null() {
+        if !out.is_null() {
             self.used.try_reserve(count)?;
             for at in 0..count {
                 self.last = self.last.wrapping_add(1);

@@ -8,7 +8,7 @@ mod error;
 mod params;
 mod value;
 
-pub use client::{ClientPtr, ClientPtrMut};
+pub use client::{BufferOffset, ClientAddress, ClientPtr, ClientPtrMut, PromisedMut};
 pub use enums::*;
 pub use error::{Error, Result, require};
 pub use params::Params;

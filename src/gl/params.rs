@@ -19,7 +19,7 @@ impl Params {
     /// Reads as many values as `pname` has.
     pub fn read(pname: GLenum, pointer: ClientPtr) -> Result<Params> {
         let mut values = [0.0; 4];
-        for (at, value) in values.iter_mut().enumerate().take(value_count(pname)) {
+        for (at, value) in values.iter_mut().enumerate().take(Params::count(pname)) {
             let read = match pointer.element() {
                 gl::INT => pointer.read::<i32>(at).map(f64::from),
                 gl::FLOAT => pointer.read::<f32>(at).map(f64::from),
@@ -56,14 +56,15 @@ impl Params {
         let normalized = |c| ((2.0 * c + 1.0) / f64::from(u32::MAX)) as f32;
         if self.integers { self.values.map(normalized) } else { self.floats() }
     }
-}
 
-fn value_count(pname: GLenum) -> usize {
-    match pname {
-        gl::AMBIENT | gl::DIFFUSE | gl::SPECULAR | gl::EMISSION | gl::AMBIENT_AND_DIFFUSE | gl::POSITION => 4,
-        gl::LIGHT_MODEL_AMBIENT | gl::FOG_COLOR | gl::TEXTURE_ENV_COLOR | gl::TEXTURE_BORDER_COLOR => 4,
-        gl::OBJECT_PLANE | gl::EYE_PLANE => 4,
-        gl::SPOT_DIRECTION | gl::COLOR_INDEXES | gl::POINT_DISTANCE_ATTENUATION => 3,
-        _ => 1,
+    /// How many values `pname` has.
+    pub fn count(pname: GLenum) -> usize {
+        match pname {
+            gl::AMBIENT | gl::DIFFUSE | gl::SPECULAR | gl::EMISSION | gl::AMBIENT_AND_DIFFUSE | gl::POSITION => 4,
+            gl::LIGHT_MODEL_AMBIENT | gl::FOG_COLOR | gl::TEXTURE_ENV_COLOR | gl::TEXTURE_BORDER_COLOR => 4,
+            gl::OBJECT_PLANE | gl::EYE_PLANE => 4,
+            gl::SPOT_DIRECTION | gl::COLOR_INDEXES | gl::POINT_DISTANCE_ATTENUATION => 3,
+            _ => 1,
+        }
     }
 }

@@ -59,9 +59,9 @@ impl Value {
     }
 
     /// Writes the numbers as the type that `out` points to.
-    pub fn store(&self, out: ClientPtrMut) {
+    pub fn store(&self, mut out: ClientPtrMut) {
         for (at, &number) in self.numbers.iter().enumerate() {
-            match out.as_const().element() {
+            match out.element() {
                 gl::BOOL => out.write(at, u8::from(number != 0.0)),
                 gl::FLOAT => out.write(at, number as f32),
                 gl::DOUBLE => out.write(at, number),

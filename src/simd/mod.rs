@@ -12,6 +12,7 @@ mod functions;
 mod isa;
 mod level;
 mod preload;
+mod quad;
 mod stack;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ pub use functions::*;
 pub use isa::*;
 pub use level::Level;
 pub use preload::Preload;
+pub use quad::Quad;
 pub use stack::{align_spills, align_stack};
 pub use x86::prefetch;
 

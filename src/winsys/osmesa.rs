@@ -1,10 +1,11 @@
 //! OSMesa: drawing into the program's own memory, with no window system.
 //!
 //! The program's buffer is read before the first drawing in it, and written by `glFlush` and `glFinish`.
+#![allow(unsafe_code)]
 
 use crate::context::framebuffer::{Access, Buffers, Description, Drawable};
 use crate::frame::Renderer;
-use crate::gl::{self, ClientPtrMut, GLenum};
+use crate::gl::{self, ClientAddress, GLenum};
 use crate::image::{
     ColorSource, Components, DataType, Format, Layout, Packed, Packer, Plane, Scalar, Store, Swizzle, TILE, Transfer,
     Unpacked, Unpacker,
@@ -60,7 +61,7 @@ pub fn description(format: GLenum, [depth, stencil, accumulation]: [i32; 3]) -> 
 /// The program's buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Memory {
-    pub pixels: ClientPtrMut,
+    pub pixels: ClientAddress,
     pub data_type: GLenum,
     pub format: Format,
     pub width: usize,
@@ -113,7 +114,9 @@ impl Image {
     }
 
     /// The other buffers keep their contents if the size stays.
-    pub fn attach(&self, memory: Memory) {
+    /// # Safety
+    /// The program keeps `memory`, with rows as long as it has said, until the image is detached.
+    pub unsafe fn attach(&self, memory: Memory) {
         let mut state = self.state.lock();
         if (state.buffers.width, state.buffers.height) != (memory.width, memory.height) {
             state.buffers = Buffers::new(&self.description, memory.width, memory.height);
@@ -221,7 +224,9 @@ impl Exchange {
         for y in rect.y0 as usize..rect.y1 as usize {
             let number = if self.arrangement.y_up { y } else { height - 1 - y };
             let start = number.checked_mul(self.arrangement.row_length)?.checked_add(rect.x0 as usize)?;
-            let bytes = pixels.bytes(start.checked_mul(pixel_bytes)?, row_bytes)?;
+            // SAFETY: `attach` was promised the image's rows, and each tile has its own part of them.
+            let mut part = unsafe { pixels.advance(start.checked_mul(pixel_bytes)?).promised_mut(row_bytes) };
+            let bytes = part.bytes(0, row_bytes)?;
             if let Some(unpacker) = &unpacker {
                 unpacker.row(bytes, line);
                 tile.write_row(0, y % TILE, line);

@@ -7,9 +7,9 @@ use super::promises::Kept;
 use super::sets::LockKind;
 use crate::context::Context;
 use crate::fragment::TEXTURE_UNITS;
-use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Tokens, Value, require};
+use crate::gl::{self, ClientAddress, ClientPtrMut, Error, GLenum, Result, Tokens, Value, require};
 use crate::vertex::fetch::Component::{self, *};
-use crate::vertex::fetch::{Format, Strided};
+use crate::vertex::fetch::{ArrayPointer, Format};
 use crate::vertex::{Attribute, AttributeSet};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -120,7 +120,7 @@ pub(super) struct Array {
     stride: usize,
     /// How many elements, from the first, are static.
     pub count: u32,
-    pointer: ClientPtr,
+    pointer: ClientAddress,
     pub buffer: Option<Arc<Buffer>>,
     /// Its buffer was deleted, so the pointer is an offset into nothing.
     orphaned: bool,
@@ -137,7 +137,7 @@ impl Array {
             format: Format { component: components[0], size: *sizes.end() as u8, normalized: *normalized },
             stride: 0,
             count: 0,
-            pointer: ClientPtr::default(),
+            pointer: ClientAddress::default(),
             buffer: None,
             orphaned: false,
             serial: 0,
@@ -147,15 +147,15 @@ impl Array {
 
     pub fn layout(&self) -> Layout {
         let step = if self.stride == 0 { self.format.bytes() } else { self.stride };
-        Layout { offset: self.pointer.address(), step, format: self.format }
+        Layout { offset: self.pointer.buffer_offset(), step, format: self.format }
     }
 
     /// Its elements; `None` if it points nowhere. Fails if they are in a mapped buffer.
-    pub fn source(&self) -> Result<Option<Strided>> {
+    pub fn source(&self) -> Result<Option<ArrayPointer>> {
         Ok(match &self.buffer {
-            Some(buffer) => Some(buffer.unmapped()?.source(self.layout())),
+            Some(buffer) => Some(buffer.unmapped()?.source(self.layout()).into_pointer()),
             None if self.orphaned || self.pointer.is_null() => None,
-            None => Some(Strided::from_client(self.format, self.pointer, self.layout().step)),
+            None => Some(ArrayPointer::in_client(self.format, self.pointer, self.layout().step)),
         })
     }
 
@@ -206,7 +206,7 @@ impl Context {
     }
 
     /// A vertex array object has no arrays in the program's memory; an array set may.
-    fn check_array_storage(&self, pointer: ClientPtr) -> Result {
+    fn check_array_storage(&self, pointer: ClientAddress) -> Result {
         let in_client = self.geometry.buffers.array.is_none() && !pointer.is_null();
         require(!(in_client && self.geometry.arrays.needs_buffers), Error::InvalidOperation(""))
     }
@@ -221,7 +221,7 @@ impl Context {
         component: GLenum,
         stride: i32,
         count: i32,
-        pointer: ClientPtr,
+        pointer: ClientAddress,
     ) -> Result {
         let kind = Kind::of_cap(cap)?;
         let stride = gl::length(stride)?;
@@ -249,7 +249,14 @@ impl Context {
     /// gl: `IndexPointer now arg=gl::INDEX_ARRAY arg=1`
     /// gl: `FogCoordPointer now arg=gl::FOG_COORD_ARRAY arg=1`
     /// gl: `EdgeFlagPointer now arg=gl::EDGE_FLAG_ARRAY arg=1 arg=gl::BOOL`
-    pub fn pointer(&mut self, cap: GLenum, size: i32, component: GLenum, stride: i32, pointer: ClientPtr) -> Result {
+    pub fn pointer(
+        &mut self,
+        cap: GLenum,
+        size: i32,
+        component: GLenum,
+        stride: i32,
+        pointer: ClientAddress,
+    ) -> Result {
         self.counted_pointer(cap, size, component, stride, 0, pointer)
     }
 
@@ -263,7 +270,7 @@ impl Context {
         component: GLenum,
         stride: i32,
         count: i32,
-        pointer: ClientPtr,
+        pointer: ClientAddress,
     ) -> Result {
         // Unsigned bytes came to index arrays with OpenGL 1.1, and neither extension command takes them.
         require(component != gl::UNSIGNED_BYTE, Error::InvalidEnum(""))?;
@@ -271,7 +278,7 @@ impl Context {
     }
 
     /// gl: `InterleavedArrays now`
-    pub fn interleaved_arrays(&mut self, format: GLenum, stride: i32, pointer: ClientPtr) -> Result {
+    pub fn interleaved_arrays(&mut self, format: GLenum, stride: i32, pointer: ClientAddress) -> Result {
         gl::length(stride)?;
         let (coordinates, color, normal, position) = INTERLEAVED[gl::numbered(format, gl::V2F, INTERLEAVED.len())?];
         self.check_array_storage(pointer)?;
@@ -291,7 +298,7 @@ impl Context {
         for (cap, (size, component)) in fields {
             self.set_client_state(cap, size > 0)?;
             if size > 0 {
-                self.pointer(cap, size, component, stride, if nowhere { pointer } else { pointer.offset(offset) })?;
+                self.pointer(cap, size, component, stride, if nowhere { pointer } else { pointer.advance(offset) })?;
             }
             offset += bytes((size, component)) as usize;
         }
@@ -361,9 +368,9 @@ impl Context {
     }
 
     /// gl: `GetPointerv`
-    pub fn get_pointer(&mut self, pname: GLenum, out: ClientPtrMut) -> Result {
+    pub fn get_pointer(&mut self, pname: GLenum, mut out: ClientPtrMut) -> Result {
         let address = match self.queried_array(pname) {
-            Some((array, 5)) => array.pointer.address(),
+            Some((array, 5)) => array.pointer.0,
             _ => self.geometry.output.buffer_address(pname).ok_or(Error::InvalidEnum(""))?,
         };
         out.write(0, address);

@@ -3,7 +3,7 @@
 //! Draws in flight share the bytes, and a write copies them if it finds them shared. So a buffer that is being
 //! rewritten is decoded at each draw and never shared, until it has been read often enough to be worth a copy.
 
-use crate::gl::{self, Error, GLenum, Result, require};
+use crate::gl::{self, BufferOffset, Error, GLenum, Result, require};
 use crate::memory::count_allocation;
 use crate::vertex::fetch::{Format, IndexType, Strided};
 use crate::vertex::{Primitives, StaticArray, Topology};
@@ -20,7 +20,7 @@ const MAX_DERIVED: usize = 4096;
 /// Where an array lies in a buffer.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Layout {
-    pub offset: usize,
+    pub offset: BufferOffset,
     pub step: usize,
     pub format: Format,
 }
@@ -30,7 +30,7 @@ pub(super) struct Layout {
 pub(super) struct IndexList {
     pub topology: Topology,
     pub kind: IndexType,
-    pub offset: usize,
+    pub offset: BufferOffset,
     pub count: usize,
 }
 
@@ -53,7 +53,7 @@ pub(super) struct Store {
     restless: bool,
     bytes_read: usize,
     arrays: BTreeMap<Layout, Arc<StaticArray>>,
-    indices: BTreeMap<(usize, usize, IndexType, u8), SharedIndices>,
+    indices: BTreeMap<(BufferOffset, usize, IndexType, u8), SharedIndices>,
     indices_held: usize,
 }
 
@@ -125,8 +125,8 @@ impl Store {
         !self.restless || self.bytes_read / READS_TO_SETTLE >= self.bytes.len()
     }
 
-    pub fn source(&self, layout: Layout) -> Strided {
-        Strided::from_bytes(layout.format, self.bytes.clone(), layout.offset, layout.step)
+    pub fn source(&self, layout: Layout) -> Strided<'static> {
+        Strided::in_buffer(layout.format, self.bytes.clone(), layout.offset, layout.step)
     }
 
     /// The cached form of an array, which holds `vertices`; `None` if it is not worth keeping.
@@ -135,12 +135,12 @@ impl Store {
             return Some(array.clone());
         }
         let source = self.source(layout);
-        if !self.is_settled(vertices.len().saturating_mul(layout.step)) || source.limit() < vertices.end {
+        if !self.is_settled(vertices.len().saturating_mul(layout.step)) || source.elements().end < vertices.end {
             return None;
         }
         // An array that starts deep in the buffer is often one of many small ones, and does not reach its end.
-        let guess = vertices.end.checked_next_power_of_two().filter(|_| layout.offset >= layout.step);
-        let end = source.limit().min(guess.unwrap_or(u32::MAX));
+        let guess = vertices.end.checked_next_power_of_two().filter(|_| layout.offset.0 >= layout.step);
+        let end = source.elements().end.min(guess.unwrap_or(u32::MAX));
         let array = StaticArray::new(Box::new(source), 0..end)?;
         if self.arrays.is_empty() {
             // From now on a queued draw may keep the bytes alive after they are replaced or deleted.
@@ -155,7 +155,7 @@ impl Store {
 
     /// The bytes of `list`, if they all lie in the buffer.
     pub fn index_bytes(&self, list: IndexList) -> Option<&[u8]> {
-        self.bytes.get(list.offset..)?.get(..list.count.checked_mul(list.kind.bytes())?)
+        self.bytes.get(list.offset.0..)?.get(..list.count.checked_mul(list.kind.bytes())?)
     }
 
     /// The cached form of `list`, which `widen` makes from its bytes; `None` if it is not worth keeping.

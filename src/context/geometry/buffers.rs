@@ -98,7 +98,7 @@ impl Context {
     }
 
     /// gl: `GetBufferSubData`
-    pub fn get_buffer_sub_data(&mut self, target: GLenum, offset: isize, size: isize, out: ClientPtrMut) -> Result {
+    pub fn get_buffer_sub_data(&mut self, target: GLenum, offset: isize, size: isize, mut out: ClientPtrMut) -> Result {
         let store = self.bound_buffer(target)?.store();
         let range = store.range(offset, size)?;
         if let Some(out) = out.bytes(0, range.len()) {
@@ -138,7 +138,7 @@ impl Context {
     }
 
     /// gl: `GetBufferPointerv`
-    pub fn get_buffer_pointer(&mut self, target: GLenum, pname: GLenum, out: ClientPtrMut) -> Result {
+    pub fn get_buffer_pointer(&mut self, target: GLenum, pname: GLenum, mut out: ClientPtrMut) -> Result {
         require(pname == gl::BUFFER_MAP_POINTER, Error::InvalidEnum(""))?;
         out.write(0, self.bound_buffer(target)?.store().mapping.unwrap_or(0));
         Ok(())

@@ -3,7 +3,7 @@
 use crate::context::Context;
 use crate::gl::{self, Error, GLenum, Params, Result, Value, require};
 use crate::math::Vec4;
-use crate::vertex::fetch::{DEFAULT, Register};
+use crate::vertex::fetch::{AttributeValues, DEFAULT};
 use crate::vertex::{Attribute, AttributeSet, Material};
 
 /// The largest specular exponent.
@@ -15,14 +15,14 @@ pub(super) const MATERIALS: AttributeSet =
 
 #[derive(Clone)]
 pub struct Current {
-    values: [Register; Attribute::COUNT],
+    values: AttributeValues,
     /// What has been set since a batch last compared these values with its own.
     pub(super) touched: AttributeSet,
 }
 
 impl Default for Current {
     fn default() -> Current {
-        let mut current = Current { values: [bytemuck::cast(DEFAULT); Attribute::COUNT], touched: ALL };
+        let mut current = Current { values: AttributeValues::splat(DEFAULT), touched: ALL };
         current.set(Attribute::NORMAL, [0.0, 0.0, 1.0, 1.0]);
         current.set(Attribute::COLOR, [1.0; 4]);
         current.set(Attribute::INDEX, [1.0, 0.0, 0.0, 1.0]);
@@ -39,7 +39,7 @@ impl Default for Current {
 impl Current {
     #[inline(always)]
     pub fn values(&self) -> &[Vec4; Attribute::COUNT] {
-        bytemuck::cast_ref(&self.values)
+        self.values.as_array()
     }
 
     #[inline(always)]
@@ -49,7 +49,7 @@ impl Current {
 
     #[inline(always)]
     pub fn set(&mut self, attribute: Attribute, value: Vec4) {
-        self.values[attribute.index()] = bytemuck::cast(value);
+        self.values.set(attribute, value);
         // A known bit would be set with a one-byte store, which stalls the next vertex's load of the whole set.
         self.touched.0 |= std::hint::black_box(AttributeSet::of(attribute).0);
     }

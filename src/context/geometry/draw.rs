@@ -1,12 +1,16 @@
 //! The commands that draw from arrays. Each describes its primitives in a [`Request`], so that an error leaves nothing
 //! drawn; the request is then compiled, drawn, or both.
+//!
+//! An array has no length, so each command is `unsafe`: the enabled arrays must hold the elements that it names, and
+//! those that the program has promised.
+#![allow(unsafe_code, clippy::missing_safety_doc, clippy::undocumented_unsafe_blocks, unsafe_op_in_unsafe_fn)]
 
 use super::batch::Fill;
 use super::buffer::{IndexList, SharedIndices};
 use super::promises::{Feed, span};
 use super::{Inputs, TOPOLOGIES, current};
 use crate::context::{Context, Listed};
-use crate::gl::{self, ClientPtr, Error, GLenum, Result, Tokens, require};
+use crate::gl::{self, ClientAddress, ClientPtr, Error, GLenum, Result, Tokens, require};
 use crate::simd::Level;
 use crate::vertex::fetch::{IndexType, Strided};
 use crate::vertex::{ArraySource, Attribute, AttributeSet, Elements, Input, Primitives, Run, Topology};
@@ -38,7 +42,7 @@ pub(super) struct Request {
 /// An enabled array, for the length of a command.
 pub(super) struct Column {
     pub attribute: Attribute,
-    pub source: Strided,
+    pub source: Strided<'static>,
     feed: Feed,
 }
 
@@ -92,7 +96,7 @@ impl Request {
 
     /// Leaves out the vertices that some array does not have. Returns whether any is left.
     fn fit(&mut self, columns: &[Column]) -> bool {
-        let limit = columns.iter().map(|column| column.source.limit()).min().unwrap_or(0);
+        let limit = columns.iter().map(|column| column.source.pointer().limit()).min().unwrap_or(0);
         if self.vertices.end > limit && self.indices.is_empty() {
             self.runs.iter_mut().for_each(|run| run.count = run.count.min(limit.saturating_sub(run.first)));
         }
@@ -113,9 +117,9 @@ impl Request {
 }
 
 /// The modes of the commands that take several: `pointer` has one every `stride` bytes.
-fn mode_at(pointer: ClientPtr, stride: i32, index: usize) -> Result<GLenum> {
+unsafe fn mode_at(pointer: ClientAddress, stride: i32, index: usize) -> Result<GLenum> {
     require(!pointer.is_null(), Error::InvalidValue(""))?;
-    item(pointer.offset((index as isize).wrapping_mul(stride as isize) as usize), 0)
+    item(pointer.advance((index as isize).wrapping_mul(stride as isize) as usize).borrow(4, gl::NONE), 0)
 }
 
 fn item<T: bytemuck::Pod>(pointer: ClientPtr, index: usize) -> Result<T> {
@@ -124,12 +128,18 @@ fn item<T: bytemuck::Pod>(pointer: ClientPtr, index: usize) -> Result<T> {
 
 impl Context {
     /// gl: `DrawArrays records`
-    pub fn draw_arrays(&mut self, mode: GLenum, first: i32, count: i32) -> Result {
+    pub unsafe fn draw_arrays(&mut self, mode: GLenum, first: i32, count: i32) -> Result {
         self.array_command(|_, request| request.add_range(mode, first, count))
     }
 
     /// gl: `MultiDrawArrays records`
-    pub fn multi_draw_arrays(&mut self, mode: GLenum, firsts: ClientPtr, counts: ClientPtr, draws: i32) -> Result {
+    pub unsafe fn multi_draw_arrays(
+        &mut self,
+        mode: GLenum,
+        firsts: ClientPtr,
+        counts: ClientPtr,
+        draws: i32,
+    ) -> Result {
         self.array_command(|_, request| {
             TOPOLOGIES.parse(mode)?;
             (0..gl::length(draws)?).try_for_each(|i| request.add_range(mode, item(firsts, i)?, item(counts, i)?))
@@ -137,9 +147,9 @@ impl Context {
     }
 
     /// gl: `MultiModeDrawArraysIBM records`
-    pub fn multi_mode_draw_arrays(
+    pub unsafe fn multi_mode_draw_arrays(
         &mut self,
-        modes: ClientPtr,
+        modes: ClientAddress,
         firsts: ClientPtr,
         counts: ClientPtr,
         draws: i32,
@@ -151,21 +161,21 @@ impl Context {
     }
 
     /// gl: `DrawElements records`
-    pub fn draw_elements(&mut self, mode: GLenum, count: i32, kind: GLenum, indices: ClientPtr) -> Result {
+    pub unsafe fn draw_elements(&mut self, mode: GLenum, count: i32, kind: GLenum, indices: ClientAddress) -> Result {
         self.draw_range_elements(mode, 0, u32::MAX, count, kind, indices)
     }
 
     /// The range is checked, but not relied on: programs get it wrong, and the indices are read anyway.
     ///
     /// gl: `DrawRangeElements records`
-    pub fn draw_range_elements(
+    pub unsafe fn draw_range_elements(
         &mut self,
         mode: GLenum,
         start: u32,
         end: u32,
         count: i32,
         kind: GLenum,
-        indices: ClientPtr,
+        indices: ClientAddress,
     ) -> Result {
         self.array_command(|context, request| {
             require(start <= end, Error::InvalidValue(""))?;
@@ -179,7 +189,7 @@ impl Context {
     }
 
     /// gl: `MultiDrawElements records`
-    pub fn multi_draw_elements(
+    pub unsafe fn multi_draw_elements(
         &mut self,
         mode: GLenum,
         counts: ClientPtr,
@@ -188,16 +198,16 @@ impl Context {
         draws: i32,
     ) -> Result {
         self.array_command(|context, request| {
-            index_list(mode, 0, kind, ClientPtr::default())?;
+            index_list(mode, 0, kind, ClientAddress::default())?;
             (0..gl::length(draws)?)
                 .try_for_each(|i| context.read_listed(request, mode, item(counts, i)?, kind, lists, i))
         })
     }
 
     /// gl: `MultiModeDrawElementsIBM records`
-    pub fn multi_mode_draw_elements(
+    pub unsafe fn multi_mode_draw_elements(
         &mut self,
-        modes: ClientPtr,
+        modes: ClientAddress,
         counts: ClientPtr,
         kind: GLenum,
         lists: ClientPtr,
@@ -210,7 +220,7 @@ impl Context {
     }
 
     /// `GL_IBM_multimode_draw_arrays` skips the draws whose count is not positive.
-    fn multi_mode_command(
+    unsafe fn multi_mode_command(
         &mut self,
         counts: ClientPtr,
         draws: i32,
@@ -225,7 +235,7 @@ impl Context {
     }
 
     /// Adds the indices that entry `i` of the array of pointers `lists` points to.
-    fn read_listed(
+    unsafe fn read_listed(
         &self,
         request: &mut Request,
         mode: GLenum,
@@ -239,11 +249,11 @@ impl Context {
     }
 
     /// Adds a list of indices. One that is null, or does not fit its buffer, draws nothing.
-    fn read_indices(&self, request: &mut Request, list: IndexList, indices: ClientPtr) -> Result {
+    unsafe fn read_indices(&self, request: &mut Request, list: IndexList, indices: ClientAddress) -> Result {
         let store = self.geometry.arrays.set.element_buffer.as_ref().map(|buffer| buffer.unmapped()).transpose()?;
         let bytes = match &store {
             Some(store) => store.index_bytes(list),
-            None => list.count.checked_mul(list.kind.bytes()).and_then(|len| indices.bytes(0, len)),
+            None => list.count.checked_mul(list.kind.bytes()).and_then(|len| indices.borrow(len, gl::NONE).all_bytes()),
         };
         request.add_indices(self.queue.options().level, list.topology, list.kind, bytes.unwrap_or_default())
     }
@@ -259,7 +269,7 @@ impl Context {
         })
     }
 
-    fn array_command(&mut self, describe: impl FnOnce(&Context, &mut Request) -> Result) -> Result {
+    unsafe fn array_command(&mut self, describe: impl FnOnce(&Context, &mut Request) -> Result) -> Result {
         self.with_request(|context, request| {
             let described = describe(context, request);
             if context.compiling() {
@@ -284,40 +294,50 @@ impl Context {
     }
 
     /// Appends the enabled arrays of `wanted` that point somewhere, in order, so the position comes first.
-    pub(super) fn open_arrays(&self, wanted: AttributeSet, columns: &mut Vec<Column>) -> Result {
+    pub(super) unsafe fn open_arrays(
+        &self,
+        wanted: AttributeSet,
+        vertices: Range<u32>,
+        columns: &mut Vec<Column>,
+    ) -> Result {
         let set = &self.geometry.arrays.set;
         for attribute in AttributeSet(set.enabled.0 & wanted.0).iter() {
             let source = set.arrays[attribute.index()].source()?;
-            columns.extend(source.map(|source| Column { attribute, source, feed: Feed::Now }));
+            columns.extend(source.map(|source| Column {
+                attribute,
+                source: source.borrow(vertices.clone()),
+                feed: Feed::Now,
+            }));
         }
         Ok(())
     }
 
     /// Lends `body` the open arrays of `wanted`.
-    pub(super) fn with_arrays(
+    pub(super) unsafe fn with_arrays(
         &mut self,
         wanted: AttributeSet,
+        vertices: Range<u32>,
         body: impl FnOnce(&mut Context, &mut [Column]) -> Result,
     ) -> Result {
         let mut columns = std::mem::take(&mut self.geometry.columns);
-        let result = self.open_arrays(wanted, &mut columns).and_then(|()| body(self, &mut columns));
+        let result = self.open_arrays(wanted, vertices, &mut columns).and_then(|()| body(self, &mut columns));
         columns.clear();
         self.geometry.columns = columns;
         result
     }
 
-    fn compile_request(&mut self, request: &mut Request) -> Result {
+    unsafe fn compile_request(&mut self, request: &mut Request) -> Result {
         require(!self.geometry.compiler.is_in_block(), Error::InvalidOperation(""))?;
-        self.with_arrays(current::ALL, |context, columns| match request.fit(columns) {
+        self.with_arrays(current::ALL, request.vertices.clone(), |context, columns| match request.fit(columns) {
             true => context.expand(request, columns, Context::compile_block),
             // It draws nothing, but is still an error between `glBegin` and `glEnd`.
             false => context.record(|_| Ok(())).map(drop),
         })
     }
 
-    pub(super) fn draw_request(&mut self, request: &mut Request) -> Result {
+    pub(super) unsafe fn draw_request(&mut self, request: &mut Request) -> Result {
         let wanted = self.prepare_to_draw()?;
-        self.with_arrays(wanted, |context, columns| {
+        self.with_arrays(wanted, request.vertices.clone(), |context, columns| {
             if !request.fit(columns) {
                 return Ok(());
             }
@@ -360,12 +380,12 @@ pub(super) fn attributes_of(columns: &[Column]) -> AttributeSet {
     AttributeSet(columns.iter().map(|column| AttributeSet::of(column.attribute).0).sum())
 }
 
-fn index_list(mode: GLenum, count: i32, kind: GLenum, indices: ClientPtr) -> Result<IndexList> {
+fn index_list(mode: GLenum, count: i32, kind: GLenum, indices: ClientAddress) -> Result<IndexList> {
     let count = gl::length(count)?;
     Ok(IndexList {
         topology: TOPOLOGIES.parse(mode)?,
         kind: INDEX_TYPES.parse(kind)?,
-        offset: indices.address(),
+        offset: indices.buffer_offset(),
         count,
     })
 }

@@ -2,6 +2,9 @@
 //!
 //! A block of nothing but elements of static arrays holds their indices back, and ends as one indexed draw, which
 //! reaches the cache. Anything else in the block fetches what is held, and the block goes on in immediate mode.
+//!
+//! The commands are `unsafe`: the enabled arrays must hold the element, and keep it until `glEnd` if it is static.
+#![allow(unsafe_code, clippy::missing_safety_doc, clippy::undocumented_unsafe_blocks, unsafe_op_in_unsafe_fn)]
 
 use super::current::{self, Current};
 use super::draw::{Column, attributes_of};
@@ -37,7 +40,7 @@ impl Elements {
 
 impl Context {
     /// gl: `ArrayElement inside fast=try_array_element compile=compile_array_element`
-    pub fn array_element(&mut self, index: i32) -> Result {
+    pub unsafe fn array_element(&mut self, index: i32) -> Result {
         let index = gl::length(index)? as u32;
         if !self.geometry.elements.are_open() {
             self.open_elements()?;
@@ -58,7 +61,7 @@ impl Context {
     }
 
     #[inline(always)]
-    pub fn try_array_element(&mut self, index: i32) -> bool {
+    pub unsafe fn try_array_element(&mut self, index: i32) -> bool {
         let elements = &mut self.geometry.elements;
         let index = index as u32;
         if !elements.are_open() || index > i32::MAX as u32 {
@@ -76,20 +79,20 @@ impl Context {
         holds
     }
 
-    pub fn compile_array_element(&mut self, index: i32) -> Result<Listed> {
+    pub unsafe fn compile_array_element(&mut self, index: i32) -> Result<Listed> {
         let index = gl::length(index)? as u32;
-        self.with_arrays(current::ALL, |context, columns| {
+        self.with_arrays(current::ALL, index..index + 1, |context, columns| {
             columns.iter().rev().try_for_each(|column| match column.attribute {
-                Attribute::POSITION => context.compile_vertex(column.source.element(index)).map(drop),
-                attribute => context.compile_attribute(attribute, column.source.element(index)).map(drop),
+                Attribute::POSITION => context.compile_vertex(column.source.pointer().element(index)).map(drop),
+                attribute => context.compile_attribute(attribute, column.source.pointer().element(index)).map(drop),
             })
         })?;
         Ok(Listed::Yes)
     }
 
-    fn open_elements(&mut self) -> Result {
+    unsafe fn open_elements(&mut self) -> Result {
         let mut columns = std::mem::take(&mut self.geometry.elements.columns);
-        self.open_arrays(current::ALL, &mut columns)?;
+        self.open_arrays(current::ALL, 0..1, &mut columns)?;
         let geometry = &mut self.geometry;
         if geometry.immediate.block_is_empty() && attributes_of(&columns).contains(Attribute::POSITION) {
             geometry.elements.steady = geometry.arrays.steady_vertices();
@@ -106,12 +109,12 @@ impl Context {
 
     /// Makes an element's attributes current, and returns its position if there is a vertex array.
     #[inline(always)]
-    fn read_element(&mut self, index: u32) -> Option<crate::math::Vec4> {
+    unsafe fn read_element(&mut self, index: u32) -> Option<crate::math::Vec4> {
         let mut position = None;
         for Column { attribute, source, .. } in &self.geometry.elements.columns {
             match *attribute {
-                Attribute::POSITION => position = Some(source.element(index)),
-                attribute => self.geometry.current.set(attribute, source.element(index)),
+                Attribute::POSITION => position = Some(source.pointer().element(index)),
+                attribute => self.geometry.current.set(attribute, source.pointer().element(index)),
             }
         }
         position
@@ -128,7 +131,7 @@ impl Context {
         std::mem::swap(&mut self.geometry.current, &mut elements.before);
         let result = consume(self, &held);
         if let Some(&last) = held.last() {
-            self.read_element(last);
+            unsafe { self.read_element(last) };
         }
         self.geometry.current.copy_from(&self.geometry.elements.before, set_since);
         held.clear();
@@ -141,8 +144,10 @@ impl Context {
         self.release_elements(|context, held| {
             let columns = std::mem::take(&mut context.geometry.elements.columns);
             let given = attributes_of(&columns);
+            let vertices = held.iter().min().map_or(0, |&least| least)..held.iter().max().map_or(0, |most| most + 1);
             let added = context.add_vertices(held.len(), given, &|attribute, done, out| {
-                columns[given.rank(attribute)].source.gather(&held[done..], out);
+                let array = columns[given.rank(attribute)].source.pointer().clone();
+                unsafe { array.borrow(vertices.clone()) }.gather(&held[done..], out);
             });
             context.geometry.elements.columns = columns;
             added
@@ -173,7 +178,7 @@ impl Context {
             context.with_request(|context, request| {
                 let level = context.queue.options().level;
                 request.add_indices(level, topology, IndexType::Int, bytemuck::cast_slice(held))?;
-                context.draw_request(request)
+                unsafe { context.draw_request(request) }
             })
         });
         self.geometry.elements.columns.clear();

@@ -2,7 +2,7 @@
 
 use super::output::{Mode, Words};
 use crate::context::Context;
-use crate::gl::{self, ClientPtrMut, Error, GLenum, Result, require};
+use crate::gl::{self, Error, GLenum, PromisedMut, Result, require};
 use crate::vertex::{Captured, CapturedVertex};
 
 /// For each type from `GL_2D` on: the number of coordinates, and whether there are a colour and texture coordinates.
@@ -56,7 +56,7 @@ impl Feedback {
 
 impl Context {
     /// gl: `FeedbackBuffer`
-    pub fn feedback_buffer(&mut self, size: i32, detail: GLenum, buffer: ClientPtrMut) -> Result {
+    pub fn feedback_buffer(&mut self, size: i32, detail: GLenum, buffer: PromisedMut) -> Result {
         let output = &mut self.geometry.output;
         require(output.mode != Mode::Feedback, Error::InvalidOperation(""))?;
         let words = Some(Words::new(size, buffer)?);

@@ -134,6 +134,16 @@ impl Context {
         self.define_map(definition?)
     }
 
+    /// How many numbers the points of a `glMap` call span, given its stride and order in each direction.
+    pub fn map_extent(target: GLenum, directions: [[i32; 2]; 2]) -> usize {
+        let Ok((_, map)) = parse_target(target) else { return 0 };
+        let span = directions.into_iter().try_fold(MAPS[map].1, |span, [stride, order]| {
+            let steps = usize::try_from(order).ok().filter(|order| (1..=MAX_ORDER).contains(order))? - 1;
+            span.checked_add(steps.checked_mul(usize::try_from(stride).ok()?)?)
+        });
+        span.filter(|&span| span <= usize::MAX / size_of::<f64>()).unwrap_or(0)
+    }
+
     /// gl: `Map1{f,d} records`
     pub fn map1(&mut self, target: GLenum, u: [f32; 2], stride: i32, order: i32, points: ClientPtr) -> Result {
         self.map_command(Definition::read(target, (u, stride, order), None, points))

@@ -5,7 +5,7 @@ use super::feedback::Feedback;
 use super::select::Selection;
 use crate::context::Context;
 use crate::frame::Renderer;
-use crate::gl::{self, ClientPtrMut, Error, GLenum, Result, Tokens, Value, require};
+use crate::gl::{self, Error, GLenum, PromisedMut, Result, Tokens, Value, require};
 use crate::math::Mat4;
 use crate::vertex::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, capture};
 use std::ops::{Deref, Range};
@@ -25,16 +25,16 @@ const MODES: Tokens<Mode> =
 /// An array of the program's that selection or feedback fills with 32-bit words.
 #[derive(Default)]
 pub(super) struct Words {
-    pub pointer: ClientPtrMut,
+    pub pointer: PromisedMut,
     pub size: usize,
     /// Counts those that did not fit, too.
     written: usize,
 }
 
 impl Words {
-    pub fn new(size: i32, pointer: ClientPtrMut) -> Result<Words> {
+    pub fn new(size: i32, pointer: PromisedMut) -> Result<Words> {
         let size = gl::length(size)?;
-        require(size == 0 || !pointer.as_const().is_null(), Error::InvalidValue(""))?;
+        require(size == 0 || !pointer.is_null(), Error::InvalidValue(""))?;
         Ok(Words { pointer, size, written: 0 })
     }
 
@@ -80,7 +80,7 @@ impl Output {
             gl::FEEDBACK_BUFFER_POINTER => &self.feedback.words,
             _ => return None,
         };
-        Some(words.as_ref().map_or(0, |words| words.pointer.as_const().address()))
+        Some(words.as_ref().map_or(0, |words| words.pointer.address().0))
     }
 
     pub fn value(&self, pname: GLenum) -> Option<Value> {

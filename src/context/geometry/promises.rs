@@ -1,4 +1,5 @@
 //! What the program has promised about arrays in its own memory, and the cached data that rests on each promise.
+#![allow(unsafe_code)]
 
 use super::arrays::Array;
 use super::sets::{Arrays, Lock, LockKind};
@@ -149,7 +150,9 @@ impl Arrays {
             (Promise::StaticData(serial), kept.note_drawn(serial, vertices))
         };
         kept.array = None;
-        let array = StaticArray::new(Box::new(source.clone()), range)?;
+        // SAFETY: the promise covers `range`, and draws stop finding the array when it ends.
+        let promised = unsafe { source.pointer().clone().promised(range.clone()) };
+        let array = StaticArray::new(Box::new(promised), range)?;
         if verifies && matches!(promise, Promise::StaticData(_)) && watched.len() < MAX_WATCHED {
             watched.push((attribute, array.clone()));
         }
@@ -192,7 +195,12 @@ impl Context {
         let defers = arrays.static_data.is_some() && settings().cache != Cache::Verify;
         let array = match caches {
             true => arrays.promised_array(attribute, source, vertices, &mut self.geometry.watched),
-            false => defers.then(|| StaticArray::new(Box::new(source.clone()), vertices.clone())).flatten(),
+            false if defers => {
+                // SAFETY: static data is promised until a flush, which waits for the reads.
+                let promised = unsafe { source.pointer().clone().promised(vertices.clone()) };
+                StaticArray::new(Box::new(promised), vertices.clone())
+            }
+            false => None,
         };
         array.map_or(Feed::Now, |array| Feed::Cached { array, load: !defers })
     }

@@ -2,7 +2,7 @@
 
 use super::output::{Mode, Words};
 use crate::context::Context;
-use crate::gl::{self, ClientPtrMut, Error, GLenum, Result, Value, require};
+use crate::gl::{self, Error, GLenum, PromisedMut, Result, Value, require};
 use crate::vertex::Captured;
 
 const MAX_NAME_STACK_DEPTH: usize = 64;
@@ -59,7 +59,7 @@ impl Selection {
 
 impl Context {
     /// gl: `SelectBuffer`
-    pub fn select_buffer(&mut self, size: i32, buffer: ClientPtrMut) -> Result {
+    pub fn select_buffer(&mut self, size: i32, buffer: PromisedMut) -> Result {
         let words = Words::new(size, buffer)?;
         let output = &mut self.geometry.output;
         require(output.mode != Mode::Select, Error::InvalidOperation(""))?;

@@ -1,7 +1,7 @@
 //! Reaching an image's memory: the program's own, a pixel buffer object, or the copy in a display list.
 
 use crate::context::Context;
-use crate::gl::{ClientPtr, ClientPtrMut, Error, Result, require};
+use crate::gl::{BufferOffset, ClientPtr, ClientPtrMut, Error, Result, require};
 use crate::image::{ClientImage, Components, DataType, Format, Layout, Scalar, Store};
 use std::ops::Range;
 use std::sync::Arc;
@@ -49,7 +49,7 @@ impl Wanted {
 }
 
 /// Where `layout` lies in a buffer object of `len` bytes, if the command's pointer is `offset`.
-fn place_in_buffer(layout: &Layout, offset: usize, len: usize) -> Result<Range<usize>> {
+fn place_in_buffer(layout: &Layout, BufferOffset(offset): BufferOffset, len: usize) -> Result<Range<usize>> {
     let span = layout.span();
     if span.is_empty() {
         return Ok(span);
@@ -87,13 +87,13 @@ impl Source<'_> {
 
 impl Context {
     /// `None` for a null pointer or an empty image.
-    pub(in crate::context) fn source<'a>(&self, pointer: ClientPtr, wanted: Wanted) -> Result<Option<Source<'a>>> {
-        let layout = wanted.layout(self.pixels.unpack)?;
+    pub(in crate::context) fn source<'a>(&self, pointer: ClientPtr<'a>, wanted: Wanted) -> Result<Option<Source<'a>>> {
+        let layout = self.unpack_layout(wanted)?;
         let span = layout.span();
         let memory = match &self.geometry.buffers.pixel_unpack {
             Some(buffer) => {
                 let bytes = buffer.contents()?;
-                let place = place_in_buffer(&layout, pointer.address(), bytes.len())?;
+                let place = place_in_buffer(&layout, pointer.buffer_offset(), bytes.len())?;
                 Some(Memory::Shared(bytes, place))
             }
             None => pointer.bytes(span.start, span.len()).map(Memory::Client),
@@ -136,6 +136,10 @@ impl Context {
         self.run_or_record(captured, move |context, captured| run(context, captured))
     }
 
+    pub(in crate::context) fn unpack_layout(&self, wanted: Wanted) -> Result<Layout> {
+        wanted.layout(self.pixels.unpack)
+    }
+
     pub(in crate::context) fn pack_layout(&self, wanted: Wanted) -> Result<Layout> {
         wanted.layout(self.pixels.pack)
     }
@@ -144,7 +148,7 @@ impl Context {
     /// all of which must fit in a buffer object.
     pub(in crate::context) fn write_image(
         &self,
-        pointer: ClientPtrMut,
+        mut pointer: ClientPtrMut,
         (whole, part): (&Layout, &Layout),
         write: impl FnOnce(&mut [u8]),
     ) -> Result {
@@ -158,7 +162,7 @@ impl Context {
             return Ok(());
         };
         buffer.modify(|bytes| {
-            let offset = pointer.as_const().address();
+            let offset = pointer.buffer_offset();
             let len = bytes.len();
             place_in_buffer(whole, offset, len)?;
             write(&mut bytes[place_in_buffer(part, offset, len)?]);

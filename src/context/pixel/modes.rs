@@ -130,9 +130,15 @@ impl Context {
         Ok((number, source.image().bytes.chunks(scalar.bytes()).map(entry).collect()))
     }
 
+    /// The bytes that `glGetPixelMap` writes, if each entry has `entry_size`.
+    pub fn pixel_map_extent(&self, map: GLenum, entry_size: usize) -> usize {
+        let entries = parse_map(map, gl::FLOAT).map(|(number, ..)| self.pixels.transfer.map(number).len());
+        self.packed_bytes(entries.map(|entries| Wanted::array(Scalar::U8, entries * entry_size)))
+    }
+
     /// gl: `GetPixelMap{f,ui,us}v`
     pub fn get_pixel_map(&mut self, map: GLenum, values: ClientPtrMut) -> Result {
-        let (number, scalar, unit) = parse_map(map, values.as_const().element())?;
+        let (number, scalar, unit) = parse_map(map, values.element())?;
         let word = |&entry: &f32| match scalar {
             Scalar::F32 => entry.to_bits(),
             _ => (f64::from(entry) * unit).round() as u32,

@@ -179,6 +179,13 @@ impl Context {
         })
     }
 
+    /// The bytes that `glGetColorTableEXT` writes.
+    pub fn color_table_extent(&self, target: GLenum, format: GLenum, data_type: GLenum) -> usize {
+        let Ok(owner) = Owner::parse_real(target) else { return 0 };
+        let entries = self.palette(owner).entries.len();
+        self.packed_bytes(parse_colors(format, data_type).map(|format| Wanted::flat(format, entries, 1)))
+    }
+
     /// gl: `GetColorTableEXT`
     pub fn get_color_table(
         &mut self,

@@ -40,6 +40,22 @@ impl Context {
         })
     }
 
+    /// The bytes that `glGetTexImage` writes.
+    pub fn tex_image_extent(&self, target: GLenum, level: i32, format: GLenum, data_type: GLenum) -> usize {
+        let Ok(place) = ImageTarget::parse_real(target, None, level) else { return 0 };
+        let size = self.textures.object(place.kind, false).lock().image(place.index()).map(|image| image.shape.size);
+        let Some(size) = size else { return 0 };
+        let dimensions = super::target::dimensions(place.kind);
+        self.packed_bytes(parse_format(format, data_type).map(|format| Wanted::image(format, size, dimensions)))
+    }
+
+    /// The bytes that `glGetCompressedTexImage` writes.
+    pub fn compressed_tex_image_extent(&self, target: GLenum, level: i32) -> usize {
+        let Ok(place) = ImageTarget::parse_real(target, None, level) else { return 0 };
+        let len = self.textures.object(place.kind, false).lock().image(place.index()).map(|image| image.blocks.len());
+        self.packed_bytes(Ok(Wanted::array(Scalar::U8, len.unwrap_or(0))))
+    }
+
     /// gl: `GetTexImage`
     pub fn get_tex_image(
         &mut self,

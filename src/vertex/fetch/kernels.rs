@@ -6,20 +6,15 @@
 use super::scalar::INT_SCALE;
 use super::{Component, DEFAULT, Format, Scalar};
 use crate::math::Vec4;
-#[cfg(target_arch = "x86")]
-use std::arch::x86::*;
-#[cfg(target_arch = "x86_64")]
-use std::arch::x86_64::*;
-
-/// A [`Vec4`] that is written with one store. Reading back one that was written as four floats stalls the CPU.
-pub type Register = __m128;
+use crate::simd::Quad;
+use std::ops::Range;
 
 /// For each function, the caller promises that the elements named are readable.
 pub(super) struct Kernels {
     /// Takes the first element's address and the distance to the next.
     pub run: unsafe fn(*const u8, usize, &mut [Vec4]),
-    /// Takes the address of element 0, the distance, the number of elements and the indices, which may exceed it.
-    pub gather: unsafe fn(*const u8, usize, u32, &[u32], &mut [Vec4]),
+    /// Takes the address of element 0, the distance, the elements that exist, and the indices, which may name others.
+    pub gather: unsafe fn(*const u8, usize, Range<u32>, &[u32], &mut [Vec4]),
     /// Safe to run in any floating-point state.
     pub element: unsafe fn(*const u8) -> Vec4,
 }
@@ -69,14 +64,19 @@ unsafe fn run<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(first: *const
 unsafe fn gather<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(
     base: *const u8,
     step: usize,
-    len: u32,
+    elements: Range<u32>,
     indices: &[u32],
     out: &mut [Vec4],
 ) {
+    let len = elements.len() as u32;
     for (&index, value) in indices.iter().zip(out) {
         let address = base.wrapping_add((index as usize).wrapping_mul(step));
-        // SAFETY: the caller promises the elements that the indices below `len` name.
-        *value = if index < len { unsafe { decode::<T, SIZE, NORMALIZED>(address) } } else { DEFAULT };
+        // SAFETY: the caller promises the elements that the indices within `elements` name.
+        *value = if index.wrapping_sub(elements.start) < len {
+            unsafe { decode::<T, SIZE, NORMALIZED>(address) }
+        } else {
+            DEFAULT
+        };
     }
 }
 
@@ -89,43 +89,17 @@ unsafe fn element<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(address: 
 
 #[inline(always)]
 unsafe fn decode<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(address: *const u8) -> Vec4 {
-    let bytes = SIZE * size_of::<T>();
-    // SAFETY: the caller promises `bytes` bytes; the x86 targets all have SSE2.
-    unsafe {
-        let low = load(address, bytes.min(16));
-        let high = load(address.wrapping_add(16), bytes.saturating_sub(16));
-        let given = _mm_castsi128_ps(bytemuck::cast(std::array::from_fn::<i32, 4, _>(|i| -i32::from(i < SIZE))));
-        let defaults = _mm_andnot_ps(given, bytemuck::cast(DEFAULT));
-        bytemuck::cast(_mm_or_ps(_mm_and_ps(T::convert::<NORMALIZED>(low, high), given), defaults))
-    }
-}
-
-/// The `bytes` bytes at `address`, then zeros. `bytes` is a constant, and the length of some element or of its half.
-#[inline(always)]
-unsafe fn load(address: *const u8, bytes: usize) -> __m128i {
-    // SAFETY: each arm reads `bytes` bytes, which the caller promises.
-    unsafe {
-        let byte = |at| i32::from(address.add(at).read());
-        let short = |at| i32::from(address.add(at).cast::<u16>().read_unaligned());
-        let int = |at| _mm_cvtsi32_si128(address.add(at).cast::<i32>().read_unaligned());
-        match bytes {
-            1 => _mm_cvtsi32_si128(byte(0)),
-            2 => _mm_cvtsi32_si128(short(0)),
-            3 => _mm_cvtsi32_si128(short(0) | byte(2) << 16),
-            4 => int(0),
-            6 => _mm_insert_epi16::<2>(int(0), short(4)),
-            8 => _mm_loadu_si64(address),
-            12 => _mm_unpacklo_epi64(_mm_loadu_si64(address), int(8)),
-            16 => _mm_loadu_si128(address.cast()),
-            _ => _mm_setzero_si128(),
-        }
-    }
+    // SAFETY: the caller promises this element.
+    let bytes = unsafe { std::slice::from_raw_parts(address, SIZE * size_of::<T>()) };
+    let (low, high) = bytes.split_at(bytes.len().min(16));
+    let components = T::convert::<NORMALIZED>(Quad::load(low), Quad::load(high));
+    bytemuck::cast(components.first_of(SIZE, bytemuck::cast(DEFAULT)))
 }
 
 /// A component type, four at a time.
 trait Lanes: Scalar {
-    /// Converts the four components that start at the bottom of `low`, and go on in `high`. It needs SSE2.
-    unsafe fn convert<const NORMALIZED: bool>(low: __m128i, high: __m128i) -> __m128;
+    /// Converts to floats the four components that start at the bottom of `low`, and go on in `high`.
+    fn convert<const NORMALIZED: bool>(low: Quad, high: Quad) -> Quad;
 }
 
 #[derive(Clone, Copy)]
@@ -146,51 +120,31 @@ macro_rules! lanes {
     ($($type:ty: |$low:ident, $high:pat_param| $body:expr;)*) => {$(
         impl Lanes for $type {
             #[inline(always)]
-            unsafe fn convert<const NORMALIZED: bool>($low: __m128i, $high: __m128i) -> __m128 {
-                // SAFETY: register arithmetic of SSE2.
-                unsafe { $body }
+            fn convert<const NORMALIZED: bool>($low: Quad, $high: Quad) -> Quad {
+                $body
             }
         }
     )*};
 }
 
 lanes! {
-    u8: |v, _| short_integers::<NORMALIZED>(_mm_srli_epi32::<24>(spread_shorts(_mm_unpacklo_epi8(v, v))), false, 8);
-    i8: |v, _| short_integers::<NORMALIZED>(_mm_srai_epi32::<24>(spread_shorts(_mm_unpacklo_epi8(v, v))), true, 8);
-    u16: |v, _| short_integers::<NORMALIZED>(_mm_srli_epi32::<16>(spread_shorts(v)), false, 16);
-    i16: |v, _| short_integers::<NORMALIZED>(_mm_srai_epi32::<16>(spread_shorts(v)), true, 16);
-    u32: |v, _| {
-        let less_half_range = _mm_xor_si128(v, _mm_set1_epi32(i32::MIN));
-        through_doubles(less_half_range, -f64::from(i32::MIN), if NORMALIZED { INT_SCALE } else { 1.0 })
-    };
-    i32: |v, _| if NORMALIZED { through_doubles(v, 0.5, 2.0 * INT_SCALE) } else { _mm_cvtepi32_ps(v) };
-    f32: |v, _| _mm_castsi128_ps(v);
-    f64: |low, high| _mm_movelh_ps(_mm_cvtpd_ps(_mm_castsi128_pd(low)), _mm_cvtpd_ps(_mm_castsi128_pd(high)));
-    Boolean: |v, _| _mm_cvtepi32_ps(_mm_min_epu8(v, _mm_set1_epi8(1)));
-}
-
-/// Puts each of the first four shorts in both halves of a 32-bit lane.
-#[inline]
-#[target_feature(enable = "sse2")]
-fn spread_shorts(v: __m128i) -> __m128i {
-    _mm_unpacklo_epi16(v, v)
+    u8: |low, _| short_integers::<NORMALIZED>(low.widen_u8(), false, 8);
+    i8: |low, _| short_integers::<NORMALIZED>(low.widen_i8(), true, 8);
+    u16: |low, _| short_integers::<NORMALIZED>(low.widen_u16(), false, 16);
+    i16: |low, _| short_integers::<NORMALIZED>(low.widen_i16(), true, 16);
+    u32: |low, _| low.flip_signs().through_doubles(-f64::from(i32::MIN), if NORMALIZED { INT_SCALE } else { 1.0 });
+    i32: |low, _| if NORMALIZED { low.through_doubles(0.5, 2.0 * INT_SCALE) } else { low.to_floats() };
+    f32: |low, _| low;
+    f64: |low, high| low.narrow_doubles(high);
+    Boolean: |low, _| Quad::load(&[bytemuck::bytes_of(&low)[0].min(1)]).to_floats();
 }
 
 /// Converts lanes that hold integers of `bits` bits. Dividing, unlike a reciprocal, gives the nearest float.
-#[inline]
-#[target_feature(enable = "sse2")]
-fn short_integers<const NORMALIZED: bool>(v: __m128i, signed: bool, bits: u32) -> __m128 {
+#[inline(always)]
+fn short_integers<const NORMALIZED: bool>(integers: Quad, signed: bool, bits: u32) -> Quad {
     if !NORMALIZED {
-        return _mm_cvtepi32_ps(v);
+        return integers.to_floats();
     }
-    let numerator = if signed { _mm_or_si128(_mm_add_epi32(v, v), _mm_set1_epi32(1)) } else { v };
-    _mm_div_ps(_mm_cvtepi32_ps(numerator), _mm_set1_ps(((1 << bits) - 1) as f32))
-}
-
-/// `(v + bias) * scale`, rounded once.
-#[inline]
-#[target_feature(enable = "sse2")]
-fn through_doubles(v: __m128i, bias: f64, scale: f64) -> __m128 {
-    let pair = |v| _mm_cvtpd_ps(_mm_mul_pd(_mm_add_pd(_mm_cvtepi32_pd(v), _mm_set1_pd(bias)), _mm_set1_pd(scale)));
-    _mm_movelh_ps(pair(v), pair(_mm_unpackhi_epi64(v, v)))
+    let numerators = if signed { integers.doubled_plus_one() } else { integers };
+    numerators.to_floats().divided_by(((1 << bits) - 1) as f32)
 }

@@ -5,9 +5,10 @@ mod indices;
 mod kernels;
 mod scalar;
 mod strided;
+mod values;
 
 pub use format::{Component, DEFAULT, Format};
 pub use indices::IndexType;
-pub use kernels::Register;
 pub use scalar::Scalar;
-pub use strided::Strided;
+pub use strided::{ArrayPointer, Strided};
+pub use values::AttributeValues;

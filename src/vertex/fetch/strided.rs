@@ -1,44 +1,38 @@
-//! An array of evenly spaced elements, in the program's memory or in a buffer object.
+//! Arrays of evenly spaced elements, in the program's memory or in a buffer object.
+//!
+//! An [`ArrayPointer`] is what `glVertexPointer` gives: it has no length, so reading it is `unsafe`. A draw turns it
+//! into a [`Strided`], which reads only the elements that it was bounded to.
 #![allow(unsafe_code)]
 
 use super::kernels::Kernels;
 use super::{DEFAULT, Format};
-use crate::gl::ClientPtr;
+use crate::gl::{self, BufferOffset, ClientAddress, ClientPtr};
 use crate::math::Vec4;
 use crate::vertex::ArraySource;
+use std::marker::PhantomData;
+use std::ops::Range;
 use std::sync::Arc;
 
-/// Elements at or beyond [`Strided::limit`] read as [`DEFAULT`].
+/// Where an array begins, and how its elements are laid out.
 #[derive(Clone)]
-pub struct Strided {
+pub struct ArrayPointer {
     kernels: &'static Kernels,
-    base: *const u8,
+    /// The address of element 0.
+    base: ClientAddress,
     step: usize,
+    element_size: u8,
+    /// How many elements there are, or `u32::MAX` if that is not known.
     limit: u32,
     /// Keeps a buffer's bytes alive and, because writers copy what is shared, unchanged.
-    _owner: Option<Arc<Vec<u8>>>,
+    _buffer: Option<Arc<Vec<u8>>>,
 }
 
-// SAFETY: it only reads, and the program's memory is the same for every thread.
-unsafe impl Send for Strided {}
-// SAFETY: as for `Send`.
-unsafe impl Sync for Strided {}
-
-impl Strided {
-    /// An array in the program's memory, whose length is not known. As with any [`ClientPtr`], the caller asks only
-    /// for elements that the program has drawn or promised, and only while OpenGL may read them.
-    pub fn from_client(format: Format, pointer: ClientPtr, step: usize) -> Strided {
-        let base = std::ptr::with_exposed_provenance(pointer.address());
-        let limit = if pointer.is_null() { 0 } else { u32::MAX };
-        Strided { kernels: Kernels::of(format), base, step, limit, _owner: None }
-    }
-
-    /// The array that starts `offset` bytes into `bytes`, and has as many elements as fit.
-    pub fn from_bytes(format: Format, bytes: Arc<Vec<u8>>, offset: usize, step: usize) -> Strided {
-        let after_first = bytes.len().checked_sub(offset).and_then(|rest| rest.checked_sub(format.bytes()));
-        let limit = after_first.map_or(0, |rest| u32::try_from(rest / step.max(1) + 1).unwrap_or(u32::MAX));
-        let base = bytes.as_ptr().wrapping_add(offset);
-        Strided { kernels: Kernels::of(format), base, step, limit, _owner: Some(bytes) }
+impl ArrayPointer {
+    /// An array in the program's memory.
+    pub fn in_client(format: Format, base: ClientAddress, step: usize) -> ArrayPointer {
+        let limit = if base.is_null() { 0 } else { u32::MAX };
+        let element_size = format.bytes() as u8;
+        ArrayPointer { kernels: Kernels::of(format), base, step, element_size, limit, _buffer: None }
     }
 
     /// How many elements there are, or `u32::MAX` if that is not known.
@@ -46,30 +40,105 @@ impl Strided {
         self.limit
     }
 
-    /// One element. Like the [`super::Scalar`] conversions, this is safe in any floating-point state.
+    /// One element. Like the [`super::Scalar`] conversions, this runs in any floating-point state.
+    ///
+    /// # Safety
+    /// If the array is in the program's memory, it has this element.
     #[inline]
-    pub fn element(&self, index: u32) -> Vec4 {
-        // SAFETY: the constructors vouch for elements below the limit.
+    pub unsafe fn element(&self, index: u32) -> Vec4 {
+        // SAFETY: the caller's promise; a buffer has the elements below the limit.
         if index < self.limit { unsafe { (self.kernels.element)(self.address(index)) } } else { DEFAULT }
+    }
+
+    /// Borrows `elements` for the running command.
+    ///
+    /// # Safety
+    /// If the array is in the program's memory, the elements that will be read are there, and unchanged for `'call`.
+    pub unsafe fn borrow<'call>(self, elements: Range<u32>) -> Strided<'call> {
+        // SAFETY: the caller's promise.
+        self.bounded(elements, |first, len| unsafe { first.borrow(len, gl::NONE) })
+    }
+
+    /// Keeps `elements` beyond the running command.
+    ///
+    /// # Safety
+    /// If the array is in the program's memory, as for [`ClientAddress::promised`].
+    pub unsafe fn promised(self, elements: Range<u32>) -> Strided<'static> {
+        // SAFETY: the caller's promise.
+        self.bounded(elements, |first, len| unsafe { first.promised(len) })
+    }
+
+    /// Bounds the array to `elements`, whose bytes `take` vouches for; or to none, if no memory could hold them.
+    fn bounded<'a>(
+        self,
+        elements: Range<u32>,
+        take: impl FnOnce(ClientAddress, usize) -> ClientPtr<'a>,
+    ) -> Strided<'a> {
+        let elements = elements.start..elements.end.min(self.limit);
+        let exists = || {
+            let len = elements.len().checked_sub(1)?.checked_mul(self.step)?.checked_add(self.element_size.into())?;
+            take(self.base.advance((elements.start as usize).wrapping_mul(self.step)), len).covers(len).then_some(())
+        };
+        let elements = if exists().is_some() { elements } else { 0..0 };
+        Strided { array: self, elements, memory: PhantomData }
+    }
+
+    fn address(&self, index: u32) -> *const u8 {
+        std::ptr::with_exposed_provenance(self.base.advance((index as usize).wrapping_mul(self.step)).0)
+    }
+}
+
+/// The elements of an array that may be read for `'a`. All others read as [`DEFAULT`].
+#[derive(Clone)]
+pub struct Strided<'a> {
+    array: ArrayPointer,
+    elements: Range<u32>,
+    memory: PhantomData<&'a [u8]>,
+}
+
+impl Strided<'static> {
+    /// The array that starts at `offset` in a buffer's `bytes`, and has as many elements as fit.
+    pub fn in_buffer(format: Format, bytes: Arc<Vec<u8>>, offset: BufferOffset, step: usize) -> Strided<'static> {
+        let after_first = bytes.len().checked_sub(offset.0).and_then(|rest| rest.checked_sub(format.bytes()));
+        let limit = after_first.map_or(0, |rest| u32::try_from(rest / step.max(1) + 1).unwrap_or(u32::MAX));
+        let base = ClientAddress(bytes.as_ptr().expose_provenance()).advance(offset.0);
+        let array = ArrayPointer { limit, _buffer: Some(bytes), ..ArrayPointer::in_client(format, base, step) };
+        Strided { array, elements: 0..limit, memory: PhantomData }
+    }
+}
+
+impl Strided<'_> {
+    /// The elements that it has.
+    pub fn elements(&self) -> Range<u32> {
+        self.elements.clone()
+    }
+
+    /// The array without its bounds.
+    pub fn pointer(&self) -> &ArrayPointer {
+        &self.array
+    }
+
+    pub fn into_pointer(self) -> ArrayPointer {
+        self.array
     }
 
     /// Fills `out` with the elements that `indices` name.
     pub fn gather(&self, indices: &[u32], out: &mut [Vec4]) {
-        // SAFETY: the constructors vouch for elements below the limit.
-        unsafe { (self.kernels.gather)(self.base, self.step, self.limit, indices, out) }
-    }
-
-    fn address(&self, index: u32) -> *const u8 {
-        self.base.wrapping_add((index as usize).wrapping_mul(self.step))
+        let ArrayPointer { kernels, step, .. } = self.array;
+        // SAFETY: the kernel reads only `self.elements`, which were vouched for.
+        unsafe { (kernels.gather)(self.array.address(0), step, self.elements(), indices, out) }
     }
 }
 
-impl ArraySource for Strided {
+impl ArraySource for Strided<'_> {
     fn decode(&self, first: u32, out: &mut [Vec4]) {
-        let (present, missing) = out.split_at_mut(out.len().min(self.limit.saturating_sub(first) as usize));
-        // SAFETY: the constructors vouch for elements below the limit.
-        unsafe { (self.kernels.run)(self.address(first), self.step, present) };
-        missing.fill(DEFAULT);
+        let (before, rest) = out.split_at_mut(out.len().min(self.elements.start.saturating_sub(first) as usize));
+        let first = first.max(self.elements.start);
+        let (present, after) = rest.split_at_mut(rest.len().min(self.elements.end.saturating_sub(first) as usize));
+        // SAFETY: `present` lies within `self.elements`, which were vouched for.
+        unsafe { (self.array.kernels.run)(self.array.address(first), self.array.step, present) };
+        before.fill(DEFAULT);
+        after.fill(DEFAULT);
     }
 }
 
@@ -78,9 +147,16 @@ mod tests {
     use super::super::Component::{self, *};
     use super::*;
 
-    fn array(component: Component, size: u8, normalized: bool, bytes: Vec<u8>, offset: usize, gap: usize) -> Strided {
+    fn array(
+        component: Component,
+        size: u8,
+        normalized: bool,
+        bytes: Vec<u8>,
+        offset: usize,
+        gap: usize,
+    ) -> Strided<'static> {
         let format = Format { component, size, normalized };
-        Strided::from_bytes(format, Arc::new(bytes), offset, format.bytes() + gap)
+        Strided::in_buffer(format, Arc::new(bytes), BufferOffset(offset), format.bytes() + gap)
     }
 
     #[test]
@@ -91,13 +167,14 @@ mod tests {
             for (size, normalized) in (1..=4).flat_map(|size| [(size, false), (size, true)]) {
                 let bytes = std::iter::repeat_with(|| random.u8(..)).take(4000).collect();
                 let array = array(component, size, normalized, bytes, random.usize(..8), random.usize(..4));
-                let indices: Vec<u32> = (0..array.limit() + 2).collect();
+                let indices: Vec<u32> = (0..array.elements().end + 2).collect();
                 let mut run = vec![[9.0; 4]; indices.len()];
                 let mut gathered = vec![[9.0; 4]; indices.len()];
                 array.decode(0, &mut run);
                 array.gather(&indices, &mut gathered);
                 for index in indices {
-                    let want = canonical(array.element(index));
+                    // SAFETY: the array is in a buffer.
+                    let want = canonical(unsafe { array.pointer().element(index) });
                     assert_eq!(canonical(run[index as usize]), want, "{component:?} {size} {normalized}");
                     assert_eq!(canonical(gathered[index as usize]), want, "{component:?} {size} {normalized}");
                 }
@@ -115,8 +192,22 @@ mod tests {
     }
 
     #[test]
+    fn a_borrowed_array_reads_only_the_elements_that_it_was_bounded_to() {
+        let memory = [1.0_f32, 2.0, 3.0, 4.0];
+        let format = Format { component: Float, size: 1, normalized: false };
+        let pointer = ArrayPointer::in_client(format, ClientAddress(memory.as_ptr().expose_provenance()), 4);
+        // SAFETY: `memory` has these elements, and outlives the array.
+        let array = unsafe { pointer.borrow(1..3) };
+        let mut out = [[9.0; 4]; 4];
+        array.decode(0, &mut out);
+        assert_eq!(out.map(|value| value[0]), [0.0, 2.0, 3.0, 0.0]);
+        array.gather(&[3, 2, u32::MAX, 0], &mut out);
+        assert_eq!(out.map(|value| value[0]), [0.0, 3.0, 0.0, 0.0]);
+    }
+
+    #[test]
     fn an_array_in_a_buffer_has_only_whole_elements() {
-        let limit = |bytes, offset| array(Float, 3, false, vec![0; bytes], offset, 4).limit();
+        let limit = |bytes, offset| array(Float, 3, false, vec![0; bytes], offset, 4).elements().end;
         assert_eq!([limit(11, 0), limit(12, 0), limit(27, 0), limit(28, 0), limit(28, 1)], [0, 1, 1, 2, 1]);
         assert_eq!(limit(28, usize::MAX), 0);
     }
