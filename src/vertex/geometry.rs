@@ -26,7 +26,7 @@ impl Material {
 }
 
 impl Attribute {
-    pub const COUNT: usize = 25;
+    pub const COUNT: usize = 41;
     pub const POSITION: Attribute = Attribute(0);
     pub const NORMAL: Attribute = Attribute(1);
     pub const COLOR: Attribute = Attribute(2);
@@ -40,8 +40,18 @@ impl Attribute {
         Attribute(7 + (unit % 8) as u8)
     }
 
+    /// Generic attribute `index`, which is below 16. The first is the position.
+    pub const fn generic(index: usize) -> Attribute {
+        if index == 0 { Attribute::POSITION } else { Attribute::generic_array(index) }
+    }
+
+    /// The array of generic attribute `index`. The first is not the vertex array, and is drawn in its place.
+    pub const fn generic_array(index: usize) -> Attribute {
+        Attribute(15 + (index % 16) as u8)
+    }
+
     pub const fn material(back: bool, property: Material) -> Attribute {
-        Attribute(15 + 5 * back as u8 + property as u8)
+        Attribute(31 + 5 * back as u8 + property as u8)
     }
 
     /// Its place in an array of [`Attribute::COUNT`] things.
@@ -51,9 +61,39 @@ impl Attribute {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct AttributeSet(pub u32);
+pub struct AttributeSet(pub u64);
+
+impl std::ops::BitOr for AttributeSet {
+    type Output = AttributeSet;
+
+    #[inline(always)]
+    fn bitor(self, other: AttributeSet) -> AttributeSet {
+        AttributeSet(self.0 | other.0)
+    }
+}
+
+impl std::ops::BitAnd for AttributeSet {
+    type Output = AttributeSet;
+
+    #[inline(always)]
+    fn bitand(self, other: AttributeSet) -> AttributeSet {
+        AttributeSet(self.0 & other.0)
+    }
+}
+
+impl FromIterator<Attribute> for AttributeSet {
+    fn from_iter<I: IntoIterator<Item = Attribute>>(attributes: I) -> AttributeSet {
+        attributes.into_iter().fold(AttributeSet::NONE, |set, attribute| set | AttributeSet::of(attribute))
+    }
+}
 
 impl AttributeSet {
+    pub const NONE: AttributeSet = AttributeSet(0);
+    pub const ALL: AttributeSet = AttributeSet((1 << Attribute::COUNT) - 1);
+    pub const POSITION: AttributeSet = AttributeSet::of(Attribute::POSITION);
+    pub const MATERIALS: AttributeSet =
+        AttributeSet(AttributeSet::ALL.0 & !0 << Attribute::material(false, Material::Ambient).0);
+
     pub const fn of(attribute: Attribute) -> AttributeSet {
         AttributeSet(1 << attribute.0)
     }
@@ -64,6 +104,15 @@ impl AttributeSet {
 
     pub fn insert(&mut self, attribute: Attribute) {
         self.0 |= 1 << attribute.0;
+    }
+
+    pub fn remove(&mut self, attribute: Attribute) {
+        self.0 &= !(1 << attribute.0);
+    }
+
+    /// The members that are not in `other`.
+    pub const fn without(self, other: AttributeSet) -> AttributeSet {
+        AttributeSet(self.0 & !other.0)
     }
 
     pub fn len(self) -> usize {

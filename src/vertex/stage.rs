@@ -90,7 +90,7 @@ impl Stage {
     pub fn attributes(self, pipeline: &Pipeline) -> AttributeSet {
         let mut set = AttributeSet::default();
         let index_mode = pipeline.fragment.state.index_mode;
-        let mut need = |attribute, needed: bool| set.0 |= u32::from(needed) << Attribute::index(attribute);
+        let mut need = |attribute, needed: bool| set.0 |= u64::from(needed) << Attribute::index(attribute);
         match (self, &pipeline.lighting) {
             (Stage::Window, _) => need(Attribute::POSITION, true),
             (Stage::Color(_), Some(lighting)) => return lighting.attributes(index_mode),

@@ -16,7 +16,6 @@ pub(super) type Fill<'a> = &'a dyn Fn(Attribute, usize, &mut [Vec4]);
 /// With more vertices than this, another draw costs less than another column.
 pub(super) const WORTH_A_DRAW: usize = 128;
 
-#[derive(Default)]
 pub(super) struct Batch {
     len: usize,
     /// [`Batch::try_push`] refuses to go beyond this. Every stored column is at least as long.
@@ -29,6 +28,20 @@ pub(super) struct Batch {
     /// The value that each watched attribute has at every vertex.
     pub constants: Current,
     pub runs: Vec<Run>,
+}
+
+impl Default for Batch {
+    fn default() -> Batch {
+        Batch {
+            len: 0,
+            limit: 0,
+            watched: AttributeSet::NONE,
+            varying: AttributeSet::NONE,
+            columns: std::array::from_fn(|_| Vec::new()),
+            constants: Current::default(),
+            runs: Vec::new(),
+        }
+    }
 }
 
 impl Batch {

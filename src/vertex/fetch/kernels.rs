@@ -71,12 +71,9 @@ unsafe fn gather<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(
     let len = elements.len() as u32;
     for (&index, value) in indices.iter().zip(out) {
         let address = base.wrapping_add((index as usize).wrapping_mul(step));
+        let exists = index.wrapping_sub(elements.start) < len;
         // SAFETY: the caller promises the elements that the indices within `elements` name.
-        *value = if index.wrapping_sub(elements.start) < len {
-            unsafe { decode::<T, SIZE, NORMALIZED>(address) }
-        } else {
-            DEFAULT
-        };
+        *value = if exists { unsafe { decode::<T, SIZE, NORMALIZED>(address) } } else { DEFAULT };
     }
 }
 
