@@ -4,6 +4,7 @@
 //! guards and logs. Its *body* unpacks and converts them. Its *route*, shared by all the type variants, sends them to
 //! the open list, the method or both.
 
+use super::aliases::Aliases;
 use super::conversion::Conversion;
 use super::registry::Command;
 use super::sources::{Declaration, WrittenEntry};
@@ -16,7 +17,10 @@ pub struct Library {
     pub gl: Vec<Command>,
     /// Names that refuse, unless they are written by hand.
     pub other_names: Vec<String>,
+    /// The commands of the version and the extensions that programs are told of.
     pub advertised: HashSet<String>,
+    /// The commands that refuse under `EVERGL_GL_VERSION=1.5`.
+    pub new_in_version_2: HashSet<String>,
     pub declarations: Vec<Declaration>,
     pub written: Vec<WrittenEntry>,
     /// Whether each export is a thunk that aligns the stack.
@@ -34,7 +38,8 @@ impl Library {
             self.other_names.iter().chain(self.written.iter().map(|entry| &entry.name)).map(|name| (&**name, None)),
         );
         names.extend(self.gl.iter().map(|command| (&*command.name, Some(command))));
-        let declared = self.declared(&names);
+        let aliases = Aliases::new(&self.gl);
+        let declared = self.declared(&names, &aliases);
 
         let mut code: String = self.declarations.iter().enumerate().map(|(at, found)| route(at, found)).collect();
         let mut bodies = HashMap::new();
@@ -43,11 +48,13 @@ impl Library {
         for (id, (&name, &command)) in names.iter().enumerate() {
             let written = self.written.iter().find(|entry| entry.name == name);
             let mut signature = name.to_string();
-            if let Some((command, at)) = command.and_then(|command| Some((command, self.find(command, &declared)?))) {
+            if let Some((command, at)) =
+                command.and_then(|command| Some((command, self.find(command, &declared, &aliases)?)))
+            {
                 let declaration = &self.declarations[at];
                 let conversion = Conversion::new(command, declaration)
                     .unwrap_or_else(|why| panic!("{name} does not fit Context::{}: {why}", declaration.method));
-                let text = body(command, at, &conversion);
+                let text = body(command, at, &conversion, self.new_in_version_2.contains(name));
                 let count = bodies.len();
                 let body = *bodies.entry(text).or_insert_with_key(|text| {
                     code += &format!("unsafe fn body{count}{text}\n");
@@ -68,28 +75,30 @@ impl Library {
         code + &tables(&names.into_keys().collect::<Vec<_>>(), &signatures)
     }
 
-    /// The number of the declaration for each declared name, and for the name that it is an alias of.
-    fn declared<'a>(&'a self, names: &BTreeMap<&str, Option<&'a Command>>) -> HashMap<&'a str, usize> {
+    /// The number of the declaration for each declared name, and for its canonical name.
+    fn declared<'a>(
+        &'a self,
+        names: &BTreeMap<&str, Option<&Command>>,
+        aliases: &Aliases<'a>,
+    ) -> HashMap<&'a str, usize> {
         let mut declared = HashMap::new();
-        let mut targets = Vec::new();
+        let mut canonical = Vec::new();
         for (at, declaration) in self.declarations.iter().enumerate() {
             for name in &declaration.names {
-                let command = names.get(&**name).copied().flatten();
-                let command = command.unwrap_or_else(|| panic!("Context::{}: no command {name}", declaration.method));
+                let is_command = names.get(&**name).is_some_and(Option::is_some);
+                assert!(is_command, "Context::{}: no command {name}", declaration.method);
                 assert!(declared.insert(&**name, at).is_none(), "{name} is declared twice");
-                targets.extend(command.alias.as_deref().map(|target| (target, at)));
+                canonical.push((aliases.canonical(name), at));
             }
         }
-        targets.into_iter().chain(declared).collect()
+        canonical.into_iter().chain(declared).collect()
     }
 
-    fn find(&self, command: &Command, declared: &HashMap<&str, usize>) -> Option<usize> {
-        self.advertised.get(&command.name)?;
-        // The registry does not list `glGenTexturesEXT` and three of its kin as aliases, as their protocol differs.
-        let others = [command.alias.as_deref(), command.name.strip_suffix("EXT")];
+    /// The number of the declaration that serves `command`: its own, or else that of an alias.
+    fn find<'a>(&self, command: &'a Command, declared: &HashMap<&str, usize>, aliases: &Aliases<'a>) -> Option<usize> {
         let fits = |&&at: &&usize| Conversion::new(command, &self.declarations[at]).is_ok();
-        let alias = || others.into_iter().flatten().filter_map(|name| declared.get(name)).find(fits);
-        declared.get(&*command.name).or_else(alias).copied()
+        let of_alias = || declared.get(aliases.canonical(&command.name)).filter(fits);
+        declared.get(&*command.name).or_else(of_alias).copied()
     }
 
     fn entry(
@@ -109,8 +118,11 @@ impl Library {
         let mut statements =
             format!("Word::from_word(call::<_, {}>({id}, &[{words}], body{body}))", declaration.floatless);
         if let Some(fast) = &declaration.fast {
-            let reads: String =
+            let mut reads: String =
                 conversion.reads.iter().map(|(name, read)| format!("&& let Ok({name}) = {read} ")).collect();
+            if self.new_in_version_2.contains(name) {
+                reads += "&& c.require_version_2().is_ok() ";
+            }
             let arguments = join(declaration.args.iter().chain(&conversion.arguments).cloned());
             if let Some(method) = &declaration.fast_compile {
                 statements.insert_str(
@@ -139,8 +151,11 @@ impl Library {
 }
 
 /// All of a body but its name.
-fn body(command: &Command, route: usize, conversion: &Conversion) -> String {
+fn body(command: &Command, route: usize, conversion: &Conversion, needs_version_2: bool) -> String {
     let mut text = format!("(c: &mut Context, a: &[u64; {}]) -> Result<u64> {{ ", command.params.len());
+    if needs_version_2 {
+        text += "c.require_version_2()?; ";
+    }
     for (at, param) in command.params.iter().enumerate() {
         text += &format!("let a{at}: {} = Word::from_word(a[{at}]); ", param.rust());
     }

@@ -34,7 +34,7 @@ const EXTENTS: &[(&[&str], &str)] = &[
 ];
 
 pub fn extent(command: &Command, param: &CType, argument: &str) -> Result<String, String> {
-    let name = ["EXT", "ARB", "IBM"].iter().find_map(|suffix| command.name.strip_suffix(suffix));
+    let name = ["EXT", "ARB", "IBM", "KHR", "OES"].iter().find_map(|suffix| command.name.strip_suffix(suffix));
     let name = name.unwrap_or(&command.name);
     if let Some((_, template)) = EXTENTS.iter().find(|(commands, _)| commands.contains(&name)) {
         return substitute(command, template);

@@ -3,9 +3,7 @@
 use roxmltree::{Document, Node};
 use std::collections::HashSet;
 
-/// The last version of OpenGL whose commands work.
-const VERSION: &str = "1.5";
-
+#[derive(Clone)]
 pub struct Command {
     pub name: String,
     pub alias: Option<String>,
@@ -53,15 +51,18 @@ pub fn commands<'a>(registry: &'a Document<'a>) -> impl Iterator<Item = Command>
     })
 }
 
-/// The names of the commands and enums of [`VERSION`] and of `extensions`.
-pub fn advertised(registry: &Document, extensions: &str) -> HashSet<String> {
+/// The names of the commands and enums of OpenGL up to `version`, and of `extensions`.
+pub fn required(registry: &Document, (major, minor): (i32, i32), extensions: &[&str]) -> HashSet<String> {
+    let version = format!("{major}.{minor}");
     let wanted = |node: &Node| match node.tag_name().name() {
-        "feature" => node.attribute("api") == Some("gl") && node.attribute("number") <= Some(VERSION),
-        "extension" => extensions.lines().any(|name| node.attribute("name") == Some(name)),
+        "feature" => node.attribute("api") == Some("gl") && node.attribute("number") <= Some(&version),
+        "extension" => node.attribute("name").is_some_and(|name| extensions.contains(&name)),
         _ => false,
     };
-    let items = registry.descendants().filter(wanted).flat_map(|feature| feature.descendants());
-    items.filter_map(|item| item.attribute("name")).map(String::from).collect()
+    let features = registry.descendants().filter(wanted);
+    let blocks = features.flat_map(|feature| children(feature, "require"));
+    let items = blocks.filter(|block| block.attribute("api").is_none_or(|api| api == "gl"));
+    items.flat_map(|block| block.children()).filter_map(|item| item.attribute("name")).map(String::from).collect()
 }
 
 impl CType {
@@ -83,16 +84,18 @@ impl CType {
         match self.base.as_str() {
             "void" => ("()", "NONE"),
             "GLboolean" => ("u8", "BOOL"),
-            "GLbyte" | "GLchar" => ("i8", "BYTE"),
+            "GLbyte" | "GLchar" | "GLcharARB" => ("i8", "BYTE"),
             "GLubyte" => ("u8", "UNSIGNED_BYTE"),
             "GLshort" => ("i16", "SHORT"),
             "GLushort" => ("u16", "UNSIGNED_SHORT"),
             "GLint" | "GLsizei" => ("i32", "INT"),
-            "GLuint" | "GLenum" | "GLbitfield" => ("u32", "UNSIGNED_INT"),
+            "GLuint" | "GLenum" | "GLbitfield" | "GLhandleARB" => ("u32", "UNSIGNED_INT"),
             "GLfloat" | "GLclampf" => ("f32", "FLOAT"),
             "GLdouble" | "GLclampd" => ("f64", "DOUBLE"),
             "GLintptr" | "GLsizeiptr" | "GLintptrARB" | "GLsizeiptrARB" => ("isize", "NONE"),
-            "GLuint64" => ("u64", "NONE"),
+            "GLint64" | "GLint64EXT" => ("i64", "INT64_ARB"),
+            "GLuint64" | "GLuint64EXT" => ("u64", "INT64_ARB"),
+            "GLsync" | "GLDEBUGPROC" | "GLDEBUGPROCARB" | "GLDEBUGPROCKHR" => ("usize", "NONE"),
             other => panic!("no Rust type for {other}"),
         }
     }
@@ -128,7 +131,7 @@ impl CType {
     pub fn trace_code(&self) -> String {
         match (self.depth, self.base.as_str(), self.len) {
             (0, "GLenum", _) => if self.is_primitive_mode { "mode" } else { "enum" }.into(),
-            (0, "GLbitfield", _) => "hex".into(),
+            (0, "GLbitfield" | "GLsync" | "GLDEBUGPROC", _) => "hex".into(),
             (0, ..) => self.number().into(),
             (1, "GLfloat" | "GLdouble" | "GLint", Some(len)) if self.constant => format!("{}*{len}", self.number()),
             _ => "hex".into(),

@@ -51,7 +51,7 @@ BARE_TEST(trace_logs_every_call, .evergl_only = true, .env = "EVERGL_LOG=evergl:
     CHECK(strstr(log, "glBegin(GL_TRIANGLE_FAN)") && strstr(log, "glVertex3fv({1.0, 2.5, -3.0})"));
 }
 
-BARE_TEST(a_command_that_is_not_advertised_is_reported_once, .evergl_only = true) {
+BARE_TEST(a_command_that_is_not_advertised_is_reported_once, .evergl_only = true, .env = "EVERGL_GL_VERSION=1.5") {
     CHECK_EQ(occurrences(stderr_of(later_calls), "glUseProgram"), 1);
 }
 
@@ -62,7 +62,8 @@ BARE_TEST(a_bad_setting_gets_one_line, .evergl_only = true, .env = "EVERGL_CACHE
 
 static const char *string(GLenum name) { return (const char *)glGetString(name); }
 
-TEST(the_strings_name_the_renderer, .evergl_only = true, .env = "EVERGL_SIMD=baseline EVERGL_THREADS=3") {
+TEST(the_strings_name_the_renderer, .evergl_only = true,
+     .env = "EVERGL_SIMD=baseline EVERGL_THREADS=3 EVERGL_GL_VERSION=1.5") {
     CHECK(!strcmp(string(GL_RENDERER), "evergl (baseline, 3 threads)"));
     CHECK(!strncmp(string(GL_VERSION), "1.5 ", 4));
     CHECK(strlen(string(GL_EXTENSIONS)) < 2048 && strstr(string(GL_EXTENSIONS), "GL_ARB_multitexture "));

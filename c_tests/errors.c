@@ -123,7 +123,8 @@ TEST(null_pointers_do_no_harm, .evergl_only = true) {
     FAILS(glGetIntegerv(GL_VIEWPORT, NULL), GL_NO_ERROR);
 }
 
-TEST(a_command_that_is_not_advertised_is_an_invalid_operation, .evergl_only = true) {
+TEST(a_command_that_is_not_advertised_is_an_invalid_operation, .evergl_only = true,
+     .env = "EVERGL_GL_VERSION=1.5") {
     FAILS(CHECK_EQ(glCreateProgram(), 0), GL_INVALID_OPERATION);
     FAILS(glWindowPos2iMESA(1, 1), GL_INVALID_OPERATION);
 }

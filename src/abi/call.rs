@@ -5,6 +5,7 @@ use super::{current, names, trace};
 use crate::context::Context;
 use crate::gl::{self, Error, Result};
 use crate::log;
+use crate::settings::settings;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -33,7 +34,7 @@ macro_rules! words {
 }
 
 words! {
-    i8, u8, i16, u16, i32, u32, isize, usize: |value| value as u64, |word| word as Self;
+    i8, u8, i16, u16, i32, u32, i64, isize, usize: |value| value as u64, |word| word as Self;
     u64: |value| value, |word| word;
     bool: |value| value.into(), |word| word != 0;
     f32: |value| value.to_bits().into(), |word| f32::from_bits(word as u32);
@@ -48,7 +49,7 @@ words! {
 /// `pointer` is null or leads to `N` numbers.
 #[inline(always)]
 pub(super) unsafe fn numbers<T, const N: usize>(pointer: *const c_void) -> Result<[T; N]> {
-    gl::require(!pointer.is_null(), Error::InvalidValue(""))?;
+    gl::require(!pointer.is_null(), Error::InvalidValue("the pointer is null"))?;
     // SAFETY: the caller's promise.
     Ok(unsafe { pointer.cast::<[T; N]>().read_unaligned() })
 }
@@ -105,23 +106,35 @@ pub(super) unsafe fn call<const N: usize, const FLOATLESS: bool>(
 
 #[cold]
 fn fail(context: &mut Context, error: Error, call: trace::Call) -> u64 {
+    if error == Error::ABSENT_COMMAND {
+        report_absent(call.id());
+    }
     call.log_error(error);
     context.raise(error);
     0
 }
 
-/// What every command that is not advertised does.
+/// What every command that the library lacks does.
 pub(super) extern "C" fn refuse(id: u32) -> u64 {
-    static LOGGED: [AtomicBool; super::exports::COUNT] = [const { AtomicBool::new(false) }; _];
-    let name = names::name(id as usize);
-    let is_glx = name.starts_with("glX");
-    if (is_glx || !current::get().is_null()) && !LOGGED[id as usize].swap(true, Ordering::Relaxed) {
-        log::notice(format_args!(
-            "the program called {name}, which is not part of OpenGL 1.5 or of an extension on offer"
-        ));
+    if names::name(id as usize).starts_with("glX") {
+        report_absent(id);
+        return 0;
     }
     // SAFETY: the body takes no arguments.
-    if is_glx { 0 } else { unsafe { call::<0, false>(id, &[], |_, _| Err(Error::InvalidOperation(""))) } }
+    unsafe { call::<0, false>(id, &[], |_, _| Err(Error::ABSENT_COMMAND)) }
+}
+
+/// Tells the user, once for each command, that the program called one that is not on offer.
+#[cold]
+fn report_absent(id: u32) {
+    static REPORTED: [AtomicBool; super::exports::COUNT] = [const { AtomicBool::new(false) }; _];
+    if !REPORTED[id as usize].swap(true, Ordering::Relaxed) {
+        let name = names::name(id as usize);
+        let (major, minor) = settings().gl_version();
+        log::notice(format_args!(
+            "the program called {name}, which is not part of OpenGL {major}.{minor} or of an extension on offer"
+        ));
+    }
 }
 
 /// The bytes in `count` things of `size` bytes; zero if `count` is negative or no memory could hold them.

@@ -5,6 +5,7 @@ use super::binding::{self, Api, Binding, Handles};
 use super::guard::guarded;
 use super::proc_address;
 use crate::context::Context;
+use crate::context::ContextRequest;
 use crate::context::framebuffer::Drawable;
 use crate::gl::{self, ClientAddress, GLenum};
 use crate::image::MAX_SIZE;
@@ -60,10 +61,15 @@ pub extern "C" fn OSMesaCreateContextExt(
     accum: c_int,
     share: usize,
 ) -> usize {
+    create_context(format, [depth, stencil, accum], share, ContextRequest::default())
+}
+
+/// `bits` are those of the depth, stencil and accumulation buffers.
+fn create_context(format: GLenum, bits: [c_int; 3], share: usize, request: ContextRequest) -> usize {
     let create = || {
-        let config = Config { id: 0, screen: 0, visual: None, buffers: description(format, [depth, stencil, accum])? };
+        let config = Config { id: 0, screen: 0, visual: None, buffers: description(format, bits)? };
         let share = if share == 0 { None } else { Some(find(share)?.0) };
-        let slot = Slot::new(config, share.as_deref());
+        let slot = Slot::new(config, share.as_deref(), request);
         let handle = slot.handle;
         CONTEXTS.lock().insert(handle, (slot, Arc::new(Image::new(format, config.buffers))));
         Some(handle)
@@ -85,7 +91,8 @@ pub extern "C" fn OSMesaCreateContextAttribs(list: In<c_int>, share: usize) -> u
             _ => return 0,
         }
     }
-    check_version(version, false).map_or(0, |()| OSMesaCreateContextExt(format, bits[0], bits[1], bits[2], share))
+    check_version(version, false)
+        .map_or(0, |()| create_context(format, bits, share, ContextRequest { version, debug: false }))
 }
 
 pub extern "C" fn OSMesaDestroyContext(context: usize) {

@@ -21,6 +21,10 @@ impl<'a> Call<'a> {
         Call { id, arguments }
     }
 
+    pub fn id(self) -> u32 {
+        self.id
+    }
+
     #[cold]
     pub fn log(self) {
         tracing::trace!(target: "evergl::call", "{self}");

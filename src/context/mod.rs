@@ -69,7 +69,7 @@ pub use dirty::Dirty;
 pub use lists::Listed;
 pub use names::Names;
 pub use per_fragment::COMPARE;
-pub use strings::{VENDOR, renderer_name};
+pub use strings::{ContextRequest, VENDOR, renderer_name};
 
 use crate::frame::{Fault, Options, Renderer};
 use crate::gl::{self, ClientPtr, Error, Result, require};
@@ -110,6 +110,7 @@ pub struct Context {
     scissor: per_fragment::Scissor,
     multisample: per_fragment::Multisample,
     hints: hints::State,
+    extension_list: gl::ExtensionList,
     queries: queries::State,
     lists: lists::State,
     attribs: attribs::State,
@@ -154,6 +155,7 @@ impl Context {
             scissor: Default::default(),
             multisample: Default::default(),
             hints: Default::default(),
+            extension_list: settings().extension_list((1, 0)),
             queries: Default::default(),
             lists: Default::default(),
             attribs: Default::default(),

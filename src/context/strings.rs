@@ -1,19 +1,23 @@
-//! `glGetString`. The strings last as long as the process, as programs keep them after their context has gone.
+//! The version and extensions that a context has, and `glGetString`.
+//!
+//! The strings last as long as the process, as programs keep them after their context has gone.
 
 use super::Context;
-use crate::gl::{self, Error, GLenum, Result};
+use crate::gl::{self, Error, ExtensionList, GLenum, Result, require};
 use crate::settings::settings;
 use once_cell::race::OnceBox;
 use std::ffi::{CStr, CString};
 
 pub const VENDOR: &CStr = c"evergl";
-const VERSION: &str = concat!("1.5 evergl ", env!("CARGO_PKG_VERSION"), "\0");
-const EXTENSIONS: &str = include_str!("../gl/extensions.txt");
 
-// Old programs copy the string into a buffer of this size.
-const _: () = assert!(EXTENSIONS.len() < 2048);
+/// What the program asked for as it created a context.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ContextRequest {
+    pub version: (i32, i32),
+    pub debug: bool,
+}
 
-fn lasting(cell: &'static OnceBox<CString>, text: fn() -> String) -> &'static CStr {
+fn lasting(cell: &'static OnceBox<CString>, text: impl FnOnce() -> String) -> &'static CStr {
     cell.get_or_init(|| Box::new(CString::new(text()).unwrap_or_default()))
 }
 
@@ -26,21 +30,39 @@ pub fn renderer_name() -> &'static CStr {
     })
 }
 
+fn version() -> &'static CStr {
+    static VERSION: OnceBox<CString> = OnceBox::new();
+    let (major, minor) = settings().gl_version();
+    lasting(&VERSION, || format!("{major}.{minor} evergl {}", env!("CARGO_PKG_VERSION")))
+}
+
 /// Each name is followed by a space, the last one too, which some programs' searches need.
-fn extensions() -> &'static CStr {
-    static NAMES: OnceBox<CString> = OnceBox::new();
-    lasting(&NAMES, || EXTENSIONS.lines().filter(|name| !settings().hides(name)).flat_map(|name| [name, " "]).collect())
+fn extensions(list: ExtensionList) -> &'static CStr {
+    static LISTS: [OnceBox<CString>; 3] = [const { OnceBox::new() }; _];
+    let shown = list.names().filter(|name| !settings().hides(name));
+    lasting(&LISTS[list as usize], || shown.flat_map(|name| [name, " "]).collect())
 }
 
 impl Context {
+    /// Completes a new context.
+    pub fn apply_request(&mut self, request: ContextRequest) {
+        self.extension_list = settings().extension_list(request.version);
+    }
+
+    /// The generated entry points check this for each command that OpenGL 2.0 or 2.1 added.
+    #[inline(always)]
+    pub fn require_version_2(&self) -> Result {
+        require(self.extension_list != ExtensionList::Version1_5, Error::ABSENT_COMMAND)
+    }
+
     /// gl: `GetString`
     pub fn get_string(&mut self, name: GLenum) -> Result<usize> {
         let string = match name {
             gl::VENDOR => VENDOR.as_ptr(),
             gl::RENDERER => renderer_name().as_ptr(),
-            gl::VERSION => VERSION.as_ptr().cast(),
-            gl::EXTENSIONS => extensions().as_ptr(),
-            _ => return Err(Error::InvalidEnum("")),
+            gl::VERSION => version().as_ptr(),
+            gl::EXTENSIONS => extensions(self.extension_list).as_ptr(),
+            _ => return Err(Error::InvalidEnum("no string has this name")),
         };
         Ok(string.expose_provenance())
     }

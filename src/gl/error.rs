@@ -18,6 +18,8 @@ pub enum Error {
 pub type Result<T = ()> = std::result::Result<T, Error>;
 
 impl Error {
+    pub const ABSENT_COMMAND: Error = Error::InvalidOperation("the command is not part of this version of OpenGL");
+
     /// The value that `glGetError` returns.
     pub fn code(self) -> super::GLenum {
         match self {

@@ -5,12 +5,14 @@
 
 mod client;
 mod error;
+mod features;
 mod params;
 mod value;
 
 pub use client::{BufferOffset, ClientAddress, ClientPtr, ClientPtrMut, PromisedMut};
 pub use enums::*;
 pub use error::{Error, Result, require};
+pub use features::{ExtensionList, NEWEST_VERSION};
 pub use params::Params;
 pub use value::{Value, ValueKind};
 

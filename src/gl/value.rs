@@ -65,6 +65,8 @@ impl Value {
                 gl::BOOL => out.write(at, u8::from(number != 0.0)),
                 gl::FLOAT => out.write(at, number as f32),
                 gl::DOUBLE => out.write(at, number),
+                gl::INT64_ARB if self.kind == ValueKind::Normalized => out.write(at, i64::from(self.integer(number))),
+                gl::INT64_ARB => out.write(at, number.round() as i64),
                 _ => out.write(at, self.integer(number)),
             }
         }

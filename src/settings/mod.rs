@@ -2,6 +2,7 @@
 
 pub mod variables;
 
+use crate::gl::{ExtensionList, NEWEST_VERSION};
 use crate::log;
 use crate::simd::Level;
 use once_cell::race::OnceBox;
@@ -34,6 +35,9 @@ pub struct Settings {
     pub cache: Cache,
     pub static_lock_abi: bool,
     log: Option<tracing_subscriber::filter::Targets>,
+    /// Whether programs are to see OpenGL 1.5 with the extensions of its list, and no multisampled configs.
+    pub only_version_1_5: bool,
+    all_extensions: bool,
     hidden_extensions: String,
     pub clamp_to_edge: bool,
     pub ignore_multisample: bool,
@@ -79,6 +83,8 @@ impl<F: Fn(&str) -> Option<OsString>> Environment<F> {
             cache: self.read(CACHE, cache).unwrap_or(Cache::On),
             static_lock_abi: self.read(LOCK_ABI, |text| Some(text == "static")).unwrap_or(false),
             log: self.read(LOG, |text| text.parse().ok()),
+            only_version_1_5: self.read(GL_VERSION, |text| Some(text == "1.5")).unwrap_or(false),
+            all_extensions: self.read(EXTENSIONS, |text| Some(text == "all")).unwrap_or(false),
             hidden_extensions: self.read(HIDE_EXTENSIONS, |text| Some(text.into())).unwrap_or_default(),
             clamp_to_edge: switch(CLAMP_TO_EDGE),
             ignore_multisample: switch(IGNORE_MULTISAMPLE),
@@ -94,6 +100,22 @@ impl Settings {
     /// The chosen number of threads, or the CPUs that affinity and the cgroup quota allow.
     pub fn threads(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    /// The version of OpenGL that contexts report, and the newest that a program may ask for.
+    pub fn gl_version(&self) -> (i32, i32) {
+        if self.only_version_1_5 { (1, 5) } else { NEWEST_VERSION }
+    }
+
+    /// The extensions that a context lists. A program that asks for OpenGL 2 has no fixed buffer for the string.
+    pub fn extension_list(&self, requested_version: (i32, i32)) -> ExtensionList {
+        if self.only_version_1_5 {
+            ExtensionList::Version1_5
+        } else if self.all_extensions || requested_version >= (2, 0) {
+            ExtensionList::All
+        } else {
+            ExtensionList::Short
+        }
     }
 
     /// Whether a GL, GLX or EGL extension is to be left out of its string.
@@ -145,6 +167,15 @@ mod tests {
         let saved: Vec<u64> = (1..9).filter(|&frame| settings.frame_path(frame).is_some()).collect();
         assert_eq!(saved, [1, 4, 5]);
         assert_eq!(settings.frame_path(4).unwrap(), PathBuf::from("out/frame-000004.png"));
+    }
+
+    #[test]
+    fn the_extension_list_follows_the_variables_and_the_requested_version() {
+        let all = ("EVERGL_EXTENSIONS", "all");
+        assert_eq!(with(&[]).extension_list((1, 5)), ExtensionList::Short);
+        assert_eq!(with(&[]).extension_list((2, 0)), ExtensionList::All);
+        assert_eq!(with(&[all]).extension_list((1, 0)), ExtensionList::All);
+        assert_eq!(with(&[all, ("EVERGL_GL_VERSION", "1.5")]).extension_list((1, 0)), ExtensionList::Version1_5);
     }
 
     #[test]

@@ -22,6 +22,8 @@ pub const VARIABLES: &[Variable] = &[
     CACHE,
     LOCK_ABI,
     LOG,
+    GL_VERSION,
+    EXTENSIONS,
     HIDE_EXTENSIONS,
     CLAMP_TO_EDGE,
     IGNORE_MULTISAMPLE,
@@ -77,6 +79,22 @@ pub const LOG: Variable = Variable {
     values: "a tracing filter, such as debug or evergl::call=trace",
     help: "log to stderr: debug shows each GL error with its call, trace shows every call",
     accepts: |_| true,
+};
+
+pub const GL_VERSION: Variable = Variable {
+    name: "EVERGL_GL_VERSION",
+    flag: "gl",
+    values: "2.1 or 1.5",
+    help: "the newest version of OpenGL on offer; 1.5 also leaves out later extensions and multisampling",
+    accepts: |text| matches!(text, "2.1" | "1.5"),
+};
+
+pub const EXTENSIONS: Variable = Variable {
+    name: "EVERGL_EXTENSIONS",
+    flag: "extensions",
+    values: "short or all",
+    help: "the extension string; short keeps it under the 2,048 bytes that old programs have room for",
+    accepts: |text| matches!(text, "short" | "all"),
 };
 
 pub const HIDE_EXTENSIONS: Variable = Variable {

@@ -3,16 +3,13 @@
 use super::config::Config;
 use super::process::Process;
 use super::statistics::Tally;
-use crate::context::{Context, Shared};
+use crate::context::{Context, ContextRequest, Shared};
 use crate::frame::Fence;
 use crate::notice_once;
 use crate::settings::settings;
 use parking_lot::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
-
-/// The newest version of OpenGL that we have.
-pub const GL_VERSION: (i32, i32) = (1, 5);
 
 /// The unfinished work of contexts that were released, with their handles.
 static RELEASED: Mutex<Vec<(Process, usize, Fence)>> = Mutex::new(Vec::new());
@@ -50,8 +47,8 @@ pub fn check_version((major, minor): (i32, i32), forward_compatible: bool) -> Re
     if !last_minor.is_some_and(|last| (0..=last).contains(&minor)) || (forward_compatible && major < 3) {
         return Err(VersionError::Undefined);
     }
-    if (major, minor) > GL_VERSION {
-        let (our_major, our_minor) = GL_VERSION;
+    let (our_major, our_minor) = settings().gl_version();
+    if (major, minor) > (our_major, our_minor) {
         notice_once!("the program asked for OpenGL {major}.{minor}, and this library has {our_major}.{our_minor}");
         return Err(VersionError::TooNew);
     }
@@ -70,13 +67,15 @@ pub struct Slot {
 }
 
 impl Slot {
-    pub fn new(config: Config, share_with: Option<&Slot>) -> Arc<Slot> {
+    pub fn new(config: Config, share_with: Option<&Slot>, request: ContextRequest) -> Arc<Slot> {
         let shared = share_with.and_then(|other| other.shared.upgrade()).unwrap_or_default();
+        let mut context = Context::new(Arc::clone(&shared), config.buffers.index_mode);
+        context.apply_request(request);
         Arc::new(Slot {
             handle: new_handle(),
             config,
             shared: Arc::downgrade(&shared),
-            idle: Mutex::new(Some(Context::new(shared, config.buffers.index_mode))),
+            idle: Mutex::new(Some(context)),
             process: Mutex::new(Process::this()),
             tally: Mutex::default(),
         })

@@ -90,7 +90,7 @@ pub extern "C" fn eglQueryContext(display: usize, context: usize, attribute: i32
         value.set(match attribute {
             CONFIG_ID => slot.config.id,
             CONTEXT_CLIENT_TYPE => OPENGL_API,
-            CONTEXT_MAJOR_VERSION => crate::winsys::slot::GL_VERSION.0,
+            CONTEXT_MAJOR_VERSION => crate::settings::settings().gl_version().0,
             RENDER_BUFFER => surface.map_or(NONE, |surface| surface.render_buffer()),
             _ => return Err(Error::Attribute),
         });

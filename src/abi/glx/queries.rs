@@ -8,7 +8,6 @@ use crate::abi::proc_address;
 use crate::context::{self, renderer_name};
 use crate::winsys::extension_list;
 use crate::winsys::glx::{EXTENSION_NAMES, tokens::*};
-use crate::winsys::slot::GL_VERSION;
 use once_cell::sync::Lazy;
 use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
 
@@ -66,7 +65,10 @@ fn renderer_numbers(attribute: c_int) -> Option<Vec<c_uint>> {
         }
         RENDERER_UNIFIED_MEMORY_ARCHITECTURE_MESA => vec![1],
         RENDERER_PREFERRED_PROFILE_MESA => vec![CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB as c_uint],
-        RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => vec![GL_VERSION.0 as c_uint, GL_VERSION.1 as c_uint],
+        RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => {
+            let (major, minor) = crate::settings::settings().gl_version();
+            vec![major as c_uint, minor as c_uint]
+        }
         RENDERER_OPENGL_CORE_PROFILE_VERSION_MESA
         | RENDERER_OPENGL_ES_PROFILE_VERSION_MESA
         | RENDERER_OPENGL_ES2_PROFILE_VERSION_MESA => vec![0, 0],

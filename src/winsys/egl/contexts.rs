@@ -2,6 +2,7 @@
 
 use super::tokens::*;
 use super::{Error, Result, Session, require};
+use crate::context::ContextRequest;
 use crate::winsys::config::Config;
 use crate::winsys::slot::{Slot, check_version};
 
@@ -26,14 +27,16 @@ impl Session {
                 (CONTEXT_OPENGL_ROBUST_ACCESS, 0 | 1) => flags |= value * ROBUST,
                 (CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, LOSE_CONTEXT_ON_RESET) => flags |= ROBUST,
                 (CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, NO_RESET_NOTIFICATION) => {}
+                (CONTEXT_OPENGL_DEBUG, 0 | 1) => flags |= value * CONTEXT_OPENGL_DEBUG_BIT_KHR,
                 // Profiles begin with OpenGL 3.2.
-                (CONTEXT_OPENGL_DEBUG, 0 | 1) | (CONTEXT_OPENGL_PROFILE_MASK, _) => {}
+                (CONTEXT_OPENGL_PROFILE_MASK, _) => {}
                 _ => return Err(Error::Attribute),
             }
         }
         check_version(version, flags & FORWARD_COMPATIBLE != 0).map_err(|_| Error::Match)?;
         require(flags & ROBUST == 0, Error::Match)?;
-        let slot = Slot::new(config, share.as_deref());
+        let request = ContextRequest { version, debug: flags & CONTEXT_OPENGL_DEBUG_BIT_KHR != 0 };
+        let slot = Slot::new(config, share.as_deref(), request);
         Ok(self.contexts.add(slot.handle, slot))
     }
 }

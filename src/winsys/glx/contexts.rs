@@ -2,6 +2,7 @@
 
 use super::tokens::*;
 use super::{Error, Result};
+use crate::context::ContextRequest;
 use crate::winsys::config::Config;
 use crate::winsys::display::Display;
 use crate::winsys::slot::{Slot, VersionError, check_version};
@@ -39,7 +40,8 @@ impl Display {
             VersionError::Undefined => Error::Match,
             VersionError::TooNew => Error::GlxConfig,
         })?;
-        let slot = Slot::new(config, share.as_deref());
+        let request = ContextRequest { version, debug: flags & CONTEXT_DEBUG_BIT_ARB != 0 };
+        let slot = Slot::new(config, share.as_deref(), request);
         let handle = slot.handle;
         self.glx.contexts.lock().insert(handle, slot);
         Ok(handle)
