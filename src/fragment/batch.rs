@@ -1,9 +1,9 @@
 //! The blocks that are shaded together, and the memory through which the stages pass their results.
 
 use super::color::{Color, ColorBlock};
-use super::packed::Lanes;
+use super::packed::PackedLanes;
 use super::planes::PRIMITIVES;
-use super::texture::SamplerScratch;
+use super::texture::Sampler;
 use super::varyings::Varyings;
 use crate::image::TileBlocks;
 use crate::simd::prelude::*;
@@ -18,23 +18,24 @@ pub const BATCH: usize = LANES;
 pub struct Spans<'a> {
     /// Bit `4 * y + x` is the pixel (x, y).
     pub masks: &'a mut [u16],
-    /// Places in [`TileBlocks`].
+    /// The number of each span's block in [`TileBlocks`].
     pub blocks: &'a [u8],
+    /// The number of each span's primitive in the plane equations.
     pub primitives: &'a [u16],
 }
 
 impl Spans<'_> {
     #[inline(always)]
     pub(super) fn iter(&mut self) -> impl Iterator<Item = (&mut u16, u8, usize)> {
-        let places = self.blocks.iter().zip(self.primitives);
+        let blocks = self.blocks.iter().zip(self.primitives);
         self.masks
             .iter_mut()
-            .zip(places)
+            .zip(blocks)
             .map(|(mask, (&block, &primitive))| (mask, block, usize::from(primitive) % PRIMITIVES))
     }
 }
 
-/// A place for a colour per block. A uniform register holds one block, which stands for all.
+/// Names the memory for one colour per fragment of a batch. A uniform register holds one block, which stands for all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Zeroable)]
 pub(super) struct Register {
     number: usize,
@@ -46,14 +47,13 @@ impl Register {
     pub const PRIMARY: Register = Register::numbered(0);
     pub const RESULT: Register = Register::numbered(1);
     pub const CONSTANT: Register = Register::numbered(2).uniform();
-    pub const SECONDARY: Register = Register::numbered(3);
 
     const fn numbered(number: usize) -> Register {
         Register { number, mask: BATCH - 1 }
     }
 
     pub const fn texel(stage: usize) -> Register {
-        Register::numbered(4 + stage)
+        Register::numbered(3 + stage)
     }
 
     pub const fn uniform(self) -> Register {
@@ -65,7 +65,7 @@ impl Register {
     }
 }
 
-/// A power of two in size, so that indexing needs no check.
+/// The memory of all registers. It is a power of two in size, so that indexing needs no check.
 #[derive(Zeroable)]
 pub(super) struct Registers([[ColorBlock; BATCH]; 16]);
 
@@ -86,40 +86,47 @@ impl Registers {
     }
 }
 
-/// Up to [`BATCH`] spans of one program, in drawing order.
+/// Up to [`BATCH`] spans of one pipeline, in drawing order.
 #[derive(Zeroable)]
+#[repr(C)]
 pub struct SpanBatch {
     pub(super) len: usize,
-    /// As in [`Spans`].
+    /// The masks, blocks and primitives are as in [`Spans`].
     pub masks: [u16; BATCH],
     pub(super) blocks: [u8; BATCH],
     pub(super) primitives: [u16; BATCH],
-    /// Their places in `varyings`.
+    /// The slot of each primitive in `varyings`.
     pub(super) slots: [u16; BATCH],
-    /// In place of `blocks`, when the vectors are packed.
-    pub(super) lanes: [Lanes; BATCH],
-    /// They hold all of `primitives`.
-    pub varyings: Varyings,
-    /// The weights of the second and third vertex at each fragment.
-    pub(super) weights: [[LaneArray; 2]; BATCH],
-    /// The same as two fractions, for colours. Fog, which comes after them, keeps its factors here.
-    pub(super) shares: [LaneArray; BATCH],
-    pub(super) sampler: SamplerScratch,
-    pub(super) registers: Registers,
-    /// Where the last stage left the colours.
+    /// The register that holds the primary colours.
+    pub(super) primary: Register,
+    /// The register in which the last stage left its colours.
     pub(super) result: Register,
-    pub(super) finish: Finish,
+    pub(super) deferred: DeferredColor,
+    /// For each fragment, the barycentric coordinates of the second and third vertex.
+    pub(super) barycentrics: [[LaneArray; 2]; BATCH],
+    /// The same as two 15-bit fractions, for colours.
+    pub(super) barycentric_fractions: [LaneArray; BATCH],
+    pub(super) fog_factors: [LaneArray; BATCH],
+    pub(super) registers: Registers,
+    pub(super) sampler: Sampler,
+    /// Takes the place of `blocks` when the vectors are packed.
+    pub(super) packed_lanes: [PackedLanes; BATCH],
+    /// For packed vectors, the level of detail of each lane in the texture that is being sampled.
+    pub(super) packed_lods: [LaneArray; BATCH],
+    /// The attributes of all of `primitives`.
+    pub varyings: Varyings,
 }
 
-/// What is left to do for the colours of a batch. It is done as they are written, which spares storing them.
+/// The last step towards the colours of a batch, if no stage has needed it yet. It is then taken as they are written,
+/// which spares storing them.
 #[derive(Clone, Copy, PartialEq, Eq, Zeroable)]
 #[repr(u8)]
-pub(super) enum Finish {
+pub(super) enum DeferredColor {
     Nothing = 0,
-    /// They are the smooth primary colour.
-    Mix,
-    /// They are that times [`SpanBatch::result`].
-    MixAndModulate,
+    /// The colours are the smooth primary colour.
+    Primary,
+    /// The colours are the smooth primary colour times [`SpanBatch::result`].
+    PrimaryTimesResult,
 }
 
 impl SpanBatch {
@@ -149,7 +156,7 @@ impl SpanBatch {
     }
 
     #[inline(always)]
-    pub(super) fn weights_of<S: Isa>(&self, s: S, i: usize) -> [F<S>; 2] {
-        [self.weights[i][0].floats(s), self.weights[i][1].floats(s)]
+    pub(super) fn barycentrics_of<S: Isa>(&self, s: S, i: usize) -> [F<S>; 2] {
+        [self.barycentrics[i][0].floats(s), self.barycentrics[i][1].floats(s)]
     }
 }

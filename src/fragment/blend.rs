@@ -3,10 +3,10 @@
 //! Blending works on the eight bits that a buffer holds, and rounds each product to them, as llvmpipe does. A hundred
 //! faint layers magnify any difference in rounding until it shows.
 
-use super::batch::{BATCH, Finish, SpanBatch, Spans};
+use super::batch::{BATCH, DeferredColor, SpanBatch, Spans};
 use super::color::{ByteColor, Color, PackedColor};
 use super::depth_stencil::{load, store};
-use super::interpolate::finished;
+use super::interpolate::final_color;
 use super::{BlendEquation, BlendFactor, BlendFunction, FragmentPipeline, FragmentState, LogicOp};
 use crate::image::TileBlocks;
 use crate::simd::ONE;
@@ -17,7 +17,7 @@ const ALPHA: u32 = 0xff00_0000;
 
 /// How a fragment's colour reaches the buffer.
 #[derive(Clone, Copy, Debug)]
-pub struct Output {
+pub struct ColorWriter {
     operation: Operation,
     /// The bits that may change.
     pub mask: u32,
@@ -34,8 +34,8 @@ const fn adding(source: BlendFactor, destination: BlendFactor) -> BlendFunction 
     BlendFunction { equation: BlendEquation::Add, source, destination }
 }
 
-impl Output {
-    pub fn new(state: &FragmentState) -> Output {
+impl ColorWriter {
+    pub fn new(state: &FragmentState) -> ColorWriter {
         const COPY: LogicOp = LogicOp(0b0011);
         let opaque = |factor| match factor {
             BlendFactor::DestinationAlpha => BlendFactor::One,
@@ -65,7 +65,7 @@ impl Output {
             (false, 0) => 0,
             (false, color) => color | ALPHA,
         };
-        Output { operation, mask }
+        ColorWriter { operation, mask }
     }
 
     /// Whether red, green or blue depend on the fragment's alpha.
@@ -84,25 +84,25 @@ impl Output {
 }
 
 /// Where the colours of spans come from.
-trait Source<S: Isa> {
-    /// The same for all, if that is known.
+trait SpanColors<S: Isa> {
+    /// The pixel of all fragments, if they are known to have the same.
     #[inline(always)]
     fn uniform(&self, _: S) -> Option<I<S>> {
         None
     }
 
-    /// Those of span `i`, which has this mask, in both their forms. The spans come in order.
+    /// The colours of span `i`, which has this mask, as pixels and as channels. The spans come in order.
     fn next(&mut self, s: S, i: usize, mask: u16) -> (I<S>, ByteColor<S>);
 }
 
-/// A batch whose [`Finish`] has this number.
-struct Shaded<'a, const FINISH: u8>(&'a SpanBatch);
+/// The colours of a batch whose [`DeferredColor`] has this number.
+struct BatchColors<'a, const DEFERRED: u8>(&'a SpanBatch);
 
-impl<S: Isa, const FINISH: u8> Source<S> for Shaded<'_, FINISH> {
+impl<S: Isa, const DEFERRED: u8> SpanColors<S> for BatchColors<'_, DEFERRED> {
     #[inline(always)]
     fn uniform(&self, s: S) -> Option<I<S>> {
         let SpanBatch { registers, result, .. } = self.0;
-        if FINISH == Finish::Nothing as u8 && result.is_uniform() {
+        if DEFERRED == DeferredColor::Nothing as u8 && result.is_uniform() {
             Some(registers.get(s, *result, 0).to_pixels())
         } else {
             None
@@ -111,14 +111,15 @@ impl<S: Isa, const FINISH: u8> Source<S> for Shaded<'_, FINISH> {
 
     #[inline(always)]
     fn next(&mut self, s: S, i: usize, _: u16) -> (I<S>, ByteColor<S>) {
-        let finish = [Finish::Nothing, Finish::Mix, Finish::MixAndModulate][usize::from(FINISH)];
-        let bytes = finished::<S, false>(s, self.0, finish, i % BATCH).to_bytes();
+        let deferred =
+            [DeferredColor::Nothing, DeferredColor::Primary, DeferredColor::PrimaryTimesResult][usize::from(DEFERRED)];
+        let bytes = final_color::<S, false>(s, self.0, deferred, i % BATCH).to_bytes();
         (bytes.to_pixels(), bytes)
     }
 }
 
-/// What [`super::Packed::shade`] returns.
-impl<S: Isa> Source<S> for &[i32] {
+/// The pixels that [`super::FragmentPacker::shade`] returns.
+impl<S: Isa> SpanColors<S> for &[i32] {
     #[inline(always)]
     fn next(&mut self, s: S, _: usize, mask: u16) -> (I<S>, ByteColor<S>) {
         let pixels = s.expand(mask, I::from_slice(s, &self[..LANES]));
@@ -131,21 +132,27 @@ impl<S: Isa> Source<S> for &[i32] {
 #[inline(always)]
 pub fn write_colors<S: Isa>(s: S, pipeline: &FragmentPipeline, batch: &SpanBatch, pixels: &mut TileBlocks) {
     let spans = (&batch.masks[..batch.count()], &batch.blocks[..batch.count()]);
-    match batch.finish {
-        Finish::Nothing => write(s, pipeline, spans, Shaded::<{ Finish::Nothing as u8 }>(batch), pixels),
-        Finish::Mix => write(s, pipeline, spans, Shaded::<{ Finish::Mix as u8 }>(batch), pixels),
-        Finish::MixAndModulate => write(s, pipeline, spans, Shaded::<{ Finish::MixAndModulate as u8 }>(batch), pixels),
+    match batch.deferred {
+        DeferredColor::Nothing => {
+            write(s, pipeline, spans, BatchColors::<{ DeferredColor::Nothing as u8 }>(batch), pixels)
+        }
+        DeferredColor::Primary => {
+            write(s, pipeline, spans, BatchColors::<{ DeferredColor::Primary as u8 }>(batch), pixels)
+        }
+        DeferredColor::PrimaryTimesResult => {
+            write(s, pipeline, spans, BatchColors::<{ DeferredColor::PrimaryTimesResult as u8 }>(batch), pixels)
+        }
     }
 }
 
-/// The same for spans whose fragments [`super::Packed`] has shaded.
+/// Like [`write_colors`], for spans whose fragments a [`super::FragmentPacker`] has shaded.
 #[inline(always)]
 pub fn write_packed<S: Isa>(s: S, pipeline: &FragmentPipeline, spans: &Spans, shaded: &[i32], pixels: &mut TileBlocks) {
     write(s, pipeline, (spans.masks, spans.blocks), shaded, pixels);
 }
 
 #[simd]
-fn write<S: Isa, C: Source<S>>(
+fn write<S: Isa, C: SpanColors<S>>(
     s: S,
     pipeline: &FragmentPipeline,
     spans: (&[u16], &[u8]),
@@ -165,7 +172,7 @@ fn write<S: Isa, C: Source<S>>(
         };
     }
     use BlendFactor::*;
-    let Output { operation, mask } = pipeline.output;
+    let ColorWriter { operation, mask } = pipeline.writer;
     // Each of these pairs of factors gets a loop of its own.
     macro_rules! common {
         ($function:ident: $(($source:ident, $destination:ident)),+) => {$(
@@ -216,8 +223,8 @@ fn logic<S: Isa>(op: LogicOp, source: I<S>, destination: I<S>) -> I<S> {
 #[inline(always)]
 fn blend<S: Isa>(function: BlendFunction, (new, source): (I<S>, ByteColor<S>), old: I<S>, constant: Color<S>) -> I<S> {
     let stored = ByteColor::from_pixels(old);
-    let a: u8x64<S> = weigh((new, source), function.source, source, stored, constant).bitcast();
-    let b: u8x64<S> = weigh((old, stored), function.destination, source, stored, constant).bitcast();
+    let a: u8x64<S> = times_factor((new, source), function.source, source, stored, constant).bitcast();
+    let b: u8x64<S> = times_factor((old, stored), function.destination, source, stored, constant).bitcast();
     match function.equation {
         BlendEquation::Add => a.saturating_add(b),
         BlendEquation::Subtract => a.saturating_sub(b),
@@ -230,7 +237,7 @@ fn blend<S: Isa>(function: BlendFunction, (new, source): (I<S>, ByteColor<S>), o
 
 /// A colour, given in both its forms, times a factor of table 4.1.
 #[inline(always)]
-fn weigh<S: Isa>(
+fn times_factor<S: Isa>(
     (pixels, bytes): (I<S>, ByteColor<S>),
     factor: BlendFactor,
     source: ByteColor<S>,

@@ -7,9 +7,11 @@ use crate::image::BaseFormat;
 use crate::simd::ONE;
 use crate::simd::prelude::*;
 
-/// One stage's environment. A `CombineSource::Unit` holds the number of a stage, and there is no `Texture`.
+/// The environment of one texture stage. A `CombineSource::Unit` holds the number of a stage, and there is no `Texture`.
 #[derive(Clone, Copy, Debug)]
-pub struct Combination {
+pub struct EnvironmentStage {
+    /// The number of its texture stage.
+    number: u8,
     rgb: Combiner,
     alpha: Combiner,
     constant: PackedColor,
@@ -55,9 +57,9 @@ impl Combiner {
     }
 }
 
-impl Combination {
+impl EnvironmentStage {
     /// `alpha_matters` says whether anything reads the alpha of the result.
-    pub fn new(stages: &[TextureStage], number: usize, alpha_matters: bool) -> Combination {
+    pub fn new(stages: &[TextureStage], number: usize, alpha_matters: bool) -> EnvironmentStage {
         use CombineFunction::{Modulate, Replace};
         use CombineSource::{Previous, Texture, Unit};
         let stage = &stages[number];
@@ -100,29 +102,33 @@ impl Combination {
             let modulates_alpha = keeps_alpha || alpha.is(Modulate, &[own, Previous], &own_alpha);
             (rgb.is(Modulate, &[own, Previous], &color) && modulates_alpha).then_some(Shortcut::Modulate)
         };
-        Combination { rgb, alpha, constant: PackedColor::new(stage.environment.color), shortcut }
+        let constant = PackedColor::new(stage.environment.color);
+        EnvironmentStage { number: number as u8, rgb, alpha, constant, shortcut }
     }
 
     fn reads(&self, source: CombineSource) -> bool {
         self.rgb.used_sources().contains(&source) || self.alpha.used_sources().contains(&source)
     }
 
-    /// Whether the result of a chain of stages depends on the primary colour.
-    pub fn chain_reads_primary(chain: &[Combination]) -> bool {
-        chain.first().is_none_or(|first| first.reads(CombineSource::Previous))
-            || chain.iter().any(|stage| stage.reads(CombineSource::Primary))
+    pub fn reads_primary(&self) -> bool {
+        self.reads(CombineSource::Primary)
     }
 
-    /// Whether it does so only through a first stage that is `GL_MODULATE`.
-    pub fn chain_only_modulates_primary(chain: &[Combination]) -> bool {
-        chain.first().is_some_and(|first| first.shortcut == Some(Shortcut::Modulate))
-            && !chain.iter().any(|stage| stage.reads(CombineSource::Primary))
+    pub fn reads_previous(&self) -> bool {
+        self.reads(CombineSource::Previous)
     }
 
-    /// Applies stage `number`, and updates `batch.result`. `white` says that the previous colour is all ones.
+    /// Whether it multiplies the previous colour by its texel, and does nothing else.
+    pub fn only_modulates(&self) -> bool {
+        self.shortcut == Some(Shortcut::Modulate)
+    }
+
+    /// Combines the colours of `batch`, and updates its result.
     #[inline(always)]
-    pub fn apply<S: Isa>(&self, s: S, batch: &mut SpanBatch, number: usize, primary: Register, white: bool) {
-        let texel = Register::texel(number);
+    pub fn apply<S: Isa>(&self, s: S, batch: &mut SpanBatch) {
+        let texel = Register::texel(self.number.into());
+        let white =
+            self.number == 0 && batch.primary.is_uniform() && batch.varyings.first_color() == PackedColor::WHITE;
         batch.result = match self.shortcut {
             Some(Shortcut::Replace) => texel,
             Some(Shortcut::Modulate | Shortcut::ReplaceColor) if white => texel,
@@ -146,7 +152,7 @@ impl Combination {
                 Register::RESULT
             }
             None => {
-                combine(s, self, batch, primary);
+                combine(s, self, batch);
                 Register::RESULT
             }
         };
@@ -184,21 +190,21 @@ fn combiners(stage: &TextureStage) -> (Combiner, Combiner) {
 }
 
 #[simd]
-fn combine<S: Isa>(s: S, combination: &Combination, batch: &mut SpanBatch, primary: Register) {
+fn combine<S: Isa>(s: S, environment: &EnvironmentStage, batch: &mut SpanBatch) {
     let register = |source| match source {
         CombineSource::Unit(stage) => Register::texel(stage.into()),
         CombineSource::Constant => Register::CONSTANT,
-        CombineSource::Primary => primary,
+        CombineSource::Primary => batch.primary,
         CombineSource::Previous | CombineSource::Texture => batch.result,
     };
-    let rgb = &combination.rgb;
-    let mut alpha = combination.alpha;
+    let rgb = &environment.rgb;
+    let mut alpha = environment.alpha;
     if matches!(rgb.function, CombineFunction::Dot3Rgba | CombineFunction::UnscaledDot3Rgba) {
         alpha = Combiner { shift: alpha.shift, ..*rgb };
     }
     let rgb_registers = rgb.sources.map(register);
     let alpha_registers = alpha.sources.map(register);
-    batch.registers.set(Register::CONSTANT, 0, Color::splat(s, combination.constant));
+    batch.registers.set(Register::CONSTANT, 0, Color::splat(s, environment.constant));
     for i in 0..batch.count() {
         let color =
             evaluate(s, rgb, &rgb_registers, batch, i).with_alpha(evaluate(s, &alpha, &alpha_registers, batch, i));

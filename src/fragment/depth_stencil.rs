@@ -1,8 +1,9 @@
 //! The stencil and depth tests (OpenGL 1.5, sections 4.1.5 and 4.1.6).
 
-use super::planes::pixels_of;
+use super::planes::{PRIMITIVES, pixels_of};
 use super::{Compare, Depth, FragmentState, PlaneEquations, Spans, Stencil, StencilOp};
 use crate::image::{Block, DEPTH_MAX, TileBlocks};
+use crate::simd::limit;
 use crate::simd::prelude::*;
 
 /// A comparison of values below 2^30, as one wrapping addition and one signed test, so that all eight cost the same.
@@ -36,7 +37,8 @@ impl Comparer {
 
 #[inline(always)]
 fn depths_of<S: Isa>(s: S, planes: &PlaneEquations, primitive: usize, block: u8) -> I<S> {
-    s.round_to_int(crate::simd::limit(planes.depth.get(primitive).over(pixels_of(s, block)), 0.0, DEPTH_MAX as f32))
+    let depths = planes.depth.get(primitive).over(pixels_of(s, block));
+    s.round_to_int(limit(depths, planes.nearest[primitive % PRIMITIVES], DEPTH_MAX as f32))
 }
 
 /// One tile of the buffers that the tests use.

@@ -11,7 +11,7 @@ use std::f32::consts::LOG2_E;
 #[derive(Clone, Copy, Debug)]
 pub struct FogStage {
     mode: FogMode,
-    /// Of the distance, or for [`FogMode::Exp2`] of its square.
+    /// The factor of the distance, or for [`FogMode::Exp2`] of its square.
     scale: f32,
     offset: f32,
     color: PackedColor,
@@ -31,16 +31,15 @@ impl FogStage {
     }
 
     /// One chain from distance to colour is too long for the CPU to overlap, so the factors have a loop of their own.
-    /// They take the place of the shares, which no later stage needs.
     #[simd]
     pub fn apply<S: Isa, const PACKED: bool>(&self, s: S, batch: &mut SpanBatch) {
         let FogStage { mode, scale, offset, color, index_mode } = *self;
         macro_rules! find_factors {
             (|$distance:ident| $factor:expr) => {
                 for i in 0..batch.count() {
-                    let lookup = batch.lookup::<S, PACKED>(s, i);
-                    let [$distance, _] = lookup.interpolate(&batch.varyings.fog[0], batch.weights_of(s, i));
-                    batch.shares[i] = LaneArray::of($factor);
+                    let primitives = batch.lane_primitives::<S, PACKED>(s, i);
+                    let [$distance, _] = primitives.interpolate(&batch.varyings.fog[0], batch.barycentrics_of(s, i));
+                    batch.fog_factors[i] = LaneArray::of($factor);
                 }
             };
         }
@@ -51,7 +50,7 @@ impl FogStage {
         }
         let fog_color = Color::splat(s, color);
         for i in 0..batch.count() {
-            let clear = Color::gray(s.spread_low(s.round_to_int(batch.shares[i].floats(s)).bitcast()));
+            let clear = Color::gray(s.spread_low(s.round_to_int(batch.fog_factors[i].floats(s)).bitcast()));
             let color = batch.registers.get(s, batch.result, i);
             let fogged = if index_mode {
                 color.plus(fog_color.times(clear.one_minus()))

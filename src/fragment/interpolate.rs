@@ -1,52 +1,74 @@
-//! Perspective-correct weights of the vertices, and the colours that follow from them.
+//! Perspective-correct barycentric coordinates, and the colours that follow from them.
 
-use super::batch::{Finish, Register, SpanBatch};
+use super::FragmentState;
+use super::batch::{DeferredColor, Register, SpanBatch};
 use super::color::{Color, PackedColor};
 use super::planes::PlaneEquations;
+use super::varyings::{CornerPairs, Varyings};
 use crate::simd::prelude::*;
 
-/// What later stages need of the weights.
+/// What later stages need of the barycentric coordinates.
 #[derive(Clone, Copy)]
-pub struct Wanted {
-    /// [`SpanBatch::weights`].
-    pub weights: bool,
-    /// [`SpanBatch::shares`].
-    pub shares: bool,
-    /// The s and t of the first texture stage, found while the weights are in registers.
-    pub coordinates: bool,
+pub struct BarycentricUses {
+    /// [`SpanBatch::barycentrics`].
+    pub floats: bool,
+    /// [`SpanBatch::barycentric_fractions`].
+    pub fractions: bool,
+    /// The s and t of the first texture stage, found while the barycentrics are in registers.
+    pub first_coordinates: bool,
+}
+
+impl BarycentricUses {
+    /// The needs of fixed function. `smooth` says whether it interpolates the primary colour.
+    #[inline(always)]
+    pub fn new(state: &FragmentState, varyings: &Varyings, smooth: bool) -> BarycentricUses {
+        let first_coordinates = !state.textures.is_empty() && varyings.is_planar(0);
+        BarycentricUses {
+            floats: state.textures.len() > usize::from(first_coordinates) || state.fog.is_some(),
+            fractions: smooth || state.color_sum,
+            first_coordinates,
+        }
+    }
 }
 
 #[inline(always)]
-pub fn weigh<S: Isa, const PACKED: bool>(s: S, planes: &PlaneEquations, batch: &mut SpanBatch, wanted: Wanted) {
-    match (wanted.weights, wanted.shares, wanted.coordinates) {
+pub fn compute_barycentrics<S: Isa, const PACKED: bool>(
+    s: S,
+    planes: &PlaneEquations,
+    batch: &mut SpanBatch,
+    uses: BarycentricUses,
+) {
+    match (uses.floats, uses.fractions, uses.first_coordinates) {
         (false, false, false) => {}
-        (false, true, false) => weigh_for::<S, PACKED, false, true, false>(s, planes, batch),
-        (false, false, true) => weigh_for::<S, PACKED, false, false, true>(s, planes, batch),
-        (false, true, true) => weigh_for::<S, PACKED, false, true, true>(s, planes, batch),
-        (true, _, false) => weigh_for::<S, PACKED, true, true, false>(s, planes, batch),
-        (true, false, true) => weigh_for::<S, PACKED, true, false, true>(s, planes, batch),
-        (true, true, true) => weigh_for::<S, PACKED, true, true, true>(s, planes, batch),
+        (false, true, false) => compute::<S, PACKED, false, true, false>(s, planes, batch),
+        (false, false, true) => compute::<S, PACKED, false, false, true>(s, planes, batch),
+        (false, true, true) => compute::<S, PACKED, false, true, true>(s, planes, batch),
+        (true, _, false) => compute::<S, PACKED, true, true, false>(s, planes, batch),
+        (true, false, true) => compute::<S, PACKED, true, false, true>(s, planes, batch),
+        (true, true, true) => compute::<S, PACKED, true, true, true>(s, planes, batch),
     }
 }
 
 #[simd]
-fn weigh_for<S: Isa, const PACKED: bool, const WEIGHTS: bool, const SHARES: bool, const COORDINATES: bool>(
+fn compute<S: Isa, const PACKED: bool, const FLOATS: bool, const FRACTIONS: bool, const COORDINATES: bool>(
     s: S,
     planes: &PlaneEquations,
     batch: &mut SpanBatch,
 ) {
     for i in 0..batch.count() {
-        let lookup = batch.lookup::<S, PACKED>(s, i);
-        let [a, b] = lookup.weights(planes, batch.pixels::<S, PACKED>(s, i));
-        if WEIGHTS {
-            batch.weights[i] = [LaneArray::of(a), LaneArray::of(b)];
+        let primitives = batch.lane_primitives::<S, PACKED>(s, i);
+        let [second, third] = primitives.barycentrics(planes, batch.pixels::<S, PACKED>(s, i));
+        if FLOATS {
+            batch.barycentrics[i] = [LaneArray::of(second), LaneArray::of(third)];
         }
-        if SHARES {
-            batch.shares[i] = LaneArray::of(s.pack_halves(s.round_to_int(a), s.round_to_int(b)));
+        if FRACTIONS {
+            let both = s.pack_halves(s.round_to_int(second), s.round_to_int(third));
+            batch.barycentric_fractions[i] = LaneArray::of(both);
         }
         if COORDINATES {
-            let [x, y] = lookup.interpolate(&batch.varyings.texture[0][0], [a, b]);
-            [batch.sampler.coordinates[i][0], batch.sampler.coordinates[i][1]] = [LaneArray::of(x), LaneArray::of(y)];
+            let [x, y] = primitives.interpolate(&batch.varyings.texture[0][0], [second, third]);
+            batch.sampler.coordinates[i][0] = LaneArray::of(x);
+            batch.sampler.coordinates[i][1] = LaneArray::of(y);
         }
     }
 }
@@ -59,44 +81,60 @@ pub fn flat_colors<S: Isa, const PACKED: bool>(s: S, batch: &mut SpanBatch) -> R
         return Register::PRIMARY.uniform();
     }
     for i in 0..batch.count() {
-        batch.registers.set(Register::PRIMARY, i, batch.lookup::<S, PACKED>(s, i).color(&batch.varyings.colors[0][0]));
+        let color = batch.lane_primitives::<S, PACKED>(s, i).color(&batch.varyings.colors[0][0]);
+        batch.registers.set(Register::PRIMARY, i, color);
     }
     Register::PRIMARY
 }
 
-/// Fills in [`Register::PRIMARY`] or [`Register::SECONDARY`] from the shares.
+/// Stores the colours that were deferred, because another stage reads them.
 #[simd]
-pub fn mix_colors<S: Isa, const PACKED: bool>(s: S, batch: &mut SpanBatch, register: Register) {
-    for i in 0..batch.count() {
-        batch.registers.set(register, i, mix::<S, PACKED>(s, batch, usize::from(register == Register::SECONDARY), i));
+pub fn evaluate_deferred<S: Isa, const PACKED: bool>(s: S, batch: &mut SpanBatch) {
+    match std::mem::replace(&mut batch.deferred, DeferredColor::Nothing) {
+        DeferredColor::Nothing => {}
+        DeferredColor::Primary => {
+            for i in 0..batch.count() {
+                batch.registers.set(
+                    Register::PRIMARY,
+                    i,
+                    final_color::<S, PACKED>(s, batch, DeferredColor::Primary, i),
+                );
+            }
+        }
+        DeferredColor::PrimaryTimesResult => {
+            for i in 0..batch.count() {
+                let color = final_color::<S, PACKED>(s, batch, DeferredColor::PrimaryTimesResult, i);
+                batch.registers.set(Register::RESULT, i, color);
+            }
+            batch.result = Register::RESULT;
+        }
     }
 }
 
-/// Makes the result the primary colour times the result, without storing the colour itself.
-#[simd]
-pub fn mix_and_modulate<S: Isa, const PACKED: bool>(s: S, batch: &mut SpanBatch) {
-    for i in 0..batch.count() {
-        batch.registers.set(Register::RESULT, i, finished::<S, PACKED>(s, batch, Finish::MixAndModulate, i));
-    }
-    batch.result = Register::RESULT;
-}
-
-/// The colours of one vector, given what is left to do.
+/// The colours of vector `i`, with the work that was deferred.
 #[inline(always)]
-pub fn finished<S: Isa, const PACKED: bool>(s: S, batch: &SpanBatch, finish: Finish, i: usize) -> Color<S> {
-    match finish {
-        Finish::Nothing => batch.registers.get(s, batch.result, i),
-        Finish::Mix => mix::<S, PACKED>(s, batch, 0, i),
-        Finish::MixAndModulate => mix::<S, PACKED>(s, batch, 0, i).times(batch.registers.get(s, batch.result, i)),
+pub fn final_color<S: Isa, const PACKED: bool>(s: S, batch: &SpanBatch, deferred: DeferredColor, i: usize) -> Color<S> {
+    let primary = &batch.varyings.colors[0];
+    match deferred {
+        DeferredColor::Nothing => batch.registers.get(s, batch.result, i),
+        DeferredColor::Primary => interpolate_colors::<S, PACKED>(s, batch, primary, i),
+        DeferredColor::PrimaryTimesResult => {
+            interpolate_colors::<S, PACKED>(s, batch, primary, i).times(batch.registers.get(s, batch.result, i))
+        }
     }
 }
 
+/// A colour of the vertices, at the fragments of vector `i`.
 #[inline(always)]
-fn mix<S: Isa, const PACKED: bool>(s: S, batch: &SpanBatch, which: usize, i: usize) -> Color<S> {
-    let [at, second, third] = &batch.varyings.colors[which];
-    let both = batch.shares[i].halves(s);
-    let lookup = batch.lookup::<S, PACKED>(s, i);
-    let second = lookup.color(second).times(Color::gray(s.spread_low(both)));
-    let third = lookup.color(third).times(Color::gray(s.spread_high(both)));
-    lookup.color(at).plus(second).plus(third).max(Color::splat(s, PackedColor::default()))
+pub fn interpolate_colors<S: Isa, const PACKED: bool>(
+    s: S,
+    batch: &SpanBatch,
+    [first, to_second, to_third]: &CornerPairs,
+    i: usize,
+) -> Color<S> {
+    let fractions = batch.barycentric_fractions[i].halves(s);
+    let primitives = batch.lane_primitives::<S, PACKED>(s, i);
+    let second = primitives.color(to_second).times(Color::gray(s.spread_low(fractions)));
+    let third = primitives.color(to_third).times(Color::gray(s.spread_high(fractions)));
+    primitives.color(first).plus(second).plus(third).max(Color::splat(s, PackedColor::default()))
 }

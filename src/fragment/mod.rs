@@ -1,31 +1,38 @@
 //! What happens to a fragment: sampling, the texture environment, fog, tests and blending.
 //!
-//! Every state runs through the same stages. Each stage is a short loop over a [`SpanBatch`] of 4x4 blocks, which may
+//! A state compiles to a list of stages. Each stage is a short loop over a [`SpanBatch`] of 4x4 blocks, which may
 //! come from different primitives, so tiny triangles keep the vectors as busy as large ones do.
 
 mod batch;
 mod blend;
 mod color;
 mod combine;
+mod coverage;
 mod depth_stencil;
+mod float_color;
 mod fog;
 mod interpolate;
-mod lookup;
+mod lane_primitives;
 mod packed;
 mod pipeline;
 mod planes;
 mod shade;
 mod state;
-mod texture;
+#[cfg(test)]
+mod tests;
+pub mod texture;
+mod texturing;
 mod varyings;
 
 pub use batch::{BATCH, SpanBatch, Spans};
 pub use blend::{write_colors, write_packed};
-pub use color::PackedColor;
+pub use color::{ColorBlock, PackedColor};
 pub use depth_stencil::{TestBuffers, reject_hidden, test_fragments};
-pub use packed::Packed;
+pub use float_color::{FloatBlock, FloatColor};
+pub use packed::FragmentPacker;
 pub use pipeline::FragmentPipeline;
 pub use planes::{Gradient, Gradients, PRIMITIVES, PlaneEquations};
 pub use shade::shade;
 pub use state::*;
-pub use varyings::{Attribute, Coordinates, Coverage, VARIED, Varyings};
+pub use varyings::{CornerPairs, CornerVectors, Coverage, VARYING_SLOTS, Varyings};
+pub use {CornerPairs as Attribute, CornerVectors as Coordinates, FragmentPacker as Packed, VARYING_SLOTS as VARIED};

@@ -3,9 +3,9 @@
 //! Such a span has two or three fragments in its 16 lanes. So the fragments of many are packed side by side, shaded,
 //! and dealt out to their spans again as they are written.
 
-use super::batch::{BATCH, Finish, SpanBatch, Spans};
-use super::interpolate::finished;
-use super::{Coverage, FragmentPipeline, PlaneEquations, VARIED, shade};
+use super::batch::{BATCH, DeferredColor, SpanBatch, Spans};
+use super::interpolate::final_color;
+use super::{Coverage, FragmentPipeline, PlaneEquations, VARYING_SLOTS, shade};
 use crate::simd::prelude::*;
 use crate::simd::{LANE_X, LANE_Y};
 use bytemuck::Zeroable;
@@ -13,9 +13,9 @@ use bytemuck::Zeroable;
 /// The average fragments in a span up to which packing saves more than it costs.
 const FEW: usize = 6;
 
-const CAPACITY: usize = FEW * VARIED;
+const CAPACITY: usize = FEW * VARYING_SLOTS;
 
-/// The place of the first pixel of each block.
+/// The x and y of the first pixel of each block, in a byte each.
 static CORNERS: [u16; 256] = {
     let mut corners = [0; 256];
     let mut block = 0;
@@ -26,22 +26,24 @@ static CORNERS: [u16; 256] = {
     corners
 };
 
-/// Where the lanes of one packed vector are.
+/// The fragments in the lanes of one packed vector.
 #[derive(Zeroable)]
-pub(super) struct Lanes {
-    /// What each primitive's number is beyond the first one's.
+pub(super) struct PackedLanes {
+    /// For each lane, the number of its primitive less that of the first lane's.
     pub steps: LaneArray,
+    /// The x and y of each lane in the tile.
     pub pixels: [LaneArray; 2],
 }
 
 #[derive(Zeroable)]
-pub struct Packed {
+pub struct FragmentPacker {
     /// For each fragment: its x and y in a byte each, below the number of its primitive.
-    places: [i32; CAPACITY + LANES],
+    fragments: [i32; CAPACITY + LANES],
+    /// The shaded colour of each fragment.
     pixels: [i32; CAPACITY + LANES],
 }
 
-impl Packed {
+impl FragmentPacker {
     /// Whether it can, and should, shade this many spans and fragments, whose attributes `batch` has.
     #[inline(always)]
     pub fn pays(
@@ -73,9 +75,9 @@ impl Packed {
         let in_block = I::load_array(s, LANE_X) | I::load_array(s, LANE_Y) << 8;
         let mut len = 0;
         for ((&mask, &block), &number) in spans.masks.iter().zip(spans.blocks).zip(spans.primitives) {
-            let places =
+            let fragments =
                 s.compress(mask, in_block + (i32::from(number) << 16 | i32::from(CORNERS[usize::from(block)])));
-            places.store_slice(&mut self.places[len..][..LANES]);
+            fragments.store_slice(&mut self.fragments[len..][..LANES]);
             len += mask.count_ones() as usize;
         }
         let mut at = 0;
@@ -84,14 +86,16 @@ impl Packed {
             batch.len = 0;
             while at < len && batch.len < BATCH {
                 starts[batch.len] = at;
-                at += add_vector(s, batch, &self.places[at..][..LANES], len - at);
+                at += add_vector(s, batch, &self.fragments[at..][..LANES], len - at);
             }
             shade::<S, true>(s, pipeline, planes, batch, Coverage::Full, false);
             for (i, &start) in starts.iter().enumerate().take(batch.len) {
-                let color = match batch.finish {
-                    Finish::Nothing => finished::<S, true>(s, batch, Finish::Nothing, i),
-                    Finish::Mix => finished::<S, true>(s, batch, Finish::Mix, i),
-                    Finish::MixAndModulate => finished::<S, true>(s, batch, Finish::MixAndModulate, i),
+                let color = match batch.deferred {
+                    DeferredColor::Nothing => final_color::<S, true>(s, batch, DeferredColor::Nothing, i),
+                    DeferredColor::Primary => final_color::<S, true>(s, batch, DeferredColor::Primary, i),
+                    DeferredColor::PrimaryTimesResult => {
+                        final_color::<S, true>(s, batch, DeferredColor::PrimaryTimesResult, i)
+                    }
                 };
                 color.to_pixels().store_slice(&mut self.pixels[start..][..LANES]);
             }
@@ -100,19 +104,19 @@ impl Packed {
     }
 }
 
-/// Adds the first of `places` to the batch: as many as are `left` and within 16 primitives. Returns how many that is.
+/// Adds the first of `fragments` to the batch: as many as are `left` and within 16 primitives. Returns how many that is.
 #[inline(always)]
-fn add_vector<S: Isa>(s: S, batch: &mut SpanBatch, places: &[i32], left: usize) -> usize {
+fn add_vector<S: Isa>(s: S, batch: &mut SpanBatch, fragments: &[i32], left: usize) -> usize {
     let i = batch.len % BATCH;
-    let first = places[0] >> 16;
-    let places = I::from_slice(s, places);
-    let steps = (places >> 16) - first;
+    let first = fragments[0] >> 16;
+    let fragments = I::from_slice(s, fragments);
+    let steps = (fragments >> 16) - first;
     let count = ((steps.simd_lt(LANES as i32).to_bitmask() as u16).trailing_ones() as usize).min(left);
     (batch.masks[i], batch.len) = (((1u32 << count) - 1) as u16, i + 1);
     (batch.primitives[i], batch.slots[i]) = (first as u16, (first as usize - batch.varyings.first) as u16);
-    batch.lanes[i] = Lanes {
+    batch.packed_lanes[i] = PackedLanes {
         steps: LaneArray::of(steps),
-        pixels: [LaneArray::of(places & 0xff), LaneArray::of(places >> 8 & 0xff)],
+        pixels: [LaneArray::of(fragments & 0xff), LaneArray::of(fragments >> 8 & 0xff)],
     };
     count
 }

@@ -8,13 +8,15 @@ use bytemuck::{Pod, Zeroable};
 /// The primitives that spans can name.
 pub const PRIMITIVES: usize = 2048;
 
-/// By the number that a primitive has in its spans.
+/// The plane equations of each primitive, by the number that it has in its spans.
 #[derive(Zeroable)]
 pub struct PlaneEquations {
-    /// The weights of the second and third vertex are the first two divided by the last.
+    /// The barycentric coordinates of the second and third vertex are the first two divided by the last.
     pub weights: [Gradients; 3],
-    /// In units of the depth buffer.
+    /// The depth, in units of the depth buffer.
     pub depth: Gradients,
+    /// The least depth of a fragment, in the same units. It is not negative.
+    pub nearest: [f32; PRIMITIVES + LANES],
     /// Filled in only where the stencil test tells the faces apart.
     pub back_facing: [bool; PRIMITIVES],
 }
@@ -38,7 +40,7 @@ impl Gradients {
         self.0.iter_mut().zip(values).for_each(|(all, value)| all[number % PRIMITIVES] = value);
     }
 
-    /// Sets those of 16 primitives, from number `first` on.
+    /// Sets the gradients of 16 primitives, from number `first` on.
     #[inline(always)]
     pub fn set_group<S: Isa>(&mut self, first: usize, components: [F<S>; 3]) {
         for (all, values) in self.0.iter_mut().zip(components) {

@@ -1,17 +1,73 @@
-//! The order of the stages that give a fragment its colour, and the short ones among them: colour sum,
-//! antialiasing and the alpha test.
+//! The stages that give a fragment its colour, and the loop that runs a list of them over a batch.
 
-use super::batch::{Finish, Register, SpanBatch};
-use super::color::{Color, PackedColor, to_fraction};
-use super::depth_stencil::Comparer;
-use super::interpolate::{Wanted, flat_colors, mix_and_modulate, mix_colors, weigh};
-use super::planes::pixels_of;
-use super::texture::{interpolate_coordinates, sample, sample_packed};
-use super::{AlphaTest, Coverage, FragmentPipeline, PlaneEquations};
-use crate::simd::limit;
+use super::batch::{DeferredColor, Register, SpanBatch};
+use super::combine::EnvironmentStage;
+use super::coverage::{antialias, test_alpha};
+use super::fog::FogStage;
+use super::interpolate::{BarycentricUses, compute_barycentrics, evaluate_deferred, flat_colors, interpolate_colors};
+use super::texturing::sample_stage;
+use super::{AlphaTest, Compare, Coverage, FragmentPipeline, FragmentState, PlaneEquations};
 use crate::simd::prelude::*;
 
-/// Colours the fragments of `batch`, and clears the bits of those that fail the alpha test.
+/// One loop over the vectors of a batch. Stages hand their colours on through [`SpanBatch::result`].
+#[derive(Clone, Copy, Debug)]
+pub(super) enum FragmentStage {
+    /// Finds the barycentric coordinates, in the forms that the later stages read.
+    Barycentrics,
+    /// Fills the texel register of this entry of [`FragmentState::textures`].
+    Sample(u8),
+    /// Makes the primary colour the result.
+    PrimaryColor,
+    /// [`FragmentStage::PrimaryColor`] and the first environment in one, where that is `GL_MODULATE` and nothing else
+    /// reads the primary colour.
+    ModulatedPrimaryColor(EnvironmentStage),
+    Environment(EnvironmentStage),
+    ColorSum,
+    Fog(FogStage),
+    /// Applies the coverage of smooth primitives. It leaves others alone.
+    Antialias,
+    AlphaTest(AlphaTest),
+}
+
+/// The list for `state`, and whether it reads the primary colour. `alpha_matters` says whether anything after the
+/// list reads the alpha of the result.
+pub(super) fn compile(state: &FragmentState, alpha_matters: bool) -> (Vec<FragmentStage>, bool) {
+    let alpha_test = state.alpha_test.filter(|test| test.compare != Compare::Always);
+    let mut stages = Vec::with_capacity(6 + 2 * state.textures.len());
+    let reads_primary = push_fixed_function(&mut stages, state, alpha_matters || alpha_test.is_some());
+    stages.push(FragmentStage::Antialias);
+    stages.extend(alpha_test.map(FragmentStage::AlphaTest));
+    (stages, reads_primary)
+}
+
+/// Adds the stages of sections 3.8 to 3.10, and returns whether they read the primary colour.
+fn push_fixed_function(stages: &mut Vec<FragmentStage>, state: &FragmentState, alpha_matters: bool) -> bool {
+    let count = state.textures.len();
+    stages.push(FragmentStage::Barycentrics);
+    stages.extend((0..count as u8).map(FragmentStage::Sample));
+    let primary_at = stages.len();
+    stages.push(FragmentStage::PrimaryColor);
+    let mut primary_is_source = false;
+    let mut previous_is_source = count == 0;
+    for number in 0..count {
+        let environment = EnvironmentStage::new(&state.textures, number, alpha_matters || number + 1 < count);
+        primary_is_source |= environment.reads_primary();
+        previous_is_source |= number == 0 && environment.reads_previous();
+        stages.push(FragmentStage::Environment(environment));
+    }
+    if let Some(&FragmentStage::Environment(first)) = stages.get(primary_at + 1)
+        && first.only_modulates()
+        && !primary_is_source
+    {
+        stages.remove(primary_at);
+        stages[primary_at] = FragmentStage::ModulatedPrimaryColor(first);
+    }
+    stages.extend(state.color_sum.then_some(FragmentStage::ColorSum));
+    stages.extend(state.fog.as_ref().map(|fog| FragmentStage::Fog(FogStage::new(fog, state.index_mode))));
+    primary_is_source || previous_is_source
+}
+
+/// Colours the fragments of `batch`, and clears the bits of those that are discarded.
 /// With `own_pixels`, [`SpanBatch::set_pixels`] has given each span its primary colours.
 #[simd]
 pub fn shade<S: Isa, const PACKED: bool>(
@@ -23,92 +79,112 @@ pub fn shade<S: Isa, const PACKED: bool>(
     own_pixels: bool,
 ) {
     let state = &pipeline.state;
-    let stages = pipeline.state.textures.len();
-    let planar = stages > 0 && batch.varyings.is_planar(0);
-    let colored = pipeline.reads_primary && !own_pixels;
-    let smooth = colored && batch.varyings.smooth;
-    let weights = stages > usize::from(planar) || state.fog.is_some();
-    weigh::<S, PACKED>(s, planes, batch, Wanted { weights, shares: smooth || state.color_sum, coordinates: planar });
-    for (number, stage) in state.textures.iter().enumerate() {
-        if number > 0 || !planar {
-            interpolate_coordinates::<S, PACKED>(s, &stage.texture, number, batch);
+    let primary = match (pipeline.reads_primary && !own_pixels, batch.varyings.smooth) {
+        (false, _) => PrimarySource::Register,
+        (true, false) => PrimarySource::Flat,
+        (true, true) => PrimarySource::Smooth,
+    };
+    batch.deferred = DeferredColor::Nothing;
+    for stage in &pipeline.stages {
+        if matches!(stage, FragmentStage::Antialias) && coverage == Coverage::Full {
+            continue;
         }
-        if PACKED { sample_packed(s, stage, number, planes, batch) } else { sample(s, stage, number, batch) }
-    }
-    let primary = if colored && !smooth { flat_colors::<S, PACKED>(s, batch) } else { Register::PRIMARY };
-    let fused = smooth && pipeline.only_modulates_primary;
-    batch.result = if fused { Register::texel(0) } else { primary };
-    batch.finish = Finish::Nothing;
-    let more = state.color_sum || state.fog.is_some() || coverage != Coverage::Full || pipeline.discards;
-    if smooth && stages == usize::from(fused) && !more {
-        batch.finish = if fused { Finish::MixAndModulate } else { Finish::Mix };
-        return;
-    } else if fused {
-        mix_and_modulate::<S, PACKED>(s, batch);
-    } else if smooth {
-        mix_colors::<S, PACKED>(s, batch, Register::PRIMARY);
-    }
-    let white = primary.is_uniform() && batch.varyings.first_color() == PackedColor::WHITE;
-    for (number, combination) in pipeline.combinations.iter().enumerate().skip(fused.into()) {
-        combination.apply(s, batch, number, primary, white && number == 0);
-    }
-    if state.color_sum {
-        mix_colors::<S, PACKED>(s, batch, Register::SECONDARY);
-        for i in 0..batch.count() {
-            let color = batch.registers.get(s, batch.result, i);
-            let sum = color.plus(batch.registers.get(s, Register::SECONDARY, i));
-            batch.registers.set(Register::RESULT, i, sum.with_alpha(color));
+        if batch.deferred != DeferredColor::Nothing {
+            evaluate_deferred::<S, PACKED>(s, batch);
         }
-        batch.result = Register::RESULT;
-    }
-    if let Some(fog) = &pipeline.fog {
-        fog.apply::<S, PACKED>(s, batch);
-    }
-    if coverage != Coverage::Full {
-        apply_coverage(s, coverage, state.index_mode, batch);
-    }
-    if let (true, Some(test)) = (pipeline.discards, state.alpha_test) {
-        test_alpha(s, test, batch);
+        match stage {
+            FragmentStage::Barycentrics => {
+                let uses = BarycentricUses::new(state, &batch.varyings, primary == PrimarySource::Smooth);
+                compute_barycentrics::<S, PACKED>(s, planes, batch, uses);
+            }
+            &FragmentStage::Sample(number) => {
+                sample_stage::<S, PACKED>(s, &state.textures[usize::from(number)], number.into(), planes, batch);
+            }
+            FragmentStage::PrimaryColor => primary_color::<S, PACKED>(s, primary, batch),
+            FragmentStage::ModulatedPrimaryColor(_) if primary == PrimarySource::Smooth => {
+                batch.result = Register::texel(0);
+                batch.deferred = DeferredColor::PrimaryTimesResult;
+            }
+            FragmentStage::ModulatedPrimaryColor(environment) => {
+                primary_color::<S, PACKED>(s, primary, batch);
+                environment.apply(s, batch);
+            }
+            FragmentStage::Environment(environment) => environment.apply(s, batch),
+            FragmentStage::ColorSum => add_secondary_color::<S, PACKED>(s, batch),
+            FragmentStage::Fog(fog) => fog.apply::<S, PACKED>(s, batch),
+            FragmentStage::Antialias => antialias(s, coverage, state.index_mode, batch),
+            &FragmentStage::AlphaTest(test) => test_alpha(s, test, batch),
+        }
     }
 }
 
-/// Section 3.11. A fragment with no coverage is no fragment.
+/// Where the primary colours of a batch come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum PrimarySource {
+    /// They are in [`Register::PRIMARY`] already, or nothing reads them.
+    Register,
+    /// Each primitive has one.
+    Flat,
+    Smooth,
+}
+
+#[inline(always)]
+fn primary_color<S: Isa, const PACKED: bool>(s: S, source: PrimarySource, batch: &mut SpanBatch) {
+    batch.primary = if source == PrimarySource::Flat { flat_colors::<S, PACKED>(s, batch) } else { Register::PRIMARY };
+    batch.result = batch.primary;
+    if source == PrimarySource::Smooth {
+        batch.deferred = DeferredColor::Primary;
+    }
+}
+
+/// Section 3.9.
 #[simd]
-fn apply_coverage<S: Isa>(s: S, coverage: Coverage, index_mode: bool, batch: &mut SpanBatch) {
+fn add_secondary_color<S: Isa, const PACKED: bool>(s: S, batch: &mut SpanBatch) {
     for i in 0..batch.count() {
-        let [a, b, c, d] = &batch.varyings.coverage[usize::from(batch.slots[i])];
-        let pixels = pixels_of(s, batch.blocks[i]);
-        let a = a.over(pixels);
-        let b = b.over(pixels);
-        let c = c.over(pixels);
-        let d = d.over(pixels);
-        let share = if coverage == Coverage::Disc {
-            limit(c - a.mul_add(a, b * b).sqrt(), 0.0, 1.0) * d
-        } else {
-            (limit(a, 0.0, 1.0) * limit(b, 0.0, 1.0)) * (limit(c, 0.0, 1.0) * limit(d, 0.0, 1.0))
-        };
-        batch.masks[i] &= share.simd_gt(0.0).to_bitmask() as u16;
         let color = batch.registers.get(s, batch.result, i);
-        let covered = if index_mode {
-            // The coverage replaces the low four bits of the index.
-            let low = s.round_to_int(share * 15.0) * 0x0101_0101;
-            Color::from_pixels(s, color.to_pixels() & !0x0f0f_0f0f | low)
-        } else {
-            color.with_alpha(color.times(Color::factor(s, share)))
-        };
-        batch.registers.set(Register::RESULT, i, covered);
+        let sum = color.plus(interpolate_colors::<S, PACKED>(s, batch, &batch.varyings.colors[1], i));
+        batch.registers.set(Register::RESULT, i, sum.with_alpha(color));
     }
     batch.result = Register::RESULT;
 }
 
-/// Section 4.1.4: both values are compared as the eight bits that the buffer would hold.
-#[simd]
-fn test_alpha<S: Isa>(s: S, test: AlphaTest, batch: &mut SpanBatch) {
-    let comparer = Comparer::new(test.compare);
-    let to_byte = H::splat(s, 255);
-    let reference = s.mul_fractions(H::splat(s, to_fraction(test.reference)), to_byte).bitcast::<I<S>>() >> 16;
-    for i in 0..batch.count() {
-        let alpha = s.mul_fractions(batch.registers.get(s, batch.result, i).green_alpha, to_byte);
-        batch.masks[i] &= comparer.passes(alpha.bitcast::<I<S>>() >> 16, reference).to_bitmask() as u16;
+#[cfg(test)]
+mod tests {
+    use super::super::tests::{textured, white_texture};
+    use super::super::{CombineSource, EnvironmentMode};
+    use super::*;
+
+    fn names(state: &FragmentState) -> Vec<String> {
+        let name = |stage| format!("{stage:?}").split('(').next().unwrap_or_default().to_owned();
+        compile(state, true).0.into_iter().map(name).collect()
+    }
+
+    #[test]
+    fn a_state_compiles_to_the_stages_that_it_needs() {
+        assert_eq!(names(&FragmentState::default()), ["Barycentrics", "PrimaryColor", "Antialias"]);
+        let mut state = textured(white_texture());
+        state.color_sum = true;
+        state.alpha_test = Some(AlphaTest { compare: Compare::Less, reference: 0.5 });
+        let fused = ["Barycentrics", "Sample", "ModulatedPrimaryColor", "ColorSum", "Antialias", "AlphaTest"];
+        assert_eq!(names(&state), fused);
+    }
+
+    #[test]
+    fn the_primary_colour_is_kept_for_a_later_unit_that_names_it() {
+        let mut state = textured(white_texture());
+        let mut second = state.textures[0].clone();
+        second.unit = 1;
+        second.environment.mode = EnvironmentMode::Combine;
+        second.environment.rgb.sources[0] = CombineSource::Primary;
+        state.textures.push(second);
+        assert_eq!(names(&state)[3..6], ["PrimaryColor", "Environment", "Environment"]);
+    }
+
+    #[test]
+    fn a_replaced_primary_colour_is_not_read() {
+        let mut state = textured(white_texture());
+        assert!(compile(&state, true).1);
+        state.textures[0].environment.mode = EnvironmentMode::Replace;
+        assert!(!compile(&state, true).1);
     }
 }

@@ -7,11 +7,11 @@ use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 use std::ops::Range;
 
-/// The weight of a vertex at its own place: the scale of colours, so that they need no multiplication.
-pub const WEIGHT: f32 = 32768.0;
+/// The barycentric coordinate of a vertex at its own position. It is the scale of colours, so that they need no multiplication.
+pub const BARYCENTRIC_ONE: f32 = 32768.0;
 
 /// How many primitives with consecutive numbers [`Varyings`] holds.
-pub const VARIED: usize = 128;
+pub const VARYING_SLOTS: usize = 128;
 
 /// How antialiasing turns [`Varyings::coverage`] into a factor of alpha.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,45 +24,50 @@ pub enum Coverage {
 }
 
 /// Two values of each primitive: a [`PackedColor`], or two coordinates. Vectors may run on into the padding.
-pub type Pairs = [[f32; 2]; VARIED + LANES];
+pub type Pairs = [[f32; 2]; VARYING_SLOTS + LANES];
 
-/// The value at each vertex. [`Varyings::subtract`] turns the second and third into differences from the first.
-pub type Attribute = [Pairs; 3];
+/// Two values at each corner of each primitive. [`Varyings::subtract`] turns the second and third into differences from the first.
+pub type CornerPairs = [Pairs; 3];
 
-/// The s and t, then the r and q. Their differences are divided by [`WEIGHT`].
-pub type Coordinates = [Attribute; 2];
+/// Four values at each corner: s and t, then r and q. Their differences are divided by [`BARYCENTRIC_ONE`].
+pub type CornerVectors = [CornerPairs; 2];
 
-/// By a primitive's number, less `first`. Only what the program reads is filled in.
+/// The attributes at the corners of primitives. A primitive's slot is its number less `first`. Only what the pipeline
+/// reads is filled in.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 pub struct Varyings {
-    /// Primary, then secondary.
-    pub colors: [Attribute; 2],
-    /// By texture stage.
-    pub texture: [Coordinates; TEXTURE_UNITS],
-    /// The distance is the s.
-    pub fog: Coordinates,
-    pub coverage: [[Gradient; 4]; VARIED],
+    /// The primary colour, then the secondary.
+    pub colors: [CornerPairs; 2],
+    /// The coordinates of each texture stage.
+    pub texture: [CornerVectors; TEXTURE_UNITS],
+    /// The first value is the distance for fog.
+    pub fog: CornerVectors,
+    /// The plane equations that [`Coverage`] describes.
+    pub coverage: [[Gradient; 4]; VARYING_SLOTS],
+    /// The number of the primitive in slot 0.
     pub(super) first: usize,
     /// The primary colour varies within some primitive.
     pub(super) smooth: bool,
-    /// It is not the same at the first vertex of all of them.
+    /// The primary colour at the first corner is not the same for all primitives.
     pub(super) uneven: bool,
     /// A bit for each texture stage that needs its r and q.
     pub(super) projective: u8,
 }
 
-/// The pairs in a vector.
-const EACH: usize = LANES / 2;
+const PAIRS_IN_VECTOR: usize = LANES / 2;
 
-/// The vectors of an attribute that hold `count` primitives, with a bit for each lane that is in use.
+/// The vectors of `corners` that hold `count` primitives, with a bit for each lane that is in use.
 #[inline(always)]
 fn vectors(
-    attribute: &mut Attribute,
+    corners: &mut CornerPairs,
     count: usize,
 ) -> impl Iterator<Item = (&LaneArray, &mut LaneArray, &mut LaneArray, u16)> {
-    let [first, second, third]: &mut [[LaneArray; (VARIED + LANES) / EACH]; 3] = bytemuck::cast_mut(attribute);
-    let used = (0..count).step_by(EACH).map(move |at| ((1u32 << (2 * (count - at).min(EACH))) - 1) as u16);
+    let [first, second, third]: &mut [[LaneArray; (VARYING_SLOTS + LANES) / PAIRS_IN_VECTOR]; 3] =
+        bytemuck::cast_mut(corners);
+    let used = (0..count)
+        .step_by(PAIRS_IN_VECTOR)
+        .map(move |at| ((1u32 << (2 * (count - at).min(PAIRS_IN_VECTOR))) - 1) as u16);
     first.iter().zip(second).zip(third).zip(used).map(|(((first, second), third), used)| (first, second, third, used))
 }
 
@@ -71,7 +76,7 @@ impl Varyings {
     #[inline(always)]
     pub fn subtract<S: Isa>(&mut self, s: S, pipeline: &FragmentPipeline, numbers: Range<usize>) {
         let state = &pipeline.state;
-        let model = bytemuck::cast::<_, LaneArray>([self.first_color(); EACH]).ints(s);
+        let first_color = bytemuck::cast::<_, LaneArray>([self.first_color(); PAIRS_IN_VECTOR]).ints(s);
         let mut smooth = 0;
         let mut uneven = 0;
         for which in usize::from(!pipeline.reads_primary)..1 + usize::from(state.color_sum) {
@@ -80,7 +85,7 @@ impl Varyings {
                 *third = LaneArray::of(third.halves(s) - first.halves(s));
                 if which == 0 {
                     smooth |= (second.ints(s) | third.ints(s)).simd_ne(0).to_bitmask() as u16 & used;
-                    uneven |= first.ints(s).simd_ne(model).to_bitmask() as u16 & used;
+                    uneven |= first.ints(s).simd_ne(first_color).to_bitmask() as u16 & used;
                 }
             }
         }
@@ -93,14 +98,14 @@ impl Varyings {
         }
         for (number, (stage, [planar, rest])) in state.textures.iter().zip(&mut self.texture).enumerate() {
             const Q_LANES: u16 = 0xaaaa;
-            let mut odd = 0;
+            let mut not_one = 0;
             for (a, b, c, used) in vectors(rest, numbers.len()) {
                 let one = 1f32.to_bits() as i32;
-                odd |= (a.ints(s) ^ one | b.ints(s) ^ one | c.ints(s) ^ one).simd_ne(0).to_bitmask() as u16 & used;
+                not_one |= (a.ints(s) ^ one | b.ints(s) ^ one | c.ints(s) ^ one).simd_ne(0).to_bitmask() as u16 & used;
             }
             subtract_coordinates(s, planar, numbers.len());
             let texture = &stage.texture;
-            if odd & Q_LANES != 0
+            if not_one & Q_LANES != 0
                 || matches!(texture.kind, TextureKind::ThreeD | TextureKind::Cube)
                 || texture.compare.is_some()
             {
@@ -124,9 +129,9 @@ impl Varyings {
 }
 
 #[inline(always)]
-fn subtract_coordinates<S: Isa>(s: S, attribute: &mut Attribute, count: usize) {
-    for (first, second, third, _) in vectors(attribute, count) {
-        *second = LaneArray::of((second.floats(s) - first.floats(s)) * (1.0 / WEIGHT));
-        *third = LaneArray::of((third.floats(s) - first.floats(s)) * (1.0 / WEIGHT));
+fn subtract_coordinates<S: Isa>(s: S, corners: &mut CornerPairs, count: usize) {
+    for (first, second, third, _) in vectors(corners, count) {
+        *second = LaneArray::of((second.floats(s) - first.floats(s)) * (1.0 / BARYCENTRIC_ONE));
+        *third = LaneArray::of((third.floats(s) - first.floats(s)) * (1.0 / BARYCENTRIC_ONE));
     }
 }

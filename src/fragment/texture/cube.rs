@@ -1,9 +1,9 @@
-//! Cube maps (OpenGL 1.5, section 3.8.6): each face that a block touches is sampled as a 2D image.
+//! Cube maps (OpenGL 1.5, section 3.8.6): each face that a vector touches is sampled as a 2D image.
 
-use super::{Blocks, Coordinates, Image, LevelScratch};
+use super::address::TexelAddresses;
+use super::image::{SampledImage, TexelBlock};
+use super::{SampleCoordinates, TexelScratch, VectorSet, as_texels};
 use crate::fragment::batch::BATCH;
-use crate::fragment::color::ColorBlock;
-use crate::fragment::{Filter, Texture};
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 
@@ -11,77 +11,114 @@ use bytemuck::Zeroable;
 const CENTRE: u16 = 0x0660;
 
 #[derive(Zeroable)]
-pub struct Faces {
-    /// For each face, the blocks that use it.
-    blocks: [u16; 6],
-    /// For each block and face, the lanes that use it.
+pub struct CubeFaces {
+    /// For each face, the vectors that use it.
+    vectors: [u16; 6],
+    /// For each vector and face, the lanes that use it.
     lanes: [[u16; 6]; BATCH],
-    /// On each lane's own face.
-    coordinates: Coordinates,
-    colors: [ColorBlock; BATCH],
+    /// The s and t of each lane on its own face.
+    coordinates: SampleCoordinates,
+    texels: TexelScratch,
 }
 
-/// Fills `faces`, and scales the directions of each block to end on the plane of one face, for the level of detail.
-#[simd]
-pub fn choose_faces<S: Isa>(s: S, directions: &mut Coordinates, masks: &[u16], faces: &mut Faces) {
-    faces.blocks = [0; 6];
-    for (i, (direction, &mask)) in directions.iter_mut().zip(masks).enumerate() {
-        let (x, y, z) = (direction[0].floats(s), direction[1].floats(s), direction[2].floats(s));
-        let on_z = z.abs().simd_ge(x.abs().max(y.abs()));
-        let on_y = !on_z & y.abs().simd_ge(x.abs());
-        let major = on_z.select(z, on_y.select(y, x));
-        let scale = F::splat(s, 1.0) / major.abs();
-        // The level of detail is measured at the centre, so a fragment there chooses the face if there is one.
-        let first = (if mask & CENTRE != 0 { mask & CENTRE } else { mask }).trailing_zeros() as usize % LANES;
-        let to_plane = F::splat(s, 1.0)
-            / if on_z.test(first) {
-                z
-            } else if on_y.test(first) {
-                y
-            } else {
-                x
-            };
-        *direction = [LaneArray::of(x * to_plane), LaneArray::of(y * to_plane), LaneArray::of(z * to_plane)];
-        let x = x * scale;
-        let y = y * scale;
-        let z = z * scale;
-        let sign = F::splat(s, 1.0).copysign(major);
-        // Table 3.19.
-        let across = on_z.select(x * sign, on_y.select(x, -z * sign));
-        let up = on_y.select(z * sign, -y);
-        faces.coordinates[i][0] = LaneArray::of(across.mul_add(0.5, 0.5));
-        faces.coordinates[i][1] = LaneArray::of(up.mul_add(0.5, 0.5));
+/// The lanes whose direction is longest in y, and those where it is longest in z.
+#[derive(Clone, Copy)]
+struct MajorAxis<S: Isa> {
+    is_y: M<S>,
+    is_z: M<S>,
+}
 
-        let on_y = on_y.to_bitmask() as u16;
-        let on_z = on_z.to_bitmask() as u16;
-        let negative = s.sign_bits(major.bitcast());
-        for face in 0..6 {
-            let side = if face % 2 == 1 { negative } else { !negative };
-            faces.lanes[i][face] = [!(on_y | on_z), on_y, on_z][face / 2] & side & mask;
-            faces.blocks[face] |= u16::from(faces.lanes[i][face] != 0) << i;
-        }
+impl<S: Isa> MajorAxis<S> {
+    #[inline(always)]
+    fn of([x, y, z]: [F<S>; 3]) -> MajorAxis<S> {
+        let is_z = z.abs().simd_ge(x.abs().max(y.abs()));
+        MajorAxis { is_y: !is_z & y.abs().simd_ge(x.abs()), is_z }
+    }
+
+    #[inline(always)]
+    fn component(self, [x, y, z]: [F<S>; 3]) -> F<S> {
+        self.is_z.select(z, self.is_y.select(y, x))
     }
 }
 
-#[simd]
-pub fn sample_faces<S: Isa>(
-    s: S,
-    texture: &Texture,
-    level: usize,
-    filter: Filter,
-    blocks: Blocks,
-    scratch: &mut LevelScratch,
-    out: &mut [ColorBlock; BATCH],
-) {
-    let LevelScratch { taps, faces, .. } = scratch;
-    for (face, texels) in texture.images[6 * level..][..6].iter().enumerate() {
-        let blocks = Blocks(blocks.0 & faces.blocks[face]);
-        if blocks.0 != 0 {
-            Image { texture, texels, filter }.sample(s, blocks, &faces.coordinates, taps, &mut faces.colors);
+#[inline(always)]
+fn load_direction<S: Isa>(s: S, [x, y, z]: &[LaneArray; 3]) -> [F<S>; 3] {
+    [x.floats(s), y.floats(s), z.floats(s)]
+}
+
+/// From the derivatives of each component of a direction, those of the point where it meets its face of the cube.
+#[inline(always)]
+pub fn derivatives_on_face<S: Isa>(s: S, direction: &[LaneArray; 3], given: [[F<S>; 2]; 3]) -> [[F<S>; 2]; 3] {
+    let direction = load_direction(s, direction);
+    let axis = MajorAxis::of(direction);
+    let scale = F::splat(s, 1.0) / axis.component(direction);
+    let mut on_face = given;
+    for step in 0..2 {
+        let growth = axis.component([given[0][step], given[1][step], given[2][step]]) * scale;
+        for c in 0..3 {
+            on_face[c][step] = (given[c][step] - direction[c] * growth) * scale;
         }
-        for i in blocks {
-            let lanes = M::from_bitmask(s, faces.lanes[i][face].into());
-            out[i] = faces.colors[i].load(s).select(lanes, out[i].load(s)).store();
+    }
+    on_face
+}
+
+impl CubeFaces {
+    /// Finds the face of each lane. For the level of detail of blocks, it also scales the directions of each to end on
+    /// the plane of one face.
+    #[simd]
+    pub fn choose<S: Isa>(&mut self, s: S, directions: &mut SampleCoordinates, masks: &[u16]) {
+        self.vectors = [0; 6];
+        for (i, (direction, &mask)) in directions.iter_mut().zip(masks).enumerate() {
+            let [x, y, z] = load_direction(s, direction);
+            let axis = MajorAxis::of([x, y, z]);
+            let major = axis.component([x, y, z]);
+            let scale = F::splat(s, 1.0) / major.abs();
+            let on_y = axis.is_y.to_bitmask() as u16;
+            let on_z = axis.is_z.to_bitmask() as u16;
+
+            // The level of detail is measured at the centre, so a fragment there chooses the face if there is one.
+            let first = (if mask & CENTRE != 0 { mask & CENTRE } else { mask }).trailing_zeros() as usize % LANES;
+            let block_axis = usize::from(on_y >> first & 1) + 2 * usize::from(on_z >> first & 1);
+            let to_plane = F::splat(s, 1.0) / direction[block_axis % 3].floats(s);
+            *direction = [LaneArray::of(x * to_plane), LaneArray::of(y * to_plane), LaneArray::of(z * to_plane)];
+
+            // Table 3.19.
+            let [x, y, z] = [x * scale, y * scale, z * scale];
+            let sign = F::splat(s, 1.0).copysign(major);
+            let across = axis.component([-z * sign, x, x * sign]);
+            let up = axis.is_y.select(z * sign, -y);
+            self.coordinates[i][0] = LaneArray::of(across.mul_add(0.5, 0.5));
+            self.coordinates[i][1] = LaneArray::of(up.mul_add(0.5, 0.5));
+
+            let negative = s.sign_bits(major.bitcast());
+            for face in 0..6 {
+                let side = if face % 2 == 1 { negative } else { !negative };
+                self.lanes[i][face] = [!(on_y | on_z), on_y, on_z][face / 2] & side & mask;
+                self.vectors[face] |= u16::from(self.lanes[i][face] != 0) << i;
+            }
+        }
+    }
+
+    /// Filters one level of the texture of `image`, with its filter.
+    #[simd]
+    pub fn sample<S: Isa, T: TexelBlock>(
+        &mut self,
+        s: S,
+        image: SampledImage,
+        level: usize,
+        vectors: VectorSet,
+        addresses: &mut TexelAddresses,
+        out: &mut [T; BATCH],
+    ) {
+        let filtered = as_texels::<T>(&mut self.texels);
+        for (face, texels) in image.texture.images[6 * level..][..6].iter().enumerate() {
+            let vectors = VectorSet(vectors.0 & self.vectors[face]);
+            if vectors.0 != 0 {
+                T::filter(s, &SampledImage { texels, ..image }, vectors, &self.coordinates, addresses, filtered);
+            }
+            for i in vectors {
+                out[i].take_lanes(s, &filtered[i], M::from_bitmask(s, self.lanes[i][face].into()));
+            }
         }
     }
 }

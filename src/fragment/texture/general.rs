@@ -1,34 +1,42 @@
 //! Filtering texel by texel, for images with a border of their own and for depth images.
 
-use super::{BOTH_ONE, Blocks, Coordinates, Image, gather, mirror};
+use super::address::mirror;
+use super::image::SampledImage;
+use super::{SampleCoordinates, VectorSet};
 use crate::fragment::batch::BATCH;
 use crate::fragment::color::{Color, ColorBlock, PackedColor};
 use crate::fragment::depth_stencil::Comparer;
 use crate::fragment::{Filter, TextureKind, Wrap};
 use crate::image::{BaseFormat, DEPTH_MAX};
-use crate::simd::limit;
 use crate::simd::prelude::*;
+use crate::simd::{ONE, limit};
 
 /// The two texels that the filter reads along one axis.
 #[derive(Clone, Copy)]
 struct Neighbours<S: Isa> {
-    /// Their share of a texel's offset.
+    /// What each adds to the offset of a texel.
     offsets: [I<S>; 2],
     outside: [M<S>; 2],
-    /// Of the second.
+    /// The weight of the second.
     weight: F<S>,
 }
 
 #[simd]
-pub fn sample<S: Isa>(s: S, image: &Image, blocks: Blocks, coordinates: &Coordinates, out: &mut [ColorBlock; BATCH]) {
+pub fn sample<S: Isa>(
+    s: S,
+    image: &SampledImage,
+    vectors: VectorSet,
+    coordinates: &SampleCoordinates,
+    out: &mut [ColorBlock; BATCH],
+) {
     let texture = image.texture;
     let dimensions = image.dimensions();
     let mixed_axes = if image.filter == Filter::Linear { dimensions } else { 0 };
-    let border = Color::splat(s, image.border_color());
+    let border = Color::splat(s, PackedColor::new(image.border_color()));
     let border_depth = s.round_to_int(limit(F::splat(s, texture.border_color[0]), 0.0, 1.0) * DEPTH_MAX as f32);
     let nothing =
         Neighbours { offsets: [I::splat(s, 0); 2], outside: [M::splat(s, false); 2], weight: F::splat(s, 0.0) };
-    for i in blocks {
+    for i in vectors {
         let mut axes = [nothing; 3];
         for (axis, pair) in axes.iter_mut().enumerate().take(dimensions) {
             *pair = neighbours(s, image, axis, coordinates[i][axis].floats(s));
@@ -51,7 +59,7 @@ pub fn sample<S: Isa>(s: S, image: &Image, blocks: Blocks, coordinates: &Coordin
                 Color::gray(match texture.compare {
                     Some(compare) => {
                         let passed = Comparer::new(compare).passes(reference, depth);
-                        passed.select(I::splat(s, BOTH_ONE), I::splat(s, 0)).bitcast()
+                        passed.to_vector().bitcast::<H<S>>() & ONE
                     }
                     None => s.spread_low((depth >> 9).bitcast()),
                 })
@@ -73,7 +81,7 @@ pub fn sample<S: Isa>(s: S, image: &Image, blocks: Blocks, coordinates: &Coordin
 
 /// Sections 3.8.7 and 3.8.8.
 #[inline(always)]
-fn neighbours<S: Isa>(s: S, image: &Image, axis: usize, x: F<S>) -> Neighbours<S> {
+fn neighbours<S: Isa>(s: S, image: &SampledImage, axis: usize, x: F<S>) -> Neighbours<S> {
     let wrap = image.texture.wrap[axis];
     let linear = image.filter == Filter::Linear;
     let border = image.texture.border;
@@ -84,8 +92,8 @@ fn neighbours<S: Isa>(s: S, image: &Image, axis: usize, x: F<S>) -> Neighbours<S
         Wrap::MirroredRepeat => mirror(s, x) * size as f32,
         _ => x * size as f32,
     };
-    let reach = if wrap == Wrap::ClampToBorder { 0.5 } else { 0.0 };
-    let at = limit(at, -reach, size as f32 + reach) - if linear { 0.5 } else { 0.0 };
+    let margin = if wrap == Wrap::ClampToBorder { 0.5 } else { 0.0 };
+    let at = limit(at, -margin, size as f32 + margin) - if linear { 0.5 } else { 0.0 };
     let floor = at.floor();
     let first = s.round_to_int(floor);
     let step = [1, image.texels.pitch(), image.texels.layer_pitch()][axis] as i32;
@@ -104,4 +112,16 @@ fn neighbours<S: Isa>(s: S, image: &Image, axis: usize, x: F<S>) -> Neighbours<S
         *index = (wrapped + i32::from(border)) * step;
     }
     pair
+}
+
+/// The texel at each offset; an offset outside the image reads its last texel.
+#[inline(always)]
+fn gather<S: Isa>(s: S, texels: &[u32], offsets: &LaneArray) -> I<S> {
+    let mut picked = LaneArray([0; LANES]);
+    if let Some(last) = texels.len().checked_sub(1) {
+        for (texel, &offset) in picked.0.iter_mut().zip(&offsets.0) {
+            *texel = texels[(offset as usize).min(last)];
+        }
+    }
+    picked.ints(s)
 }
