@@ -4,9 +4,9 @@
 
 pub mod math;
 
-pub mod memory;
-
 pub mod simd;
+
+pub mod memory;
 
 pub mod gl;
 

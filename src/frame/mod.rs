@@ -8,6 +8,7 @@ mod pool;
 mod renderer;
 mod scene;
 mod threads;
+mod tile;
 mod totals;
 
 pub use renderer::{Fence, Options, Renderer};

@@ -2,10 +2,11 @@
 
 use super::batch::DrawBatch;
 use super::pool::{self, Scratch, Task};
+use super::tile::{BinnedScene, draw_tile};
 use super::totals::Totals;
 use crate::image::TILE;
 use crate::memory::push;
-use crate::raster::{Bins, Clear, Drawing, RenderTarget, TileOp, draw_tile};
+use crate::raster::{Bins, Clear, RenderTarget, TileOp};
 use crate::simd::Level;
 use parking_lot::{Mutex, RwLock};
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
@@ -42,7 +43,7 @@ pub struct Scene {
     totals: Arc<Totals>,
     size: (usize, usize),
     contents: RwLock<Contents>,
-    /// See [`Drawing::next`].
+    /// See [`BinnedScene::next_clear`].
     pub next_clear: OnceLock<Clear>,
     /// See [`pool::generation`].
     generation: usize,
@@ -163,8 +164,9 @@ impl Scene {
         {
             let draw = || {
                 let scratch = scratch.tiles.get_or_insert_default();
-                let drawing = Drawing { target: &contents.target, bins: &contents.bins, next: &self.next_clear };
-                crate::with_simd!(self.level, s => draw_tile(s, scratch, drawing, tile))
+                let scene =
+                    BinnedScene { target: &contents.target, bins: &contents.bins, next_clear: &self.next_clear };
+                crate::with_simd!(self.level, s => draw_tile(s, scratch, scene, tile))
             };
             drawn += 1;
             shaded += self.totals.guard(draw).unwrap_or(0);

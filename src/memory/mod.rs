@@ -4,8 +4,10 @@
 //! `GL_OUT_OF_MEMORY`.
 
 mod allocator;
+mod chunked;
 
 pub use allocator::admit;
+pub use chunked::{CHUNK, ChunkedVertices, FilledVertices};
 
 use bytemuck::Zeroable;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -120,5 +122,12 @@ impl<T> std::ops::Deref for Arena<T> {
     #[inline(always)]
     fn deref(&self) -> &[T] {
         &self.items[..self.len]
+    }
+}
+
+impl<T> std::ops::DerefMut for Arena<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items[..self.len]
     }
 }

@@ -1,10 +1,11 @@
 //! What one geometry job leaves for the tiles: primitives in drawing order, their vertices, and a list for each tile.
 
-use super::{Clear, Filled, ImagePixels, PolygonMode, RasterState, SUBPIXELS, TileOp, WindowVertex, line};
+use super::outline::ConvexOutline;
+use super::{Clear, ImagePixels, RasterState, TileOp, WindowVertex, line};
 use crate::fragment::FragmentPipeline;
 use crate::image::TILE;
 use crate::math::{Rect, Vec4};
-use crate::memory::{Arena, push, reserve};
+use crate::memory::{Arena, FilledVertices, push, reserve};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -84,12 +85,12 @@ pub enum Stream {
         start: u32,
         step: u32,
     },
-    /// The same, in [`Binner::new_vertices`].
-    New {
+    /// Vertex `v` is at `start + v * step` among the vertices that clipping made.
+    Clipped {
         start: u32,
         step: u32,
     },
-    Shared(Filled),
+    Shared(FilledVertices),
 }
 
 impl Stream {
@@ -97,7 +98,7 @@ impl Stream {
     #[inline(always)]
     pub fn values<'a>(&'a self, arena: &'a [Vec4]) -> (&'a [Vec4], usize) {
         match *self {
-            Stream::Own { start, step } | Stream::New { start, step } => (&arena[start as usize..], step as usize),
+            Stream::Own { start, step } | Stream::Clipped { start, step } => (&arena[start as usize..], step as usize),
             Stream::Shared(ref filled) => (filled.values(), filled.width()),
         }
     }
@@ -107,7 +108,7 @@ impl Stream {
 #[derive(Clone)]
 pub enum Command {
     Clear(Clear),
-    /// The rest of its attributes are the one vertex of its mesh.
+    /// The raster position is the one vertex of its mesh.
     PixelRectangle {
         rect: Rect,
         pixels: ImagePixels,
@@ -115,6 +116,7 @@ pub enum Command {
     Op(Rect, Arc<dyn TileOp>),
 }
 
+/// What the primitives of a draw share.
 pub(super) struct DrawState {
     pub raster: Arc<RasterState>,
     pub pipeline: Arc<FragmentPipeline>,
@@ -124,13 +126,13 @@ pub(super) struct DrawState {
     pub polygon_bounds: Rect,
     /// Polygons are antialiased. With depth writes that could only leave seams between them, so it is then off.
     pub smooth_polygons: bool,
-    /// Filled polygons have no antialiasing, offset or stipple.
+    /// Filled polygons have no antialiasing or stipple.
     pub plain_polygons: bool,
     /// Of lines as they are scanned, in subpixels.
     pub half_width: i32,
 }
 
-/// Vertices that have the same streams, and a style. The streams are: the [`WindowVertex`] position; the colours; the fog
+/// Vertices that have the same streams, and a draw state. The streams are: the [`WindowVertex`] position; the colours; the fog
 /// distance, if there is fog; and the coordinates of each texture stage. A colour is a `PackedColor` for the front
 /// and one for the back; a secondary colour follows its primary in the same stream.
 #[derive(Clone, Copy)]
@@ -169,8 +171,10 @@ pub struct Bins {
 /// All of [`Bins`] but the vertices, which its methods borrow.
 #[derive(Default)]
 pub struct Binner {
-    /// Vertices that clipping made.
-    pub new_vertices: Arena<Vec4>,
+    /// The window positions of the vertices that clipping made.
+    pub clipped_positions: Arena<Vec4>,
+    /// The other streams of those vertices, side by side.
+    pub clipped_attributes: Arena<Vec4>,
     /// The mesh that primitives are added to.
     pub mesh: u16,
     pub(super) draw_states: Vec<DrawState>,
@@ -193,7 +197,8 @@ impl Bins {
     pub fn clear(&mut self) {
         let binner = &mut self.binner;
         self.vertices.truncate(0);
-        binner.new_vertices.truncate(0);
+        binner.clipped_positions.truncate(0);
+        binner.clipped_attributes.truncate(0);
         binner.sorted.truncate(0);
         binner.draw_states.clear();
         binner.meshes.clear();
@@ -207,14 +212,16 @@ impl Bins {
 
     /// Roughly the memory in use.
     pub fn bytes(&self) -> usize {
-        let Binner { new_vertices, primitives, touches, streams, .. } = &self.binner;
-        16 * (self.vertices.len() + new_vertices.len() + primitives.len() + touches.len()) + 32 * streams.len()
+        let Binner { clipped_positions, clipped_attributes, primitives, touches, streams, .. } = &self.binner;
+        let clipped = clipped_positions.len() + clipped_attributes.len();
+        16 * (self.vertices.len() + clipped + primitives.len() + touches.len()) + 32 * streams.len()
     }
 
     /// Roughly the memory that is held.
     pub fn capacity(&self) -> usize {
-        let Binner { new_vertices, primitives, touches, .. } = &self.binner;
-        self.vertices.bytes() + new_vertices.bytes() + primitives.bytes() + 12 * touches.capacity()
+        let Binner { clipped_positions, clipped_attributes, primitives, touches, .. } = &self.binner;
+        let clipped = clipped_positions.bytes() + clipped_attributes.bytes();
+        self.vertices.bytes() + clipped + primitives.bytes() + 12 * touches.capacity()
     }
 }
 
@@ -241,8 +248,7 @@ impl Binner {
         };
         if !self.draw_states.last().is_some_and(same) {
             let smooth_polygons = raster.polygon_smooth && !pipeline.state.depth.is_some_and(|depth| depth.write);
-            let offset = raster.polygon_offset.enabled[PolygonMode::Fill as usize];
-            let plain_polygons = !(smooth_polygons || offset || raster.polygon_stipple.is_some());
+            let plain_polygons = !(smooth_polygons || raster.polygon_stipple.is_some());
             let half_width = line::half_width(raster);
             let raster = raster.clone();
             let pipeline = pipeline.clone();
@@ -256,12 +262,13 @@ impl Binner {
 
     #[inline(always)]
     pub(super) fn draw_state(&self) -> &DrawState {
-        self.draw_states.last().expect("a style is set before any primitive")
+        self.draw_states.last().expect("a draw state is set before any primitive")
     }
 
-    /// Starts a mesh in the current style, and makes it the one that primitives are added to.
+    /// Starts a mesh in the current draw state, and makes it the one that primitives are added to.
     pub fn add_mesh(&mut self, streams: impl Iterator<Item = Stream>) {
-        self.mesh = u16::try_from(self.meshes.len()).expect("a batch has at most two meshes for each primitive");
+        self.mesh =
+            u16::try_from(self.meshes.len()).expect("a batch has at most two meshes for each chunk of primitives");
         let draw_state = self.draw_states.len() as u16 - 1;
         let first_stream = self.streams.len();
         streams.for_each(|stream| push(&mut self.streams, stream));
@@ -269,7 +276,7 @@ impl Binner {
         push(&mut self.meshes, Mesh { draw_state, streams, first_stream: first_stream as u32 });
     }
 
-    /// Adds a command. An image belongs to the current mesh.
+    /// Adds a command. A pixel rectangle belongs to the current mesh.
     pub fn command(&mut self, command: Command) {
         let (Command::Clear(Clear { rect, .. }) | Command::PixelRectangle { rect, .. } | Command::Op(rect, _)) =
             command;
@@ -361,7 +368,7 @@ impl Binner {
 
     /// The numbers of the primitives in a tile, in drawing order.
     #[inline(always)]
-    pub(super) fn in_tile(&self, tile: usize) -> &[u32] {
+    pub fn in_tile(&self, tile: usize) -> &[u32] {
         let start = tile.checked_sub(1).and_then(|before| self.ends.get(before)).copied().unwrap_or(0);
         self.ends.get(tile).map_or(&[], |&end| &self.sorted[start as usize..end as usize])
     }
@@ -373,44 +380,5 @@ impl Binner {
     /// The number of primitives so far.
     pub fn primitives(&self) -> usize {
         self.primitives.len()
-    }
-}
-
-/// The sides of a convex shape, for finding the tiles that come within a margin of it. The units are tiles.
-struct ConvexOutline<const N: usize> {
-    /// For each side: its lower end, the y of its upper end, and its step in x for one in y.
-    sides: [[f32; 4]; N],
-    margin: f32,
-}
-
-impl<const N: usize> ConvexOutline<N> {
-    /// `margin` is in pixels.
-    #[inline(always)]
-    fn new((corners, margin): ([WindowVertex; N], i32)) -> ConvexOutline<N> {
-        let scale = 1.0 / (TILE as i32 * SUBPIXELS) as f32;
-        let side = |i: usize| {
-            let (a, b) = (&corners[i], &corners[(i + 1) % N]);
-            let (a, b) = if a.y <= b.y { (a, b) } else { (b, a) };
-            // A level side is taken to rise by a subpixel, so that it has a slope.
-            let rise = (b.y - a.y).max(1);
-            [a.x as f32 * scale, a.y as f32 * scale, (a.y + rise) as f32 * scale, (b.x - a.x) as f32 / rise as f32]
-        };
-        ConvexOutline { sides: std::array::from_fn(side), margin: (margin + 1) as f32 / TILE as f32 }
-    }
-
-    /// The first and last column of such tiles in `row`.
-    #[inline(always)]
-    fn columns(&self, row: usize) -> (usize, usize) {
-        let least = |a: f32, b: f32| if a < b { a } else { b };
-        let greatest = |a: f32, b: f32| if a > b { a } else { b };
-        let (bottom, top) = (row as f32 - self.margin, row as f32 + 1.0 + self.margin);
-        let (mut left, mut right) = (f32::MAX, f32::MIN);
-        for &[x, low, high, slope] in &self.sides {
-            let (from, to) = (greatest(low, bottom), least(high, top));
-            let (a, b) = (x + (from - low) * slope, x + (to - low) * slope);
-            let away = if from <= to { 0.0 } else { f32::MAX };
-            (left, right) = (least(left, least(a, b) + away), greatest(right, greatest(a, b) - away));
-        }
-        ((left - self.margin) as u8 as usize, (right + self.margin) as u8 as usize)
     }
 }

@@ -20,7 +20,7 @@ pub struct Survivors {
     tiles: LaneArray,
 }
 
-/// Culls `triangles`, whose vertices are places in `window`, by the binner's current style. `out` has an entry for
+/// Culls `triangles`, whose vertices are places in `window`, by the binner's current draw state. `out` has an entry for
 /// each group. Returns whether any triangle is left.
 #[simd]
 pub fn cull_triangles<S: Isa>(

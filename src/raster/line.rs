@@ -2,7 +2,7 @@
 
 use super::bins::{Binner, Kind, TileRange};
 use super::scan::{Edge, HalfPlane, Shape};
-use super::setup::Setup;
+use super::setup::PrimitivePlanes;
 use super::triangle::bounding_box;
 use super::{LineStipple, MAX_WIDTH, RasterState, SUBPIXELS, WindowVertex};
 use crate::fragment::Gradient;
@@ -76,7 +76,7 @@ impl Binner {
 
 /// Prepares a segment for the tile at `origin`. The shape's rectangle is in window coordinates.
 #[inline(always)]
-pub(super) fn prepare(ends: [WindowVertex; 2], origin: [i32; 2], half_width: i32) -> (Shape<2>, Setup) {
+pub(super) fn prepare(ends: [WindowVertex; 2], origin: [i32; 2], half_width: i32) -> (Shape<2>, PrimitivePlanes) {
     let steps = Steps::new(&ends[0], &ends[1]);
     let from = ends[0].relative_to(origin);
     let to = ends[1].relative_to(origin);
@@ -84,12 +84,16 @@ pub(super) fn prepare(ends: [WindowVertex; 2], origin: [i32; 2], half_width: i32
     let (dx, dy) = if steps.steep { (0, to.y - from.y) } else { (to.x - from.x, 0) };
     let shape =
         Shape { edges: sides(&from, &to, (dx + dy).abs(), half_width), rect: extent(&ends, Some(&steps), half_width) };
-    (shape, Setup::between(&from, &to, progress(&from, dx as f32, dy as f32)))
+    (shape, PrimitivePlanes::between(&from, &to, progress(&from, dx as f32, dy as f32)))
 }
 
 /// Like [`prepare`], for an antialiased segment: a rectangle that takes in every pixel with some coverage.
 #[inline(always)]
-pub(super) fn prepare_smooth(ends: [WindowVertex; 2], origin: [i32; 2], half_width: i32) -> (Shape<4>, Setup) {
+pub(super) fn prepare_smooth(
+    ends: [WindowVertex; 2],
+    origin: [i32; 2],
+    half_width: i32,
+) -> (Shape<4>, PrimitivePlanes) {
     let (from, to) = (ends[0].relative_to(origin), ends[1].relative_to(origin));
     let dx = to.x - from.x;
     let dy = to.y - from.y;
@@ -101,7 +105,7 @@ pub(super) fn prepare_smooth(ends: [WindowVertex; 2], origin: [i32; 2], half_wid
     let [left, right] = sides(&from, &to, length, half_width);
     let shape =
         Shape { edges: [left, right, cap(&from, dx, dy), cap(&to, -dx, -dy)], rect: extent(&ends, None, half_width) };
-    (shape, Setup::between(&from, &to, progress(&from, dx as f32, dy as f32)))
+    (shape, PrimitivePlanes::between(&from, &to, progress(&from, dx as f32, dy as f32)))
 }
 
 /// The two long edges of a segment whose length, measured square to its width, is `length`.

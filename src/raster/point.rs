@@ -2,7 +2,7 @@
 
 use super::bins::{Binner, Kind, TileRange};
 use super::scan::Shape;
-use super::setup::Setup;
+use super::setup::PrimitivePlanes;
 use super::window::first_pixel;
 use super::{MAX_WIDTH, RasterState, SUBPIXELS, WindowVertex};
 use crate::fragment::Gradient;
@@ -68,14 +68,19 @@ fn offsets(centre: WindowVertex, origin: [i32; 2]) -> (Gradient, Gradient) {
 /// Prepares a point for the tile at `origin`. The shape's rectangle is in window coordinates. The weights of a
 /// sprite are its texture coordinates, with t growing downwards.
 #[inline(always)]
-pub(super) fn prepare(centre: WindowVertex, origin: [i32; 2], size: u32, state: &RasterState) -> (Shape<0>, Setup) {
+pub(super) fn prepare(
+    centre: WindowVertex,
+    origin: [i32; 2],
+    size: u32,
+    state: &RasterState,
+) -> (Shape<0>, PrimitivePlanes) {
     let (mut s, mut t) = (Gradient::default(), Gradient::default());
     if state.point_sprite {
         let (x, y) = offsets(centre, origin);
         let scale = PARTS / size as f32;
         (s, t) = (x * scale + Gradient::constant(0.5), y * -scale + Gradient::constant(0.5));
     }
-    (Shape { edges: [], rect: extent(&centre, size, state) }, Setup::flat(centre.z, s, t))
+    (Shape { edges: [], rect: extent(&centre, size, state) }, PrimitivePlanes::flat(centre.z, s, t))
 }
 
 /// For `Coverage::Disc`. A point narrower than a pixel is drawn a pixel wide, and fainter.

@@ -8,21 +8,21 @@ use std::ops::Range;
 pub const CAPACITY: usize = 6144;
 
 /// The spans of one shape, and those that are written beyond the last.
-const ROOM: usize = 256 + 16;
+const SHAPE_SPANS: usize = 256 + 16;
 
-/// As in [`Spans`].
+/// The storage behind [`Spans`]: a mask, a block and a primitive number for each span.
 #[derive(Zeroable)]
 pub struct SpanList {
-    masks: [u16; CAPACITY + ROOM],
-    blocks: [u8; CAPACITY + ROOM],
-    primitives: [u16; CAPACITY + ROOM],
+    masks: [u16; CAPACITY + SHAPE_SPANS],
+    blocks: [u8; CAPACITY + SHAPE_SPANS],
+    primitives: [u16; CAPACITY + SHAPE_SPANS],
 }
 
 /// Where the spans of one primitive go.
 pub struct SpanWriter<'a> {
-    masks: &'a mut [u16; ROOM],
-    blocks: &'a mut [u8; ROOM],
-    primitives: &'a mut [u16; ROOM],
+    masks: &'a mut [u16; SHAPE_SPANS],
+    blocks: &'a mut [u8; SHAPE_SPANS],
+    primitives: &'a mut [u16; SHAPE_SPANS],
     primitive: u16,
 }
 
@@ -30,7 +30,7 @@ impl SpanList {
     /// `at` is below [`CAPACITY`].
     #[inline(always)]
     pub fn writer(&mut self, at: usize, primitive: u16) -> SpanWriter<'_> {
-        fn from<T>(all: &mut [T; CAPACITY + ROOM], at: usize) -> &mut [T; ROOM] {
+        fn from<T>(all: &mut [T; CAPACITY + SHAPE_SPANS], at: usize) -> &mut [T; SHAPE_SPANS] {
             all[at.min(CAPACITY)..].first_chunk_mut().expect("the arrays are that much longer")
         }
         let masks = from(&mut self.masks, at);
@@ -54,7 +54,7 @@ impl SpanList {
     /// The spans of a batch, from `at` on. They may run on beyond the end of the list.
     #[inline(always)]
     pub fn batch(&self, at: usize) -> (&[u16; BATCH], &[u8; BATCH], &[u16; BATCH]) {
-        fn from<T: Copy>(all: &[T; CAPACITY + ROOM], at: usize) -> &[T; BATCH] {
+        fn from<T: Copy>(all: &[T; CAPACITY + SHAPE_SPANS], at: usize) -> &[T; BATCH] {
             all[at..].first_chunk().expect("a span is never among the last that there is room for")
         }
         (from(&self.masks, at), from(&self.blocks, at), from(&self.primitives, at))
@@ -121,7 +121,7 @@ impl SpanWriter<'_> {
     /// Writes the spans of 16 blocks in a row, from `block` on, at place `at`.
     #[inline(always)]
     pub fn write_row(&mut self, at: usize, block: u8, masks: [&[u16; 8]; 2]) {
-        let at = at.min(ROOM - 16);
+        let at = at.min(SHAPE_SPANS - 16);
         self.masks[at..][..8].copy_from_slice(masks[0]);
         self.masks[at + 8..][..8].copy_from_slice(masks[1]);
         self.primitives[at..][..16].fill(self.primitive);
@@ -135,7 +135,7 @@ impl SpanWriter<'_> {
     }
 }
 
-/// Each number as itself.
+/// The numbers of the blocks in order, from which a row of spans copies its own.
 static BLOCKS: [u8; 256 + 16] = {
     let mut numbers = [0; 256 + 16];
     let mut i = 0;
@@ -151,4 +151,12 @@ static BLOCKS: [u8; 256 + 16] = {
 pub fn mask_of_rows(block: u8, bits: impl Fn(usize, usize) -> u16) -> u16 {
     let (x, y) = (usize::from(block % 16) * 4, usize::from(block / 16) * 4);
     (0..4).fold(0, |mask, row| mask | (bits(x, y + row) & 15) << (4 * row))
+}
+
+/// The number of fragments in spans with these masks.
+#[inline(always)]
+pub fn count_fragments(masks: &[u16]) -> u64 {
+    let (fours, rest) = masks.as_chunks::<4>();
+    let fours = fours.iter().map(|&four| bytemuck::cast::<_, u64>(four).count_ones());
+    fours.chain(rest.iter().map(|mask| mask.count_ones())).sum::<u32>().into()
 }

@@ -1,7 +1,7 @@
 //! Reads the attributes of primitives that have turned out to be visible: one tight loop for each stream of each mesh.
 
 use super::bins::{Bins, DrawState, Kind, Primitive, Stream};
-use super::pending::TileView;
+use super::tile_view::TileView;
 use super::{WindowVertex, line, point, triangle};
 use crate::fragment::{Attribute, Coordinates, Coverage, FragmentPipeline, PRIMITIVES, VARIED, Varyings};
 use crate::math::Vec4;
@@ -10,7 +10,7 @@ use bytemuck::Zeroable;
 use std::ops::Range;
 
 /// The values of a stream, and the step from a vertex to the next.
-type Values<'a> = (&'a [Vec4], usize);
+type StreamValues<'a> = (&'a [Vec4], usize);
 
 /// The primitives that spans name, by their numbers.
 #[derive(Zeroable)]
@@ -52,16 +52,21 @@ impl Bins {
     }
 
     #[inline(always)]
-    fn stream(&self, mesh: usize, number: usize) -> Values<'_> {
+    fn stream(&self, mesh: usize, number: usize) -> StreamValues<'_> {
         let binner = &self.binner;
         let stream = &binner.streams[binner.meshes[mesh].first_stream as usize + number];
-        stream.values(if matches!(stream, Stream::New { .. }) { &binner.new_vertices } else { &self.vertices })
+        stream.values(match stream {
+            Stream::Clipped { .. } if number == 0 => &binner.clipped_positions,
+            Stream::Clipped { .. } => &binner.clipped_attributes,
+            _ => &self.vertices,
+        })
     }
 
-    /// The colours of a mesh, and its last stream: those that most programs read.
+    /// The colours of a mesh, and its last stream: the streams that most states read.
     #[inline(always)]
-    pub(super) fn attributes_of(&self, mesh: usize) -> [Values<'_>; 2] {
-        [self.stream(mesh, 1), self.stream(mesh, self.binner.meshes[mesh].streams as usize - 1)]
+    pub(super) fn attributes_of(&self, mesh: usize) -> [StreamValues<'_>; 2] {
+        let last = usize::from(self.binner.meshes[mesh].streams) - 1;
+        [self.stream(mesh, last.min(1)), self.stream(mesh, last)]
     }
 
     #[inline(always)]
@@ -85,7 +90,7 @@ impl DrawState {
 #[simd]
 pub fn read<S: Isa>(
     s: S,
-    tile_view: TileView,
+    view: TileView,
     pipeline: &FragmentPipeline,
     table: &PrimitiveTable,
     numbers: Range<usize>,
@@ -96,7 +101,7 @@ pub fn read<S: Isa>(
     while first < numbers.len() {
         let number = numbers.start + first;
         let alike = &table.primitives[number..][..table.alike(s, number..numbers.end)];
-        let bins = &tile_view.scene[table.meshes[number][0] as usize];
+        let bins = view.bins(table.meshes[number][0] as usize);
         let mesh = alike[0].mesh();
         let kind = alike[0].kind();
         let draw_state = bins.draw_state_of(mesh);
@@ -126,7 +131,7 @@ pub fn read<S: Isa>(
             }
         } else if draw_state.coverage(kind) != Coverage::Full {
             let window = (bins.window_of(mesh), 1);
-            let origin = tile_view.origin();
+            let origin = view.origin();
             for (primitive, out) in alike.iter().zip(&mut out.coverage[slots.clone()]) {
                 let [a, b, c] = corners(window, primitive);
                 let [a, b, c] = [WindowVertex::load(a), WindowVertex::load(b), WindowVertex::load(c)];
@@ -143,7 +148,7 @@ pub fn read<S: Isa>(
 }
 
 #[inline(always)]
-fn corners<'a>((values, step): Values<'a>, primitive: &Primitive) -> [&'a Vec4; 3] {
+fn corners<'a>((values, step): StreamValues<'a>, primitive: &Primitive) -> [&'a Vec4; 3] {
     let [a, b, c] = primitive.vertices;
     [&values[a as usize * step], &values[b as usize * step], &values[c as usize * step]]
 }
@@ -151,7 +156,7 @@ fn corners<'a>((values, step): Values<'a>, primitive: &Primitive) -> [&'a Vec4; 
 /// Copies the colours of corners `A`, `B` and `C`, from slot `first` on.
 #[inline(never)]
 fn read_colors<const A: usize, const B: usize, const C: usize>(
-    (values, step): Values,
+    (values, step): StreamValues,
     primitives: &[Primitive],
     first: usize,
     [a, b, c]: &mut Attribute,
@@ -171,7 +176,7 @@ fn read_colors<const A: usize, const B: usize, const C: usize>(
 /// Copies the coordinates of corners `A`, `B` and `C`, from slot `first` on.
 #[inline(never)]
 fn read_coordinates<const A: usize, const B: usize, const C: usize>(
-    stream: Values,
+    stream: StreamValues,
     primitives: &[Primitive],
     first: usize,
     out: &mut Coordinates,

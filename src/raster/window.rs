@@ -5,9 +5,9 @@ use crate::math::Vec4;
 /// The steps that a pixel is divided into.
 pub const SUBPIXELS: i32 = 256;
 
-/// How far from the origin, in pixels, a vertex may lie without being clipped. A difference of two coordinates then
-/// fits 23 bits, and an edge function changes by less than 2^30 over a tile.
-pub const GUARD_BAND: f32 = 16000.0;
+/// How far from the origin, in pixels, a vertex may lie without being clipped. It takes in the largest target. A
+/// difference of two coordinates is at most 2^23, so an edge function changes by less than 2^30 over a tile.
+pub const GUARD_BAND: f32 = 16384.0;
 
 /// Bits that say where a vertex lies.
 pub mod codes {

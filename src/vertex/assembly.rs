@@ -6,7 +6,7 @@ use std::ops::Range;
 
 /// The primitives that are culled and given attributes together. Few enough that the far side of a closed mesh
 /// often fills a whole segment, and is then never lit.
-pub const SEGMENT: usize = 256;
+pub const CHUNK_PRIMITIVES: usize = 256;
 
 /// Bits about one primitive.
 pub mod flags {
@@ -61,23 +61,29 @@ pub struct Remaining<'a> {
 }
 
 /// Primitives of one class. The last corner of each gives the colour for flat shading; a line repeats its end there.
-pub struct Segment {
+pub struct PrimitiveChunk {
     pub class: Class,
     pub len: usize,
     /// Counted from `vertices.start`. The last primitive is repeated up to a whole vector.
-    pub corners: [[u32; 3]; SEGMENT],
-    pub flags: [u8; SEGMENT],
+    pub corners: [[u32; 3]; CHUNK_PRIMITIVES],
+    pub flags: [u8; CHUNK_PRIMITIVES],
     /// From the least corner to the greatest.
     pub vertices: Range<u32>,
 }
 
-impl Default for Segment {
-    fn default() -> Segment {
-        Segment { class: Class::Points, len: 0, corners: [[0; 3]; SEGMENT], flags: [0; SEGMENT], vertices: 0..0 }
+impl Default for PrimitiveChunk {
+    fn default() -> PrimitiveChunk {
+        PrimitiveChunk {
+            class: Class::Points,
+            len: 0,
+            corners: [[0; 3]; CHUNK_PRIMITIVES],
+            flags: [0; CHUNK_PRIMITIVES],
+            vertices: 0..0,
+        }
     }
 }
 
-impl Segment {
+impl PrimitiveChunk {
     /// Takes the next primitives whose corners are all in `vertices`. Returns whether there were any.
     #[simd]
     pub fn assemble<S: Isa>(&mut self, s: S, remaining: &mut Remaining, vertices: &Range<u32>) -> bool {
@@ -107,13 +113,13 @@ impl Segment {
 
     #[inline(always)]
     fn take(&mut self, remaining: &mut Remaining) {
-        while let Some(run) = remaining.runs.first().filter(|_| remaining.count > 0 && self.len < SEGMENT) {
+        while let Some(run) = remaining.runs.first().filter(|_| remaining.count > 0 && self.len < CHUNK_PRIMITIVES) {
             if self.len > 0 && run.class() != self.class {
                 break;
             }
             self.class = run.class();
             let left = (run.primitives() - remaining.skip) as usize;
-            let count = left.min(remaining.count).min(SEGMENT - self.len);
+            let count = left.min(remaining.count).min(CHUNK_PRIMITIVES - self.len);
             let corners = &mut self.corners[self.len..][..count];
             let flags = &mut self.flags[self.len..][..count];
             match remaining.indices {
@@ -227,7 +233,7 @@ mod tests {
 
     fn assembled(topology: Topology, count: u32, indices: Option<&[u32]>, vertices: Range<u32>) -> Vec<[u32; 3]> {
         let runs = [Run { topology, first: 0, count }];
-        let mut segment = Segment::default();
+        let mut segment = PrimitiveChunk::default();
         let mut all = Vec::new();
         let mut remaining = Remaining { runs: &runs, indices, skip: 0, count: usize::MAX };
         while crate::with_simd!(Level::best(), s => segment.assemble(s, &mut remaining, &vertices)) {

@@ -2,7 +2,7 @@
 
 use super::transformed::Transformed;
 use crate::math::Vec4;
-use crate::raster::{CHUNK, Filled, Store};
+use crate::memory::{CHUNK, ChunkedVertices, FilledVertices};
 use parking_lot::Mutex;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -44,7 +44,7 @@ pub(super) type Bounds = [Vec4; 2];
 /// again for as long as draws name the same arrays. When data changes, make a new `StaticArray`.
 pub struct StaticArray {
     vertices: Range<u32>,
-    store: Arc<Store>,
+    store: Arc<ChunkedVertices>,
     /// `None` once all is decoded.
     source: Option<Box<dyn ArraySource + Send + Sync>>,
     /// Of each chunk.
@@ -56,7 +56,7 @@ pub struct StaticArray {
 impl StaticArray {
     /// An array that is decoded from `source` when needed. `None` if the cache is full: draw from the source instead.
     pub fn new(source: Box<dyn ArraySource + Send + Sync>, vertices: Range<u32>) -> Option<Arc<StaticArray>> {
-        let charge = Charge::new(Store::bytes(&vertices, 1))?;
+        let charge = Charge::new(ChunkedVertices::bytes(&vertices, 1))?;
         Some(Arc::new(StaticArray { source: Some(source), _charge: Some(charge), ..StaticArray::empty(vertices) }))
     }
 
@@ -74,7 +74,7 @@ impl StaticArray {
     }
 
     fn empty(vertices: Range<u32>) -> StaticArray {
-        let store = Arc::new(Store::new(&vertices, 1));
+        let store = Arc::new(ChunkedVertices::new(&vertices, 1));
         let bounds = OnceLock::new();
         let transformed = Mutex::default();
         StaticArray { vertices, store, source: None, bounds, transformed, _charge: None }
@@ -94,7 +94,7 @@ impl StaticArray {
         let Some(source) = &self.source else { return true };
         let vertices = intersect(&vertices, &self.vertices);
         let mut fresh = [[0.0; 4]; CHUNK];
-        Store::chunks(&vertices).map(|chunk| intersect(&vertices_of(chunk), &vertices)).all(|part| {
+        ChunkedVertices::chunks(&vertices).map(|chunk| intersect(&vertices_of(chunk), &vertices)).all(|part| {
             self.store.get(&part).is_none_or(|cached| {
                 source.decode(part.start, &mut fresh[..part.len()]);
                 bytemuck::cast_slice::<_, u32>(cached) == bytemuck::cast_slice(&fresh[..part.len()])
@@ -107,15 +107,15 @@ impl StaticArray {
         self.load(vertices.start..vertices.end.min(self.vertices.end))
     }
 
-    pub(super) fn share(&self, vertices: Range<u32>) -> Filled {
-        Filled::new(&self.store, vertices, &mut |first, out| self.decode(first, out))
+    pub(super) fn share(&self, vertices: Range<u32>) -> FilledVertices {
+        FilledVertices::new(&self.store, vertices, &mut |first, out| self.decode(first, out))
     }
 
     /// A box around the chunks that hold `vertices`.
     pub(super) fn bounds(&self, vertices: &Range<u32>) -> Bounds {
-        let all = Store::chunks(&self.vertices);
+        let all = ChunkedVertices::chunks(&self.vertices);
         let boxes = self.bounds.get_or_init(|| all.clone().map(|_| OnceLock::new()).collect());
-        enclose(Store::chunks(vertices).map(|chunk| {
+        enclose(ChunkedVertices::chunks(vertices).map(|chunk| {
             let values = || self.load(intersect(&vertices_of(chunk), &self.vertices));
             *boxes[chunk - all.start].get_or_init(|| enclose(values().iter().map(|&value| [value; 2])))
         }))

@@ -1,6 +1,6 @@
 //! Vertex processing whose results go back to the caller: selection, feedback and the raster position.
 
-use super::assembly::{Class, Remaining, Segment, flags};
+use super::assembly::{Class, PrimitiveChunk, Remaining, flags};
 use super::clip::{Clipper, Corner};
 use super::emit::{boundary, edges, face};
 use super::inputs::{Inputs, Slot};
@@ -62,7 +62,7 @@ pub fn capture(
     let mut capture =
         Capture { work, level, results: Arena::default(), starts: Vec::new(), vertices: Vec::new(), sink };
     let mut remaining = Remaining { runs, indices, skip: 0, count: usize::MAX };
-    let mut segment = Segment::default();
+    let mut segment = PrimitiveChunk::default();
     while crate::with_simd!(level, s => segment.assemble(s, &mut remaining, &geometry.vertices)) {
         capture.compute(1);
         let offset = segment.vertices.start - geometry.vertices.start;

@@ -4,8 +4,7 @@ use super::assembly::Remaining;
 use super::inputs::{Inputs, Slot};
 use super::{AttributeSet, Pipeline, Primitives, Run};
 use crate::math::{Mat4, Vec4};
-use crate::memory::Arena;
-use crate::raster::Store;
+use crate::memory::{Arena, ChunkedVertices};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -34,7 +33,7 @@ pub struct Draws {
     pub(super) pipelines: Vec<Arc<Pipeline>>,
     pub(super) slots: Vec<Slot>,
     pub(super) values: Arena<Vec4>,
-    pub(super) stores: Vec<Option<Arc<Store>>>,
+    pub(super) stores: Vec<Option<Arc<ChunkedVertices>>>,
     pub(super) runs: Vec<Run>,
     pub(super) indices: Vec<u32>,
 }

@@ -1,21 +1,24 @@
 //! Hands the primitives of a segment to the bins: clipped, culled and in their polygon mode.
 
-use super::assembly::{Class, SEGMENT, Segment, flags};
+use super::assembly::{CHUNK_PRIMITIVES, Class, PrimitiveChunk, flags};
 use super::clip::{Clipper, Corner, MAX_CORNERS, Outline};
-use super::stage::{STAGES, Stage, Work};
+use super::stage::{Stage, Work};
 use super::{Attribute, Pipeline};
 use crate::math::Vec4;
 use crate::raster::{self, Binner, PolygonMode, Stream, Survivors, WindowVertex, codes, depth_offset, signed_area};
 use crate::simd::prelude::*;
+use std::iter::once;
 
 /// A segment whose vertices are ready, as the binner's current mesh.
 pub struct Emitter<'a> {
     pub work: Work<'a>,
-    pub segment: &'a Segment,
+    pub segment: &'a PrimitiveChunk,
     /// Each stage with its results and their step, from the segment's first vertex on.
     pub streams: &'a [(Stage, &'a [Vec4], usize)],
     pub binner: &'a mut Binner,
     pub stipple: &'a mut u32,
+    /// The mesh of the vertices that clipping has made, and how many it has. It starts as `None`.
+    pub clipped_mesh: Option<(u16, u32)>,
 }
 
 /// The corners of a convex polygon or the ends of a line, as vertices of the binner's current mesh.
@@ -71,7 +74,7 @@ fn fan_area(corners: &[WindowVertex]) -> f64 {
 impl Emitter<'_> {
     /// `survivors` is for triangles.
     #[simd]
-    pub fn emit<S: Isa>(&mut self, s: S, survivors: &[Survivors; SEGMENT / LANES]) {
+    pub fn emit<S: Isa>(&mut self, s: S, survivors: &[Survivors; CHUNK_PRIMITIVES / LANES]) {
         let segment = self.segment;
         let window = self.streams[0].1;
         let load = |vertex: u32| WindowVertex::load(&window[vertex as usize]);
@@ -151,9 +154,9 @@ impl Emitter<'_> {
         if !outline.is_empty() {
             let mesh = self.binner.mesh;
             let stored = self.positions(&clipper, &outline, vertices);
-            self.add_mesh(&outline, &stored, vertices);
+            let first = self.add_clipped_vertices(&outline, &stored, vertices);
             self.binner.add_line(
-                [0, 1, 1],
+                [first, first + 1, first + 1],
                 [WindowVertex::load(&stored[0]), WindowVertex::load(&stored[1])],
                 false,
                 self.stipple,
@@ -213,9 +216,9 @@ impl Emitter<'_> {
         }
         let boundary = outline.iter().rev().fold(0, |bits, corner| bits << 1 | u32::from(corner.boundary));
         let mesh = self.binner.mesh;
-        let numbers = std::array::from_fn::<_, MAX_CORNERS, _>(|i| i as u32);
-        self.add_mesh(&outline, &stored, vertices);
-        self.draw(&Placed { vertices: &numbers, corners, provoking: 0, boundary, sizes: &sizes }, back, mode);
+        let first = self.add_clipped_vertices(&outline, &stored, vertices);
+        let numbers = std::array::from_fn::<_, MAX_CORNERS, _>(|i| first + i as u32);
+        self.draw(&Placed { vertices: &numbers, corners, provoking: first, boundary, sizes: &sizes }, back, mode);
         self.binner.mesh = mesh;
     }
 
@@ -262,26 +265,35 @@ impl Emitter<'_> {
         all
     }
 
-    /// Starts a mesh whose vertices are the corners of `outline`.
-    fn add_mesh(&mut self, outline: &Outline, positions: &[Vec4], vertices: [u32; 3]) {
-        let flat = self.work.pipeline.raster.flat;
-        let arena = &mut self.binner.new_vertices;
-        let mut places = [(0, 0); STAGES];
-        for (&(stage, values, step), place) in self.streams.iter().zip(&mut places) {
-            let width = stage.width();
-            *place = (arena.len() as u32, width as u32);
-            for (i, value) in arena.grow(outline.len() * width).iter_mut().enumerate() {
-                let corner = &outline[i / width];
-                let originals = vertices.map(|v| &values[v as usize * step + i % width]);
-                *value = match stage {
-                    Stage::Window => positions[i],
-                    Stage::Color(_) if flat => *originals[2],
-                    Stage::Color(_) => mix_packed(corner, originals),
-                    Stage::Fog | Stage::Texture(_) => corner.interpolate(originals),
-                };
+    /// Makes vertices of the corners of `outline`, and makes their mesh the current one. Returns the number of the first.
+    fn add_clipped_vertices(&mut self, outline: &Outline, positions: &[Vec4], vertices: [u32; 3]) -> u32 {
+        let attributes = &self.streams[1..];
+        let width: usize = attributes.iter().map(|(stage, ..)| stage.width()).sum();
+        let binner = &mut *self.binner;
+        let (mesh, first) = self.clipped_mesh.unwrap_or_else(|| {
+            let window = Stream::Clipped { start: binner.clipped_positions.len() as u32, step: 1 };
+            let starts = attributes.iter().scan(binner.clipped_attributes.len(), |next, (stage, ..)| {
+                Some(std::mem::replace(next, *next + stage.width()) as u32)
+            });
+            binner.add_mesh(once(window).chain(starts.map(|start| Stream::Clipped { start, step: width as u32 })));
+            (binner.mesh, 0)
+        });
+        binner.mesh = mesh;
+        self.clipped_mesh = Some((mesh, first + outline.len() as u32));
+        binner.clipped_positions.grow(outline.len()).copy_from_slice(&positions[..outline.len()]);
+        for corner in outline.iter() {
+            for &(stage, values, step) in attributes {
+                for (i, value) in binner.clipped_attributes.grow(stage.width()).iter_mut().enumerate() {
+                    let originals = vertices.map(|vertex| &values[vertex as usize * step + i]);
+                    *value = match stage {
+                        Stage::Color(_) if self.work.pipeline.raster.flat => *originals[2],
+                        Stage::Color(_) => mix_packed(corner, originals),
+                        _ => corner.interpolate(originals),
+                    };
+                }
             }
         }
-        self.binner.add_mesh(places[..self.streams.len()].iter().map(|&(start, step)| Stream::New { start, step }));
+        first
     }
 }
 

@@ -2,15 +2,15 @@
 //! view: a segment is tested by its bounding box, then by its positions, and only then gets its other attributes.
 
 use super::Attribute;
-use super::assembly::{Class, SEGMENT, Segment};
+use super::assembly::{CHUNK_PRIMITIVES, Class, PrimitiveChunk};
 use super::cache::intersect;
 use super::draws::{Draw, Draws};
 use super::emit::Emitter;
 use super::inputs::Slot;
 use super::stage::{STAGES, Stage, Work};
 use crate::math::Vec4;
-use crate::memory::Arena;
-use crate::raster::{Bins, CHUNK, Filled, Store, Stream, Survivors, cull_triangles};
+use crate::memory::{Arena, CHUNK, ChunkedVertices, FilledVertices};
+use crate::raster::{Bins, Stream, Survivors, cull_triangles};
 use crate::simd::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
@@ -21,8 +21,8 @@ const BOXED: Range<usize> = CHUNK..256 * CHUNK;
 /// The memory in which one thread processes draws.
 #[derive(Default)]
 pub struct Processor {
-    segment: Segment,
-    survivors: [Survivors; SEGMENT / LANES],
+    segment: PrimitiveChunk,
+    survivors: [Survivors; CHUNK_PRIMITIVES / LANES],
     /// Vertices whose window positions have been computed.
     pub transformed: u64,
 }
@@ -30,10 +30,18 @@ pub struct Processor {
 /// The results of one draw's stages.
 struct Results<'a> {
     work: Work<'a>,
-    stores: &'a [Option<Arc<Store>>],
-    /// For a stage whose results stay with the job: where they start, and their step.
-    local: [Option<(u32, u32)>; STAGES],
+    stores: &'a [Option<Arc<ChunkedVertices>>],
+    local: [Option<LocalResults>; STAGES],
     transformed: u64,
+}
+
+/// The results of a stage that stay with the job, in the bins' own vertices.
+#[derive(Clone, Copy)]
+struct LocalResults {
+    start: u32,
+    step: u32,
+    /// A bit for each [`CHUNK`] of the draw's vertices that has yet to be computed.
+    missing: u64,
 }
 
 impl Processor {
@@ -76,9 +84,11 @@ impl Processor {
             let mut count = 0;
             for (stage, stream) in pipeline.stages().zip(streams.iter().flatten()) {
                 let (values, step) = stream.values(arena);
-                (views[count], count) = ((stage, values, step), count + 1);
+                views[count] = (stage, values, step);
+                count += 1;
             }
-            Emitter { work, segment, streams: &views[..count], binner, stipple: &mut stipple }.emit(s, &self.survivors);
+            Emitter { work, segment, streams: &views[..count], binner, stipple: &mut stipple, clipped_mesh: None }
+                .emit(s, &self.survivors);
         }
         if binner.primitives() == before.1 {
             arena.truncate(before.0);
@@ -99,7 +109,7 @@ impl Results<'_> {
         let work = self.work;
         let all = &self.work.inputs.vertices;
         if let Some(Some(store)) = self.stores.get(number) {
-            return Stream::Shared(Filled::new(store, vertices.clone(), &mut |first, out| {
+            return Stream::Shared(FilledVertices::new(store, vertices.clone(), &mut |first, out| {
                 let chunks = first..first.saturating_add((out.len() / stage.width()) as u32);
                 stage.compute(s, work, &chunks, out);
                 if let (Stage::Window, Some(positions)) = (stage, work.inputs.slot(Attribute::POSITION).array()) {
@@ -107,23 +117,44 @@ impl Results<'_> {
                 }
             }));
         }
-        let (start, step) = match self.local[number] {
-            Some(place) => place,
-            None => {
-                if let Some(array) =
-                    stage.passes_through(work.pipeline).and_then(|given| work.inputs.slot(given).array())
-                {
-                    return Stream::Shared(array.share(vertices.clone()));
-                }
-                let uniform = stage != Stage::Window && work.inputs.are_constant(stage.attributes(work.pipeline));
-                let start = arena.len();
-                let range = if uniform { all.start..all.start + 1 } else { all.clone() };
-                stage.compute(s, work, &range, arena.grow(range.len().next_multiple_of(LANES) * stage.width()));
-                arena.truncate(start + range.len() * stage.width());
-                self.transformed += if stage == Stage::Window { range.len() as u64 } else { 0 };
-                *self.local[number].insert((start as u32, if uniform { 0 } else { stage.width() as u32 }))
-            }
-        };
-        Stream::Own { start: start + (vertices.start - all.start) * step, step }
+        if let Some(array) = stage.passes_through(work.pipeline).and_then(|given| work.inputs.slot(given).array()) {
+            return Stream::Shared(array.share(vertices.clone()));
+        }
+        let local = self.local[number].get_or_insert_with(|| LocalResults::new(s, work, stage, arena));
+        if local.step == 0 {
+            return Stream::Own { start: local.start, step: 0 };
+        }
+        let chunks =
+            (vertices.start - all.start) as usize / CHUNK..((vertices.end - all.start) as usize).div_ceil(CHUNK);
+        let mut wanted = local.missing & u64::MAX << chunks.start & u64::MAX >> (64 - chunks.end);
+        local.missing &= !wanted;
+        while wanted != 0 {
+            let first = wanted.trailing_zeros();
+            let count = (wanted >> first).trailing_ones();
+            wanted &= !(u64::MAX >> (64 - count) << first);
+            let skipped = first * CHUNK as u32;
+            let len = (all.len() - skipped as usize).min(count as usize * CHUNK);
+            let out = &mut arena[(local.start + skipped * local.step) as usize..];
+            let range = all.start + skipped..all.start + skipped + len as u32;
+            stage.compute(s, work, &range, &mut out[..len.next_multiple_of(LANES) * stage.width()]);
+            self.transformed += if stage == Stage::Window { len as u64 } else { 0 };
+        }
+        Stream::Own { start: local.start + (vertices.start - all.start) * local.step, step: local.step }
+    }
+}
+
+impl LocalResults {
+    /// Makes room for the results of all the draw's vertices. A result that they all share is computed at once.
+    #[inline(always)]
+    fn new<S: Isa>(s: S, work: Work, stage: Stage, arena: &mut Arena<Vec4>) -> LocalResults {
+        let all = &work.inputs.vertices;
+        let start = arena.len();
+        if stage != Stage::Window && work.inputs.are_constant(stage.attributes(work.pipeline)) {
+            stage.compute(s, work, &(all.start..all.start + 1), arena.grow(LANES * stage.width()));
+            arena.truncate(start + stage.width());
+            return LocalResults { start: start as u32, step: 0, missing: 0 };
+        }
+        arena.grow(all.len().next_multiple_of(LANES) * stage.width());
+        LocalResults { start: start as u32, step: stage.width() as u32, missing: u64::MAX }
     }
 }

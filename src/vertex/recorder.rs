@@ -6,12 +6,11 @@ use super::inputs::{Inputs, Slot};
 use super::stage::Stage;
 use super::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Primitives, Run};
 use crate::math::Mat4;
-use crate::memory::{push, reserve};
-use crate::raster::Store;
+use crate::memory::{CHUNK, ChunkedVertices, push, reserve};
 use std::sync::Arc;
 
 /// The most vertices that one job transforms for itself. Jobs share the results of a larger draw.
-const LOCAL_VERTICES: usize = 4096;
+const LOCAL_VERTICES: usize = u64::BITS as usize * CHUNK;
 
 /// Where draws are recorded.
 pub trait Batches {
@@ -31,9 +30,9 @@ pub struct Recorder {
     pub cache: bool,
     /// Vertices of draws whose window positions an earlier draw had cached.
     pub cache_hits: u64,
-    /// Those of a large draw.
+    /// The inputs of a large draw, while its pieces are recorded.
     slots: Vec<Slot>,
-    stores: Vec<Option<Arc<Store>>>,
+    stores: Vec<Option<Arc<ChunkedVertices>>>,
 }
 
 impl Recorder {
@@ -113,7 +112,7 @@ impl Recorder {
         let mut values = 0;
         for (stage, store) in pipeline.stages().zip(&mut self.stores) {
             if store.is_none() && needs_store(stage, pipeline, &inputs) {
-                *store = Some(Arc::new(Store::new(&draw.vertices, stage.width())));
+                *store = Some(Arc::new(ChunkedVertices::new(&draw.vertices, stage.width())));
             }
             values += draw.vertices.len();
         }

@@ -4,6 +4,7 @@
 use super::inputs::{Column, Inputs};
 use super::{Attribute, AttributeSet, Lighting, NormalScale, Pipeline, TexCoords, TexGen, View};
 use super::{lighting, texgen, transform};
+use crate::fragment::Coverage;
 use crate::math::{Mat4, Vec4};
 use crate::raster::PolygonMode;
 use crate::simd::prelude::*;
@@ -56,7 +57,15 @@ impl Pipeline {
         let state = &self.fragment.state;
         let format = if state.color_sum { ColorFormat::Both } else { ColorFormat::Primary };
         let textures = (0..self.texture_coordinates.len() as u8).map(Stage::Texture);
-        [Stage::Window, Stage::Color(format)].into_iter().chain(state.fog.map(|_| Stage::Fog)).chain(textures)
+        let all =
+            [Stage::Window, Stage::Color(format)].into_iter().chain(state.fog.map(|_| Stage::Fog)).chain(textures);
+        all.take(if self.shades_fragments() { STAGES } else { 1 })
+    }
+
+    /// Whether fragments need colours at all. Those of a pass that only fills the depth or stencil buffer do not.
+    fn shades_fragments(&self) -> bool {
+        let coverage = if self.raster.point_smooth { Coverage::Disc } else { Coverage::Full };
+        self.fragment.writes_color() || self.fragment.tests_late(coverage)
     }
 
     /// The attributes that a draw may read. The others need not be fetched.

@@ -5,7 +5,7 @@ use super::inputs::{Inputs, Slot};
 use super::stage::{Recipe, Stage};
 use super::{Attribute, Pipeline, StaticArray};
 use crate::math::{Mat4, Vec4};
-use crate::raster::Store;
+use crate::memory::ChunkedVertices;
 use std::sync::{Arc, Weak};
 
 /// How many results of one stage are kept: enough for two views, or for passes that alternate.
@@ -25,7 +25,7 @@ struct Entry {
     stage: Stage,
     recipe: Recipe,
     ingredients: Vec<Ingredient>,
-    store: Arc<Store>,
+    store: Arc<ChunkedVertices>,
     _charge: Charge,
 }
 
@@ -60,7 +60,7 @@ impl Transformed {
         stage: Stage,
         (pipeline, modelview): (&Pipeline, &Mat4),
         inputs: &Inputs,
-    ) -> Option<(Arc<Store>, bool)> {
+    ) -> Option<(Arc<ChunkedVertices>, bool)> {
         let attributes = stage.attributes(pipeline);
         let slots = || attributes.iter().filter(|&a| a != Attribute::POSITION).map(|attribute| inputs.slot(attribute));
         if slots().any(|slot| matches!(slot, Slot::Own(_) | Slot::Whole(_))) {
@@ -85,8 +85,8 @@ impl Transformed {
             let oldest = self.entries.iter().position(|entry| entry.stage == stage)?;
             self.entries.remove(oldest);
         }
-        let charge = Charge::new(Store::bytes(&positions.vertices(), stage.width()))?;
-        let store = Arc::new(Store::new(&positions.vertices(), stage.width()));
+        let charge = Charge::new(ChunkedVertices::bytes(&positions.vertices(), stage.width()))?;
+        let store = Arc::new(ChunkedVertices::new(&positions.vertices(), stage.width()));
         let ingredients = slots().filter_map(|slot| match slot {
             Slot::Constant(value) => Some(Ingredient::Constant(*value)),
             Slot::Static(array) => Some(Ingredient::Array(Arc::downgrade(array))),

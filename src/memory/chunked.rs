@@ -23,7 +23,7 @@ const READY: u8 = 2;
 
 /// `width` values for each vertex of a range. A chunk is written once, by the thread that claims it.
 #[derive(Debug)]
-pub struct Store {
+pub struct ChunkedVertices {
     first_chunk: usize,
     width: usize,
     states: Vec<AtomicU8>,
@@ -31,7 +31,7 @@ pub struct Store {
 }
 
 // SAFETY: a chunk's cells are written only while one thread holds it `BUSY`, and read only once it is `READY`.
-unsafe impl Sync for Store {}
+unsafe impl Sync for ChunkedVertices {}
 
 /// Chunks held `BUSY`. If their computation unwinds they become `EMPTY` again, so nobody waits for ever.
 struct Claim<'a> {
@@ -45,7 +45,7 @@ impl Drop for Claim<'_> {
     }
 }
 
-impl Store {
+impl ChunkedVertices {
     /// The chunks that hold `vertices`.
     pub fn chunks(vertices: &Range<u32>) -> Range<usize> {
         vertices.start as usize / CHUNK..(vertices.end as usize).div_ceil(CHUNK).max(vertices.start as usize / CHUNK)
@@ -57,22 +57,22 @@ impl Store {
         len.saturating_mul(LANES * width * size_of::<Vec4>())
     }
 
-    pub fn new(vertices: &Range<u32>, width: usize) -> Store {
-        let chunks = Store::chunks(vertices);
+    pub fn new(vertices: &Range<u32>, width: usize) -> ChunkedVertices {
+        let chunks = ChunkedVertices::chunks(vertices);
         let mut states = Vec::new();
         let mut cells = Vec::new();
-        let len = Store::bytes(vertices, width) / size_of::<Vec4>();
+        let len = ChunkedVertices::bytes(vertices, width) / size_of::<Vec4>();
         reserve(&mut cells, len);
         // SAFETY: the room was just reserved, and the cells may be uninitialised.
         unsafe { cells.set_len(len) };
         reserve(&mut states, chunks.len());
         states.resize_with(chunks.len(), || AtomicU8::new(EMPTY));
-        Store { first_chunk: chunks.start, width, states, cells }
+        ChunkedVertices { first_chunk: chunks.start, width, states, cells }
     }
 
     /// The values of `vertices`, if all have been computed.
     pub fn get(&self, vertices: &Range<u32>) -> Option<&[Vec4]> {
-        let chunks = Store::chunks(vertices);
+        let chunks = ChunkedVertices::chunks(vertices);
         let states = &self.states[chunks.start - self.first_chunk..chunks.end - self.first_chunk];
         // SAFETY: every chunk of the range is ready.
         states.iter().all(|state| state.load(Ordering::Acquire) == READY).then(|| unsafe { self.values(vertices) })
@@ -81,7 +81,7 @@ impl Store {
     /// The values of `vertices`. Chunks that are missing are first given to `compute`, zeroed, with the number
     /// of their first vertex.
     pub fn fill(&self, vertices: &Range<u32>, compute: &mut dyn FnMut(u32, &mut [Vec4])) -> &[Vec4] {
-        let chunks = Store::chunks(vertices);
+        let chunks = ChunkedVertices::chunks(vertices);
         let chunks = chunks.start - self.first_chunk..chunks.end - self.first_chunk;
         let claim = |state: &&AtomicU8| {
             state.load(Ordering::Relaxed) == EMPTY
@@ -126,16 +126,20 @@ impl Store {
 
 /// A range of a store that is known to be computed.
 #[derive(Clone, Debug)]
-pub struct Filled {
-    store: Arc<Store>,
+pub struct FilledVertices {
+    store: Arc<ChunkedVertices>,
     vertices: Range<u32>,
 }
 
-impl Filled {
-    /// See [`Store::fill`].
-    pub fn new(store: &Arc<Store>, vertices: Range<u32>, compute: &mut dyn FnMut(u32, &mut [Vec4])) -> Filled {
+impl FilledVertices {
+    /// See [`ChunkedVertices::fill`].
+    pub fn new(
+        store: &Arc<ChunkedVertices>,
+        vertices: Range<u32>,
+        compute: &mut dyn FnMut(u32, &mut [Vec4]),
+    ) -> FilledVertices {
         store.fill(&vertices, compute);
-        Filled { store: store.clone(), vertices }
+        FilledVertices { store: store.clone(), vertices }
     }
 
     #[inline(always)]
@@ -157,7 +161,7 @@ mod tests {
 
     #[test]
     fn threads_compute_each_chunk_once() {
-        let store = Store::new(&(100..5000), 1);
+        let store = ChunkedVertices::new(&(100..5000), 1);
         let computed = AtomicUsize::new(0);
         std::thread::scope(|scope| {
             for start in [100, 700, 1500] {
@@ -177,7 +181,7 @@ mod tests {
 
     #[test]
     fn a_computation_that_unwinds_leaves_its_chunks_to_the_next() {
-        let store = Store::new(&(0..10), 1);
+        let store = ChunkedVertices::new(&(0..10), 1);
         let fail = || store.fill(&(0..10), &mut |_, _| crate::memory::out_of_memory()).len();
         assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(fail)).is_err());
         assert!(store.get(&(0..10)).is_none());

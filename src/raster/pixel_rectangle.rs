@@ -42,10 +42,10 @@ pub struct PixelRectangle {
 }
 
 impl PixelRectangle {
-    /// Adds the image to `bins`, with the raster position as a mesh of one vertex.
+    /// Adds the rectangle to `bins`, with the raster position as a mesh of one vertex.
     pub fn bin(&self, pipeline: &Arc<FragmentPipeline>, bins: &mut Bins) {
         let Bins { vertices, binner } = bins;
-        // A run of glyphs shares one style, and so one run of spans in each tile.
+        // A run of glyphs shares one draw state, and so one run of spans in each tile.
         let raster = match binner.draw_states.last() {
             Some(last) if last.raster.scissor == self.scissor => last.raster.clone(),
             _ => Arc::new(RasterState { scissor: self.scissor, ..RasterState::default() }),

@@ -1,0 +1,100 @@
+//! Runs of spans, and their depth and stencil tests.
+
+use super::spans::count_fragments;
+use super::tile_view::{LockedTiles, TileView};
+use crate::fragment::{Coverage, FragmentPipeline, PlaneEquations, Spans, TestBuffers, reject_hidden, test_fragments};
+use crate::image::{Tile, TileBlocks};
+use crate::simd::prelude::*;
+use std::ops::Range;
+use std::sync::atomic::Ordering;
+
+/// Consecutive spans that are tested and coloured alike.
+#[derive(Clone)]
+pub struct SpanRun {
+    /// The bins and the mesh of its first primitive, which give its state.
+    pub bins: u32,
+    pub mesh: u32,
+    pub coverage: Coverage,
+    pub staged: Staged,
+    /// Its fragments are known to pass the depth test, and their depths are in the buffer.
+    pub is_tested: bool,
+    pub spans: Range<usize>,
+}
+
+/// What the fragments of a run take from the staging tile, which holds the pixels of a pixel rectangle.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Staged {
+    Nothing,
+    Color,
+    Depth,
+}
+
+impl SpanRun {
+    /// A run of ordinary primitives, with no spans yet.
+    #[inline(always)]
+    pub fn new(bins: usize, mesh: usize, coverage: Coverage) -> SpanRun {
+        SpanRun {
+            bins: bins as u32,
+            mesh: mesh as u32,
+            coverage,
+            staged: Staged::Nothing,
+            is_tested: false,
+            spans: 0..0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn pipeline<'a>(&self, view: TileView<'a>) -> &'a FragmentPipeline {
+        &view.bins(self.bins as usize).draw_state_of(self.mesh as usize).pipeline
+    }
+
+    /// Whether each of its fragments hides all that was drawn at its pixel.
+    #[inline(always)]
+    pub fn is_opaque(&self, view: TileView) -> bool {
+        self.pipeline(view).is_opaque() && self.coverage == Coverage::Full
+    }
+}
+
+/// The stencil test, the depth test and the occlusion query of one run.
+pub struct RunTests<'a> {
+    pub pipeline: &'a FragmentPipeline,
+    pub planes: &'a PlaneEquations,
+    /// The fragments' own depths, if they come from a pixel rectangle.
+    pub incoming: Option<&'a TileBlocks>,
+}
+
+impl<'a> RunTests<'a> {
+    #[inline(always)]
+    pub fn new(view: TileView<'a>, run: &SpanRun, planes: &'a PlaneEquations, staging: &'a Tile) -> RunTests<'a> {
+        let incoming = staging.contents().ok().filter(|_| run.staged == Staged::Depth);
+        RunTests { pipeline: run.pipeline(view), planes, incoming }
+    }
+
+    /// Tests `spans` in order, updates the buffers and the query, and clears the bits of the fragments that fail.
+    #[inline(always)]
+    pub fn apply<S: Isa>(&self, s: S, spans: &mut Spans, tiles: &mut LockedTiles) {
+        test_fragments(s, &self.pipeline.state, spans, self.planes, self.buffers(tiles));
+        if let Some(total) = &self.pipeline.state.samples_passed {
+            total.fetch_add(count_fragments(spans.masks), Ordering::Relaxed);
+        }
+    }
+
+    /// Clears the bits of fragments that are sure to fail with no effect, and changes no buffer.
+    #[inline(always)]
+    pub fn reject_hidden<S: Isa>(&self, s: S, spans: &mut Spans, tiles: &mut LockedTiles) {
+        reject_hidden(s, &self.pipeline.state, spans, self.planes, self.buffers(tiles));
+    }
+
+    #[inline(always)]
+    fn buffers<'b>(&'b self, tiles: &'b mut LockedTiles) -> TestBuffers<'b> {
+        #[inline(always)]
+        fn blocks(tile: Option<&mut Tile>, tested: bool) -> Option<&mut TileBlocks> {
+            if let (Some(tile), true) = (tile, tested) { Some(tile.blocks_mut()) } else { None }
+        }
+        TestBuffers {
+            depth: blocks(tiles.depth.as_deref_mut(), self.pipeline.state.depth.is_some()),
+            stencil: blocks(tiles.stencil.as_deref_mut(), self.pipeline.state.stencil.is_some()),
+            incoming: self.incoming,
+        }
+    }
+}
