@@ -1,6 +1,6 @@
 //! Lights, the lighting model and colour material (OpenGL 1.5, section 2.14). Materials are vertex attributes.
 
-use super::geometry::current::material_attributes;
+use super::immediate::material_attributes;
 use super::{Context, Dirty};
 use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value, require};
 use crate::math::Vec4;
@@ -28,7 +28,10 @@ struct ColorMaterial {
 
 impl ColorMaterial {
     fn new(face: GLenum, mode: GLenum) -> Result<ColorMaterial> {
-        require(!matches!(mode, gl::SHININESS | gl::COLOR_INDEXES), Error::InvalidEnum(""))?;
+        require(
+            !matches!(mode, gl::SHININESS | gl::COLOR_INDEXES),
+            Error::InvalidEnum("this property cannot follow the colour"),
+        )?;
         Ok(ColorMaterial { face, mode, attributes: material_attributes(face, mode)? })
     }
 }
@@ -117,11 +120,17 @@ impl Context {
                 light.spot_direction = [x, y, z];
             }
             gl::SPOT_EXPONENT => {
-                require((0.0..=MAX_SPOT_EXPONENT).contains(&value), Error::InvalidValue(""))?;
+                require(
+                    (0.0..=MAX_SPOT_EXPONENT).contains(&value),
+                    Error::InvalidValue("the exponent is outside 0 to 128"),
+                )?;
                 light.spot_exponent = value;
             }
             gl::SPOT_CUTOFF => {
-                require((0.0..=90.0).contains(&value) || value == 180.0, Error::InvalidValue(""))?;
+                require(
+                    (0.0..=90.0).contains(&value) || value == 180.0,
+                    Error::InvalidValue("the cutoff is neither 0 to 90 nor 180"),
+                )?;
                 light.spot_cutoff = value;
             }
             _ => light.attenuation[attenuation_term(pname)?] = value,
@@ -154,7 +163,7 @@ impl Context {
             gl::LIGHT_MODEL_LOCAL_VIEWER => model.local_viewer = params.boolean(),
             gl::LIGHT_MODEL_TWO_SIDE => model.two_side = params.boolean(),
             gl::LIGHT_MODEL_COLOR_CONTROL => model.separate_specular = COLOR_CONTROLS.parse(params.token())?,
-            _ => return Err(Error::InvalidEnum("")),
+            _ => return Err(Error::InvalidEnum("the light model has no such parameter")),
         }
         self.dirty.set(&mut self.lighting.model, model, Dirty::LIGHTING);
         Ok(())

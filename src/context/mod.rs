@@ -40,20 +40,25 @@
 //! The method returns `Result`; or `Result<Value>`, which is stored through the last C argument; or a `Result` of
 //! `bool`, `u32`, `i32` or `usize` (an address), which the command returns. A command that fails returns zero.
 
+mod arrays;
 mod attribs;
+mod buffers;
 mod dirty;
 mod enables;
+mod evaluators;
 mod extents;
 mod fog;
 mod get;
 mod hints;
+mod immediate;
 mod lighting;
-mod list_names;
 mod lists;
 mod names;
 mod per_fragment;
 mod queries;
+mod raster_position;
 mod rasterization;
+mod render_mode;
 mod snapshots;
 mod strings;
 mod texgen;
@@ -79,14 +84,14 @@ use std::sync::Arc;
 /// The objects of a share group. Each kind has its own lock, and no lock is held while another is taken.
 #[derive(Default)]
 pub struct Shared {
-    pub geometry: geometry::Shared,
+    buffers: buffers::BufferTable,
     pub textures: texture::Shared,
     pub framebuffers: framebuffer::Shared,
-    lists: lists::Shared,
+    lists: lists::ListTable,
 }
 
 pub struct Context {
-    pub geometry: geometry::State,
+    pub geometry: geometry::GeometryState,
     pub textures: texture::State,
     pub pixels: pixel::State,
     pub framebuffer: framebuffer::State,
@@ -112,7 +117,7 @@ pub struct Context {
     hints: hints::State,
     extension_list: gl::ExtensionList,
     queries: queries::State,
-    lists: lists::State,
+    lists: lists::ListState,
     attribs: attribs::State,
     validated: validate::Validated,
     dirty: Dirty,
@@ -182,7 +187,7 @@ impl Context {
 
     #[inline(always)]
     pub fn outside_begin_end(&self) -> Result {
-        require(!self.inside_begin_end, Error::InvalidOperation(""))
+        require(!self.inside_begin_end, Error::InvalidOperation("a glBegin is open"))
     }
 
     /// The first drawable of a context sets its viewport and scissor box.
@@ -237,13 +242,13 @@ impl Context {
 
     /// gl: `everglGetCounter`
     pub fn counter(&mut self, name: ClientPtr) -> Result<u64> {
-        let name = name.all_bytes().ok_or(Error::InvalidValue(""))?;
+        let name = name.all_bytes().ok_or(Error::InvalidValue("the name is null"))?;
         let counters = self.renderer().counters().named();
         counters
             .iter()
             .find(|counter| counter.0.as_bytes() == name)
             .map(|counter| counter.1)
-            .ok_or(Error::InvalidEnum(""))
+            .ok_or(Error::InvalidEnum("there is no such counter"))
     }
 }
 

@@ -72,14 +72,14 @@ impl Context {
             gl::TEXTURE_GEN_MODE => generator.mode = MODES.parse(params.token())?,
             gl::OBJECT_PLANE => generator.object_plane = params.floats(),
             gl::EYE_PLANE => generator.eye_plane = self.transform.eye_plane(params.floats()),
-            _ => return Err(Error::InvalidEnum("")),
+            _ => return Err(Error::InvalidEnum("coordinate generation has no such parameter")),
         }
         let coordinates = match generator.mode {
             Mode::SphereMap => 2,
             Mode::ReflectionMap | Mode::NormalMap => 3,
             Mode::ObjectLinear | Mode::EyeLinear => 4,
         };
-        require(coordinate < coordinates, Error::InvalidEnum(""))?;
+        require(coordinate < coordinates, Error::InvalidEnum("the mode does not generate this coordinate"))?;
         self.dirty.set(place, generator, Dirty::TEX_COORDS);
         Ok(())
     }
@@ -91,7 +91,7 @@ impl Context {
             gl::TEXTURE_GEN_MODE => Ok(MODES.token(generator.mode).into()),
             gl::OBJECT_PLANE => Ok(generator.object_plane.into()),
             gl::EYE_PLANE => Ok(generator.eye_plane.into()),
-            _ => Err(Error::InvalidEnum("")),
+            _ => Err(Error::InvalidEnum("coordinate generation has no such parameter")),
         }
     }
 }

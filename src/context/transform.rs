@@ -144,14 +144,14 @@ impl Context {
     /// gl: `PushMatrix floatless`
     pub fn push_matrix(&mut self) -> Result {
         let stack = self.stack();
-        require(stack.below.len() + 1 < STACK_DEPTH, Error::StackOverflow(""))?;
+        require(stack.below.len() + 1 < STACK_DEPTH, Error::StackOverflow("the matrix stack is full"))?;
         stack.below.push(stack.top);
         Ok(())
     }
 
     /// gl: `PopMatrix floatless`
     pub fn pop_matrix(&mut self) -> Result {
-        let below = self.stack().below.pop().ok_or(Error::StackUnderflow(""))?;
+        let below = self.stack().below.pop().ok_or(Error::StackUnderflow("the matrix stack has only one matrix"))?;
         self.edit_matrix(|top| *top = below)
     }
 
@@ -210,7 +210,10 @@ impl Context {
     /// gl: `Frustum`
     pub fn frustum(&mut self, bounds: [f64; 6]) -> Result {
         let [l, r, b, t, n, f] = bounds;
-        require(!(n <= 0.0 || f <= 0.0 || l == r || b == t || n == f), Error::InvalidValue(""))?;
+        require(
+            !(n <= 0.0 || f <= 0.0 || l == r || b == t || n == f),
+            Error::InvalidValue("the volume is flat, or a distance is not positive"),
+        )?;
         self.multiply(narrowed([
             [2.0 * n / (r - l), 0.0, 0.0, 0.0],
             [0.0, 2.0 * n / (t - b), 0.0, 0.0],
@@ -222,7 +225,7 @@ impl Context {
     /// gl: `Ortho`
     pub fn ortho(&mut self, bounds: [f64; 6]) -> Result {
         let [l, r, b, t, n, f] = bounds;
-        require(l != r && b != t && n != f, Error::InvalidValue(""))?;
+        require(l != r && b != t && n != f, Error::InvalidValue("the volume is flat"))?;
         self.multiply(narrowed([
             [2.0 / (r - l), 0.0, 0.0, 0.0],
             [0.0, 2.0 / (t - b), 0.0, 0.0],

@@ -61,13 +61,13 @@ impl StaticArray {
     }
 
     /// An array whose only copy is `values`, as in a display list. Its vertices are numbered from 0.
-    pub fn from_values(values: Vec<Vec4>) -> Arc<StaticArray> {
+    pub fn from_values(values: &[Vec4]) -> Arc<StaticArray> {
         let copy = |first: u32, out: &mut [Vec4]| out.copy_from_slice(&values[first as usize..][..out.len()]);
         StaticArray::decoded(0..values.len() as u32, &copy)
     }
 
     /// An array that `decode` fills at once.
-    pub(super) fn decoded(vertices: Range<u32>, decode: &dyn Fn(u32, &mut [Vec4])) -> Arc<StaticArray> {
+    pub fn decoded(vertices: Range<u32>, decode: &dyn Fn(u32, &mut [Vec4])) -> Arc<StaticArray> {
         let array = StaticArray::empty(vertices);
         array.store.fill(&array.vertices, &mut |first, out| array.decode_within(first, out, decode));
         Arc::new(array)

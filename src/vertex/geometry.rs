@@ -140,7 +140,7 @@ impl AttributeSet {
 }
 
 /// The ten primitives, in OpenGL's order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topology {
     Points,
     Lines,

@@ -44,7 +44,8 @@ impl Wanted {
             Modes::Flat => store.flat(),
             Modes::All => store,
         };
-        Layout::new(&store, self.format, self.size).ok_or(Error::InvalidOperation(""))
+        Layout::new(&store, self.format, self.size)
+            .ok_or(Error::InvalidOperation("the image is larger than the address space"))
     }
 }
 
@@ -55,7 +56,10 @@ fn place_in_buffer(layout: &Layout, BufferOffset(offset): BufferOffset, len: usi
         return Ok(span);
     }
     let fits = offset.checked_add(span.end).is_some_and(|end| end <= len);
-    require(fits && offset.is_multiple_of(layout.format.data_type.bytes()), Error::InvalidOperation(""))?;
+    require(
+        fits && offset.is_multiple_of(layout.format.data_type.bytes()),
+        Error::InvalidOperation("the image is misaligned, or ends beyond the buffer object"),
+    )?;
     Ok(offset + span.start..offset + span.end)
 }
 

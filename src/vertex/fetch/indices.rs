@@ -17,16 +17,22 @@ impl IndexType {
         1 << self as usize
     }
 
-    /// Appends the indices in `bytes`, which may have any alignment, to `out`. Returns the least range of vertices
-    /// that holds them all; vertex `u32::MAX` is beyond every range.
-    pub fn append(self, level: Level, bytes: &[u8], out: &mut Vec<u32>) -> Result<Range<u32>, TryReserveError> {
+    /// Appends the indices in `bytes`, which may have any alignment, to `out`, each plus `base_vertex`.
+    /// Returns the least range of vertices that holds them all; vertex `u32::MAX` is beyond every range.
+    pub fn append(
+        self,
+        level: Level,
+        bytes: &[u8],
+        base_vertex: i32,
+        out: &mut Vec<u32>,
+    ) -> Result<Range<u32>, TryReserveError> {
         let start = out.len();
         out.try_reserve(bytes.len() / self.bytes())?;
         Ok(with_simd!(level, _simd => {
             match self {
-                IndexType::Byte => widen(bytes, out, |[index]| index.into()),
-                IndexType::Short => widen(bytes, out, |index| u16::from_ne_bytes(index).into()),
-                IndexType::Int => widen(bytes, out, u32::from_ne_bytes),
+                IndexType::Byte => widen(bytes, base_vertex, out, |[index]| index.into()),
+                IndexType::Short => widen(bytes, base_vertex, out, |index| u16::from_ne_bytes(index).into()),
+                IndexType::Int => widen(bytes, base_vertex, out, u32::from_ne_bytes),
             }
             span(&out[start..])
         }))
@@ -34,8 +40,8 @@ impl IndexType {
 }
 
 #[inline(always)]
-fn widen<const BYTES: usize>(bytes: &[u8], out: &mut Vec<u32>, read: impl Fn([u8; BYTES]) -> u32) {
-    out.extend(bytes.as_chunks().0.iter().map(|&index| read(index)));
+fn widen<const BYTES: usize>(bytes: &[u8], base_vertex: i32, out: &mut Vec<u32>, read: impl Fn([u8; BYTES]) -> u32) {
+    out.extend(bytes.as_chunks().0.iter().map(|&index| read(index).wrapping_add_signed(base_vertex)));
 }
 
 #[inline(always)]
@@ -59,13 +65,13 @@ mod tests {
         let bytes = [&[0], bytemuck::cast_slice::<u16, u8>(&indices)].concat();
         for level in Level::available() {
             let mut out = vec![7];
-            assert_eq!(IndexType::Short.append(level, &bytes[1..], &mut out), Ok(300..401));
+            assert_eq!(IndexType::Short.append(level, &bytes[1..], 0, &mut out), Ok(300..401));
             assert!(out[1..].iter().copied().eq(indices.iter().copied().map(u32::from)));
         }
     }
 
     #[test]
     fn no_indices_span_no_vertices() {
-        assert!(IndexType::Int.append(Level::best(), &[], &mut Vec::new()).unwrap().is_empty());
+        assert!(IndexType::Int.append(Level::best(), &[], 0, &mut Vec::new()).unwrap().is_empty());
     }
 }

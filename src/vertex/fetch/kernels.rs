@@ -7,14 +7,13 @@ use super::scalar::INT_SCALE;
 use super::{Component, DEFAULT, Format, Scalar};
 use crate::math::Vec4;
 use crate::simd::Quad;
-use std::ops::Range;
 
 /// For each function, the caller promises that the elements named are readable.
 pub(super) struct Kernels {
     /// Takes the first element's address and the distance to the next.
     pub run: unsafe fn(*const u8, usize, &mut [Vec4]),
-    /// Takes the address of element 0, the distance, the elements that exist, and the indices, which may name others.
-    pub gather: unsafe fn(*const u8, usize, Range<u32>, &[u32], &mut [Vec4]),
+    /// Takes the address of element 0, the distance, the number of elements and the indices, which may exceed it.
+    pub gather: unsafe fn(*const u8, usize, u32, &[u32], &mut [Vec4]),
     /// Safe to run in any floating-point state.
     pub element: unsafe fn(*const u8) -> Vec4,
 }
@@ -64,16 +63,14 @@ unsafe fn run<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(first: *const
 unsafe fn gather<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(
     base: *const u8,
     step: usize,
-    elements: Range<u32>,
+    len: u32,
     indices: &[u32],
     out: &mut [Vec4],
 ) {
-    let len = elements.len() as u32;
     for (&index, value) in indices.iter().zip(out) {
         let address = base.wrapping_add((index as usize).wrapping_mul(step));
-        let exists = index.wrapping_sub(elements.start) < len;
-        // SAFETY: the caller promises the elements that the indices within `elements` name.
-        *value = if exists { unsafe { decode::<T, SIZE, NORMALIZED>(address) } } else { DEFAULT };
+        // SAFETY: the caller promises the elements that the indices below `len` name.
+        *value = if index < len { unsafe { decode::<T, SIZE, NORMALIZED>(address) } } else { DEFAULT };
     }
 }
 

@@ -24,7 +24,7 @@ pub struct ArrayPointer {
     /// How many elements there are, or `u32::MAX` if that is not known.
     limit: u32,
     /// Keeps a buffer's bytes alive and, because writers copy what is shared, unchanged.
-    _buffer: Option<Arc<Vec<u8>>>,
+    buffer: Option<Arc<Vec<u8>>>,
 }
 
 impl ArrayPointer {
@@ -32,12 +32,16 @@ impl ArrayPointer {
     pub fn in_client(format: Format, base: ClientAddress, step: usize) -> ArrayPointer {
         let limit = if base.is_null() { 0 } else { u32::MAX };
         let element_size = format.bytes() as u8;
-        ArrayPointer { kernels: Kernels::of(format), base, step, element_size, limit, _buffer: None }
+        ArrayPointer { kernels: Kernels::of(format), base, step, element_size, limit, buffer: None }
     }
 
     /// How many elements there are, or `u32::MAX` if that is not known.
     pub fn limit(&self) -> u32 {
         self.limit
+    }
+
+    pub fn is_in_client(&self) -> bool {
+        self.buffer.is_none()
     }
 
     /// One element. Like the [`super::Scalar`] conversions, this runs in any floating-point state.
@@ -48,6 +52,26 @@ impl ArrayPointer {
     pub unsafe fn element(&self, index: u32) -> Vec4 {
         // SAFETY: the caller's promise; a buffer has the elements below the limit.
         if index < self.limit { unsafe { (self.kernels.element)(self.address(index)) } } else { DEFAULT }
+    }
+
+    /// Fills `out` with the elements from `first` on.
+    ///
+    /// # Safety
+    /// If the array is in the program's memory, it has these elements.
+    pub unsafe fn decode(&self, first: u32, out: &mut [Vec4]) {
+        let (present, missing) = out.split_at_mut(out.len().min(self.limit.saturating_sub(first) as usize));
+        // SAFETY: as in `element`.
+        unsafe { (self.kernels.run)(self.address(first), self.step, present) };
+        missing.fill(DEFAULT);
+    }
+
+    /// Fills `out` with the elements that `indices` name.
+    ///
+    /// # Safety
+    /// If the array is in the program's memory, it has these elements.
+    pub unsafe fn gather(&self, indices: &[u32], out: &mut [Vec4]) {
+        // SAFETY: as in `element`.
+        unsafe { (self.kernels.gather)(self.address(0), self.step, self.limit, indices, out) }
     }
 
     /// Borrows `elements` for the running command.
@@ -102,7 +126,7 @@ impl Strided<'static> {
         let after_first = bytes.len().checked_sub(offset.0).and_then(|rest| rest.checked_sub(format.bytes()));
         let limit = after_first.map_or(0, |rest| u32::try_from(rest / step.max(1) + 1).unwrap_or(u32::MAX));
         let base = ClientAddress(bytes.as_ptr().expose_provenance()).advance(offset.0);
-        let array = ArrayPointer { limit, _buffer: Some(bytes), ..ArrayPointer::in_client(format, base, step) };
+        let array = ArrayPointer { limit, buffer: Some(bytes), ..ArrayPointer::in_client(format, base, step) };
         Strided { array, elements: 0..limit, memory: PhantomData }
     }
 }
@@ -114,19 +138,8 @@ impl Strided<'_> {
     }
 
     /// The array without its bounds.
-    pub fn pointer(&self) -> &ArrayPointer {
-        &self.array
-    }
-
     pub fn into_pointer(self) -> ArrayPointer {
         self.array
-    }
-
-    /// Fills `out` with the elements that `indices` name.
-    pub fn gather(&self, indices: &[u32], out: &mut [Vec4]) {
-        let ArrayPointer { kernels, step, .. } = self.array;
-        // SAFETY: the kernel reads only `self.elements`, which were vouched for.
-        unsafe { (kernels.gather)(self.array.address(0), step, self.elements(), indices, out) }
     }
 }
 
@@ -136,7 +149,7 @@ impl ArraySource for Strided<'_> {
         let first = first.max(self.elements.start);
         let (present, after) = rest.split_at_mut(rest.len().min(self.elements.end.saturating_sub(first) as usize));
         // SAFETY: `present` lies within `self.elements`, which were vouched for.
-        unsafe { (self.array.kernels.run)(self.array.address(first), self.array.step, present) };
+        unsafe { self.array.decode(first, present) };
         before.fill(DEFAULT);
         after.fill(DEFAULT);
     }
@@ -171,10 +184,12 @@ mod tests {
                 let mut run = vec![[9.0; 4]; indices.len()];
                 let mut gathered = vec![[9.0; 4]; indices.len()];
                 array.decode(0, &mut run);
-                array.gather(&indices, &mut gathered);
+                let pointer = array.into_pointer();
+                // SAFETY: the array is in a buffer.
+                unsafe { pointer.gather(&indices, &mut gathered) };
                 for index in indices {
                     // SAFETY: the array is in a buffer.
-                    let want = canonical(unsafe { array.pointer().element(index) });
+                    let want = canonical(unsafe { pointer.element(index) });
                     assert_eq!(canonical(run[index as usize]), want, "{component:?} {size} {normalized}");
                     assert_eq!(canonical(gathered[index as usize]), want, "{component:?} {size} {normalized}");
                 }
@@ -201,8 +216,8 @@ mod tests {
         let mut out = [[9.0; 4]; 4];
         array.decode(0, &mut out);
         assert_eq!(out.map(|value| value[0]), [0.0, 2.0, 3.0, 0.0]);
-        array.gather(&[3, 2, u32::MAX, 0], &mut out);
-        assert_eq!(out.map(|value| value[0]), [0.0, 3.0, 0.0, 0.0]);
+        array.decode(2, &mut out);
+        assert_eq!(out.map(|value| value[0]), [3.0, 0.0, 0.0, 0.0]);
     }
 
     #[test]

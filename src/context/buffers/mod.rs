@@ -1,13 +1,22 @@
-//! The commands of buffer objects (OpenGL 1.5, section 2.9, and `GL_ARB_pixel_buffer_object`).
+//! Buffer objects (OpenGL 1.5, section 2.9, and `GL_ARB_pixel_buffer_object`).
 
-use super::Buffer;
-use crate::context::Context;
+mod derived;
+mod object;
+
+pub use derived::{ArrayLayout, IndexList, IndexedPrimitives};
+pub use object::{Buffer, copy};
+
+use super::{Context, Names};
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
+use parking_lot::Mutex;
 use std::sync::Arc;
+
+/// The buffer objects of a share group, by name.
+pub type BufferTable = Mutex<Names<Arc<Buffer>>>;
 
 /// The bindings that belong to the context. The element array's belongs to the array set.
 #[derive(Default)]
-pub struct Bindings {
+pub struct BufferBindings {
     pub(super) array: Option<Arc<Buffer>>,
     pub pixel_pack: Option<Arc<Buffer>>,
     pub pixel_unpack: Option<Arc<Buffer>>,
@@ -32,30 +41,32 @@ impl Context {
             gl::ELEMENT_ARRAY_BUFFER => Ok(&mut self.geometry.arrays.set.element_buffer),
             gl::PIXEL_PACK_BUFFER => Ok(&mut self.geometry.buffers.pixel_pack),
             gl::PIXEL_UNPACK_BUFFER => Ok(&mut self.geometry.buffers.pixel_unpack),
-            _ => Err(Error::InvalidEnum("")),
+            _ => Err(Error::InvalidEnum("there is no such buffer target")),
         }
     }
 
     fn bound_buffer(&mut self, target: GLenum) -> Result<&Buffer> {
-        self.buffer_binding(target)?.as_deref().ok_or(Error::InvalidOperation(""))
+        self.buffer_binding(target)?
+            .as_deref()
+            .ok_or(Error::InvalidOperation("no buffer object is bound to the target"))
     }
 
     /// `saved`, unless that buffer has been deleted since: what a binding gets when the attribute stack is popped.
     pub fn surviving_buffer(&self, saved: Option<Arc<Buffer>>) -> Option<Arc<Buffer>> {
-        let buffers = self.shared.geometry.buffers.lock();
+        let buffers = self.shared.buffers.lock();
         saved.filter(|saved| buffers.get(saved.name).is_some_and(|named| Arc::ptr_eq(named, saved)))
     }
 
     /// gl: `GenBuffers`
     pub fn gen_buffers(&mut self, count: i32, names: ClientPtrMut) -> Result {
-        self.shared.geometry.buffers.lock().generate(count, names)
+        self.shared.buffers.lock().generate(count, names)
     }
 
     /// gl: `BindBuffer now`
     pub fn bind_buffer(&mut self, target: GLenum, name: u32) -> Result {
         self.buffer_binding(target)?;
-        let buffer = (name != 0)
-            .then(|| self.shared.geometry.buffers.lock().get_or_create(name, || Arc::new(Buffer::new(name))).clone());
+        let buffer =
+            (name != 0).then(|| self.shared.buffers.lock().get_or_create(name, || Arc::new(Buffer::new(name))).clone());
         *self.buffer_binding(target)? = buffer;
         Ok(())
     }
@@ -63,8 +74,8 @@ impl Context {
     /// gl: `DeleteBuffers now`
     pub fn delete_buffers(&mut self, count: i32, names: ClientPtr) -> Result {
         for &name in names.slice::<u32>(gl::length(count)?).unwrap_or_default().iter() {
-            let Some(buffer) = self.shared.geometry.buffers.lock().remove(name) else { continue };
-            buffer.store().mapping = None;
+            let Some(buffer) = self.shared.buffers.lock().remove(name) else { continue };
+            buffer.store().unmap();
             for (target, _) in TARGETS {
                 self.buffer_binding(target)?.take_if(|bound| Arc::ptr_eq(bound, &buffer));
             }
@@ -75,15 +86,15 @@ impl Context {
 
     /// gl: `IsBuffer`
     pub fn is_buffer(&mut self, name: u32) -> Result<bool> {
-        Ok(self.shared.geometry.buffers.lock().get(name).is_some())
+        Ok(self.shared.buffers.lock().get(name).is_some())
     }
 
     /// gl: `BufferData now`
     pub fn buffer_data(&mut self, target: GLenum, size: isize, data: ClientPtr, usage: GLenum) -> Result {
         let buffer = self.bound_buffer(target)?;
-        let size = usize::try_from(size).map_err(|_| Error::InvalidValue(""))?;
+        let size = usize::try_from(size).map_err(|_| Error::InvalidValue("the size is negative"))?;
         // The nine usages come in threes, with a gap after each three.
-        require(gl::numbered(usage, gl::STREAM_DRAW, 12)? % 4 != 3, Error::InvalidEnum(""))?;
+        require(gl::numbered(usage, gl::STREAM_DRAW, 12)? % 4 != 3, Error::InvalidEnum("there is no such usage"))?;
         buffer.store().specify(size, data.bytes(0, size), usage)
     }
 
@@ -109,38 +120,28 @@ impl Context {
 
     /// gl: `MapBuffer`
     pub fn map_buffer(&mut self, target: GLenum, access: GLenum) -> Result<usize> {
-        require(matches!(access, gl::READ_ONLY | gl::WRITE_ONLY | gl::READ_WRITE), Error::InvalidEnum(""))?;
-        let mut store = self.bound_buffer(target)?.unmapped()?;
-        let address = match access {
-            gl::READ_ONLY => store.bytes().as_ptr().expose_provenance(),
-            _ => store.bytes_mut()?.as_mut_ptr().expose_provenance(),
-        };
-        store.access = access;
-        store.mapping = Some(address);
-        Ok(address)
+        require(
+            matches!(access, gl::READ_ONLY | gl::WRITE_ONLY | gl::READ_WRITE),
+            Error::InvalidEnum("there is no such access"),
+        )?;
+        self.bound_buffer(target)?.unmapped()?.map(access)
     }
 
     /// gl: `UnmapBuffer`
     pub fn unmap_buffer(&mut self, target: GLenum) -> Result<bool> {
-        self.bound_buffer(target)?.store().mapping.take().map(|_| true).ok_or(Error::InvalidOperation(""))
+        let was_mapped = self.bound_buffer(target)?.store().unmap();
+        require(was_mapped, Error::InvalidOperation("the buffer object is not mapped")).map(|()| true)
     }
 
     /// gl: `GetBufferParameteriv`
     pub fn get_buffer_parameter(&mut self, target: GLenum, pname: GLenum) -> Result<Value> {
-        let store = self.bound_buffer(target)?.store();
-        match pname {
-            gl::BUFFER_SIZE => Ok(store.bytes().len().min(i32::MAX as usize).into()),
-            gl::BUFFER_USAGE => Ok(store.usage.into()),
-            gl::BUFFER_ACCESS => Ok(store.access.into()),
-            gl::BUFFER_MAPPED => Ok(store.mapping.is_some().into()),
-            _ => Err(Error::InvalidEnum("")),
-        }
+        self.bound_buffer(target)?.store().parameter(pname)
     }
 
     /// gl: `GetBufferPointerv`
     pub fn get_buffer_pointer(&mut self, target: GLenum, pname: GLenum, mut out: ClientPtrMut) -> Result {
-        require(pname == gl::BUFFER_MAP_POINTER, Error::InvalidEnum(""))?;
-        out.write(0, self.bound_buffer(target)?.store().mapping.unwrap_or(0));
+        require(pname == gl::BUFFER_MAP_POINTER, Error::InvalidEnum("a buffer object has no such pointer"))?;
+        out.write(0, self.bound_buffer(target)?.store().map_pointer());
         Ok(())
     }
 

@@ -1,16 +1,26 @@
 //! Display lists: their names, recording and replay (OpenGL 1.5, section 5.4).
 //!
-//! A list is a sequence of closures that own their data. It never changes once it is closed, so a thread replays it
-//! without a lock while another replaces or deletes its name. Vertex commands do not appear one by one: `geometry`
-//! gathers them into meshes, and appends those whenever another command comes.
+//! Most commands are recorded as closures. Vertex commands do not appear one by one: the compiler gathers them into
+//! meshes, and appends those whenever another command comes.
+
+mod commands;
+mod compiler;
+mod mesh;
+mod mesh_builder;
+mod names;
+mod table;
+mod vertex_commands;
+mod weld;
+
+pub use mesh::ListMesh;
+pub use table::ListTable;
 
 use super::Context;
-use super::list_names::Runs;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, Tokens, Value, require};
 use crate::memory::admit;
-use parking_lot::{Mutex, MutexGuard};
-use std::any::{Any, TypeId};
-use std::collections::BTreeMap;
+use commands::{Action, ListCommand};
+use compiler::ListCompiler;
+use std::any::Any;
 use std::sync::Arc;
 
 const MAX_NESTING: usize = 64;
@@ -27,38 +37,50 @@ pub enum Listed {
     No,
 }
 
-type Action = Box<dyn Fn(&mut Context) -> Result + Send + Sync>;
-
-struct Command {
-    action: Action,
-    /// Whether it is allowed between `glBegin` and `glEnd`.
-    inside: bool,
-}
-
-#[derive(Default)]
-struct Table {
-    /// With those that `glGenLists` made, which are empty.
-    names: Runs,
-    lists: BTreeMap<u32, Arc<Vec<Command>>>,
-}
-
-#[derive(Default)]
-pub struct Shared(Mutex<Table>);
-
+/// The arguments of `glNewList`.
+#[derive(Clone, Copy)]
 struct OpenList {
     name: u32,
     executes: bool,
-    commands: Vec<Command>,
-    /// The variables that the list has set since its last command of any other kind, with their values. The type of
-    /// the closure tells commands apart: `GL_TEXTURE_2D` is one variable to `glEnable` and another to `glBindTexture`.
-    settings: Vec<((TypeId, GLenum), u32)>,
 }
 
 #[derive(Default)]
-pub struct State {
+pub struct ListState {
     open: Option<OpenList>,
+    compiler: ListCompiler,
     pub base: u32,
     pub nesting: usize,
+}
+
+impl ListState {
+    fn open_list(&self) -> Result<OpenList> {
+        self.open.ok_or(Error::InvalidOperation("no display list is open"))
+    }
+
+    fn record(&mut self, inside: bool, action: Action) -> Result {
+        self.open_list()?;
+        self.compiler.seal()?;
+        self.compiler.commands.push(ListCommand::Call { action, inside })
+    }
+
+    /// Closes the open list, and returns its name and its commands.
+    fn close(&mut self) -> Result<(u32, Box<[ListCommand]>)> {
+        let name = self.open_list()?.name;
+        let sealed = self.compiler.seal();
+        self.open = None;
+        let commands = self.compiler.commands.take();
+        sealed.map(|()| (name, commands))
+    }
+
+    pub fn value(&self, pname: GLenum) -> Option<Value> {
+        Some(match pname {
+            gl::LIST_BASE => self.base.into(),
+            gl::LIST_INDEX => self.open.map_or(0, |list| list.name).into(),
+            gl::LIST_MODE => self.open.map_or(0, |list| MODES.token(list.executes)).into(),
+            gl::MAX_LIST_NESTING => MAX_NESTING.into(),
+            _ => return None,
+        })
+    }
 }
 
 /// The size of one name of `glCallLists`, and the function that reads it.
@@ -75,7 +97,7 @@ fn name_format(kind: GLenum) -> Result<NameFormat> {
         gl::_2_BYTES..=gl::_4_BYTES => ((kind - gl::_2_BYTES) as usize + 2, |bytes| {
             bytes.iter().fold(0, |name, &byte| name << 8 | u32::from(byte))
         }),
-        _ => return Err(Error::InvalidEnum("")),
+        _ => return Err(Error::InvalidEnum("the names cannot have this type")),
     })
 }
 
@@ -107,8 +129,7 @@ impl Context {
     /// Adds a command to the open list. `inside` allows it between `glBegin` and `glEnd`.
     #[inline(never)]
     pub fn record_command(&mut self, inside: bool, action: Action) -> Result<Listed> {
-        self.seal_list_geometry()?;
-        self.append_to_list(inside, action)
+        self.lists.record(inside, action).map(|()| Listed::Yes)
     }
 
     /// Records a command that gives `variable` a value and does nothing else, unless the list has just done that.
@@ -120,29 +141,16 @@ impl Context {
         action: impl Fn(&mut Context) -> Result + Send + Sync + 'static,
     ) -> Result<Listed> {
         let variable = (action.type_id(), variable);
-        if self.list_geometry_is_whole() && self.open_list()?.settings.contains(&(variable, value)) {
+        let compiler = &mut self.lists.compiler;
+        if compiler.has_whole_blocks() && compiler.commands.settings.contains(&(variable, value)) {
             return Ok(Listed::Yes);
         }
-        let mut settings = std::mem::take(&mut self.open_list()?.settings);
+        let mut settings = std::mem::take(&mut compiler.commands.settings);
         self.record(action)?;
         settings.retain(|setting| setting.0 != variable);
         settings.push((variable, value));
-        self.open_list()?.settings = settings;
+        self.lists.compiler.commands.settings = settings;
         Ok(Listed::Yes)
-    }
-
-    /// Adds to the open list without sealing the geometry before it. `inside` allows it within `glBegin`.
-    pub fn append_to_list(&mut self, inside: bool, action: Action) -> Result<Listed> {
-        admit()?;
-        let OpenList { commands, settings, .. } = self.open_list()?;
-        settings.clear();
-        commands.try_reserve(1)?;
-        commands.push(Command { action, inside });
-        Ok(Listed::Yes)
-    }
-
-    fn open_list(&mut self) -> Result<&mut OpenList> {
-        self.lists.open.as_mut().ok_or(Error::InvalidOperation(""))
     }
 
     /// Whether a command is to run now, given what became of it in the open list.
@@ -168,28 +176,22 @@ impl Context {
 
     /// gl: `NewList now`
     pub fn new_list(&mut self, name: u32, mode: GLenum) -> Result {
-        require(name != 0, Error::InvalidValue(""))?;
+        require(name != 0, Error::InvalidValue("the name is zero"))?;
         let executes = MODES.parse(mode)?;
-        require(!self.compiling(), Error::InvalidOperation(""))?;
-        self.lists.open = Some(OpenList { name, executes, commands: Vec::new(), settings: Vec::new() });
+        require(!self.compiling(), Error::InvalidOperation("a display list is open already"))?;
+        self.lists.open = Some(OpenList { name, executes });
+        self.lists.compiler.restart();
         self.direct = false;
-        self.start_list_geometry();
         Ok(())
     }
 
     /// gl: `EndList now`
     pub fn end_list(&mut self) -> Result {
-        self.open_list()?;
-        let sealed = self.seal_list_geometry();
-        let OpenList { name, mut commands, .. } = self.lists.open.take().ok_or(Error::InvalidOperation(""))?;
+        let closed = self.lists.close();
         self.direct = !self.traced;
-        sealed?;
+        let (name, commands) = closed?;
         admit()?;
-        commands.shrink_to_fit();
-        let mut table = self.shared.lists.0.lock();
-        table.names.insert(name.into()..u64::from(name) + 1);
-        let _replaced = table.lists.insert(name, Arc::new(commands));
-        drop(table);
+        self.shared.lists.define(name, Arc::new(commands));
         Ok(())
     }
 
@@ -197,26 +199,20 @@ impl Context {
     pub fn gen_lists(&mut self, range: i32) -> Result<u32> {
         let count = gl::length(range)? as u32;
         admit()?;
-        Ok(if count == 0 { 0 } else { self.shared.lists.0.lock().names.reserve(count).unwrap_or(0) })
+        Ok(if count == 0 { 0 } else { self.shared.lists.reserve(count).unwrap_or(0) })
     }
 
     /// gl: `DeleteLists now`
     pub fn delete_lists(&mut self, first: u32, range: i32) -> Result {
-        let Some(rest) = gl::length(range)?.checked_sub(1) else { return Ok(()) };
-        let last = first.saturating_add(rest as u32);
-        let mut table = self.shared.lists.0.lock();
-        table.names.remove(first.into()..u64::from(last) + 1);
-        // One at a time, which needs no memory. Each list is freed outside the lock.
-        while let Some((&name, _)) = table.lists.range(first..=last).next() {
-            let list = table.lists.remove(&name);
-            MutexGuard::unlocked(&mut table, || drop(list));
+        if let Some(rest) = gl::length(range)?.checked_sub(1) {
+            self.shared.lists.delete(first..=first.saturating_add(rest as u32));
         }
         Ok(())
     }
 
     /// gl: `IsList`
     pub fn is_list(&mut self, name: u32) -> Result<bool> {
-        Ok(self.shared.lists.0.lock().names.contains(name))
+        Ok(self.shared.lists.contains(name))
     }
 
     /// gl: `ListBase floatless`
@@ -227,12 +223,11 @@ impl Context {
 
     /// gl: `CallList inside`
     pub fn call_list(&mut self, name: u32) -> Result {
-        let list = self.shared.lists.0.lock().lists.get(&name).cloned();
-        let Some(list) = list.filter(|_| self.lists.nesting < MAX_NESTING) else { return Ok(()) };
+        let list = self.shared.lists.get(name).filter(|_| self.lists.nesting < MAX_NESTING);
+        let Some(list) = list else { return Ok(()) };
         self.lists.nesting += 1;
         for (at, command) in list.iter().enumerate() {
-            let allowed = require(command.inside || !self.inside_begin_end, Error::InvalidOperation(""));
-            if let Err(error) = allowed.and_then(|()| (command.action)(self)) {
+            if let Err(error) = self.replay(command) {
                 self.raise_in_list(error, name, at);
             }
         }
@@ -270,13 +265,6 @@ impl Context {
     }
 
     pub(super) fn list_value(&mut self, pname: GLenum) -> Option<Value> {
-        let open = self.lists.open.as_ref();
-        Some(match pname {
-            gl::LIST_BASE => self.lists.base.into(),
-            gl::LIST_INDEX => open.map_or(0, |list| list.name).into(),
-            gl::LIST_MODE => open.map_or(0, |list| MODES.token(list.executes)).into(),
-            gl::MAX_LIST_NESTING => MAX_NESTING.into(),
-            _ => return None,
-        })
+        self.lists.value(pname)
     }
 }

@@ -1,8 +1,6 @@
 //! The current raster position (OpenGL 1.5, section 2.13).
 
-use super::Inputs;
-use super::output::Mode;
-use crate::context::Context;
+use super::Context;
 use crate::fragment::TEXTURE_UNITS;
 use crate::gl::{self, GLenum, Result, Value};
 use crate::math::Vec4;
@@ -36,12 +34,38 @@ impl Default for RasterPosition {
     }
 }
 
+impl RasterPosition {
+    /// The position as feedback reports it.
+    pub(super) fn as_vertex(&self, index_mode: bool) -> CapturedVertex {
+        CapturedVertex {
+            window: self.window,
+            color: if index_mode { [self.index / 255.0; 4] } else { self.color },
+            texture_coordinates: self.texture_coordinates,
+            ..CapturedVertex::default()
+        }
+    }
+
+    /// The answer to a query, while texture `unit` is active.
+    pub(super) fn value(&self, pname: GLenum, unit: usize) -> Option<Value> {
+        Some(match pname {
+            gl::CURRENT_RASTER_POSITION => self.window.into(),
+            gl::CURRENT_RASTER_POSITION_VALID => self.valid.into(),
+            gl::CURRENT_RASTER_DISTANCE => self.distance.into(),
+            gl::CURRENT_RASTER_COLOR => Value::normalized(self.color),
+            gl::CURRENT_RASTER_SECONDARY_COLOR => Value::normalized(self.secondary_color),
+            gl::CURRENT_RASTER_INDEX => self.index.into(),
+            gl::CURRENT_RASTER_TEXTURE_COORDS => self.texture_coordinates[unit].into(),
+            _ => return None,
+        })
+    }
+}
+
 impl Context {
     /// gl: `RasterPos{2,3,4}{s,i,f,d}{,v}`
     pub fn raster_pos(&mut self, position: Vec4) -> Result {
         let pipeline = self.capture_pipeline();
         let data = [position];
-        let arrays: Inputs = [(Attribute::POSITION, Input::Floats { data: &data, stride: 1 })].into_iter().collect();
+        let arrays = [(Attribute::POSITION, Input::Floats { data: &data, stride: 1 })];
         let runs = [Run { topology: Topology::Points, first: 0, count: 1 }];
         let elements = Elements::Borrowed { runs: &runs, indices: None };
         let geometry = Geometry { current: self.geometry.current.values(), arrays: &arrays, vertices: 0..1, elements };
@@ -77,29 +101,12 @@ impl Context {
     fn move_raster_position(&mut self, point: &CapturedVertex, lit: bool) {
         let &CapturedVertex { window, color, secondary_color, fog_distance: distance, texture_coordinates } = point;
         let geometry = &mut self.geometry;
-        let initial = RasterPosition::default();
-        let placed = RasterPosition { window, distance, texture_coordinates, ..initial };
+        let placed = RasterPosition { window, distance, texture_coordinates, ..RasterPosition::default() };
         geometry.raster = match self.index_mode {
             true if lit => RasterPosition { index: color[0] * 255.0, ..placed },
             true => RasterPosition { index: geometry.current.get(Attribute::INDEX)[0], ..placed },
             false => RasterPosition { color, secondary_color, ..placed },
         };
-        if geometry.output.mode == Mode::Select {
-            geometry.output.selection.add_depth(window[2]);
-        }
-    }
-
-    pub(super) fn raster_value(&self, pname: GLenum) -> Option<Value> {
-        let raster = &self.geometry.raster;
-        Some(match pname {
-            gl::CURRENT_RASTER_POSITION => raster.window.into(),
-            gl::CURRENT_RASTER_POSITION_VALID => raster.valid.into(),
-            gl::CURRENT_RASTER_DISTANCE => raster.distance.into(),
-            gl::CURRENT_RASTER_COLOR => Value::normalized(raster.color),
-            gl::CURRENT_RASTER_SECONDARY_COLOR => Value::normalized(raster.secondary_color),
-            gl::CURRENT_RASTER_INDEX => raster.index.into(),
-            gl::CURRENT_RASTER_TEXTURE_COORDS => raster.texture_coordinates[self.textures.active].into(),
-            _ => return None,
-        })
+        geometry.render_mode.add_raster_position(window[2]);
     }
 }

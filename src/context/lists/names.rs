@@ -1,4 +1,4 @@
-//! The names in use for display lists. One call may reserve two thousand million, so they are kept as runs.
+//! The names in use for display lists. One call may reserve two thousand million, so they are kept as ranges.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -6,13 +6,19 @@ use std::ops::Range;
 /// One more than the largest name.
 const END: u64 = 1 << 32;
 
-/// The end of each run, by its start. Runs neither overlap nor touch.
+/// The end of each range, by its start. Ranges neither overlap nor touch.
 #[derive(Default)]
-pub struct Runs(BTreeMap<u64, u64>);
+pub struct NameRanges(BTreeMap<u64, u64>);
 
-impl Runs {
+impl NameRanges {
     pub fn contains(&self, name: u32) -> bool {
         self.0.range(..=u64::from(name)).next_back().is_some_and(|(_, &end)| u64::from(name) < end)
+    }
+
+    /// The highest name in use among `names`.
+    pub fn last_within(&self, names: Range<u64>) -> Option<u32> {
+        let (_, &end) = self.0.range(..names.end).next_back()?;
+        Some(end.min(names.end) - 1).filter(|last| names.contains(last)).map(|last| last as u32)
     }
 
     pub fn remove(&mut self, names: Range<u64>) {
@@ -52,7 +58,7 @@ mod tests {
     #[test]
     fn runs_agree_with_a_set_of_names() {
         let mut random = fastrand::Rng::with_seed(7);
-        let mut runs = Runs::default();
+        let mut runs = NameRanges::default();
         let mut model = [false; 80];
         for _ in 0..2000 {
             let start = random.usize(1..64);
@@ -71,7 +77,7 @@ mod tests {
 
     #[test]
     fn gaps_are_used_once_the_highest_name_is_taken() {
-        let mut runs = Runs::default();
+        let mut runs = NameRanges::default();
         runs.insert(3..4);
         runs.insert(END - 1..END);
         assert_eq!([runs.reserve(3), runs.reserve(2), runs.reserve(u32::MAX - 1)], [Some(4), Some(1), None]);

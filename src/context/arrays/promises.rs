@@ -1,13 +1,13 @@
 //! What the program has promised about arrays in its own memory, and the cached data that rests on each promise.
 #![allow(unsafe_code)]
 
-use super::arrays::Array;
-use super::sets::{Arrays, Lock, LockKind};
+use super::VertexArrays;
+use super::array::VertexArray;
+use super::sets::{ArrayLock, EnabledArray, LockKind};
 use crate::context::Context;
 use crate::gl::{GLenum, Result};
 use crate::notice_once;
 use crate::settings::{Cache, settings};
-use crate::vertex::fetch::Strided;
 use crate::vertex::{Attribute, StaticArray};
 use std::ops::Range;
 use std::sync::Arc;
@@ -21,19 +21,19 @@ enum Promise {
     Count,
     /// Good until the lock ends, or the array is specified, enabled or disabled.
     Lock,
-    /// `GL_STATIC_VERTEX_ARRAY_IBM`: good while [`Arrays::static_data`] has this serial.
+    /// `GL_STATIC_VERTEX_ARRAY_IBM`: good while [`StaticData`] has this serial.
     StaticData(u64),
 }
 
-/// The cached form of one array.
+/// The cached form of one array in the program's memory.
 #[derive(Clone, Default)]
-pub(super) struct Kept {
+pub struct PromiseCache {
     array: Option<(Promise, Arc<StaticArray>)>,
     /// The span of what was drawn as static data, which is all that is known to exist, and the serial of that time.
     drawn: (u64, Range<u32>),
 }
 
-impl Kept {
+impl PromiseCache {
     pub fn end_lock(&mut self) {
         self.array.take_if(|(promise, _)| *promise == Promise::Lock);
     }
@@ -60,7 +60,7 @@ const LOCKS_TO_LEARN: u32 = 64;
 
 /// Whether compiled locks have been worth caching. Some engines lock every small surface, to draw it once or twice.
 #[derive(Default)]
-pub(super) struct LockHistory {
+pub struct LockHistory {
     /// The vertices of the draws since the last lock began.
     drawn: usize,
     losses: u32,
@@ -75,24 +75,24 @@ impl LockHistory {
         self.drawn = self.drawn.saturating_add(vertices.len());
     }
 
-    pub fn end(&mut self, lock: &Lock) {
+    pub fn end(&mut self, lock: &ArrayLock) {
         let gained = self.drawn.saturating_sub(lock.vertices.len()) >= LOCK_COST;
         self.losses = if gained { self.losses / 2 } else { (self.losses + 1).min(4 * LOCKS_TO_LEARN) };
     }
 
-    fn expects_gain(&self, lock: &Lock) -> bool {
+    fn expects_gain(&self, lock: &ArrayLock) -> bool {
         self.losses < LOCKS_TO_LEARN
             || lock.vertices.len().max(self.drawn) > LOCK_COST
             || settings().cache == Cache::Verify
     }
 }
 
-pub(super) fn covers(outer: &Range<u32>, inner: &Range<u32>) -> bool {
+pub fn covers(outer: &Range<u32>, inner: &Range<u32>) -> bool {
     outer.start <= inner.start && inner.end <= outer.end
 }
 
 /// The least range that holds both.
-pub(super) fn span(a: &Range<u32>, b: &Range<u32>) -> Range<u32> {
+pub fn span(a: &Range<u32>, b: &Range<u32>) -> Range<u32> {
     match (a.is_empty(), b.is_empty()) {
         (true, _) => b.clone(),
         (_, true) => a.clone(),
@@ -119,99 +119,131 @@ fn report(promise: Promise, attribute: Attribute) {
     notice_once!("the program changed static data in its {array} array {rule}; EVERGL_CACHE=off works round this");
 }
 
-/// Arrays that were drawn as static data since the last flush, for `EVERGL_CACHE=verify`.
-pub(super) type Watched = Vec<(Attribute, Arc<StaticArray>)>;
+/// The state of `GL_STATIC_VERTEX_ARRAY_IBM`.
+#[derive(Default)]
+pub struct StaticData {
+    on: bool,
+    /// Changes whenever the program may have changed data.
+    serial: u64,
+    /// Arrays that were drawn as static data since the last flush, for `EVERGL_CACHE=verify`.
+    watched: Vec<(Attribute, Arc<StaticArray>)>,
+}
 
-impl Arrays {
-    /// The cached form of a client array, which holds `vertices`; `None` if no promise covers them all.
+impl StaticData {
+    pub fn is_on(&self) -> bool {
+        self.on
+    }
+
+    pub fn set(&mut self, on: bool) {
+        self.serial += u64::from(on != self.on);
+        self.on = on;
+    }
+
+    /// The serial of the promise that is in force, if one is.
+    fn promise(&self) -> Option<u64> {
+        self.on.then_some(self.serial)
+    }
+
+    /// Whether draws leave their arrays for the workers to read.
+    fn defers(&self) -> bool {
+        self.on && settings().cache != Cache::Verify
+    }
+
+    /// Ends the promise for all that has been drawn, which no worker still reads.
+    fn end_promise(&mut self) {
+        for (attribute, array) in self.watched.drain(..) {
+            if !array.verify(array.vertices()) {
+                report(Promise::StaticData(0), attribute);
+            }
+        }
+        self.serial += 1;
+    }
+}
+
+impl VertexArrays {
+    /// The cached form of an enabled array, which holds `vertices`; `None` if it is read at each draw.
+    ///
+    /// # Safety
+    /// The array holds `vertices`, and the program keeps the promises that it has made about it.
+    pub(super) unsafe fn static_array(
+        &mut self,
+        enabled: &EnabledArray,
+        vertices: &Range<u32>,
+        caches: bool,
+    ) -> Option<Arc<StaticArray>> {
+        let array = &self.set.arrays[enabled.slot.index()];
+        if let Some(buffer) = &array.buffer {
+            return caches.then(|| buffer.store().static_array(array.layout(), vertices)).flatten();
+        }
+        let keep = |range: Range<u32>| {
+            // SAFETY: a promise covers `range`, and draws stop finding the array when it ends.
+            StaticArray::new(Box::new(unsafe { enabled.pointer.clone().promised(range.clone()) }), range)
+        };
+        if caches {
+            self.promised_array(enabled, vertices, keep)
+        } else {
+            self.static_data.defers().then(|| keep(vertices.clone())).flatten()
+        }
+    }
+
+    /// Finds the cached form of a client array, or has `keep` make one for the range of a promise.
     fn promised_array(
         &mut self,
-        attribute: Attribute,
-        source: &Strided,
+        enabled: &EnabledArray,
         vertices: &Range<u32>,
-        watched: &mut Watched,
+        keep: impl FnOnce(Range<u32>) -> Option<Arc<StaticArray>>,
     ) -> Option<Arc<StaticArray>> {
+        let attribute = enabled.attribute;
         let verifies = settings().cache == Cache::Verify;
-        let Array { kept, count, .. } = &mut self.set.arrays[attribute.index()];
-        match kept.find(self.static_data, vertices) {
+        let VertexArray { cache, count, .. } = &mut self.set.arrays[enabled.slot.index()];
+        match cache.find(self.static_data.promise(), vertices) {
             Some((promise, array)) if verifies && !array.verify(vertices.clone()) => report(*promise, attribute),
             Some((_, array)) => return Some(array.clone()),
             None => {}
         }
-        let shapes = matches!(attribute, Attribute::POSITION | Attribute::NORMAL);
-        let pays = |lock: &Lock| lock.kind == LockKind::Static || shapes && self.lock_history.expects_gain(lock);
-        let lock = self.set.lock.as_ref().filter(|lock| pays(lock));
+        let is_shape = matches!(attribute, Attribute::POSITION | Attribute::NORMAL);
+        let pays =
+            |lock: &&ArrayLock| lock.kind == LockKind::Static || is_shape && self.lock_history.expects_gain(lock);
+        let lock = self.set.lock.as_ref().filter(pays);
         let (promise, range) = if vertices.end <= *count {
             (Promise::Count, 0..*count)
         } else if let Some(lock) = lock.filter(|lock| covers(&lock.vertices, vertices)) {
             (Promise::Lock, lock.vertices.clone())
         } else {
-            let serial = self.static_data?;
-            (Promise::StaticData(serial), kept.note_drawn(serial, vertices))
+            let serial = self.static_data.promise()?;
+            (Promise::StaticData(serial), cache.note_drawn(serial, vertices))
         };
-        kept.array = None;
-        // SAFETY: the promise covers `range`, and draws stop finding the array when it ends.
-        let promised = unsafe { source.pointer().clone().promised(range.clone()) };
-        let array = StaticArray::new(Box::new(promised), range)?;
+        cache.array = None;
+        let array = keep(range)?;
+        let watched = &mut self.static_data.watched;
         if verifies && matches!(promise, Promise::StaticData(_)) && watched.len() < MAX_WATCHED {
             watched.push((attribute, array.clone()));
         }
-        kept.array = Some((promise, array.clone()));
+        cache.array = Some((promise, array.clone()));
         Some(array)
     }
 
+    /// Decodes `vertices` of a client array now, unless the workers may read them later.
+    pub(super) fn schedule_read(&mut self, array: &Arc<StaticArray>, vertices: &Range<u32>) {
+        if !self.static_data.defers() {
+            array.load(vertices.clone());
+        }
+    }
+
     /// The elements that may be read later in a block than their `glArrayElement`, in every enabled array.
-    pub fn steady_vertices(&self) -> Range<u32> {
-        let everything = 0..u32::MAX;
-        if self.static_data.is_some() {
-            return everything;
+    pub(super) fn promised_vertices(&self) -> Range<u32> {
+        if self.static_data.is_on() {
+            return 0..u32::MAX;
         }
         let arrays = self.set.enabled.iter().map(|attribute| &self.set.arrays[attribute.index()]);
-        let counted =
-            0..arrays.filter(|array| array.buffer.is_none()).map(|array| array.count).min().unwrap_or(u32::MAX);
+        let counts = arrays.filter(|array| array.buffer.is_none()).map(|array| array.count);
+        let counted = 0..counts.min().unwrap_or(u32::MAX);
         let locked = self.set.lock.as_ref().map(|lock| lock.vertices.clone());
         locked.filter(|locked| !covers(&counted, locked)).unwrap_or(counted)
     }
 }
 
-/// When an array is read.
-pub(super) enum Feed {
-    /// During the draw.
-    Now,
-    /// Once, into the cache: before the draw returns with `load`, and else by the workers.
-    Cached { array: Arc<StaticArray>, load: bool },
-}
-
 impl Context {
-    /// Chooses how a draw of `vertices` reads the enabled array of `attribute`, whose elements `source` has.
-    pub(super) fn feed(&mut self, attribute: Attribute, source: &Strided, vertices: &Range<u32>) -> Feed {
-        let caches = self.queue.options().cache;
-        let arrays = &mut self.geometry.arrays;
-        let array = &arrays.set.arrays[attribute.index()];
-        if let Some(buffer) = &array.buffer {
-            let cached = caches.then(|| buffer.store().static_array(array.layout(), vertices)).flatten();
-            return cached.map_or(Feed::Now, |array| Feed::Cached { array, load: false });
-        }
-        let defers = arrays.static_data.is_some() && settings().cache != Cache::Verify;
-        let array = match caches {
-            true => arrays.promised_array(attribute, source, vertices, &mut self.geometry.watched),
-            false if defers => {
-                // SAFETY: static data is promised until a flush, which waits for the reads.
-                let promised = unsafe { source.pointer().clone().promised(vertices.clone()) };
-                StaticArray::new(Box::new(promised), vertices.clone())
-            }
-            false => None,
-        };
-        array.map_or(Feed::Now, |array| Feed::Cached { array, load: !defers })
-    }
-
-    pub(super) fn set_static_data(&mut self, on: bool) {
-        let arrays = &mut self.geometry.arrays;
-        if on != arrays.static_data.is_some() {
-            arrays.static_data = on.then(|| arrays.next_serial());
-        }
-    }
-
     /// Vertex arrays are the only static data, and the extension has no errors, so every target means the same.
     ///
     /// gl: `FlushStaticDataIBM now`
@@ -221,14 +253,7 @@ impl Context {
         Ok(())
     }
 
-    /// Ends the promise of `GL_STATIC_VERTEX_ARRAY_IBM` for all that has been drawn, which no worker still reads.
     pub(in crate::context) fn forget_static_data(&mut self) {
-        for (attribute, array) in self.geometry.watched.drain(..) {
-            if !array.verify(array.vertices()) {
-                report(Promise::StaticData(0), attribute);
-            }
-        }
-        let arrays = &mut self.geometry.arrays;
-        arrays.static_data = arrays.static_data.map(|_| arrays.next_serial());
+        self.geometry.arrays.static_data.end_promise();
     }
 }

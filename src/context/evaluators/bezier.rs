@@ -13,7 +13,7 @@ pub const MAX_ORDER: usize = 30;
 const COLUMNS_AT_ONCE: usize = 64;
 
 /// Pairs are for u, then v.
-pub(super) struct Patch {
+pub struct Patch {
     /// From 1 to [`MAX_ORDER`].
     pub order: [usize; 2],
     pub domain: [[f32; 2]; 2],
@@ -24,7 +24,7 @@ pub(super) struct Patch {
 }
 
 /// The Bernstein polynomials of one order at one place, and their slopes up to a positive factor.
-pub(super) struct Basis {
+pub struct Basis {
     values: [f32; MAX_ORDER],
     slopes: [f32; MAX_ORDER],
 }
