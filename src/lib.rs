@@ -16,6 +16,8 @@ pub mod settings;
 
 pub mod image;
 
+pub mod interpreter;
+
 pub mod fragment;
 
 pub mod raster;

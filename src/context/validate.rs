@@ -32,6 +32,7 @@ impl Default for Validated {
     fn default() -> Validated {
         let initial = Arc::new(Pipeline {
             view: Arc::new(transform::State::default().view()),
+            program: None,
             lighting: None,
             normal_scale: NormalScale::Keep,
             texture_coordinates: Arc::new([]),
@@ -110,6 +111,7 @@ impl Context {
         let color_sum = if self.lighting.enabled { self.lighting.separate_specular() } else { self.fog.color_sum };
         let depth = fragment::Depth { compare: self.depth.compare, write: self.depth.write };
         self.validated.fragment = fragment::FragmentState {
+            program: None,
             color_sum: color_sum && rgba,
             fog: self.fog.enabled.then_some(self.fog.equation),
             alpha_test: (color.alpha_testing && rgba).then_some(color.alpha_test),
@@ -141,6 +143,7 @@ impl Context {
         let pieces = &self.validated;
         Pipeline {
             view: pieces.views.current().clone(),
+            program: None,
             lighting: self.lighting.enabled.then(|| pieces.lightings.current().clone()),
             normal_scale: self.transform.normal_scale(),
             texture_coordinates,

@@ -50,6 +50,20 @@ impl<S: Isa, const PACKED: bool> LanePrimitives<S, PACKED> {
         if PACKED { s.pick(values, self.steps) } else { F::splat(s, values[0]) }
     }
 
+    /// A value that is kept by slot, as varyings are.
+    #[inline(always)]
+    pub fn in_slot(self, all: &[f32; VARYING_SLOTS + LANES]) -> F<S> {
+        let s = self.steps.simd;
+        let values = all[self.slot..].first_chunk::<LANES>().expect("the table is padded");
+        if PACKED { s.pick(values, self.steps) } else { F::splat(s, values[0]) }
+    }
+
+    /// The window z at `pixels`, polygon offset included.
+    #[inline(always)]
+    pub fn window_z(self, planes: &PlaneEquations, pixels: [F<S>; 2]) -> F<S> {
+        self.over(&planes.depth, pixels) * (1.0 / crate::image::DEPTH_MAX as f32)
+    }
+
     #[inline(always)]
     fn pair(self, all: &Pairs) -> [F<S>; 2] {
         let s = self.steps.simd;

@@ -16,6 +16,7 @@ mod lane_primitives;
 mod packed;
 mod pipeline;
 mod planes;
+mod program;
 mod shade;
 mod state;
 #[cfg(test)]
@@ -32,6 +33,7 @@ pub use float_color::{FloatBlock, FloatColor};
 pub use packed::FragmentPacker;
 pub use pipeline::FragmentPipeline;
 pub use planes::{Gradient, Gradients, PRIMITIVES, PlaneEquations};
+pub use program::*;
 pub use shade::shade;
 pub use state::*;
 pub use varyings::{CornerPairs, CornerVectors, Coverage, VARYING_SLOTS, Varyings};

@@ -10,6 +10,8 @@ pub const TEXTURE_UNITS: usize = 8;
 /// Everything that a fragment's fate depends on. A test whose buffer is missing is `None`.
 #[derive(Clone, Debug, Default)]
 pub struct FragmentState {
+    /// It takes the place of `textures`, `color_sum` and `fog`, which are then off.
+    pub program: Option<Arc<super::FragmentProgram>>,
     /// The units that are enabled and have a complete texture, in rising order.
     pub textures: Vec<TextureStage>,
     /// Add the secondary colour after texturing.

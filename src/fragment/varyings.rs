@@ -45,6 +45,8 @@ pub struct Varyings {
     pub fog: CornerVectors,
     /// The plane equations that [`Coverage`] describes.
     pub coverage: [[Gradient; 4]; VARYING_SLOTS],
+    /// The inputs of a fragment program, with the memory that it runs in. The first program allocates it.
+    pub program: Option<Box<super::ProgramScratch>>,
     /// The number of the primitive in slot 0.
     pub(super) first: usize,
     /// The primary colour varies within some primitive.

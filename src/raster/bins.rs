@@ -37,10 +37,13 @@ pub(super) struct Primitive {
 }
 
 impl Primitive {
+    /// The bit of the last word that says whether it faces back.
+    pub const BACK_FACING_BIT: u32 = 12;
+
     /// `group` comes from [`Binner::bits`].
     #[inline(always)]
     pub fn new(vertices: [u32; 3], group: u32, back_facing: bool, detail: u32) -> Primitive {
-        Primitive { vertices, bits: group | u32::from(back_facing) << 12 | detail & 0xfff }
+        Primitive { vertices, bits: group | u32::from(back_facing) << Primitive::BACK_FACING_BIT | detail & 0xfff }
     }
 
     /// Equal for primitives of one mesh and kind.
@@ -67,7 +70,7 @@ impl Primitive {
 
     #[inline(always)]
     pub fn back_facing(&self) -> bool {
-        self.bits >> 12 & 1 != 0
+        self.bits >> Primitive::BACK_FACING_BIT & 1 != 0
     }
 
     /// A smooth triangle's boundary edges, a line's stipple counter, or a point's size in sixteenths.
@@ -134,7 +137,8 @@ pub(super) struct DrawState {
 
 /// Vertices that have the same streams, and a draw state. The streams are: the [`WindowVertex`] position; the colours; the fog
 /// distance, if there is fog; and the coordinates of each texture stage. A colour is a `PackedColor` for the front
-/// and one for the back; a secondary colour follows its primary in the same stream.
+/// and one for the back; a secondary colour follows its primary in the same stream. For a fragment program, one
+/// stream after the position has all its rows.
 #[derive(Clone, Copy)]
 pub(super) struct Mesh {
     pub draw_state: u16,

@@ -13,6 +13,7 @@ mod outline;
 mod overdraw;
 mod pixel_rectangle;
 mod point;
+mod program_inputs;
 mod queue;
 mod run;
 mod scan;

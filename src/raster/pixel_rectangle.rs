@@ -3,6 +3,7 @@
 use super::{Bins, Command, RasterState, Stream, WindowVertex};
 use crate::fragment::{FragmentPipeline, PackedColor, TEXTURE_UNITS};
 use crate::math::{Rect, Vec4};
+use evergl_shader::Input;
 use std::sync::Arc;
 
 /// What varies over an [`PixelRectangle`]. Rows go from the bottom up, with no gap.
@@ -51,16 +52,36 @@ impl PixelRectangle {
             _ => Arc::new(RasterState { scissor: self.scissor, ..RasterState::default() }),
         };
         binner.set_draw_state(&raster, pipeline, Rect::EVERYTHING);
-        let state = &pipeline.state;
         let start = vertices.len() as u32;
-        let color = |color| bytemuck::cast([PackedColor::new(color); 2]);
-        let fixed = [WindowVertex::store([0.0, 0.0, self.depth, 1.0]), color(self.color), color(self.secondary_color)];
-        let fog = state.fog.map(|_| [self.fog_distance; 4]);
-        let textures = state.textures.iter().map(|stage| self.texture_coordinates[stage.unit]);
-        fixed.into_iter().chain(fog).chain(textures).for_each(|value| vertices.grow(1)[0] = value);
-        // The secondary colour is part of the colour's stream.
-        let starts = (start..vertices.len() as u32).filter(|&at| at != start + 2);
-        binner.add_mesh(starts.map(|start| Stream::Own { start, step: 0 }));
+        let mut push = |value| vertices.grow(1)[0] = value;
+        push(WindowVertex::store([0.0, 0.0, self.depth, 1.0]));
+        let state = &pipeline.state;
+        let mut single_streams = 0..0;
+        if let Some(program) = &state.program {
+            program.rows().iter().for_each(|row| push(self.varying(row.input)));
+        } else {
+            for color in [self.color, self.secondary_color] {
+                push(bytemuck::cast([PackedColor::new(color); 2]));
+            }
+            let fog = state.fog.map(|_| [self.fog_distance; 4]);
+            let textures = state.textures.iter().map(|stage| self.texture_coordinates[stage.unit]);
+            fog.into_iter().chain(textures).for_each(push);
+            // The secondary colour is part of the colour's stream.
+            single_streams = start + 3..vertices.len() as u32;
+        }
+        binner
+            .add_mesh([start, start + 1].into_iter().chain(single_streams).map(|start| Stream::Own { start, step: 0 }));
         binner.command(Command::PixelRectangle { rect: self.rect, pixels: self.pixels.clone() });
+    }
+
+    /// The value of an input of a fragment program.
+    fn varying(&self, input: Input) -> Vec4 {
+        match input {
+            Input::Color => self.color,
+            Input::SecondaryColor => self.secondary_color,
+            Input::FogCoord => [self.fog_distance; 4],
+            Input::TexCoord(set) => self.texture_coordinates[usize::from(set)],
+            _ => [0.0; 4],
+        }
     }
 }

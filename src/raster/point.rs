@@ -6,7 +6,7 @@ use super::setup::PrimitivePlanes;
 use super::window::first_pixel;
 use super::{MAX_WIDTH, RasterState, SUBPIXELS, WindowVertex};
 use crate::fragment::Gradient;
-use crate::math::Rect;
+use crate::math::{Rect, Vec4};
 
 /// A size is kept in these parts of a pixel.
 const PARTS: f32 = 16.0;
@@ -81,6 +81,16 @@ pub(super) fn prepare(
         (s, t) = (x * scale + Gradient::constant(0.5), y * -scale + Gradient::constant(0.5));
     }
     (Shape { edges: [], rect: extent(&centre, size, state) }, PrimitivePlanes::flat(centre.z, s, t))
+}
+
+/// The texture coordinates of a sprite, as values at three corners. Its weights are those with the origin at the top.
+#[inline(always)]
+pub(super) fn sprite_corners(state: &RasterState) -> &'static [Vec4; 3] {
+    if state.sprite_origin_is_lower {
+        &[[0.0, 1.0, 0.0, 1.0], [1.0, 1.0, 0.0, 1.0], [0.0, 0.0, 0.0, 1.0]]
+    } else {
+        &[[0.0, 0.0, 0.0, 1.0], [1.0, 0.0, 0.0, 1.0], [0.0, 1.0, 0.0, 1.0]]
+    }
 }
 
 /// For `Coverage::Disc`. A point narrower than a pixel is drawn a pixel wide, and fainter.

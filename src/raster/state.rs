@@ -52,6 +52,8 @@ pub struct RasterState {
     pub point_sprite: bool,
     /// A bit for each texture unit whose coordinates a sprite replaces.
     pub sprite_coordinates: u8,
+    /// A sprite's t grows upwards.
+    pub sprite_origin_is_lower: bool,
 }
 
 impl Default for RasterState {
@@ -74,6 +76,7 @@ impl Default for RasterState {
             point_smooth: false,
             point_sprite: false,
             sprite_coordinates: 0,
+            sprite_origin_is_lower: false,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::bins::{Bins, DrawState, Kind, Primitive, Stream};
 use super::tile_view::TileView;
-use super::{WindowVertex, line, point, triangle};
+use super::{WindowVertex, line, point, program_inputs, triangle};
 use crate::fragment::{Attribute, Coordinates, Coverage, FragmentPipeline, PRIMITIVES, VARIED, Varyings};
 use crate::math::Vec4;
 use crate::simd::prelude::*;
@@ -10,7 +10,7 @@ use bytemuck::Zeroable;
 use std::ops::Range;
 
 /// The values of a stream, and the step from a vertex to the next.
-type StreamValues<'a> = (&'a [Vec4], usize);
+pub(super) type StreamValues<'a> = (&'a [Vec4], usize);
 
 /// The primitives that spans name, by their numbers.
 #[derive(Zeroable)]
@@ -52,7 +52,7 @@ impl Bins {
     }
 
     #[inline(always)]
-    fn stream(&self, mesh: usize, number: usize) -> StreamValues<'_> {
+    pub(super) fn stream(&self, mesh: usize, number: usize) -> StreamValues<'_> {
         let binner = &self.binner;
         let stream = &binner.streams[binner.meshes[mesh].first_stream as usize + number];
         stream.values(match stream {
@@ -105,6 +105,11 @@ pub fn read<S: Isa>(
         let mesh = alike[0].mesh();
         let kind = alike[0].kind();
         let draw_state = bins.draw_state_of(mesh);
+        if let Some(program) = &state.program {
+            let out = &mut out.program.get_or_insert_default().varyings;
+            out.prepare(&program.bound.kernel, view.origin());
+            program_inputs::read(s, program, bins, alike, first, out);
+        }
         for which in usize::from(!pipeline.reads_primary)..1 + usize::from(state.color_sum) {
             let (colors, step) = bins.stream(mesh, 1);
             // The third vertex of a line or point has no weight: it only gives the colour for flat shading.
@@ -122,8 +127,7 @@ pub fn read<S: Isa>(
         }
         let slots = first..first + alike.len();
         if kind == Kind::Point && draw_state.raster.point_sprite {
-            // A sprite's weights are its own texture coordinates.
-            let corners = [&[0.0, 0.0, 0.0, 1.0], &[1.0, 0.0, 0.0, 1.0], &[0.0, 1.0, 0.0, 1.0]];
+            let corners = point::sprite_corners(&draw_state.raster).each_ref();
             for (stage, out) in state.textures.iter().zip(&mut out.texture) {
                 if draw_state.raster.sprite_coordinates >> stage.unit & 1 != 0 {
                     slots.clone().for_each(|slot| set_coordinates(out, slot, corners));

@@ -79,6 +79,12 @@ pub trait Isa: Simd {
         I::load_array(self, std::array::from_fn(|lane| a[source(lane)]))
     }
 
+    /// One over the square root of a positive, finite `a`, to 11 bits or better.
+    #[inline(always)]
+    fn approximate_inverse_sqrt(self, a: F<Self>) -> F<Self> {
+        F::splat(self, 1.0) / a.sqrt()
+    }
+
     /// To the nearest integer, ties to even. NaN and what does not fit give `i32::MIN`.
     fn round_to_int(self, a: F<Self>) -> I<Self>;
 

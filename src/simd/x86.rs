@@ -215,6 +215,11 @@ impl Isa for Avx512 {
     );
 
     #[inline(always)]
+    fn approximate_inverse_sqrt(self, a: F<Self>) -> F<Self> {
+        each!(1 x __m512 => __m512 as F<Self>, |a| _mm512_rsqrt14_ps(a))
+    }
+
+    #[inline(always)]
     fn sign_bits(self, a: I<Self>) -> u16 {
         a.simd_lt(0).to_bitmask() as u16
     }
@@ -276,6 +281,11 @@ impl Isa for Avx2 {
     );
 
     #[inline(always)]
+    fn approximate_inverse_sqrt(self, a: F<Self>) -> F<Self> {
+        each!(2 x __m256 => __m256 as F<Self>, |a| _mm256_rsqrt_ps(a))
+    }
+
+    #[inline(always)]
     fn sign_bits(self, a: I<Self>) -> u16 {
         // SAFETY: both types are 64 bytes of plain data, and `self` proves AVX2. The empty assembly hides where the
         // halves come from, or the compiler makes a chain of three times the latency that packs them first.
@@ -297,6 +307,11 @@ impl Isa for Avx2 {
 
 impl Isa for Sse2 {
     common!(4, __m128i, __m128, _mm_cvtps_epi32, _mm_unpacklo_ps, _mm_unpackhi_ps, _mm_shuffle_ps);
+
+    #[inline(always)]
+    fn approximate_inverse_sqrt(self, a: F<Self>) -> F<Self> {
+        each!(4 x __m128 => __m128 as F<Self>, |a| _mm_rsqrt_ps(a))
+    }
 
     #[inline(always)]
     fn sign_bits(self, a: I<Self>) -> u16 {

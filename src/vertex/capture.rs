@@ -45,7 +45,7 @@ pub fn capture(
 ) {
     if let Some((_, Input::Static(positions))) =
         geometry.arrays.iter().find(|(attribute, _)| *attribute == Attribute::POSITION)
-        && pipeline.view.hides(modelview, &positions.bounds(&geometry.vertices))
+        && pipeline.hides(modelview, &positions.bounds(&geometry.vertices))
     {
         return;
     }
@@ -163,7 +163,7 @@ impl Capture<'_> {
             let color =
                 |which| if pipeline.raster.flat { *originals(which)[2] } else { corner.interpolate(originals(which)) };
             match stage {
-                Stage::Window => {}
+                Stage::Window | Stage::Varyings(_) | Stage::PointSize => {}
                 Stage::Color(_) => {
                     (vertex.color, vertex.secondary_color) = (color(back.into()), color(2 + usize::from(back)))
                 }

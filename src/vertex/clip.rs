@@ -4,7 +4,7 @@
 //! is in doubles: neighbours then agree on a shared vertex to far less than the subpixel that it is rounded to.
 
 use super::stage::Work;
-use super::{Attribute, CLIP_PLANES};
+use super::{Attribute, CLIP_PLANES, program};
 use crate::math::{Mat4, Vec4};
 use crate::raster::{GUARD_BAND, codes};
 
@@ -79,16 +79,22 @@ impl Outline {
 /// One primitive's vertices, ready for clipping.
 pub struct Clipper<'a> {
     work: Work<'a>,
-    objects: [Vec4; 3],
+    /// What the user's planes apply to: the object coordinates, or the clip vertices of a program.
+    clip_vertices: [Vec4; 3],
     /// Clip x, y, z and w, each for the three vertices.
     clip: [[f64; 3]; 4],
 }
 
 impl<'a> Clipper<'a> {
     pub fn new(work: Work<'a>, vertices: [u32; 3]) -> Clipper<'a> {
+        if let Some(position) = work.pipeline.programmed_position() {
+            let [clip, clip_vertices] = program::clip_coordinates(work, position, vertices);
+            let clip = std::array::from_fn(|c| clip.map(|vertex| f64::from(vertex[c])));
+            return Clipper { work, clip_vertices, clip };
+        }
         let objects = vertices.map(|vertex| work.inputs.value(Attribute::POSITION, vertex));
         let matrix: Mat4 = work.pipeline.view.projection * *work.modelview;
-        Clipper { work, objects, clip: matrix.transpose().0.map(|row| distances(&objects, &row)) }
+        Clipper { work, clip_vertices: objects, clip: matrix.transpose().0.map(|row| distances(&objects, &row)) }
     }
 
     /// The distances of the three vertices inside each plane that `outside` names, and whether the user gave it.
@@ -105,7 +111,11 @@ impl<'a> Clipper<'a> {
         let guard = (0..if outside & codes::UNPROJECTED == 0 { 0 } else { 4 })
             .map(move |bit| side(bit / 2, sign(bit) * scale[bit / 2], GUARD_BAND + sign(bit) * offset[bit / 2]));
         let user = (8..8 + view.clip_planes.len()).filter(named).map(|bit| {
-            (distances(&self.objects, &self.work.modelview.transform_plane(view.clip_planes[bit - 8])), true)
+            let plane = match self.work.pipeline.programmed_position() {
+                Some(position) => position.clip_planes[bit - 8],
+                None => self.work.modelview.transform_plane(view.clip_planes[bit - 8]),
+            };
+            (distances(&self.clip_vertices, &plane), true)
         });
         frustum.chain(guard).chain(user)
     }

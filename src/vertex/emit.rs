@@ -81,8 +81,9 @@ impl Emitter<'_> {
         let primitives = segment.corners[..segment.len].iter().zip(&segment.flags);
         match segment.class {
             Class::Points => {
-                let fixed =
-                    (self.work.pipeline.raster.point_attenuation == [1.0, 0.0, 0.0]).then(|| self.point_size(0));
+                let pipeline = self.work.pipeline;
+                let varies = pipeline.raster.point_attenuation != [1.0, 0.0, 0.0] || pipeline.program.is_some();
+                let fixed = (!varies).then(|| self.point_size(0));
                 for (&[vertex, ..], _) in primitives {
                     if load(vertex).codes == 0 {
                         let size = fixed.unwrap_or_else(|| self.point_size(vertex));
@@ -134,10 +135,13 @@ impl Emitter<'_> {
     /// Section 3.3.
     #[inline(always)]
     fn point_size(&self, vertex: u32) -> u32 {
-        let Pipeline { raster: state, .. } = self.work.pipeline;
+        let Pipeline { raster: state, program, .. } = self.work.pipeline;
         let mut size = state.point_size;
-        if let [constant, linear, quadratic] = state.point_attenuation
+        if let Some(&(Stage::PointSize, sizes, step)) = self.streams.last() {
+            size = sizes[vertex as usize * step][0];
+        } else if let [constant, linear, quadratic] = state.point_attenuation
             && state.point_attenuation != [1.0, 0.0, 0.0]
+            && program.is_none()
         {
             let position = self.work.inputs.value(Attribute::POSITION, self.segment.vertices.start + vertex);
             // The distance from the plane of the eye, as in Mesa: programs were tuned on that.
@@ -288,6 +292,7 @@ impl Emitter<'_> {
                     *value = match stage {
                         Stage::Color(_) if self.work.pipeline.raster.flat => *originals[2],
                         Stage::Color(_) => mix_packed(corner, originals),
+                        Stage::Varyings(_) if self.work.pipeline.is_flat_row(i) => *originals[2],
                         _ => corner.interpolate(originals),
                     };
                 }

@@ -26,7 +26,7 @@ impl Material {
 }
 
 impl Attribute {
-    pub const COUNT: usize = 41;
+    pub const COUNT: usize = 42;
     pub const POSITION: Attribute = Attribute(0);
     pub const NORMAL: Attribute = Attribute(1);
     pub const COLOR: Attribute = Attribute(2);
@@ -34,6 +34,8 @@ impl Attribute {
     pub const FOG_COORDINATE: Attribute = Attribute(4);
     pub const INDEX: Attribute = Attribute(5);
     pub const EDGE_FLAG: Attribute = Attribute(6);
+    /// The number of the instance, in the first component. It has no array.
+    pub const INSTANCE: Attribute = Attribute(31);
 
     /// The texture coordinates of `unit`, which is below 8.
     pub const fn texture(unit: usize) -> Attribute {
@@ -51,7 +53,7 @@ impl Attribute {
     }
 
     pub const fn material(back: bool, property: Material) -> Attribute {
-        Attribute(31 + 5 * back as u8 + property as u8)
+        Attribute(32 + 5 * back as u8 + property as u8)
     }
 
     /// Its place in an array of [`Attribute::COUNT`] things.

@@ -64,7 +64,7 @@ impl Processor {
             let vertices = &segment.vertices;
             if let Slot::Static(positions) = inputs.slot(Attribute::POSITION)
                 && BOXED.contains(&vertices.len())
-                && pipeline.view.hides(work.modelview, &positions.bounds(vertices))
+                && pipeline.hides(work.modelview, &positions.bounds(vertices))
             {
                 continue;
             }

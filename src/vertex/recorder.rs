@@ -74,7 +74,7 @@ impl Recorder {
             skip: 0,
             primitives,
         };
-        let streams = 2 + pipeline.texture_coordinates.len();
+        let rows = 2 + pipeline.texture_coordinates.len().max(pipeline.varying_rows().len());
         self.stores.clear();
         if draw.vertices.len() > LOCAL_VERTICES || primitives > batches.piece() {
             let shared = draw.shared.take().unwrap_or_else(|| Arc::new(copy_primitives(runs, indices)));
@@ -91,7 +91,7 @@ impl Recorder {
             draw.first_run = append(&mut draws.runs, runs.iter().copied()).start;
             draw.indices = indices.map(|indices| append(&mut draws.indices, indices.iter().copied()));
         }
-        let values = draw.vertices.len() * streams;
+        let values = draw.vertices.len() * rows;
         batches.add(draw, primitives, values);
     }
 
@@ -114,7 +114,7 @@ impl Recorder {
             if store.is_none() && needs_store(stage, pipeline, &inputs) {
                 *store = Some(Arc::new(ChunkedVertices::new(&draw.vertices, stage.width())));
             }
-            values += draw.vertices.len();
+            values += draw.vertices.len() * stage.width();
         }
         let per_primitive = values.div_ceil(draw.primitives);
 
@@ -151,7 +151,7 @@ impl Recorder {
     fn find_cached(&mut self, pipeline: &Pipeline, modelview: &Mat4, inputs: &Inputs) {
         let (true, Slot::Static(positions)) = (self.cache, inputs.slot(Attribute::POSITION)) else { return };
         let mut cache = positions.transformed.lock();
-        if !cache.is_steady(modelview) {
+        if !cache.is_steady(pipeline.placement(modelview)) {
             return;
         }
         for stage in pipeline.stages() {

@@ -3,8 +3,8 @@
 
 use super::inputs::{Column, Inputs};
 use super::{Attribute, AttributeSet, Lighting, NormalScale, Pipeline, TexCoords, TexGen, View};
-use super::{lighting, texgen, transform};
-use crate::fragment::Coverage;
+use super::{PositionProduct, VertexProgram, lighting, program, texgen, transform};
+use crate::fragment::{BoundKernel, Coverage, VaryingRow};
 use crate::math::{Mat4, Vec4};
 use crate::raster::PolygonMode;
 use crate::simd::prelude::*;
@@ -12,7 +12,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// The most stages that a pipeline has.
-pub const STAGES: usize = 3 + crate::fragment::TEXTURE_UNITS;
+pub const STAGES: usize = 4 + crate::fragment::TEXTURE_UNITS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
@@ -21,6 +21,10 @@ pub enum Stage {
     Fog,
     /// By its place in [`Pipeline::texture_coordinates`].
     Texture(u8),
+    /// All that a fragment program reads, in this many rows. It takes the place of the three stages above.
+    Varyings(u8),
+    /// The size that a vertex program gives to points.
+    PointSize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,10 +41,26 @@ pub enum ColorFormat {
 #[derive(PartialEq)]
 pub enum Recipe {
     Window(Arc<View>, Mat4),
-    Lit { lighting: Arc<Lighting>, normal_scale: NormalScale, modelview: Mat4, index_mode: bool },
-    Unlit { index_mode: bool },
+    Lit {
+        lighting: Arc<Lighting>,
+        normal_scale: NormalScale,
+        modelview: Mat4,
+        index_mode: bool,
+    },
+    Unlit {
+        index_mode: bool,
+    },
     Fog(Option<Mat4>),
     Texture(TexCoords, Option<(NormalScale, Mat4)>),
+    /// For each row of a fragment program, the recipe of the fixed-function stage that gives it.
+    Varyings(Vec<(VaryingRow, Option<Recipe>)>),
+    ProgramWindow(Arc<View>, Option<PositionProduct>, Option<Arc<BoundKernel>>),
+    ProgramOutputs {
+        kernel: Option<Arc<BoundKernel>>,
+        rows: Vec<VaryingRow>,
+        two_sided: bool,
+        clamps_colors: bool,
+    },
 }
 
 /// What the kernels work from.
@@ -55,11 +75,27 @@ impl Pipeline {
     /// In the order of a mesh's streams.
     pub(super) fn stages(&self) -> impl Iterator<Item = Stage> + use<> {
         let state = &self.fragment.state;
-        let format = if state.color_sum { ColorFormat::Both } else { ColorFormat::Primary };
-        let textures = (0..self.texture_coordinates.len() as u8).map(Stage::Texture);
-        let all =
-            [Stage::Window, Stage::Color(format)].into_iter().chain(state.fog.map(|_| Stage::Fog)).chain(textures);
-        all.take(if self.shades_fragments() { STAGES } else { 1 })
+        let first = match &state.program {
+            Some(program) => Stage::Varyings(program.rows().len().max(1) as u8),
+            None => Stage::Color(if state.color_sum { ColorFormat::Both } else { ColorFormat::Primary }),
+        };
+        let fog = u8::from(state.fog.is_some());
+        let textures = if state.program.is_some() { 0 } else { self.texture_coordinates.len() as u8 };
+        let shading = if self.shades_fragments() { 1 + fog + textures } else { 0 };
+        let point_size = u8::from(self.program.as_ref().is_some_and(|program| program.sizes_points));
+        (0..1 + shading + point_size).map(move |place| match place {
+            0 => Stage::Window,
+            _ if place > shading => Stage::PointSize,
+            1 => first,
+            2 if fog == 1 => Stage::Fog,
+            _ => Stage::Texture(place - 2 - fog),
+        })
+    }
+
+    /// The vertex program, if it computes `stage`.
+    #[inline(always)]
+    fn program_for(&self, stage: Stage) -> Option<&VertexProgram> {
+        self.program.as_deref().filter(|_| stage != Stage::Window || self.programmed_position().is_some())
     }
 
     /// Whether fragments need colours at all. Those of a pass that only fills the depth or stencil buffer do not.
@@ -92,11 +128,15 @@ impl Stage {
         match self {
             Stage::Color(ColorFormat::Both) => 2,
             Stage::Color(ColorFormat::Floats) => 4,
+            Stage::Varyings(rows) => rows.into(),
             _ => 1,
         }
     }
 
     pub fn attributes(self, pipeline: &Pipeline) -> AttributeSet {
+        if let Some(program) = pipeline.program_for(self) {
+            return program.attributes(self);
+        }
         let mut set = AttributeSet::default();
         let index_mode = pipeline.fragment.state.index_mode;
         let mut need = |attribute, needed: bool| set.0 |= u64::from(needed) << Attribute::index(attribute);
@@ -115,6 +155,11 @@ impl Stage {
                 need(Attribute::POSITION, coordinates.generates());
                 need(Attribute::NORMAL, coordinates.uses_normal());
             }
+            (Stage::Varyings(_), _) => {
+                let sources = pipeline.varying_rows().iter().filter_map(|&row| pipeline.fixed_source(row));
+                return sources.fold(set, |set, (stage, _)| set | stage.attributes(pipeline));
+            }
+            (Stage::PointSize, _) => {}
         }
         set
     }
@@ -122,6 +167,7 @@ impl Stage {
     /// The attribute that is its result as it stands, if one is.
     pub fn passes_through(self, pipeline: &Pipeline) -> Option<Attribute> {
         match self {
+            _ if pipeline.program.is_some() => None,
             Stage::Fog if pipeline.fog_coordinate => Some(Attribute::FOG_COORDINATE),
             Stage::Texture(number) => {
                 let coordinates = &pipeline.texture_coordinates[usize::from(number)];
@@ -132,7 +178,22 @@ impl Stage {
         }
     }
 
+    /// Whether its results may be kept. A cache that held a program's textures would make each change copy them.
+    pub fn is_cacheable(self, pipeline: &Pipeline) -> bool {
+        let kernel = pipeline.program_for(self).and_then(|program| program.kernel_of(self));
+        kernel.is_none_or(|bound| bound.textures.is_empty())
+    }
+
     pub fn recipe(self, pipeline: &Pipeline, &modelview: &Mat4) -> Recipe {
+        if let Some(program) = pipeline.program_for(self) {
+            let kernel = program.kernel_of(self).cloned();
+            if self == Stage::Window {
+                return Recipe::ProgramWindow(pipeline.view.clone(), pipeline.position_product(&modelview), kernel);
+            }
+            let rows = pipeline.rows_of(self).to_vec();
+            let VertexProgram { two_sided, clamps_colors, .. } = *program;
+            return Recipe::ProgramOutputs { kernel, rows, two_sided, clamps_colors };
+        }
         let index_mode = pipeline.fragment.state.index_mode;
         let normal_scale = pipeline.normal_scale;
         match (self, &pipeline.lighting) {
@@ -146,11 +207,21 @@ impl Stage {
                 let coordinates = &pipeline.texture_coordinates[usize::from(number)];
                 Recipe::Texture(coordinates.clone(), coordinates.generates().then_some((normal_scale, modelview)))
             }
+            (Stage::Varyings(_) | Stage::PointSize, _) => {
+                let recipe = |row| pipeline.fixed_source(row).map(|(stage, _)| stage.recipe(pipeline, &modelview));
+                Recipe::Varyings(pipeline.rows_of(self).iter().map(|&row| (row, recipe(row))).collect())
+            }
         }
     }
 
     /// Computes the results of `vertices`. `out` has room for a whole number of vectors.
     pub fn compute<S: Isa>(self, s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
+        if let Some(program) = work.pipeline.program_for(self) {
+            return match self {
+                Stage::Window => program::to_window(s, work, &program.position, vertices, out),
+                _ => program::compute_output(s, work, program, self, vertices, out),
+            };
+        }
         if let Some(attribute) = self.passes_through(work.pipeline) {
             return match work.inputs.column(attribute, vertices) {
                 Column::Constant(value) => out[..vertices.len()].fill(*value),
@@ -168,6 +239,7 @@ impl Stage {
             (Stage::Texture(number), _) => {
                 texgen::generate(s, work, &work.pipeline.texture_coordinates[usize::from(number)], vertices, out);
             }
+            (Stage::Varyings(_) | Stage::PointSize, _) => program::compute_varyings(s, work, self, vertices, out),
         }
     }
 }

@@ -77,9 +77,12 @@ pub struct TexCoords {
 #[derive(Clone, Debug)]
 pub struct Pipeline {
     pub view: Arc<View>,
+    /// It takes the place of lighting, the generation of coordinates, and the matrices that it does not read.
+    pub program: Option<Arc<super::VertexProgram>>,
     pub lighting: Option<Arc<Lighting>>,
     pub normal_scale: NormalScale,
-    /// One for each of the program's texture stages, in the same order. For [`super::capture`], any units.
+    /// One for each texture stage, in the same order, or for each set that a fragment program reads.
+    /// For [`super::capture`], any units.
     pub texture_coordinates: Arc<[TexCoords]>,
     /// Fog uses the fog coordinate instead of the distance from the eye.
     pub fog_coordinate: bool,

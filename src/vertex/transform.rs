@@ -2,7 +2,7 @@
 
 use super::cache::Bounds;
 use super::stage::Work;
-use super::{Attribute, CLIP_PLANES, NormalScale, View};
+use super::{Attribute, CLIP_PLANES, NormalScale, Pipeline, View};
 use crate::math::{Mat4, Vec4};
 use crate::raster::{GUARD_BAND, SUBPIXELS, codes};
 use crate::simd::prelude::*;
@@ -17,10 +17,14 @@ impl View {
         let scale = [viewport.width() as f32 / 2.0, viewport.height() as f32 / 2.0, (far - near) / 2.0];
         (scale, [viewport.x0 as f32 + scale[0], viewport.y0 as f32 + scale[1], (far + near) / 2.0])
     }
+}
 
-    /// Whether a box in object coordinates is wholly outside one side of the view volume.
-    pub(super) fn hides(&self, modelview: &Mat4, [low, high]: &Bounds) -> bool {
-        let rows = (self.projection * *modelview).transpose().0;
+impl Pipeline {
+    /// Whether a box of positions is sure to be wholly outside one side of the view volume.
+    pub(super) fn hides(&self, modelview: &Mat4, bounds: &Bounds) -> bool {
+        let Some(product) = self.position_product(modelview) else { return false };
+        let [low, high] = bounds.map(|corner| product.operand(corner));
+        let rows = product.matrix.transpose().0;
         (0..6).any(|side| {
             let sign = if side % 2 == 0 { 1.0 } else { -1.0 };
             let mut furthest = 0.0;
@@ -36,38 +40,59 @@ impl View {
     }
 }
 
+/// Takes clip coordinates to the window, in subpixels across and up.
+pub struct WindowTransform {
+    scale: [f32; 3],
+    offset: [f32; 3],
+}
+
+impl WindowTransform {
+    #[inline(always)]
+    pub fn new(view: &View) -> WindowTransform {
+        let (scale, offset) = view.scale_and_offset();
+        let in_subpixels = |[x, y, z]: [f32; 3]| [x * SUBPIXELS as f32, y * SUBPIXELS as f32, z];
+        WindowTransform { scale: in_subpixels(scale), offset: in_subpixels(offset) }
+    }
+
+    /// Stores 16 vertices as [`crate::raster::WindowVertex`]. The user's `planes` apply to `clip_vertex`.
+    #[inline(always)]
+    pub fn store<S: Isa>(&self, s: S, clip: [F<S>; 4], clip_vertex: &[F<S>; 4], planes: &[Vec4], out: &mut [Vec4]) {
+        let WindowTransform { scale, offset } = self;
+        let [x, y, z, w] = clip;
+        let q = F::splat(s, 1.0) / w;
+        let across = (x * q).mul_add(scale[0], offset[0]);
+        let up = (y * q).mul_add(scale[1], offset[1]);
+        let reach = GUARD_BAND * SUBPIXELS as f32;
+        let projected = across.abs().simd_le(reach) & up.abs().simd_le(reach) & w.simd_gt(0.0);
+        let mut low = projected.select(I::splat(s, 0), I::splat(s, codes::UNPROJECTED as i32));
+        low |= sign_at(w + x, 0) | sign_at(w - x, 1) | sign_at(w + y, 2) | sign_at(w - y, 3);
+        low |= sign_at(w + z, 4) | sign_at(w - z, 5);
+        let mut high = I::splat(s, 0);
+        for (bit, plane) in planes.iter().enumerate() {
+            high |= dot_plane(clip_vertex, plane).simd_lt(0.0).to_vector() & (1 << bit);
+        }
+        let across = s.round_to_int(across) << 8 | low;
+        let up = s.round_to_int(up) << 8 | high;
+        store_rows(s, [across.bitcast(), up.bitcast(), (z * q).mul_add(scale[2], offset[2]), q], out, 1);
+    }
+}
+
 /// Gives each vertex as a stored [`crate::raster::WindowVertex`].
 #[simd]
 pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
     align_spills();
     let view = &*work.pipeline.view;
     let rows = (view.projection * *work.modelview).transpose().0;
-    let (scale, offset) = view.scale_and_offset();
+    let window = WindowTransform::new(view);
     let mut planes = [[0.0; 4]; CLIP_PLANES];
     for (plane, &eye) in planes.iter_mut().zip(&view.clip_planes) {
         *plane = work.modelview.transform_plane(eye);
     }
     let planes = &planes[..view.clip_planes.len()];
     let positions = work.inputs.column(Attribute::POSITION, vertices);
-    let steps = SUBPIXELS as f32;
     for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
         let position = positions.load(s, group * LANES);
-        let [x, y, z, w] = transform(&position, &rows);
-        let q = F::splat(s, 1.0) / w;
-        let across = (x * q).mul_add(scale[0] * steps, offset[0] * steps);
-        let up = (y * q).mul_add(scale[1] * steps, offset[1] * steps);
-        let projected =
-            across.abs().simd_le(GUARD_BAND * steps) & up.abs().simd_le(GUARD_BAND * steps) & w.simd_gt(0.0);
-        let mut low = projected.select(I::splat(s, 0), I::splat(s, codes::UNPROJECTED as i32));
-        low |= sign_at(w + x, 0) | sign_at(w - x, 1) | sign_at(w + y, 2) | sign_at(w - y, 3);
-        low |= sign_at(w + z, 4) | sign_at(w - z, 5);
-        let mut high = I::splat(s, 0);
-        for (bit, plane) in planes.iter().enumerate() {
-            high |= dot_plane(&position, plane).simd_lt(0.0).to_vector() & (1 << bit);
-        }
-        let across = s.round_to_int(across) << 8 | low;
-        let up = s.round_to_int(up) << 8 | high;
-        store_rows(s, [across.bitcast(), up.bitcast(), (z * q).mul_add(scale[2], offset[2]), q], out, 1);
+        window.store(s, transform(&position, &rows), &position, planes, out);
     }
 }
 

@@ -33,17 +33,18 @@ struct Entry {
 pub struct Transformed {
     /// The least recently used first.
     entries: Vec<Entry>,
-    modelview: Mat4,
+    /// The [`Pipeline::placement`] of the last draw.
+    placement: [u32; 16],
     moves: u32,
 }
 
 impl Transformed {
-    /// Notes the matrix of a draw, and says whether keeping its results is likely to pay.
-    pub fn is_steady(&mut self, modelview: &Mat4) -> bool {
-        if self.modelview == *modelview {
+    /// Notes the [`Pipeline::placement`] of a draw, and says whether keeping its results is likely to pay.
+    pub fn is_steady(&mut self, placement: [u32; 16]) -> bool {
+        if self.placement == placement {
             self.moves = 0;
         } else {
-            self.modelview = *modelview;
+            self.placement = placement;
             self.moves = self.moves.saturating_add(1);
         }
         if self.moves == MOVING + 1 {
@@ -63,7 +64,7 @@ impl Transformed {
     ) -> Option<(Arc<ChunkedVertices>, bool)> {
         let attributes = stage.attributes(pipeline);
         let slots = || attributes.iter().filter(|&a| a != Attribute::POSITION).map(|attribute| inputs.slot(attribute));
-        if slots().any(|slot| matches!(slot, Slot::Own(_) | Slot::Whole(_))) {
+        if slots().any(|slot| matches!(slot, Slot::Own(_) | Slot::Whole(_))) || !stage.is_cacheable(pipeline) {
             return None;
         }
         let recipe = stage.recipe(pipeline, modelview);
