@@ -39,8 +39,18 @@ pub fn extent(command: &Command, param: &CType, argument: &str) -> Result<String
     if let Some((_, template)) = EXTENTS.iter().find(|(commands, _)| commands.contains(&name)) {
         return substitute(command, template);
     }
-    if param.constant && param.depth == 1 && param.base.starts_with("GLchar") && !has_counted_len(param) {
-        return Ok(format!("ClientAddress({argument}.expose_provenance()).string_len()"));
+    if param.constant && param.depth == 1 && param.base.starts_with("GLchar") {
+        let string_len = format!("ClientAddress({argument}.expose_provenance()).string_len()");
+        // The strings of `GL_KHR_debug` have a terminator only if their length is negative.
+        if let Some(length) = position(command, "length") {
+            return Ok(format!("usize::try_from(a{length}).unwrap_or_else(|_| {string_len})"));
+        }
+        if !has_counted_len(param) {
+            return Ok(string_len);
+        }
+    }
+    if param.name == "length" && !param.constant {
+        return Ok(param.pointee_size());
     }
     // Each array of a command that makes several draws has an entry for each draw.
     let draws = ["drawcount", "primcount"].into_iter().find(|count| position(command, count).is_some());

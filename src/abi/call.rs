@@ -1,12 +1,13 @@
 //! The way from a generated entry point to the current context.
 
-use super::guard::{HostFloats, forget_panic};
+use super::guard::{HostFloats, forget_panic, guarded};
 use super::{current, names, trace};
 use crate::context::Context;
 use crate::gl::{self, Error, Result};
 use crate::log;
 use crate::settings::settings;
 use std::ffi::c_void;
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -57,11 +58,12 @@ pub(super) unsafe fn numbers<T, const N: usize>(pointer: *const c_void) -> Resul
 /// The current context, if commands may bypass [`call`]: no list is open, and nothing is traced.
 ///
 /// # Safety
-/// The reference does not outlive the command.
+/// The caller is an entry point. It gives the reference only to a `fast=` method, which runs no code of the program,
+/// and it does nothing if the thread has no context.
 #[inline(always)]
 pub(super) unsafe fn direct<'a>() -> Option<&'a mut Context> {
-    // SAFETY: `current::set` was promised that a command has the context to itself.
-    unsafe { current::get().as_mut() }.filter(|context| context.is_direct())
+    // SAFETY: `current::set` was promised that a command has the context to itself, and it is not lent.
+    unsafe { current::get_at_entry().as_mut() }.filter(|context| context.is_direct())
 }
 
 /// The current context, if a list is open and nothing is traced.
@@ -71,7 +73,7 @@ pub(super) unsafe fn direct<'a>() -> Option<&'a mut Context> {
 #[inline(always)]
 pub(super) unsafe fn compiling<'a>() -> Option<&'a mut Context> {
     // SAFETY: as in `direct`.
-    unsafe { current::get().as_mut() }.filter(|context| context.compiling() && !context.traced)
+    unsafe { current::get_at_entry().as_mut() }.filter(|context| context.compiling() && !context.traced)
 }
 
 /// Runs entry point `id` on the current context, if there is one, and turns its failure into the GL error.
@@ -84,24 +86,44 @@ pub(super) unsafe fn call<const N: usize, const FLOATLESS: bool>(
     arguments: &[u64; N],
     body: unsafe fn(&mut Context, &[u64; N]) -> Result<u64>,
 ) -> u64 {
-    // SAFETY: as in `direct`.
-    let Some(context) = (unsafe { current::get().as_mut() }) else { return 0 };
-    // Reading MXCSR takes 5 ns on a Zen 3, which is longer than most setters do.
-    let _host = (!FLOATLESS || !context.is_direct()).then(HostFloats::set_aside);
-    let outcome = catch_unwind(AssertUnwindSafe(|| {
-        // SAFETY: the caller's promise.
-        let call = unsafe { trace::Call::new(id, arguments) };
-        if context.traced {
-            call.log();
-        }
-        // SAFETY: the caller's promise.
-        unsafe { body(context, arguments) }.unwrap_or_else(|error| fail(context, error, call))
-    }));
-    outcome.unwrap_or_else(|payload| {
-        forget_panic(payload);
-        context.recover();
-        0
-    })
+    // SAFETY: the caller's promise.
+    let call = unsafe { trace::Call::new(id, arguments) };
+    let outcome = current::lend(|context| {
+        // Reading MXCSR takes 5 ns on a Zen 3, which is longer than most setters do.
+        let _host = (!FLOATLESS || !context.is_direct()).then(HostFloats::set_aside);
+        let attempt = catch_unwind(AssertUnwindSafe(|| {
+            if context.traced {
+                call.log();
+            }
+            // SAFETY: the caller's promise.
+            unsafe { body(context, arguments) }.unwrap_or_else(|error| fail(context, error, call))
+        }));
+        let result = attempt.unwrap_or_else(|payload| {
+            forget_panic(payload);
+            context.recover();
+            0
+        });
+        (result, context.debug.has_queued())
+    });
+    let (result, has_debug_output) = outcome.unwrap_or_default();
+    if has_debug_output {
+        report_call(call);
+    }
+    result
+}
+
+#[cold]
+#[inline(never)]
+fn report_call(call: trace::Call) {
+    report_debug_output(&call);
+}
+
+/// Logs the debug messages that `command` has queued, or gives them to the program's callback. The context is not lent
+/// while that runs, so it may call OpenGL, or even destroy the context.
+pub(super) fn report_debug_output(command: &dyn Display) {
+    let drained = guarded(None, || current::lend(|context| context.debug.drain(command)));
+    let (callback, messages) = drained.unwrap_or_default();
+    messages.iter().for_each(|message| callback.send(message));
 }
 
 #[cold]

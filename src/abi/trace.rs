@@ -31,7 +31,7 @@ impl<'a> Call<'a> {
     }
 
     pub fn log_error(self, error: Error) {
-        tracing::debug!(target: "evergl::error", "{error} in {self}");
+        tracing::debug!(target: "evergl::error", "{error} in {self}: {}", error.reason());
     }
 }
 

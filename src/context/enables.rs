@@ -25,6 +25,9 @@ macro_rules! capabilities {
                         let unit = &mut self.texgen.enabled[self.textures.active];
                         Some((&mut unit[(cap - gl::TEXTURE_GEN_S) as usize], Dirty::TEX_COORDS))
                     }
+                    // No attribute group holds these two.
+                    gl::DEBUG_OUTPUT => Some((&mut self.debug.enabled, Dirty::NONE)),
+                    gl::DEBUG_OUTPUT_SYNCHRONOUS => Some((&mut self.debug.synchronous, Dirty::NONE)),
                     _ => self.later_capability(cap),
                 }
             }

@@ -4,7 +4,7 @@ use super::Context;
 use crate::gl::{self, GLenum, Result, Value};
 
 /// The table of each topic, those that programs ask most often first.
-const TOPICS: [fn(&mut Context, GLenum) -> Option<Value>; 13] = [
+const TOPICS: [fn(&mut Context, GLenum) -> Option<Value>; 14] = [
     Context::transform_value,
     Context::texture_value,
     Context::geometry_value,
@@ -17,6 +17,7 @@ const TOPICS: [fn(&mut Context, GLenum) -> Option<Value>; 13] = [
     Context::list_value,
     Context::attrib_value,
     Context::hint_value,
+    Context::debug_value,
     Context::mode_value,
 ];
 

@@ -65,6 +65,7 @@ mod texgen;
 mod transform;
 mod validate;
 
+pub mod debug;
 pub mod framebuffer;
 pub mod geometry;
 pub mod pixel;
@@ -95,6 +96,7 @@ pub struct Context {
     pub textures: texture::State,
     pub pixels: pixel::State,
     pub framebuffer: framebuffer::State,
+    pub debug: debug::DebugOutput,
     pub shared: Arc<Shared>,
     /// Whether colours are indexes. It never changes.
     pub index_mode: bool,
@@ -144,6 +146,7 @@ impl Context {
             textures: Default::default(),
             pixels: Default::default(),
             framebuffer: Default::default(),
+            debug: Default::default(),
             shared,
             index_mode,
             inside_begin_end: false,
@@ -202,6 +205,7 @@ impl Context {
     /// Sets the error flag, unless it is set. Commands return their errors instead.
     pub fn raise(&mut self, error: Error) {
         self.error.get_or_insert(error);
+        self.debug.queue_error(error);
     }
 
     /// Makes the context usable after a command has unwound. Of OpenGL's errors, only `GL_OUT_OF_MEMORY` says that a

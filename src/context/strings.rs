@@ -47,6 +47,7 @@ impl Context {
     /// Completes a new context.
     pub fn apply_request(&mut self, request: ContextRequest) {
         self.extension_list = settings().extension_list(request.version);
+        self.debug.enabled = request.debug;
     }
 
     /// The generated entry points check this for each command that OpenGL 2.0 or 2.1 added.

@@ -35,7 +35,11 @@ impl<T: Copy + PartialEq> Tokens<T> {
     /// The value of `token`, or `GL_INVALID_ENUM`.
     #[inline]
     pub fn parse(&self, token: GLenum) -> Result<T> {
-        self.0.iter().find(|row| row.0 == token).map(|row| row.1).ok_or(Error::InvalidEnum(""))
+        self.0
+            .iter()
+            .find(|row| row.0 == token)
+            .map(|row| row.1)
+            .ok_or(Error::InvalidEnum("an enum is not one that the command takes"))
     }
 
     /// The first token for `value`.
@@ -48,13 +52,13 @@ impl<T: Copy + PartialEq> Tokens<T> {
 #[inline]
 pub fn numbered(token: GLenum, first: GLenum, count: usize) -> Result<usize> {
     let number = token.wrapping_sub(first) as usize;
-    require(number < count, Error::InvalidEnum("")).map(|()| number)
+    require(number < count, Error::InvalidEnum("an enum is not one that the command takes")).map(|()| number)
 }
 
 /// A `GLsizei` as a length, or `GL_INVALID_VALUE` if it is negative.
 #[inline]
 pub fn length(size: i32) -> Result<usize> {
-    usize::try_from(size).map_err(|_| Error::InvalidValue(""))
+    usize::try_from(size).map_err(|_| Error::InvalidValue("a count or size is negative"))
 }
 
 /// `value` limited to [0, 1], as a `GLclampf` is. NaN becomes 0.
@@ -66,7 +70,7 @@ pub fn saturate(value: f32) -> f32 {
 /// `value`, or `GL_INVALID_VALUE` if it is negative or NaN.
 #[inline]
 pub fn non_negative(value: f32) -> Result<f32> {
-    require(value >= 0.0, Error::InvalidValue("")).map(|()| value)
+    require(value >= 0.0, Error::InvalidValue("the value is negative or not a number")).map(|()| value)
 }
 
 /// `GL_FRONT`, `GL_BACK` and `GL_FRONT_AND_BACK`, as whether each of the two faces is meant.

@@ -25,7 +25,7 @@ impl Params {
                 gl::FLOAT => pointer.read::<f32>(at).map(f64::from),
                 _ => pointer.read(at),
             };
-            *value = read.ok_or(Error::InvalidValue(""))?;
+            *value = read.ok_or(Error::InvalidValue("the pointer to the values is null"))?;
         }
         Ok(Params { values, integers: pointer.element() == gl::INT })
     }

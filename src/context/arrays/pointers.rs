@@ -173,7 +173,7 @@ impl Context {
     pub fn get_pointer(&mut self, pname: GLenum, mut out: ClientPtrMut) -> Result {
         let address = match self.geometry.arrays.queried(pname) {
             Some((array, ArrayQuery::Pointer)) => Some(array.pointer),
-            _ => self.geometry.render_mode.buffer_address(pname),
+            _ => self.geometry.render_mode.buffer_address(pname).or(self.debug.pointer(pname)),
         };
         out.write(0, address.ok_or(Error::InvalidEnum("there is no such pointer"))?.0);
         Ok(())
