@@ -108,8 +108,8 @@ TEST(an_incomplete_framebuffer_is_neither_drawn_nor_read) {
             glRenderbufferStorageEXT(GL_RENDERBUFFER, GL_RGB8, integer_of(GL_MAX_RENDERBUFFER_SIZE) + 1, 1));
 }
 
-/* Mesa follows the later ARB extension, which allows any sizes. */
-TEST(sizes_must_agree, .evergl_only = true) {
+/* GL_ARB_framebuffer_object, which OpenGL 1.5 does not list, allows any sizes. */
+TEST(sizes_must_agree, .evergl_only = true, .env = "EVERGL_GL_VERSION=1.5") {
     bind_new_framebuffer();
     attach_new_renderbuffer(GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT24, 8);
     CHECK_STATUS(GL_FRAMEBUFFER_COMPLETE);

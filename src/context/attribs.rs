@@ -1,5 +1,6 @@
 //! The server and client attribute stacks (OpenGL 1.5, section 6.1.15).
 
+use super::clamping::ColorClamping;
 use super::{Context, Dirty, enables, fog, framebuffer, geometry, hints, lighting, per_fragment, pixel};
 use super::{rasterization, texgen, texture, transform};
 use crate::gl::{self, Error, GLbitfield, GLenum, Result, Value, require};
@@ -52,9 +53,10 @@ struct Entry {
     enables: Option<enables::Saved>,
     raster: Option<rasterization::State>,
     geometry: geometry::Saved,
-    textures: texture::Saved,
+    textures: texture::SavedTextures,
     pixels: pixel::Saved,
-    framebuffer: framebuffer::Saved,
+    framebuffer: framebuffer::SavedFramebuffer,
+    clamping: ColorClamping,
 }
 
 struct ClientEntry {
@@ -77,9 +79,10 @@ impl Context {
             enables: (mask & gl::ENABLE_BIT != 0).then(|| self.save_enables()),
             raster: (mask & RASTER_BITS != 0).then(|| self.raster.clone()),
             geometry: self.save_geometry(mask),
-            textures: self.save_textures(mask),
+            textures: self.textures.save(mask),
             pixels: self.save_pixels(mask),
-            framebuffer: self.save_framebuffer(mask),
+            framebuffer: self.framebuffer.save(mask),
+            clamping: self.clamping,
         }
     }
 
@@ -97,7 +100,9 @@ impl Context {
         }
         self.restore_textures(entry.textures);
         self.restore_pixels(entry.pixels);
-        self.restore_framebuffer(entry.framebuffer);
+        self.framebuffer.restore(entry.framebuffer, &mut self.dirty);
+        let clamping = self.clamping.restored(entry.clamping, entry.mask);
+        self.dirty.set(&mut self.clamping, clamping, ColorClamping::STALE);
     }
 
     /// Copies the attribute groups of `mask`, as `glXCopyContext` does.

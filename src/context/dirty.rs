@@ -20,11 +20,28 @@ impl Dirty {
     pub const TEXTURE: Dirty = Dirty(1 << 5);
     /// The buffers that are drawn to.
     pub const FRAMEBUFFER: Dirty = Dirty(1 << 6);
-    pub const ALL: Dirty = Dirty((1 << 7) - 1);
+    /// The planes that were last looked up for drawing. Commands that need no validation clear it by themselves.
+    pub const STALE_PLANES: Dirty = Dirty(1 << 31);
+    /// All that follows from other planes. What has been drawn to a texture shows once it is no longer the target.
+    pub const DRAW_PLANES: Dirty = Dirty(Dirty::STALE_PLANES.0 | Dirty::FRAMEBUFFER.0 | Dirty::TEXTURE.0);
+    pub const ALL: Dirty = Dirty(u32::MAX);
 
     #[inline]
     pub fn intersects(self, other: Dirty) -> bool {
         self.0 & other.0 != 0
+    }
+
+    #[inline]
+    pub fn mark(&mut self, stale: Dirty) {
+        self.0 |= stale.0;
+    }
+
+    /// Clears `pieces`, and returns whether any was marked.
+    #[inline]
+    pub fn take(&mut self, pieces: Dirty) -> bool {
+        let marked = self.intersects(pieces);
+        self.0 &= !pieces.0;
+        marked
     }
 
     /// Stores `value`, and marks `stale` if that changes anything.

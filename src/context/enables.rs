@@ -69,6 +69,7 @@ capabilities! {
     BLEND => color.blending, FRAGMENT;
     COLOR_LOGIC_OP => color.color_logic_op, FRAGMENT;
     INDEX_LOGIC_OP => color.index_logic_op, FRAGMENT;
+    FRAMEBUFFER_SRGB => color.srgb, FRAGMENT;
     DITHER => color.dither, NONE;
     MULTISAMPLE => multisample.enabled, NONE;
     SAMPLE_ALPHA_TO_COVERAGE => multisample.alpha_to_coverage, NONE;
@@ -87,8 +88,8 @@ pub struct Saved {
 impl Context {
     /// The capabilities of the topics that have their own tables.
     fn later_capability(&mut self, cap: GLenum) -> Option<(&mut bool, Dirty)> {
-        if self.texture_capability(cap).is_some() {
-            self.texture_capability(cap)
+        if self.textures.capability(cap).is_some() {
+            self.textures.capability(cap)
         } else {
             self.geometry_capability(cap)
         }

@@ -6,7 +6,7 @@ use crate::gl::{self, GLenum, Result, Value};
 /// The table of each topic, those that programs ask most often first.
 const TOPICS: [fn(&mut Context, GLenum) -> Option<Value>; 14] = [
     Context::transform_value,
-    Context::texture_value,
+    |context, pname| context.textures.value(pname),
     Context::geometry_value,
     Context::per_fragment_value,
     Context::rasterization_value,

@@ -43,6 +43,7 @@
 mod arrays;
 mod attribs;
 mod buffers;
+mod clamping;
 mod dirty;
 mod enables;
 mod evaluators;
@@ -51,6 +52,7 @@ mod fog;
 mod get;
 mod hints;
 mod immediate;
+mod internal_format;
 mod lighting;
 mod lists;
 mod names;
@@ -86,16 +88,16 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct Shared {
     buffers: buffers::BufferTable,
-    pub textures: texture::Shared,
-    pub framebuffers: framebuffer::Shared,
+    pub textures: texture::SharedTextures,
+    pub framebuffers: framebuffer::SharedFramebuffers,
     lists: lists::ListTable,
 }
 
 pub struct Context {
     pub geometry: geometry::GeometryState,
-    pub textures: texture::State,
+    pub textures: texture::TextureState,
     pub pixels: pixel::State,
-    pub framebuffer: framebuffer::State,
+    pub framebuffer: framebuffer::FramebufferState,
     pub debug: debug::DebugOutput,
     pub shared: Arc<Shared>,
     /// Whether colours are indexes. It never changes.
@@ -116,6 +118,7 @@ pub struct Context {
     stencil: per_fragment::Stencil,
     scissor: per_fragment::Scissor,
     multisample: per_fragment::Multisample,
+    clamping: clamping::ColorClamping,
     hints: hints::State,
     extension_list: gl::ExtensionList,
     queries: queries::State,
@@ -162,6 +165,7 @@ impl Context {
             stencil: Default::default(),
             scissor: Default::default(),
             multisample: Default::default(),
+            clamping: Default::default(),
             hints: Default::default(),
             extension_list: settings().extension_list((1, 0)),
             queries: Default::default(),

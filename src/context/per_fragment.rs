@@ -94,6 +94,8 @@ pub struct Color {
     pub blend: Blend,
     /// Eight bits a channel need no dithering, so it changes nothing.
     pub dither: bool,
+    /// Whether sRGB buffers are written and blended as such.
+    pub srgb: bool,
     pub color_logic_op: bool,
     pub index_logic_op: bool,
     pub logic_op: LogicOp,
@@ -111,6 +113,7 @@ impl Default for Color {
             blending: false,
             blend: Blend { rgb: function, alpha: function, constant: [0.0; 4] },
             dither: true,
+            srgb: false,
             color_logic_op: false,
             index_logic_op: false,
             logic_op: LogicOp((gl::COPY - gl::CLEAR) as u8),

@@ -2,7 +2,7 @@
 
 use super::batch::BATCH;
 use super::*;
-use crate::image::{BaseFormat, Block, Texels, TileBlocks};
+use crate::image::{BaseFormat, Block, PixelFormat, Texels, TileBlocks};
 use crate::simd::Level;
 use crate::simd::prelude::*;
 use std::sync::Arc;
@@ -10,10 +10,9 @@ use std::sync::Arc;
 /// A trilinear 2D texture of `size` by `size` texels, whose texels `texel` gives from a level, an x and a y.
 pub fn mipmapped(size: usize, mut texel: impl FnMut(usize, usize, usize) -> u32) -> Texture {
     let mut image = |level: usize| {
-        let mut texels = Texels::new([size >> level, size >> level, 1], 0).expect("the image is small");
-        texels.write_rows(0..size >> level, 0, |y, row| {
-            row.iter_mut().enumerate().for_each(|(x, stored)| *stored = texel(level, x, y));
-        });
+        let side = size >> level;
+        let pixels: Vec<u32> = (0..side * side).map(|at| texel(level, at % side, at / side)).collect();
+        let texels = Texels::from_rows(side, &pixels, BaseFormat::Rgba, PixelFormat::RGBA8);
         Arc::new(texels)
     };
     Texture {

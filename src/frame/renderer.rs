@@ -99,6 +99,10 @@ impl Renderer {
         self.stream.options
     }
 
+    pub fn target(&self) -> &RenderTarget {
+        &self.stream.target
+    }
+
     /// Chooses the buffers for later commands. Naming the same planes again costs nothing.
     pub fn set_target(&mut self, target: &RenderTarget) {
         if *target != self.stream.target {
@@ -133,6 +137,19 @@ impl Renderer {
     pub fn tile_op(&mut self, rect: Rect, op: Arc<dyn TileOp>, bytes: usize) {
         self.stream.scene().add_op(op.clone());
         self.stream.push(Item::Command(Command::Op(rect, op)), 0, bytes);
+    }
+
+    /// As [`Renderer::tile_op`], for all of `rect`. If that reaches beyond the target, `op` gets a scene of its own.
+    pub fn tile_op_on_any_planes(&mut self, rect: Rect, op: Arc<dyn TileOp>, bytes: usize) {
+        let width = rect.columns().end;
+        let height = rect.rows().end;
+        if width <= self.stream.target.width && height <= self.stream.target.height {
+            return self.tile_op(rect, op, bytes);
+        }
+        let target = self.stream.target.clone();
+        self.set_target(&RenderTarget { width, height, ..RenderTarget::default() });
+        self.tile_op(rect, op, bytes);
+        self.set_target(&target);
     }
 
     /// Ends the scene and starts drawing it. Returns, having helped, once the scene before it is done.

@@ -57,6 +57,11 @@ impl Rect {
         Rect { x0: columns.start as i32, y0: rows.start as i32, x1: columns.end as i32, y1: rows.end as i32 }
     }
 
+    /// Some of its rows, counted from its bottom.
+    pub fn strip(self, rows: Range<usize>) -> Rect {
+        Rect { y0: self.y0 + rows.start as i32, y1: self.y0 + rows.end as i32, ..self }
+    }
+
     pub fn columns(self) -> Range<usize> {
         self.x0 as usize..self.x1 as usize
     }

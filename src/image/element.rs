@@ -3,7 +3,7 @@
 //! Signed components convert as OpenGL has since 4.2, and as Mesa does: zero is exact, and the least value is -1.
 //! Everything here is inlined, to be compiled for the caller's instruction set.
 
-use super::{DataType, Layout, Scalar};
+use super::{DataType, Layout, Scalar, half};
 
 /// The elements that callers convert at a time, in buffers on the stack.
 pub(super) const RUN: usize = 512;
@@ -54,7 +54,7 @@ pub(super) fn unit(scalar: Scalar) -> f64 {
         Scalar::I16 => i16::MAX.into(),
         Scalar::U32 => u32::MAX.into(),
         Scalar::I32 => i32::MAX.into(),
-        Scalar::F32 => 1.0,
+        Scalar::F16 | Scalar::F32 => 1.0,
     }
 }
 
@@ -68,11 +68,12 @@ pub(super) fn read_numbers<T>(scalar: Scalar, swap: bool, bytes: &[u8], out: &mu
         Scalar::I16 => read_words(2, swap, bytes, out, |word| convert((word as i16).into())),
         Scalar::U32 => read_words(4, swap, bytes, out, |word| convert(word.into())),
         Scalar::I32 => read_words(4, swap, bytes, out, |word| convert((word as i32).into())),
+        Scalar::F16 => read_words(2, swap, bytes, out, |word| convert(half::to_f32(word as u16).into())),
         Scalar::F32 => read_words(4, swap, bytes, out, |word| convert(f32::from_bits(word).into())),
     }
 }
 
-/// Writes the component from 0 to 1 that `convert` gives for each value.
+/// Writes the component that `convert` gives for each value. Only a float can hold one outside the range from 0 to 1.
 #[inline(always)]
 pub(super) fn write_components<T: Copy>(
     scalar: Scalar,
@@ -82,7 +83,8 @@ pub(super) fn write_components<T: Copy>(
     convert: impl Fn(T) -> f64,
 ) {
     match scalar {
-        Scalar::F32 => write_words(4, swap, values, out, |value| (clamp(convert(value)) as f32).to_bits()),
+        Scalar::F16 => write_words(2, swap, values, out, |value| half::from_f32(convert(value) as f32).into()),
+        Scalar::F32 => write_words(4, swap, values, out, |value| (convert(value) as f32).to_bits()),
         _ => {
             let unit = unit(scalar);
             write_words(scalar.bytes(), swap, values, out, |value| quantize(convert(value), unit));
@@ -113,7 +115,7 @@ pub(super) fn bit_of(layout: &Layout, x: usize) -> (usize, u8) {
 
 /// Calls `convert` with each index of a row.
 #[inline(always)]
-pub(super) fn read_indexes(layout: &Layout, bytes: &[u8], out: &mut [u32], convert: impl Fn(f64) -> u32) {
+pub(super) fn read_indexes<T: Copy>(layout: &Layout, bytes: &[u8], out: &mut [T], convert: impl Fn(f64) -> T) {
     if let DataType::Scalar(scalar) = layout.format.data_type {
         return read_numbers(scalar, layout.swap_bytes, bytes, out, convert);
     }

@@ -13,6 +13,7 @@ pub enum Components {
     Green,
     Blue,
     Alpha,
+    Rg,
     Rgb,
     Bgr,
     Rgba,
@@ -31,6 +32,7 @@ impl Components {
             Components::Green => &[G],
             Components::Blue => &[B],
             Components::Alpha => &[A],
+            Components::Rg => &[R, G],
             Components::Rgb => &[R, G, B],
             Components::Bgr => &[B, G, R],
             Components::Rgba => &[R, G, B, A],
@@ -75,14 +77,20 @@ pub enum Scalar {
     I16,
     U32,
     I32,
+    F16,
     F32,
 }
 
 impl Scalar {
+    #[inline(always)]
+    pub fn is_float(self) -> bool {
+        matches!(self, Scalar::F16 | Scalar::F32)
+    }
+
     pub fn bytes(self) -> usize {
         match self {
             Scalar::U8 | Scalar::I8 => 1,
-            Scalar::U16 | Scalar::I16 => 2,
+            Scalar::U16 | Scalar::I16 | Scalar::F16 => 2,
             Scalar::U32 | Scalar::I32 | Scalar::F32 => 4,
         }
     }
@@ -121,6 +129,8 @@ pub enum DataType {
     Bitmap,
     Scalar(Scalar),
     Packed(Packed),
+    /// A float for the depth, then a word whose low byte is the stencil value.
+    FloatDepthStencil,
 }
 
 impl DataType {
@@ -130,6 +140,7 @@ impl DataType {
             DataType::Bitmap => 1,
             DataType::Scalar(scalar) => scalar.bytes(),
             DataType::Packed(packed) => packed.bytes(),
+            DataType::FloatDepthStencil => 4,
         }
     }
 }
@@ -149,6 +160,7 @@ impl Format {
             DataType::Bitmap => 1,
             DataType::Scalar(scalar) => 8 * scalar.bytes() * self.components.channels().len().max(1),
             DataType::Packed(packed) => 8 * packed.bytes(),
+            DataType::FloatDepthStencil => 64,
         }
     }
 }

@@ -7,6 +7,7 @@
 
 mod bands;
 mod bitmap;
+mod convert;
 mod element;
 mod format;
 pub mod half;
@@ -21,22 +22,25 @@ pub mod srgb;
 mod swizzle;
 mod texels;
 mod tile;
+mod tile_writer;
 mod transfer;
 mod unpack;
 
 pub use bands::{Workers, for_each_band};
 pub use bitmap::{pack_bitmap, unpack_bitmap};
+pub use convert::{TexelCodec, convert_row, rows_agree};
 pub use format::{Components, DataType, Format, Packed, Scalar};
 pub use layout::{ClientImage, Layout, Store};
-pub use mipmap::{Blending, halve};
+pub use mipmap::halve;
 pub use pack::{ColorSource, Packer};
 pub use pixel_format::{BaseFormat, Component, PixelFormat};
 pub use plane::Plane;
 pub use s3tc::S3tc;
 pub use samples::{SAMPLES, Samples, resolve};
 pub use swizzle::Swizzle;
-pub use texels::Texels;
+pub use texels::{StripWriter, Texels};
 pub use tile::{Block, Merge, TILE, Tile, TileBlocks, WriteMask};
+pub use tile_writer::TileWriter;
 pub use transfer::{ColorTables, MAX_PIXEL_MAP, Transfer, TransferModes};
 pub use unpack::{Unpacked, Unpacker};
 
@@ -44,7 +48,7 @@ pub use unpack::{Unpacked, Unpacker};
 pub const DEPTH_MAX: u32 = (1 << 24) - 1;
 
 /// The largest width and height of a buffer, viewport or 2D texture.
-pub const MAX_SIZE: usize = 8192;
+pub const MAX_SIZE: usize = 16384;
 
 /// The stored form of a colour, clamped and rounded to nearest. A tie goes to the even value, as in Mesa.
 pub fn pack_color(color: crate::math::Vec4) -> u32 {

@@ -1,9 +1,10 @@
 //! From stored pixels to rows in client memory, with pixel transfer (section 4.3.2).
 
-use super::element::{RUN, bit_of, clamp, quantize, unit, write_components, write_words};
+use super::element::{RUN, bit_of, clamp, quantize, read_words, unit, write_components, write_words};
 use super::swizzle::Shuffle;
 use super::unpack::byte_order;
-use super::{Components, DEPTH_MAX, DataType, Layout, Scalar, Swizzle, Transfer, Workers};
+use super::{Components, DataType, Layout, PixelFormat, Scalar, Swizzle, Transfer, Workers};
+use crate::math::Vec4;
 use crate::simd::Level;
 use crate::with_simd;
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -21,13 +22,18 @@ pub struct ColorSource {
     pub sum_luminance: bool,
 }
 
-/// Converts stored pixels of the kind that the layout's format names. A depth with stencil has the stencil value above.
+/// Converts stored pixels of the kind that the layout's format names.
+///
+/// Depths with stencil values take two packers: one of a depth format, and then one of [`PixelFormat::INDEX`].
 #[derive(Debug)]
 pub struct Packer<'a> {
     level: Level,
     layout: Layout,
     transfer: &'a Transfer,
     source: ColorSource,
+    format: PixelFormat,
+    /// Whether floating-point colours are cut to the range from 0 to 1.
+    clamps: bool,
     /// To bytes in the order of the components, if no arithmetic comes first.
     shuffle: Option<Shuffle>,
     /// Otherwise, for each byte of a stored colour, the transferred and clamped component of each value.
@@ -58,6 +64,7 @@ fn sum_into_red(pixels: &mut [u32]) {
 }
 
 impl<'a> Packer<'a> {
+    /// A packer of 8-bit colours or of indexes.
     pub fn new(level: Level, layout: &Layout, transfer: &'a Transfer, source: ColorSource) -> Packer<'a> {
         let components = layout.format.components;
         let arithmetic = components.is_color() && transfer.changes_colors();
@@ -71,7 +78,13 @@ impl<'a> Packer<'a> {
         let table = |channel| std::array::from_fn(|byte| clamp(transfer.component(channel, byte as f64 / 255.0)));
         let source = ColorSource { sum_luminance: source.sum_luminance && components.is_luminance(), ..source };
         let components = if arithmetic { [2, 1, 0, 3].map(table).to_vec() } else { Vec::new() };
-        Packer { level, layout: *layout, transfer, source, shuffle, components }
+        let format = PixelFormat::RGBA8;
+        Packer { level, layout: *layout, transfer, source, format, clamps: true, shuffle, components }
+    }
+
+    /// The same packer for rows of `format`.
+    pub fn stored_as(self, format: PixelFormat, clamps: bool) -> Packer<'a> {
+        Packer { format, clamps, shuffle: self.shuffle.filter(|_| !format.is_float_color()), ..self }
     }
 
     /// Fills layer `z` of `bytes`, which is the layout's span and not empty. `fetch` gives the stored pixels of some
@@ -83,7 +96,7 @@ impl<'a> Packer<'a> {
         z: usize,
         fetch: &(dyn Fn(Range<usize>, &mut [u32]) + Sync),
     ) {
-        let width = self.layout.size()[0];
+        let width = self.layout.size()[0] * self.format.row_words();
         let strip_rows = (STRIP / width).max(1).next_power_of_two();
         self.layout.for_each_band(workers, bytes, z, &|rows, band| {
             let mut strip = vec![0; width * strip_rows.min(rows.len())];
@@ -116,17 +129,20 @@ impl<'a> Packer<'a> {
             (Components::ColorIndex, ..) => self.indexes(pixels, out, |index| transfer.color_index(index)),
             (Components::StencilIndex, ..) => self.indexes(pixels, out, |index| transfer.stencil_index(index)),
             (Components::Depth, DataType::Scalar(scalar), _) => {
-                let depth = |pixel: u32| transfer.depth(f64::from(pixel & DEPTH_MAX) * (1.0 / f64::from(DEPTH_MAX)));
+                let depth = |pixel: u32| clamp(transfer.depth(self.format.decode_depth(pixel)));
                 with_simd!(self.level, _simd => write_components(scalar, swap, pixels, out, depth));
             }
-            (Components::DepthStencil, ..) => write_words(4, swap, pixels, out, |pixel| {
-                transfer.stored_depth(pixel & DEPTH_MAX) << 8 | transfer.stencil_index((pixel >> 24).into()) & 0xFF
-            }),
+            (Components::DepthStencil, ..) => self.depths_or_stencils(pixels, out),
+            (Components::Rgba, DataType::Scalar(scalar), _) if self.copies_floats() => {
+                let values: &[f32] = cast_slice(pixels);
+                with_simd!(self.level, _simd => write_components(scalar, swap, values, out, f64::from));
+            }
             (_, _, shuffle) => {
                 let run_bytes = RUN / 4 * self.layout.format.bits_per_pixel() / 8;
-                for (pixels, out) in pixels.chunks(RUN / 4).zip(out.chunks_mut(run_bytes)) {
+                for (pixels, out) in pixels.chunks(RUN / 4 * self.format.row_words()).zip(out.chunks_mut(run_bytes)) {
                     match shuffle {
                         Some(shuffle) => self.widened(shuffle, pixels, out),
+                        None if self.format.is_float_color() => self.floats(cast_slice(pixels), out),
                         None => self.transferred(pixels, out),
                     }
                 }
@@ -134,11 +150,38 @@ impl<'a> Packer<'a> {
         }
     }
 
+    /// Whether the pixels are floating-point colours that only change their type.
+    fn copies_floats(&self) -> bool {
+        self.format.is_float_color()
+            && !self.clamps
+            && self.source.swizzle == Swizzle::IDENTITY
+            && !self.transfer.changes_colors()
+    }
+
+    fn depths_or_stencils(&self, pixels: &[u32], out: &mut [u8]) {
+        let swap = self.layout.swap_bytes;
+        let floats = self.layout.format.data_type == DataType::FloatDepthStencil;
+        for (&pixel, out) in pixels.iter().zip(out.chunks_mut(if floats { 8 } else { 4 })) {
+            let mut words = [0; 2];
+            if !self.format.is_depth() {
+                read_words(4, swap, out, &mut words, |word| word);
+                words[usize::from(floats)] |= self.transfer.stencil_index(pixel.into()) & 0xFF;
+            } else if floats {
+                words[0] = self.transfer.stored_depth(self.format, PixelFormat::DEPTH32F, pixel);
+            } else {
+                words[0] = self.transfer.stored_depth(self.format, PixelFormat::DEPTH24, pixel) << 8;
+            }
+            write_words(4, swap, &words, out, |word| word);
+        }
+    }
+
     fn indexes(&self, pixels: &[u32], out: &mut [u8], transfer: impl Fn(f64) -> u32) {
         let index = |pixel: u32| transfer((pixel & 0xFF).into());
         let swap = self.layout.swap_bytes;
         match self.layout.format.data_type {
-            DataType::Scalar(Scalar::F32) => write_words(4, swap, pixels, out, |p| (index(p) as i32 as f32).to_bits()),
+            DataType::Scalar(scalar) if scalar.is_float() => {
+                write_components(scalar, swap, pixels, out, |p| (index(p) as i32).into())
+            }
             // Table 4.6: the mask of a type is its largest value.
             DataType::Scalar(scalar) => {
                 write_words(scalar.bytes(), swap, pixels, out, |p| index(p) & unit(scalar) as u32)
@@ -172,20 +215,37 @@ impl<'a> Packer<'a> {
                 let component = |byte: u8| f64::from(byte) * (1.0 / 255.0);
                 with_simd!(level, _simd => write_components(scalar, swap, bytes, out, component));
             }
-            DataType::Bitmap => {}
+            DataType::Bitmap | DataType::FloatDepthStencil => {}
         }
     }
 
     fn transferred(&self, pixels: &[u32], out: &mut [u8]) {
-        let components = self.layout.format.components;
+        self.write_colors(pixels, out, |pixel| {
+            let bytes = self.source.swizzle.pixel(pixel).to_le_bytes();
+            [0, 1, 2, 3].map(|i| self.components[i][usize::from(bytes[i])])
+        });
+    }
+
+    fn floats(&self, colors: &[Vec4], out: &mut [u8]) {
+        let transfers = self.transfer.changes_colors();
+        self.write_colors(colors, out, |color| {
+            let color = self.source.swizzle.floats(color);
+            let [r, g, b, a] = if transfers { self.transfer.float_color(color) } else { color };
+            [b, g, r, a].map(|value| if self.clamps { clamp(value.into()) } else { value.into() })
+        });
+    }
+
+    /// Writes a run of pixels. `color` gives the components of each, in the order of a stored colour's bytes.
+    fn write_colors<T: Copy>(&self, pixels: &[T], out: &mut [u8], color: impl Fn(T) -> [f64; 4]) {
         let swap = self.layout.swap_bytes;
-        let channels = components.channels();
+        let channels = self.layout.format.components.channels();
+        let clamps = self.clamps || !self.format.is_float_color();
         let mut values = [0.0; RUN];
         for (&pixel, values) in pixels.iter().zip(values.chunks_mut(channels.len())) {
-            let bytes = self.source.swizzle.pixel(pixel).to_le_bytes();
-            let mut color = [0, 1, 2, 3].map(|i| self.components[i][usize::from(bytes[i])]);
+            let mut color = color(pixel);
             if self.source.sum_luminance {
-                color[2] += color[0] + color[1];
+                let sum = color[2] + (color[0] + color[1]);
+                color[2] = if clamps { clamp(sum) } else { sum };
             }
             values.iter_mut().zip(channels).for_each(|(value, &channel)| *value = color[usize::from(channel)]);
         }
@@ -198,7 +258,7 @@ impl<'a> Packer<'a> {
                 write_words(packed.bytes(), swap, &pixels, out, |pixel| pixel.iter().zip(fields).map(field).sum());
             }
             DataType::Scalar(scalar) => write_components(scalar, swap, &values, out, |value| value),
-            DataType::Bitmap => {}
+            DataType::Bitmap | DataType::FloatDepthStencil => {}
         }
     }
 }
@@ -213,11 +273,12 @@ mod tests {
     fn color_layouts(width: usize) -> Vec<Layout> {
         use {Components::*, Scalar::*};
         let mut formats = Vec::new();
-        for components in [Red, Green, Blue, Alpha, Rgb, Bgr, Rgba, Bgra, Abgr, Luminance, LuminanceAlpha] {
+        for components in [Red, Green, Blue, Alpha, Rg, Rgb, Bgr, Rgba, Bgra, Abgr, Luminance, LuminanceAlpha] {
             let fields = [[3, 3, 2, 0], [5, 6, 5, 0], [4; 4], [5, 5, 5, 1], [8; 4], [10, 10, 10, 2]];
             let packed = fields.into_iter().flat_map(|bits| [false, true].map(|reversed| Packed { bits, reversed }));
             let packed = packed.filter(|packed| packed.components() == components.channels().len());
-            let types = packed.map(DataType::Packed).chain([U8, I8, U16, I16, U32, I32, F32].map(DataType::Scalar));
+            let types =
+                packed.map(DataType::Packed).chain([U8, I8, U16, I16, U32, I32, F16, F32].map(DataType::Scalar));
             formats.extend(types.map(|data_type| Format { components, data_type }));
         }
         let stores = [false, true].map(|swap_bytes| Store { swap_bytes, ..Store::default() });

@@ -40,16 +40,15 @@ impl S3tc {
             S3tc::Dxt5 => (texpresso::Format::Bc3, 0),
         };
         let block_pitch = self.pitch(texels.size()[0]);
-        let pitch = texels.pitch();
         let columns = rect.columns();
-        texels.write_bands(workers, rect.rows(), 0, 8 * rect.width(), &|rows, band| {
+        texels.write_strips(workers, (rect, 0), 8 * rect.width(), &|rows, strip, pitch| {
             for y in rows.clone().step_by(4) {
                 let row = blocks[y / 4 * block_pitch..][self.pitch(columns.start)..].chunks(self.block_bytes());
                 for (x, block) in columns.clone().step_by(4).zip(row) {
                     let pixels =
                         format.decompress_block(block).map(|[r, g, b, a]| u32::from_le_bytes([b, g, r, a]) | opaque);
                     for (y, quad) in (y..rows.end).zip(pixels.as_chunks::<4>().0) {
-                        let out = &mut band[(y - rows.start) * pitch..][x..columns.end];
+                        let out = &mut strip[(y - rows.start) * pitch..][x - columns.start..columns.len()];
                         match out.first_chunk_mut() {
                             Some(out) => *out = *quad,
                             None => out.copy_from_slice(&quad[..out.len()]),
@@ -60,7 +59,7 @@ impl S3tc {
         });
     }
 
-    /// The reverse of [`S3tc::decode`].
+    /// The reverse of [`S3tc::decode`]. The texels have four channels.
     pub fn encode(self, workers: &dyn Workers, texels: &Texels, rect: Rect, blocks: &mut [u8]) {
         let [width, height, _] = texels.size();
         let pitch = self.pitch(width);
@@ -70,7 +69,8 @@ impl S3tc {
         for_each_band(workers, blocks, (rect.height().div_ceil(4), pitch), 64 * rect.width(), &|rows, band| {
             for (row, out) in rows.zip(band.chunks_mut(pitch)) {
                 // Where a block overhangs the image, the last texel repeats.
-                let lines: [_; 4] = std::array::from_fn(|y| texels.row((first + 4 * row + y).min(height - 1), 0));
+                let lines: [_; 4] =
+                    std::array::from_fn(|y| &texels.padded()[(first + 4 * row + y).min(height - 1) * texels.pitch()..]);
                 let out = out[self.pitch(columns.start)..].chunks_mut(self.block_bytes());
                 for (x, out) in columns.clone().step_by(4).zip(out) {
                     let texel = |i: usize| lines[i / 4][(x + i % 4).min(width - 1)].rotate_left(8).to_be_bytes();
@@ -141,14 +141,15 @@ fn encode_colors(pixels: &Pixels, cut_out: bool) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::image::{BaseFormat, PixelFormat};
     use crate::simd::Level;
 
     /// The largest error in a channel after encoding and decoding an image of 10x7 texels.
     fn error(format: S3tc, texel: fn(u32, u32) -> u32) -> u8 {
-        let mut image = Texels::new([10, 7, 1], 0).unwrap();
-        image.write_rows(0..7, 0, |y, row| (0..).zip(row).for_each(|(x, out)| *out = texel(x, y as u32)));
+        let pixels: Vec<u32> = (0..70).map(|at| texel(at % 10, at / 10)).collect();
+        let image = Texels::from_rows(10, &pixels, BaseFormat::Rgba, PixelFormat::RGBA8);
         let mut blocks = vec![0; format.image_bytes(10, 7)];
-        let mut decoded = Texels::new([10, 7, 1], 0).unwrap();
+        let mut decoded = image.blank_copy().unwrap();
         format.encode(&Level::best(), &image, Rect::new(0, 0, 10, 7), &mut blocks);
         format.decode(&Level::best(), &blocks, Rect::new(0, 0, 10, 7), &mut decoded);
         let bytes = |texels: &Texels| bytemuck::cast_slice::<u32, u8>(texels.padded()).to_vec();

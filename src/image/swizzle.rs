@@ -1,6 +1,7 @@
 //! Rearranging the bytes of pixels: one kernel converts between all formats that have 8 bits a component.
 
-use super::BaseFormat;
+use super::{BaseFormat, PixelFormat};
+use crate::math::Vec4;
 use crate::simd::Level;
 use crate::with_simd;
 use fearless_simd::{Simd, SimdBase, u8x16};
@@ -38,18 +39,23 @@ impl Swizzle {
         }
     }
 
-    /// From a texel to the colour that reading it back gives (table 6.1).
+    /// From a texel, or a pixel of a plane, to the colour that reading it back gives (table 6.1).
     pub fn from_texel(format: BaseFormat) -> Swizzle {
         match format {
             BaseFormat::Luminance | BaseFormat::Intensity => Swizzle([Swizzle::ZERO, Swizzle::ZERO, R, Swizzle::ONE]),
             BaseFormat::LuminanceAlpha => Swizzle([Swizzle::ZERO, Swizzle::ZERO, R, A]),
-            _ => Swizzle::IDENTITY,
+            _ => Swizzle::to_texel(format),
         }
     }
 
     /// The swizzle that applies this one and then `next`.
     pub fn then(self, next: Swizzle) -> Swizzle {
         Swizzle(next.0.map(|pick| *self.0.get(usize::from(pick)).unwrap_or(&pick)))
+    }
+
+    /// The bits of the source that the result depends on.
+    pub fn source_bits(self) -> u32 {
+        self.0.iter().filter(|&&pick| pick < 4).fold(0, |bits, &pick| bits | 0xFF << (8 * pick))
     }
 
     /// The bits of the result that come from the source, and those that are always set.
@@ -64,6 +70,30 @@ impl Swizzle {
         let (kept, ones) = self.masks();
         let byte = |i: usize| (pixel >> (self.0[i] % 4 * 8) & 0xFF) << (8 * i);
         (byte(0) | byte(1) | byte(2) | byte(3)) & kept | ones
+    }
+
+    /// The same rearrangement of red, green, blue and alpha as floats.
+    #[inline(always)]
+    pub fn floats(self, [r, g, b, a]: Vec4) -> Vec4 {
+        let pick = |byte: u8| match self.0[usize::from(byte)] {
+            Swizzle::ZERO => 0.0,
+            Swizzle::ONE => 1.0,
+            source => [b, g, r, a][usize::from(source % 4)],
+        };
+        [pick(R), pick(G), pick(B), pick(A)]
+    }
+
+    /// As [`Swizzle::in_place`], for a row of any colour format.
+    #[inline(always)]
+    pub fn row_in_place(self, level: Level, format: PixelFormat, pixels: &mut [u32]) {
+        if self == Swizzle::IDENTITY {
+            return;
+        }
+        if format.is_float_color() {
+            bytemuck::cast_slice_mut(pixels).iter_mut().for_each(|color| *color = self.floats(*color));
+        } else {
+            self.in_place(level, pixels);
+        }
     }
 
     pub fn in_place(self, level: Level, pixels: &mut [u32]) {

@@ -1,7 +1,8 @@
 //! Pixel transfer: scale and bias, index arithmetic and the maps (section 3.6.5).
 
-use super::DEPTH_MAX;
+use super::PixelFormat;
 use super::element::{clamp, quantize};
+use crate::math::Vec4;
 
 /// The most entries that a pixel map can have.
 pub const MAX_PIXEL_MAP: usize = 256;
@@ -87,9 +88,14 @@ impl Transfer {
         value * f64::from(self.modes.depth_scale) + f64::from(self.modes.depth_bias)
     }
 
-    /// Transfers a stored depth.
-    pub fn stored_depth(&self, depth: u32) -> u32 {
-        quantize(self.depth(f64::from(depth) / f64::from(DEPTH_MAX)), DEPTH_MAX.into())
+    /// Transfers a colour, and does not clamp it.
+    pub fn float_color(&self, color: Vec4) -> Vec4 {
+        std::array::from_fn(|channel| self.component(channel, color[channel].into()) as f32)
+    }
+
+    /// Transfers a depth from one stored format to another.
+    pub fn stored_depth(&self, from: PixelFormat, to: PixelFormat, depth: u32) -> u32 {
+        to.encode_depth(self.depth(from.decode_depth(depth)))
     }
 
     /// The low bits of the integer part of an index, after shift and offset.
@@ -117,8 +123,12 @@ impl Transfer {
 
     /// The stored colour that the index-to-component maps give.
     pub fn index_to_color(&self, index: f64) -> u32 {
+        super::pack_color(self.index_to_floats(index))
+    }
+
+    pub(super) fn index_to_floats(&self, index: f64) -> Vec4 {
         let index = self.shifted(index);
-        super::pack_color(std::array::from_fn(|channel| self.look_up(INDEX_TO_RED + channel, index)))
+        std::array::from_fn(|channel| self.look_up(INDEX_TO_RED + channel, index))
     }
 }
 

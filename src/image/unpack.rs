@@ -1,8 +1,9 @@
 //! From rows in client memory to stored pixels, with pixel transfer.
 
-use super::element::{RUN, quantize, read_indexes, read_numbers, read_words, unit};
+use super::element::{RUN, clamp, quantize, read_indexes, read_numbers, read_words, unit};
 use super::swizzle::Shuffle;
-use super::{ColorTables, Components, DEPTH_MAX, DataType, Layout, Packed, Scalar, Swizzle, Transfer};
+use super::{ColorTables, Components, DataType, Layout, Packed, PixelFormat, Scalar, Swizzle, Transfer};
+use crate::math::Vec4;
 use crate::simd::Level;
 use crate::with_simd;
 use bytemuck::cast_slice_mut;
@@ -12,12 +13,23 @@ use bytemuck::cast_slice_mut;
 pub enum Unpacked {
     /// Colours, swizzled last.
     Color(Swizzle),
+    /// Colours as four floats, clamped if asked and then swizzled.
+    FloatColor {
+        swizzle: Swizzle,
+        clamp: bool,
+    },
     /// Colour indexes in all four bytes.
     Index,
     Stencil,
-    Depth,
-    /// Stencil values above depths.
-    DepthStencil,
+    /// Depths in this format.
+    Depth(PixelFormat),
+}
+
+impl Unpacked {
+    /// The words of a pixel in a row.
+    pub fn row_words(self) -> usize {
+        if matches!(self, Unpacked::FloatColor { .. }) { 4 } else { 1 }
+    }
 }
 
 #[derive(Debug)]
@@ -34,8 +46,14 @@ enum Method {
     /// Indexes of 8 bits.
     Table(Box<[u32; 256]>),
     Indexes,
-    Depths(Scalar),
-    DepthsAndStencils,
+    /// Any components or indexes, which become floats.
+    Floats {
+        swizzle: Swizzle,
+        clamp: bool,
+    },
+    Depths(Scalar, PixelFormat),
+    /// One of the two parts of a depth with a stencil value.
+    DepthsOrStencils,
 }
 
 /// Converts the rows of one image.
@@ -77,8 +95,9 @@ impl<'a> Unpacker<'a> {
         let [width, height, _] = layout.size();
         unpacker.method = match (layout.format.components, layout.format.data_type, unpacked) {
             (components, _, Unpacked::Color(last)) if components.is_color() => unpacker.color_method(last),
-            (Components::Depth, DataType::Scalar(scalar), _) => Method::Depths(scalar),
-            (Components::DepthStencil, ..) => Method::DepthsAndStencils,
+            (.., Unpacked::FloatColor { swizzle, clamp }) => Method::Floats { swizzle, clamp },
+            (Components::Depth, DataType::Scalar(scalar), Unpacked::Depth(format)) => Method::Depths(scalar, format),
+            (Components::DepthStencil, ..) => Method::DepthsOrStencils,
             (_, DataType::Scalar(Scalar::U8), _) if width.saturating_mul(height) > 256 => {
                 Method::Table(Box::new(std::array::from_fn(|index| unpacker.index(index as f64))))
             }
@@ -147,21 +166,56 @@ impl<'a> Unpacker<'a> {
             Method::Transferred(last) => self.runs(bytes, out, |bytes, out| self.transferred(bytes, out, *last)),
             Method::Table(table) => read_words(1, false, bytes, out, |index| table[index as usize]),
             Method::Indexes => read_indexes(&self.layout, bytes, out, |index| self.index(index)),
-            Method::Depths(scalar) => {
+            Method::Floats { swizzle, clamp } => self.floats(bytes, cast_slice_mut(out), *swizzle, *clamp),
+            Method::Depths(scalar, format) => {
                 let scale = 1.0 / unit(*scalar);
-                let depth = |number: f64| quantize(transfer.depth(number * scale), DEPTH_MAX.into());
+                let depth = |number: f64| format.encode_depth(transfer.depth(number * scale));
                 with_simd!(level, _simd => read_numbers(*scalar, swap, bytes, out, depth));
             }
-            Method::DepthsAndStencils => read_words(4, swap, bytes, out, |word| {
-                let depth = transfer.stored_depth(word >> 8);
-                let stencil = self.index((word & 0xFF).into());
-                if self.unpacked == Unpacked::Depth { depth } else { stencil << 24 | depth }
-            }),
+            Method::DepthsOrStencils => self.depths_or_stencils(bytes, out),
+        }
+    }
+
+    fn depths_or_stencils(&self, bytes: &[u8], out: &mut [u32]) {
+        let swap = self.layout.swap_bytes;
+        let part = |from: PixelFormat, depth: u32, stencil: u32| match self.unpacked {
+            Unpacked::Depth(to) => self.transfer.stored_depth(from, to, depth),
+            _ => self.index((stencil & 0xFF).into()),
+        };
+        if self.layout.format.data_type != DataType::FloatDepthStencil {
+            return read_words(4, swap, bytes, out, |word| part(PixelFormat::DEPTH24, word >> 8, word));
+        }
+        for (out, pixel) in out.iter_mut().zip(bytes.chunks(8)) {
+            let mut words = [0; 2];
+            read_words(4, swap, pixel, &mut words, |word| word);
+            *out = part(PixelFormat::DEPTH32F, words[0], words[1]);
+        }
+    }
+
+    fn floats(&self, bytes: &[u8], out: &mut [Vec4], last: Swizzle, clamps: bool) {
+        let format = self.layout.format;
+        let transfers = format.components.is_color() && self.transfer.changes_colors();
+        match (format.components, format.data_type) {
+            (Components::Rgba, DataType::Scalar(scalar)) if scalar.is_float() => {
+                let swap = self.layout.swap_bytes;
+                let out = out.as_flattened_mut();
+                with_simd!(self.level, _simd => read_numbers(scalar, swap, bytes, out, |number| number as f32));
+            }
+            (Components::ColorIndex, _) => {
+                read_indexes(&self.layout, bytes, out, |index| self.transfer.index_to_floats(index));
+            }
+            _ => self.runs(bytes, out, |bytes, out| self.colors(bytes, out, |color| color.map(|value| value as f32))),
+        }
+        if transfers || clamps || last != Swizzle::IDENTITY {
+            for out in out {
+                let color = if transfers { self.transfer.float_color(*out) } else { *out };
+                *out = last.floats(if clamps { color.map(|value| clamp(value.into()) as f32) } else { color });
+            }
         }
     }
 
     /// Splits a row into parts of at most [`RUN`] components.
-    fn runs(&self, bytes: &[u8], out: &mut [u32], convert: impl Fn(&[u8], &mut [u32])) {
+    fn runs<T>(&self, bytes: &[u8], out: &mut [T], convert: impl Fn(&[u8], &mut [T])) {
         for (bytes, out) in bytes.chunks(RUN / 4 * self.layout.format.bits_per_pixel() / 8).zip(out.chunks_mut(RUN / 4))
         {
             convert(bytes, out);
@@ -169,13 +223,21 @@ impl<'a> Unpacker<'a> {
     }
 
     fn transferred(&self, bytes: &[u8], out: &mut [u32], last: Swizzle) {
+        self.colors(bytes, out, |color| {
+            let byte = |channel: usize| quantize(self.transfer.component(channel, color[channel]), 255.0) as u8;
+            last.pixel(u32::from_le_bytes([2, 1, 0, 3].map(byte)))
+        });
+    }
+
+    /// Calls `convert` with the red, green, blue and alpha of each pixel of a run.
+    fn colors<T>(&self, bytes: &[u8], out: &mut [T], convert: impl Fn([f64; 4]) -> T) {
         let components = self.layout.format.components;
         let swap = self.layout.swap_bytes;
         let mut values = [0.0; RUN];
         let stride = match self.layout.format.data_type {
             DataType::Scalar(scalar) => {
                 read_numbers(scalar, swap, bytes, &mut values, |number| match scalar {
-                    Scalar::F32 => number,
+                    Scalar::F16 | Scalar::F32 => number,
                     _ => (number / unit(scalar)).max(-1.0),
                 });
                 components.channels().len()
@@ -187,16 +249,12 @@ impl<'a> Unpacker<'a> {
                 read_words(packed.bytes(), swap, bytes, values.as_chunks_mut().0, split);
                 4
             }
-            DataType::Bitmap => 1,
+            DataType::Bitmap | DataType::FloatDepthStencil => 1,
         };
         let picks = components.to_stored().0;
         for (out, values) in out.iter_mut().zip(values.chunks(stride)) {
-            let byte = |(pick, channel): (u8, usize)| {
-                let value = values.get(usize::from(pick)).copied().unwrap_or(f64::from(pick == Swizzle::ONE));
-                quantize(self.transfer.component(channel, value), 255.0) as u8
-            };
-            *out =
-                last.pixel(u32::from_le_bytes([(picks[0], 2), (picks[1], 1), (picks[2], 0), (picks[3], 3)].map(byte)));
+            let value = |pick: u8| values.get(usize::from(pick)).copied().unwrap_or(f64::from(pick == Swizzle::ONE));
+            *out = convert([picks[2], picks[1], picks[0], picks[3]].map(value));
         }
     }
 }

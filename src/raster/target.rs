@@ -15,6 +15,12 @@ pub struct RenderTarget {
     pub stencil: Option<Arc<Plane>>,
 }
 
+impl RenderTarget {
+    pub fn has(&self, plane: &Arc<Plane>) -> bool {
+        self.color.iter().chain(&self.depth).chain(&self.stencil).any(|own| Arc::ptr_eq(own, plane))
+    }
+}
+
 /// Targets are equal when they have the very same planes.
 impl PartialEq for RenderTarget {
     fn eq(&self, other: &RenderTarget) -> bool {

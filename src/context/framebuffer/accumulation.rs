@@ -3,10 +3,9 @@
 //! Each of its two planes holds two signed 16-bit channels, where a stored colour shifted right by 0 or 8 bits has its
 //! first and third bytes.
 
-use super::tiles::{Merge, merge_tile};
 use crate::context::Context;
 use crate::gl::{self, Error, GLenum, Result, require};
-use crate::image::{Plane, TILE, Workers};
+use crate::image::{Merge, Plane, TILE, Tile, Workers};
 use crate::math::Rect;
 use crate::raster::TileOp;
 use crate::simd::Level;
@@ -29,7 +28,7 @@ fn halves(pair: u32) -> [f32; 2] {
     [((pair << 16) as i32 >> 16) as f32, (pair as i32 >> 16) as f32]
 }
 
-/// [`Update`] for the two channels of one plane.
+/// [`AccumulationUpdate`] for the two channels of one plane.
 #[derive(Clone, Copy)]
 struct UpdatePair {
     shift: u32,
@@ -48,7 +47,7 @@ impl Merge for UpdatePair {
     }
 }
 
-/// [`Return`] for the two channels of one plane.
+/// [`AccumulationReturn`] for the two channels of one plane.
 #[derive(Clone, Copy)]
 struct ReturnPair {
     shift: u32,
@@ -66,7 +65,7 @@ impl Merge for ReturnPair {
 }
 
 /// Every operation but `GL_RETURN`: each channel becomes `keep` times itself, `gain` times the colour's, and `bias`.
-struct Update {
+struct AccumulationUpdate {
     level: Level,
     planes: [Arc<Plane>; 2],
     color: Option<Arc<Plane>>,
@@ -76,8 +75,9 @@ struct Update {
     bias: [f32; 4],
 }
 
-impl TileOp for Update {
+impl TileOp for AccumulationUpdate {
     fn tile(&self, column: usize, row: usize, rect: Rect) {
+        let black = Tile::new(0);
         for (number, plane) in self.planes.iter().enumerate() {
             let mut tile = plane.tile(column, row);
             let color = self.color.as_ref().map(|color| color.tile(column, row));
@@ -87,12 +87,12 @@ impl TileOp for Update {
             if self.keep == 0.0 && color.is_none() && (rect.width(), rect.height()) == (TILE, TILE) {
                 tile.fill(0);
             }
-            with_simd!(self.level, _simd => merge_tile(&mut tile, color.as_deref(), rect, update));
+            with_simd!(self.level, _simd => tile.merge(color.as_deref().unwrap_or(&black), rect.within_tile(), update));
         }
     }
 }
 
-struct Return {
+struct AccumulationReturn {
     level: Level,
     planes: [Arc<Plane>; 2],
     colors: Vec<Arc<Plane>>,
@@ -100,14 +100,14 @@ struct Return {
     mask: u32,
 }
 
-impl TileOp for Return {
+impl TileOp for AccumulationReturn {
     fn tile(&self, column: usize, row: usize, rect: Rect) {
         for (plane, shift) in self.planes.iter().zip([0, 8]) {
             let pairs = plane.tile(column, row);
             let give = ReturnPair { shift, scale: self.scale, mask: self.mask & 0x00FF_00FF << shift };
             for color in &self.colors {
                 let mut tile = color.tile(column, row);
-                with_simd!(self.level, _simd => merge_tile(&mut tile, Some(&pairs), rect, give));
+                with_simd!(self.level, _simd => tile.merge(&pairs, rect.within_tile(), give));
             }
         }
     }
@@ -116,37 +116,42 @@ impl TileOp for Return {
 impl Context {
     /// gl: `Accum`
     pub fn accum(&mut self, operation: GLenum, value: f32) -> Result {
-        require(matches!(operation, gl::ACCUM | gl::LOAD | gl::RETURN | gl::MULT | gl::ADD), Error::InvalidEnum(""))?;
+        require(
+            matches!(operation, gl::ACCUM | gl::LOAD | gl::RETURN | gl::MULT | gl::ADD),
+            Error::InvalidEnum("the operation is unknown"),
+        )?;
         let reads = matches!(operation, gl::ACCUM | gl::LOAD);
         let mut source = self.read_planes(reads)?;
         let rect = self.drawable_area()?;
         let level = self.queue.level();
         let drawn = self.draw_planes()?.clone();
-        let planes = drawn.accumulation.ok_or(Error::InvalidOperation(""))?;
+        let planes = drawn.accumulation.ok_or(Error::InvalidOperation("the framebuffer has no accumulation buffer"))?;
         // GLX 1.3, section 3.3.7: drawing and reading must go to one drawable.
         require(
-            source.accumulation.is_some_and(|read| Arc::ptr_eq(&read[0], &planes[0])),
-            Error::InvalidOperation(""),
+            source.accumulation.as_ref().is_some_and(|read| Arc::ptr_eq(&read[0], &planes[0])),
+            Error::InvalidOperation("drawing and reading go to different drawables"),
         )?;
+        let source_has_alpha = source.colors().any(|(_, base)| base.has_alpha());
         let color = source.target.color.pop();
         if rect.is_empty() || !self.geometry.is_rendering() || reads && color.is_none() {
             return Ok(());
         }
-        let mut update = Update { level, planes, color, keep: 1.0, gain: [0.0; 4], bias: [0.0; 4] };
+        let mut update = AccumulationUpdate { level, planes, color, keep: 1.0, gain: [0.0; 4], bias: [0.0; 4] };
         match operation {
             gl::MULT => update.keep = value,
             gl::ADD => update.bias = [value * ONE; 4],
             gl::RETURN => {
                 let scale = value * 255.0 / ONE;
-                let mask = self.color_mask_for_planes()?;
-                let operation = Return { level, planes: update.planes, colors: drawn.target.color, scale, mask };
+                let mask = self.color_write_mask();
+                let operation =
+                    AccumulationReturn { level, planes: update.planes, colors: drawn.target.color, scale, mask };
                 self.renderer().tile_op(rect, Arc::new(operation), 0);
                 return Ok(());
             }
             _ => {
                 update.keep = f32::from(operation == gl::ACCUM);
                 update.gain = [value * ONE / 255.0; 4];
-                if !source.alpha {
+                if !source_has_alpha {
                     update.gain[3] = 0.0;
                     update.bias[3] = value * ONE;
                 }
@@ -159,7 +164,7 @@ impl Context {
     pub(super) fn clear_accumulation(&mut self, rect: Rect) -> Result {
         if let Some(planes) = self.draw_planes()?.accumulation.clone() {
             let [r, g, b, a] = self.framebuffer.clear.accumulation.map(|c| c * ONE);
-            let update = Update {
+            let update = AccumulationUpdate {
                 level: self.queue.level(),
                 planes,
                 color: None,

@@ -1,7 +1,8 @@
 //! What a context knows of a window, pixmap, pbuffer or OSMesa image.
 
+use crate::context::internal_format::InternalFormat;
 use crate::frame::Renderer;
-use crate::image::{PixelFormat, Plane};
+use crate::image::{BaseFormat, Component, PixelFormat, Plane};
 use crate::math::Rect;
 use std::sync::Arc;
 
@@ -25,6 +26,16 @@ pub struct Description {
     pub samples: usize,
     /// Whether `GL_FRAMEBUFFER_SRGB` has an effect on the colour buffers.
     pub srgb: bool,
+}
+
+impl Description {
+    pub(super) fn color_format(&self) -> InternalFormat {
+        InternalFormat {
+            base: if self.alpha { BaseFormat::Rgba } else { BaseFormat::Rgb },
+            component: if self.srgb { Component::Srgb8 } else { Component::Unorm8 },
+            ..InternalFormat::RGBA
+        }
+    }
 }
 
 /// The planes of a drawable at one size.

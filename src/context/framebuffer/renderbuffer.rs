@@ -1,17 +1,81 @@
-//! Renderbuffer objects (`GL_EXT_framebuffer_object`, section 4.4.2.1).
+//! Renderbuffer objects (`GL_ARB_framebuffer_object`, section 4.4.2.1).
 
-use super::objects::Attachment;
-use crate::context::Context;
-use crate::context::texture::{InternalFormat, Renderable, Surface};
-use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
-use crate::image::{MAX_SIZE, Plane};
+use super::FramebufferState;
+use super::attachment::{AttachedImage, Attachment};
+use crate::context::internal_format::InternalFormat;
+use crate::context::{Context, Dirty};
+use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, numbered, require};
+use crate::image::{MAX_SIZE, PixelFormat, Plane, SAMPLES};
 use parking_lot::Mutex;
 use std::sync::Arc;
 
+const NOT_RENDERBUFFER: Error = Error::InvalidEnum("the target is not GL_RENDERBUFFER");
+
 pub struct Renderbuffer {
     pub name: u32,
-    /// Unset until it is given storage.
-    pub storage: Mutex<Option<(Renderable, Surface)>>,
+    storage: Mutex<RenderbufferStorage>,
+}
+
+struct RenderbufferStorage {
+    /// The internal format that was asked for.
+    token: GLenum,
+    image: AttachedImage,
+    /// The colours or the depths.
+    plane: Option<Arc<Plane>>,
+    stencil: Option<Arc<Plane>>,
+}
+
+impl RenderbufferStorage {
+    fn new(token: GLenum, size: [usize; 2], samples: usize) -> Result<RenderbufferStorage> {
+        let image = match token {
+            gl::STENCIL_INDEX | gl::STENCIL_INDEX1 | gl::STENCIL_INDEX4 | gl::STENCIL_INDEX8 | gl::STENCIL_INDEX16 => {
+                AttachedImage { format: None, stencil: true, size, samples }
+            }
+            _ => InternalFormat::parse(token)
+                .filter(|format| token > 4 && format.token == token && format.plane_format().is_some())
+                .map(|format| AttachedImage::new(format, size, samples))
+                .ok_or(Error::InvalidEnum("the internal format cannot be drawn into"))?,
+        };
+        require(size[0] <= MAX_SIZE && size[1] <= MAX_SIZE, Error::InvalidValue("the size is too large"))?;
+        let plane = |format| Arc::new(Plane::with_format(size[0], size[1], format, samples.max(1)));
+        let stencil = image.stencil.then(|| plane(PixelFormat::INDEX));
+        Ok(RenderbufferStorage { token, image, plane: image.plane_format().map(plane), stencil })
+    }
+}
+
+impl Renderbuffer {
+    fn new(name: u32) -> Renderbuffer {
+        let storage = RenderbufferStorage { token: gl::RGBA, image: Default::default(), plane: None, stencil: None };
+        Renderbuffer { name, storage: Mutex::new(storage) }
+    }
+
+    pub fn image(&self) -> AttachedImage {
+        self.storage.lock().image
+    }
+
+    /// The plane of its stencil values, or else that of its colours or depths.
+    pub fn plane(&self, stencil: bool) -> Option<Arc<Plane>> {
+        let storage = self.storage.lock();
+        if stencil { storage.stencil.clone() } else { storage.plane.clone() }
+    }
+
+    fn parameter(&self, pname: GLenum) -> Result<Value> {
+        let RenderbufferStorage { token, image, .. } = *self.storage.lock();
+        Ok(match pname {
+            gl::RENDERBUFFER_WIDTH => image.size[0].into(),
+            gl::RENDERBUFFER_HEIGHT => image.size[1].into(),
+            gl::RENDERBUFFER_INTERNAL_FORMAT => token.into(),
+            gl::RENDERBUFFER_SAMPLES => image.samples.into(),
+            _ => image.bits()[numbered(pname, gl::RENDERBUFFER_RED_SIZE, 6)?].into(),
+        })
+    }
+}
+
+impl FramebufferState {
+    fn bound_renderbuffer(&self, target: GLenum) -> Result<&Renderbuffer> {
+        require(target == gl::RENDERBUFFER, NOT_RENDERBUFFER)?;
+        self.renderbuffer.as_deref().ok_or(Error::InvalidOperation("no renderbuffer is bound"))
+    }
 }
 
 impl Context {
@@ -27,10 +91,10 @@ impl Context {
 
     /// gl: `BindRenderbufferEXT now`
     pub fn bind_renderbuffer(&mut self, target: GLenum, name: u32) -> Result {
-        require(target == gl::RENDERBUFFER, Error::InvalidEnum(""))?;
+        require(target == gl::RENDERBUFFER, NOT_RENDERBUFFER)?;
         let mut names = self.shared.framebuffers.renderbuffers.lock();
-        let create = || Arc::new(Renderbuffer { name, storage: Mutex::new(None) });
-        self.framebuffer.renderbuffer = if name == 0 { None } else { Some(names.get_or_create(name, create).clone()) };
+        let create = || Arc::new(Renderbuffer::new(name));
+        self.framebuffer.renderbuffer = (name != 0).then(|| names.get_or_create(name, create).clone());
         Ok(())
     }
 
@@ -39,54 +103,37 @@ impl Context {
         for &name in names.slice::<u32>(gl::length(count)?).unwrap_or_default().iter() {
             let Some(deleted) = self.shared.framebuffers.renderbuffers.lock().remove(name) else { continue };
             self.framebuffer.renderbuffer.take_if(|bound| Arc::ptr_eq(bound, &deleted));
-            self.detach(
-                |attached| matches!(attached, Attachment::Renderbuffer(buffer) if Arc::ptr_eq(buffer, &deleted)),
-            );
+            let deleted = Attachment::Renderbuffer(deleted);
+            self.framebuffer.detach(|attached| attached.has_same_object(&deleted), &mut self.dirty);
         }
         Ok(())
     }
 
-    fn bound_renderbuffer(&self, target: GLenum) -> Result<&Renderbuffer> {
-        require(target == gl::RENDERBUFFER, Error::InvalidEnum(""))?;
-        self.framebuffer.renderbuffer.as_deref().ok_or(Error::InvalidOperation(""))
+    /// gl: `RenderbufferStorageEXT now`
+    pub fn renderbuffer_storage(&mut self, target: GLenum, format: GLenum, size: [i32; 2]) -> Result {
+        self.renderbuffer_storage_multisample(target, 0, format, size)
     }
 
-    /// gl: `RenderbufferStorageEXT now`
-    pub fn renderbuffer_storage(&mut self, target: GLenum, format: GLenum, width: i32, height: i32) -> Result {
-        let buffer = self.bound_renderbuffer(target)?;
-        let size = [gl::length(width)?, gl::length(height)?];
-        let renderable = match format {
-            gl::STENCIL_INDEX | gl::STENCIL_INDEX1 | gl::STENCIL_INDEX4 | gl::STENCIL_INDEX8 | gl::STENCIL_INDEX16 => {
-                Some(Renderable { token: format, size, color: false, alpha: false, depth: false, stencil: true })
-            }
-            _ => InternalFormat::parse(format)
-                .filter(|known| format > 4 && known.token == format)
-                .map(|f| f.renderable(size)),
-        };
-        let renderable =
-            renderable.filter(|kind| kind.color || kind.depth || kind.stencil).ok_or(Error::InvalidEnum(""))?;
-        require(size[0] <= MAX_SIZE && size[1] <= MAX_SIZE, Error::InvalidValue(""))?;
-        let plane = || Arc::new(Plane::new(size[0], size[1], 0));
-        *buffer.storage.lock() =
-            Some((renderable, Surface { plane: plane(), stencil: renderable.stencil.then(plane) }));
-        self.framebuffer_changed();
+    /// Any request for samples gets [`SAMPLES`].
+    ///
+    /// gl: `RenderbufferStorageMultisample now`
+    pub fn renderbuffer_storage_multisample(
+        &mut self,
+        target: GLenum,
+        samples: i32,
+        format: GLenum,
+        size: [i32; 2],
+    ) -> Result {
+        let buffer = self.framebuffer.bound_renderbuffer(target)?;
+        let size = [gl::length(size[0])?, gl::length(size[1])?];
+        require(gl::length(samples)? <= SAMPLES, Error::InvalidValue("there are more samples than GL_MAX_SAMPLES"))?;
+        *buffer.storage.lock() = RenderbufferStorage::new(format, size, if samples > 0 { SAMPLES } else { 0 })?;
+        self.mark(Dirty::DRAW_PLANES);
         Ok(())
     }
 
     /// gl: `GetRenderbufferParameterivEXT`
     pub fn get_renderbuffer_parameter(&mut self, target: GLenum, pname: GLenum) -> Result<Value> {
-        let storage = self.bound_renderbuffer(target)?.storage.lock().as_ref().map(|storage| storage.0);
-        let storage = storage.unwrap_or(Renderable { token: gl::RGBA, ..Renderable::default() });
-        let bits = |present: bool, count: u32| Value::from(if present { count } else { 0 });
-        Ok(match pname {
-            gl::RENDERBUFFER_WIDTH => storage.size[0].into(),
-            gl::RENDERBUFFER_HEIGHT => storage.size[1].into(),
-            gl::RENDERBUFFER_INTERNAL_FORMAT => storage.token.into(),
-            gl::RENDERBUFFER_RED_SIZE..=gl::RENDERBUFFER_BLUE_SIZE => bits(storage.color, 8),
-            gl::RENDERBUFFER_ALPHA_SIZE => bits(storage.alpha, 8),
-            gl::RENDERBUFFER_DEPTH_SIZE => bits(storage.depth, 24),
-            gl::RENDERBUFFER_STENCIL_SIZE => bits(storage.stencil, 8),
-            _ => return Err(Error::InvalidEnum("")),
-        })
+        self.framebuffer.bound_renderbuffer(target)?.parameter(pname)
     }
 }

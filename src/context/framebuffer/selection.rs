@@ -1,12 +1,15 @@
-//! Selecting the colour buffers to draw to and to read from (sections 4.2.1 and 4.3.2).
+//! Selecting the colour buffers to draw to and to read from (OpenGL 2.1, sections 4.2.1 and 4.3.2).
 
-use super::objects::COLOR_ATTACHMENTS;
-use super::{DRAW, MAX_AUX_BUFFERS, READ};
-use crate::context::Context;
-use crate::gl::{self, Error, GLenum, Result, numbered, require};
+use super::object::COLOR_ATTACHMENTS;
+use super::{Binding, BoundFramebuffer, FramebufferState, MAX_AUX_BUFFERS};
+use crate::context::{Context, Dirty};
+use crate::gl::{self, ClientPtr, Error, GLenum, Result, numbered, require};
 
+pub const MAX_DRAW_BUFFERS: usize = 8;
+
+/// What a token of `glDrawBuffer` or `glReadBuffer` names.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Selection {
+pub enum ColorBuffer {
     None,
     Front,
     Back,
@@ -18,62 +21,109 @@ pub enum Selection {
     Attachment(usize),
 }
 
-impl Selection {
-    pub fn parse(buffer: GLenum) -> Result<Selection> {
+impl ColorBuffer {
+    pub fn parse(buffer: GLenum) -> Result<ColorBuffer> {
         Ok(match buffer {
-            gl::NONE => Selection::None,
-            gl::FRONT | gl::FRONT_LEFT => Selection::Front,
-            gl::BACK | gl::BACK_LEFT => Selection::Back,
-            gl::FRONT_AND_BACK | gl::LEFT => Selection::Both,
-            gl::RIGHT | gl::FRONT_RIGHT | gl::BACK_RIGHT => Selection::Right,
+            gl::NONE => ColorBuffer::None,
+            gl::FRONT | gl::FRONT_LEFT => ColorBuffer::Front,
+            gl::BACK | gl::BACK_LEFT => ColorBuffer::Back,
+            gl::FRONT_AND_BACK | gl::LEFT => ColorBuffer::Both,
+            gl::RIGHT | gl::FRONT_RIGHT | gl::BACK_RIGHT => ColorBuffer::Right,
             gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT15 => {
-                Selection::Attachment((buffer - gl::COLOR_ATTACHMENT0) as usize)
+                ColorBuffer::Attachment((buffer - gl::COLOR_ATTACHMENT0) as usize)
             }
-            _ => Selection::Aux(numbered(buffer, gl::AUX0, MAX_AUX_BUFFERS)?),
+            _ => ColorBuffer::Aux(numbered(buffer, gl::AUX0, MAX_AUX_BUFFERS)?),
         })
+    }
+}
+
+/// The draw buffers and the read buffer of a framebuffer, as their tokens.
+#[derive(Clone, Copy, Default)]
+pub struct BufferSelection {
+    pub draw: [GLenum; MAX_DRAW_BUFFERS],
+    pub read: GLenum,
+}
+
+impl BufferSelection {
+    pub fn single(buffer: GLenum) -> BufferSelection {
+        BufferSelection { draw: std::array::from_fn(|at| if at == 0 { buffer } else { gl::NONE }), read: buffer }
+    }
+}
+
+/// The arguments of `glDrawBuffers`, each of which names one buffer, and a different one.
+fn read_draw_buffers(count: i32, buffers: ClientPtr) -> Result<[GLenum; MAX_DRAW_BUFFERS]> {
+    let count = gl::length(count)?;
+    require(count <= MAX_DRAW_BUFFERS, Error::InvalidValue("there are more buffers than GL_MAX_DRAW_BUFFERS"))?;
+    let mut tokens = [gl::NONE; MAX_DRAW_BUFFERS];
+    for at in 0..count {
+        let token = buffers.read(at).ok_or(Error::InvalidValue("the pointer is null"))?;
+        ColorBuffer::parse(token)?;
+        // Like OpenGL 4.5, this takes a lone `GL_BACK`.
+        let several = matches!(token, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK);
+        require(!several && (token != gl::BACK || count == 1), Error::InvalidEnum("a token names several buffers"))?;
+        require(token == gl::NONE || !tokens.contains(&token), Error::InvalidOperation("a buffer is named twice"))?;
+        tokens[at] = token;
+    }
+    Ok(tokens)
+}
+
+impl FramebufferState {
+    pub(super) fn selection(&self, binding: Binding) -> BufferSelection {
+        match self.bound(binding) {
+            BoundFramebuffer::Object(object) => *object.selection.lock(),
+            _ => self.window_selection.unwrap_or_default(),
+        }
+    }
+
+    fn require_buffer(&self, binding: Binding, buffer: GLenum) -> Result {
+        let exists = match (ColorBuffer::parse(buffer)?, self.bound(binding)) {
+            (ColorBuffer::None, _) | (ColorBuffer::Front | ColorBuffer::Both, BoundFramebuffer::Window(_)) => true,
+            (ColorBuffer::Back, BoundFramebuffer::Window(drawable)) => drawable.description().double_buffered,
+            (ColorBuffer::Aux(number), BoundFramebuffer::Window(drawable)) => {
+                number < drawable.description().aux_buffers
+            }
+            (ColorBuffer::Attachment(number), BoundFramebuffer::Object(_)) => number < COLOR_ATTACHMENTS,
+            _ => false,
+        };
+        require(exists, Error::InvalidOperation("the framebuffer has no such buffer"))
+    }
+
+    fn change_selection(&mut self, binding: Binding, change: impl FnOnce(&mut BufferSelection)) {
+        match (&self.objects[binding as usize], &mut self.window_selection) {
+            (Some(object), _) => change(&mut object.selection.lock()),
+            (None, Some(selection)) => change(selection),
+            (None, None) => {}
+        }
+    }
+
+    pub(super) fn select_draw_buffers(&mut self, buffers: [GLenum; MAX_DRAW_BUFFERS], dirty: &mut Dirty) -> Result {
+        buffers.iter().try_for_each(|&buffer| self.require_buffer(Binding::Draw, buffer))?;
+        self.change_selection(Binding::Draw, |selection| dirty.set(&mut selection.draw, buffers, Dirty::DRAW_PLANES));
+        Ok(())
+    }
+
+    pub(super) fn select_read_buffer(&mut self, buffer: GLenum) -> Result {
+        self.require_buffer(Binding::Read, buffer)?;
+        self.change_selection(Binding::Read, |selection| selection.read = buffer);
+        Ok(())
     }
 }
 
 impl Context {
     /// gl: `DrawBuffer`
     pub fn draw_buffer(&mut self, buffer: GLenum) -> Result {
-        self.select_color_buffer(DRAW, buffer)
+        self.framebuffer.select_draw_buffers(BufferSelection::single(buffer).draw, &mut self.dirty)
+    }
+
+    /// gl: `DrawBuffers records`
+    pub fn draw_buffers(&mut self, count: i32, buffers: ClientPtr) -> Result {
+        self.run_or_record(read_draw_buffers(count, buffers), |context, &buffers| {
+            context.framebuffer.select_draw_buffers(buffers, &mut context.dirty)
+        })
     }
 
     /// gl: `ReadBuffer`
     pub fn read_buffer(&mut self, buffer: GLenum) -> Result {
-        self.select_color_buffer(READ, buffer)
-    }
-
-    pub(super) fn selected_buffer(&self, binding: usize) -> GLenum {
-        match &self.framebuffer.objects[binding] {
-            Some(object) => object.state.lock().buffers[binding],
-            None => self.framebuffer.window_buffers.map_or(gl::NONE, |buffers| buffers[binding]),
-        }
-    }
-
-    pub(super) fn select_color_buffer(&mut self, binding: usize, buffer: GLenum) -> Result {
-        let state = &self.framebuffer;
-        let window = state.drawables[binding].as_ref().filter(|_| state.objects[binding].is_none());
-        let exists = match (Selection::parse(buffer)?, window.map(|drawable| drawable.description())) {
-            (Selection::None, _) | (Selection::Front | Selection::Both, Some(_)) => true,
-            (Selection::Back, Some(description)) => description.double_buffered,
-            (Selection::Aux(number), Some(description)) => number < description.aux_buffers,
-            (Selection::Attachment(number), _) => number < COLOR_ATTACHMENTS && state.objects[binding].is_some(),
-            _ => false,
-        };
-        require(exists, Error::InvalidOperation(""))?;
-        if self.selected_buffer(binding) == buffer {
-            return Ok(());
-        }
-        match (&self.framebuffer.objects[binding], &mut self.framebuffer.window_buffers) {
-            (Some(object), _) => object.state.lock().buffers[binding] = buffer,
-            (None, Some(buffers)) => buffers[binding] = buffer,
-            (None, None) => {}
-        }
-        if binding == DRAW {
-            self.framebuffer_changed();
-        }
-        Ok(())
+        self.framebuffer.select_read_buffer(buffer)
     }
 }

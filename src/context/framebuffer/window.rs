@@ -1,11 +1,10 @@
 //! The context's side of its drawables.
 
-use super::selection::Selection;
-use super::{Access, DRAW, Drawable, Planes};
-use crate::context::Context;
-use crate::gl::{self, GLenum};
+use super::selection::BufferSelection;
+use super::{Binding, BoundFramebuffer, Drawable};
+use crate::context::{Context, Dirty};
+use crate::gl;
 use crate::math::Rect;
-use crate::raster::RenderTarget;
 use std::sync::Arc;
 
 impl Context {
@@ -15,21 +14,20 @@ impl Context {
             self.framebuffer.generation = drawable.refresh(None);
             let buffers = drawable.buffers();
             self.set_initial_size(buffers.width, buffers.height);
-            self.framebuffer
-                .window_buffers
-                .get_or_insert([if buffers.back.is_some() { gl::BACK } else { gl::FRONT }; 2]);
+            let first_buffer = if buffers.back.is_some() { gl::BACK } else { gl::FRONT };
+            self.framebuffer.window_selection.get_or_insert(BufferSelection::single(first_buffer));
         }
         self.framebuffer.drawables = [draw, read];
         self.drawables_changed();
     }
 
     pub fn draw_drawable(&self) -> Option<&Arc<dyn Drawable>> {
-        self.framebuffer.drawables[DRAW].as_ref()
+        self.framebuffer.drawables[Binding::Draw as usize].as_ref()
     }
 
     /// Follows a swap, a resize, and anything else that changes a drawable's planes or the renderer's target.
     pub fn drawables_changed(&mut self) {
-        self.framebuffer_changed();
+        self.mark(Dirty::DRAW_PLANES);
         self.textures.begin_frame();
     }
 
@@ -40,10 +38,10 @@ impl Context {
     }
 
     pub(super) fn look_for_resize(&mut self, viewport: Option<Rect>) {
-        if let (None, Some(drawable)) = (&self.framebuffer.objects[DRAW], self.draw_drawable()) {
+        if let BoundFramebuffer::Window(drawable) = self.framebuffer.bound(Binding::Draw) {
             let generation = drawable.refresh(viewport);
             if std::mem::replace(&mut self.framebuffer.generation, generation) != generation {
-                self.framebuffer_changed();
+                self.mark(Dirty::DRAW_PLANES);
             }
         }
     }
@@ -61,37 +59,5 @@ impl Context {
             self.renderer().flush();
         }
         self.drawables_changed();
-    }
-
-    pub(super) fn window_planes(&mut self, drawable: &dyn Drawable, buffer: GLenum, access: Access) -> Planes {
-        let description = drawable.description();
-        let (front, back, aux) = match Selection::parse(buffer) {
-            // The context may have moved to a drawable that has only a front buffer.
-            Ok(Selection::Back | Selection::Both) if !description.double_buffered => (true, false, None),
-            Ok(Selection::Front) => (true, false, None),
-            Ok(Selection::Back) => (false, true, None),
-            Ok(Selection::Both) => (true, access == Access::Draw, None),
-            Ok(Selection::Aux(number)) => (false, false, Some(number)),
-            _ => (false, false, None),
-        };
-        if front {
-            drawable.use_front(access, self.renderer());
-            self.framebuffer_changed();
-        }
-        let buffers = drawable.buffers();
-        let aux = aux.and_then(|number| buffers.aux.get(number).cloned());
-        let color =
-            [front.then_some(buffers.front), buffers.back.filter(|_| back), aux].into_iter().flatten().collect();
-        Planes {
-            target: RenderTarget {
-                width: buffers.width,
-                height: buffers.height,
-                color,
-                depth: buffers.depth,
-                stencil: buffers.stencil,
-            },
-            alpha: description.alpha,
-            accumulation: buffers.accumulation,
-        }
     }
 }

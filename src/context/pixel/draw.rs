@@ -1,9 +1,11 @@
 //! Drawing and copying pixel rectangles (sections 3.6.4 and 4.3.3).
 
-use super::{Axis, Wanted, parse_format};
+use super::read::parts_of;
+use super::{Wanted, ZoomAxis, parse_format};
 use crate::context::Context;
+use crate::context::framebuffer::write_plane;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, require};
-use crate::image::{ClientImage, Components, DEPTH_MAX, Swizzle, Unpacked, Unpacker, Workers};
+use crate::image::{ClientImage, Components, Swizzle, Unpacked, Unpacker, Workers};
 use crate::math::Rect;
 use crate::raster::{ImagePixels, PixelRectangle};
 use std::ops::Range;
@@ -28,32 +30,36 @@ impl Context {
     }
 
     fn draw_client_image(&mut self, &components: &Components, image: Option<ClientImage>) -> Result {
-        let unpacked = self.drawn_as(components)?;
+        let parts = self.drawn_as(components)?;
         let (true, Some(image)) = (self.makes_fragments(gl::DRAW_PIXEL_TOKEN), image) else { return Ok(()) };
         let [width, height, _] = image.layout.size();
         let Some([across, up]) = self.place([0.0; 2], [0..width, 0..height])? else { return Ok(()) };
         let image = image.crop(across.sources(), up.sources());
-        let unpacker = Unpacker::new(self.queue.level(), &image.layout, &self.pixels.transfer, unpacked);
-        let pixels = Axis::resample(&across, &up, &self.queue, &|rows, out| {
-            rows.zip(out.chunks_mut(image.layout.size()[0])).for_each(|(y, out)| unpacker.row(image.row(y, 0), out));
-        })?;
-        self.draw_rectangle(unpacked, Axis::rect(&across, &up), pixels)
+        for part in parts {
+            let unpacker = Unpacker::new(self.queue.level(), &image.layout, &self.pixels.transfer, part);
+            let row_words = image.layout.size()[0] * part.row_words();
+            let pixels = ZoomAxis::resample(&across, &up, &self.queue, part.row_words(), &|rows, out| {
+                rows.zip(out.chunks_mut(row_words)).for_each(|(y, out)| unpacker.row(image.row(y, 0), out));
+            })?;
+            self.draw_rectangle(components, part, ZoomAxis::rect(&across, &up), pixels)?;
+        }
+        Ok(())
     }
 
     /// gl: `CopyPixels`
     pub fn copy_pixels(&mut self, x: i32, y: i32, width: i32, height: i32, kind: GLenum) -> Result {
-        require(width >= 0 && height >= 0, Error::InvalidValue(""))?;
+        require(width >= 0 && height >= 0, Error::InvalidValue("the size is negative"))?;
         let components = match kind {
             gl::COLOR if self.index_mode => Components::ColorIndex,
             gl::COLOR => Components::Rgba,
             gl::STENCIL => Components::StencilIndex,
             gl::DEPTH => Components::Depth,
             gl::DEPTH_STENCIL => Components::DepthStencil,
-            _ => return Err(Error::InvalidEnum("")),
+            _ => return Err(Error::InvalidEnum("the type is unknown")),
         };
-        let reader = self.reader(components)?;
-        let unpacked = self.drawn_as(components)?;
-        let inside = Rect::new(x, y, width, height).intersect(reader.bounds());
+        let readers = self.pixel_readers(components)?;
+        let parts = self.drawn_as(components)?;
+        let inside = Rect::new(x, y, width, height).intersect(readers[0].bounds());
         if !self.makes_fragments(gl::COPY_PIXEL_TOKEN) || inside.is_empty() {
             return Ok(());
         }
@@ -61,27 +67,28 @@ impl Context {
             return Ok(());
         };
         let source = Rect::spanning(across.sources(), up.sources());
-        let transfer = &self.pixels.transfer;
-        let pixels = Axis::resample(&across, &up, &self.queue, &|rows, out| {
-            reader.transferred(transfer, Swizzle::IDENTITY, source, rows, out, source.width());
-        })?;
-        self.draw_rectangle(unpacked, Axis::rect(&across, &up), pixels)
+        for (reader, part) in readers.iter().zip(parts) {
+            let pixels = ZoomAxis::resample(&across, &up, &self.queue, part.row_words(), &{
+                let transfer = &self.pixels.transfer;
+                move |rows, out| reader.read_transferred(transfer, part, source.strip(rows), out, source.width())
+            })?;
+            self.draw_rectangle(components, part, ZoomAxis::rect(&across, &up), pixels)?;
+        }
+        Ok(())
     }
 
-    /// Validates the state, and checks that the draw framebuffer takes such pixels.
-    fn drawn_as(&mut self, components: Components) -> Result<Unpacked> {
+    /// Validates the state, and gives the form in which the draw framebuffer takes each of [`parts_of`] such pixels.
+    fn drawn_as(&mut self, components: Components) -> Result<Vec<Unpacked>> {
         self.validate()?;
-        let target = &self.draw_planes()?.target;
-        let depth = target.depth.is_some();
-        let stencil = target.stencil.is_some();
-        let (unpacked, possible) = match components {
-            Components::StencilIndex => (Unpacked::Stencil, stencil),
-            Components::Depth => (Unpacked::Depth, depth),
-            Components::DepthStencil => (Unpacked::DepthStencil, depth && stencil),
-            Components::ColorIndex if self.index_mode => (Unpacked::Index, true),
-            _ => (Unpacked::Color(Swizzle::IDENTITY), !self.index_mode),
+        let format = self.draw_planes()?.format;
+        let form = |part: &Components| match part {
+            Components::StencilIndex => format.stencil.then_some(Unpacked::Stencil),
+            Components::Depth => format.depth.map(Unpacked::Depth),
+            _ if self.index_mode => (*part == Components::ColorIndex).then_some(Unpacked::Index),
+            _ => Some(Unpacked::Color(Swizzle::IDENTITY)),
         };
-        require(possible, Error::InvalidOperation("")).map(|()| unpacked)
+        let forms: Option<_> = parts_of(&components).iter().map(form).collect();
+        forms.ok_or(Error::InvalidOperation("the draw framebuffer has no buffer for such pixels"))
     }
 
     /// False if the raster position is invalid, or if feedback or selection takes the command.
@@ -90,7 +97,7 @@ impl Context {
     }
 
     /// Where `sources` show when the source pixel at `corner` goes to the raster position; `None` if nowhere.
-    fn place(&mut self, corner: [f64; 2], sources: [Range<usize>; 2]) -> Result<Option<[Axis; 2]>> {
+    fn place(&mut self, corner: [f64; 2], sources: [Range<usize>; 2]) -> Result<Option<[ZoomAxis; 2]>> {
         let visible = self.drawable_area()?;
         let visible = [visible.x0..visible.x1, visible.y0..visible.y1];
         let axes = [0, 1].map(|axis| {
@@ -98,25 +105,33 @@ impl Context {
             let start = f64::from(self.geometry.raster.window[axis]).round();
             let zoom = f64::from(self.pixels.zoom[axis]);
             let sources = sources[axis].start as f64..sources[axis].end as f64;
-            Axis::new(start - corner[axis] * zoom, zoom, sources, visible[axis].clone())
+            ZoomAxis::new(start - corner[axis] * zoom, zoom, sources, visible[axis].clone())
         });
-        Ok(Some(axes).filter(|[across, up]| !Axis::rect(across, up).is_empty()))
+        Ok(Some(axes).filter(|[across, up]| !ZoomAxis::rect(across, up).is_empty()))
     }
 
-    fn draw_rectangle(&mut self, kind: Unpacked, rect: Rect, pixels: Vec<u32>) -> Result {
-        let pixels = Arc::new(pixels);
-        let depth_mask = if self.depth.write { DEPTH_MAX } else { 0 };
-        let stencil_mask = self.stencil.write_mask().into();
-        let target = self.draw_planes()?.target.clone();
+    /// Draws one part of an image of `components`.
+    fn draw_rectangle(&mut self, components: Components, part: Unpacked, rect: Rect, pixels: Vec<u32>) -> Result {
         // Stencil values, with or without depths, pass only the scissor test and the masks (section 4.3.1).
-        match kind {
-            Unpacked::Color(_) | Unpacked::Index => self.draw_fragments(rect, ImagePixels::Color(pixels)),
-            Unpacked::Depth => self.draw_fragments(rect, ImagePixels::Depth(pixels)),
-            Unpacked::Stencil => self.write_planes(target.stencil, rect, &pixels, 0, stencil_mask),
-            Unpacked::DepthStencil => {
-                self.write_planes(target.depth, rect, &pixels, 0, depth_mask);
-                self.write_planes(target.stencil, rect, &pixels, 24, stencil_mask);
+        let (plane, mask) = match part {
+            Unpacked::Stencil => {
+                (self.draw_planes()?.target.stencil.clone(), u32::from(self.stencil.write_mask()) | !0xFF)
             }
+            Unpacked::Depth(_) if components == Components::DepthStencil => {
+                (self.draw_planes()?.target.depth.clone(), if self.depth.write { u32::MAX } else { 0 })
+            }
+            _ => {
+                let pixels = Arc::new(pixels);
+                let is_depth = matches!(part, Unpacked::Depth(_));
+                self.draw_fragments(
+                    rect,
+                    if is_depth { ImagePixels::Depth(pixels) } else { ImagePixels::Color(pixels) },
+                );
+                return Ok(());
+            }
+        };
+        if let Some(plane) = plane {
+            write_plane(self.renderer(), plane, rect, pixels, mask);
         }
         Ok(())
     }

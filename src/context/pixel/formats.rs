@@ -9,6 +9,7 @@ const COMPONENTS: Tokens<Components> = Tokens(&[
     (gl::BGRA, Components::Bgra),
     (gl::BGR, Components::Bgr),
     (gl::ABGR_EXT, Components::Abgr),
+    (gl::RG, Components::Rg),
     (gl::RED, Components::Red),
     (gl::GREEN, Components::Green),
     (gl::BLUE, Components::Blue),
@@ -33,6 +34,8 @@ const TYPES: Tokens<DataType> = Tokens(&[
     (gl::UNSIGNED_INT, DataType::Scalar(Scalar::U32)),
     (gl::INT, DataType::Scalar(Scalar::I32)),
     (gl::FLOAT, DataType::Scalar(Scalar::F32)),
+    (gl::HALF_FLOAT, DataType::Scalar(Scalar::F16)),
+    (gl::FLOAT_32_UNSIGNED_INT_24_8_REV, DataType::FloatDepthStencil),
     (gl::BITMAP, DataType::Bitmap),
     (gl::UNSIGNED_BYTE_3_3_2, packed([3, 3, 2, 0], false)),
     (gl::UNSIGNED_BYTE_2_3_3_REV, packed([3, 3, 2, 0], true)),
@@ -55,12 +58,21 @@ pub fn parse_format(format: GLenum, data_type: GLenum) -> Result<Format> {
     let components = COMPONENTS.parse(format);
     let data_type = TYPES.parse(data_type)?;
     match data_type {
-        DataType::Bitmap => require(matches!(components?, ColorIndex | StencilIndex), Error::InvalidEnum(""))?,
-        DataType::Scalar(_) => require(components? != DepthStencil, Error::InvalidEnum(""))?,
+        DataType::Bitmap => require(
+            matches!(components?, ColorIndex | StencilIndex),
+            Error::InvalidEnum("only indexes can be bitmaps"),
+        )?,
+        DataType::Scalar(_) => {
+            require(components? != DepthStencil, Error::InvalidEnum("depths with stencil values need a packed type"))?
+        }
+        DataType::FloatDepthStencil => require(
+            components == Ok(DepthStencil),
+            Error::InvalidOperation("the type is only for depths with stencil values"),
+        )?,
         DataType::Packed(packed) => {
             let pair = (packed.components(), components);
             let fits = matches!(pair, (2, Ok(DepthStencil)) | (3, Ok(Rgb)) | (4, Ok(Rgba | Bgra | Abgr)));
-            require(fits, Error::InvalidOperation(""))?;
+            require(fits, Error::InvalidOperation("the packed type does not go with the format"))?;
         }
     }
     Ok(Format { components: components?, data_type })

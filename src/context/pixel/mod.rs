@@ -11,8 +11,8 @@ mod zoom;
 pub use bitmap::Bitmap;
 pub(super) use client::Wanted;
 pub(super) use formats::parse_format;
-pub(super) use read::Reader;
-pub(super) use zoom::Axis;
+pub(super) use read::PixelReader;
+pub(super) use zoom::ZoomAxis;
 
 use super::Context;
 use super::geometry::Buffer;

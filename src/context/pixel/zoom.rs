@@ -6,26 +6,31 @@ use crate::memory::{OutOfMemory, zeroed};
 use std::ops::Range;
 
 /// The columns or the rows of a rectangle in the window.
-pub struct Axis {
+pub struct ZoomAxis {
     first: i32,
-    /// For each from `first` on, where its centre falls in the source, whose pixel `n` runs from `n` to `n + 1`.
-    pub centres: Vec<f64>,
+    /// For each column or row from `first` on, where its centre falls in the source, whose pixel `n` runs from `n` to `n + 1`.
+    centres: Vec<f64>,
 }
 
-impl Axis {
+impl ZoomAxis {
     /// Source pixel 0 starts at `origin` and each is `zoom` wide. Keeps the pixels in `visible`, a part of a buffer,
     /// that show one of `sources`.
-    pub fn new(origin: f64, zoom: f64, sources: Range<f64>, visible: Range<i32>) -> Axis {
+    pub fn new(origin: f64, zoom: f64, sources: Range<f64>, visible: Range<i32>) -> ZoomAxis {
         let centre = |pixel: i32| (f64::from(pixel) + 0.5 - origin) / zoom;
         let [start, end] = [sources.start, sources.end].map(|source| origin + source * zoom);
         let near = visible.start.max((start.min(end) - 1.0) as i32)..visible.end.min((start.max(end) + 1.0) as i32);
         let mut shown = near.filter(|&pixel| sources.contains(&centre(pixel))).peekable();
-        Axis { first: shown.peek().copied().unwrap_or(0), centres: shown.map(centre).collect() }
+        ZoomAxis { first: shown.peek().copied().unwrap_or(0), centres: shown.map(centre).collect() }
     }
 
     /// The pixels that two axes cover.
-    pub fn rect(across: &Axis, up: &Axis) -> Rect {
+    pub fn rect(across: &ZoomAxis, up: &ZoomAxis) -> Rect {
         Rect::new(across.first, up.first, across.centres.len() as i32, up.centres.len() as i32)
+    }
+
+    /// Where the centres of some of its pixels fall in the source.
+    pub fn centres_of(&self, pixels: Range<i32>) -> &[f64] {
+        &self.centres[(pixels.start - self.first) as usize..(pixels.end - self.first) as usize]
     }
 
     /// The source pixels from the lowest that is shown to the highest. None may be negative.
@@ -34,23 +39,24 @@ impl Axis {
         first.min(last)..first.max(last) + 1
     }
 
-    /// The nearest source of each pixel, counted from the first of [`Axis::sources`].
+    /// The nearest source of each pixel, counted from the first of [`ZoomAxis::sources`].
     fn picks(&self) -> Vec<usize> {
         let lowest = self.sources().start;
         self.centres.iter().map(|&centre| centre as usize - lowest).collect()
     }
 
-    /// The pixels of [`Axis::rect`], which is not empty. `fetch` fills whole rows of the rectangle of sources, counted
-    /// from its bottom.
+    /// The pixels of [`ZoomAxis::rect`], which is not empty. `fetch` fills whole rows of the rectangle of sources, counted
+    /// from its bottom. A pixel has `words` words.
     pub fn resample(
-        across: &Axis,
-        up: &Axis,
+        across: &ZoomAxis,
+        up: &ZoomAxis,
         workers: &dyn Workers,
+        words: usize,
         fetch: &(dyn Fn(Range<usize>, &mut [u32]) + Sync),
     ) -> Result<Vec<u32>, OutOfMemory> {
         let (columns, rows) = (across.picks(), up.picks());
-        let width = columns.len();
-        let source_width = across.sources().len();
+        let width = columns.len() * words;
+        let source_width = across.sources().len().checked_mul(words).ok_or(OutOfMemory)?;
         let [straight_across, straight_up] = [&columns, &rows].map(|picks| picks.iter().copied().eq(0..picks.len()));
         let mut pixels = zeroed(width * rows.len())?;
         // A much reduced row can be longer than any buffer: it gets one fallible allocation, and so one thread.
@@ -74,7 +80,14 @@ impl Axis {
                     fetch(rows[y]..rows[y] + 1, &mut out[i * width..][..width]);
                 } else {
                     fetch(rows[y]..rows[y] + 1, line);
-                    out[i * width..].iter_mut().zip(&columns).for_each(|(out, &x)| *out = line[x]);
+                    let out = &mut out[i * width..];
+                    if words == 1 {
+                        out.iter_mut().zip(&columns).for_each(|(out, &x)| *out = line[x]);
+                    } else {
+                        out.chunks_mut(words)
+                            .zip(&columns)
+                            .for_each(|(out, &x)| out.copy_from_slice(&line[x * words..][..words]));
+                    }
                 }
             }
         });
@@ -88,14 +101,14 @@ mod tests {
 
     #[test]
     fn a_negative_zoom_runs_down_from_the_origin() {
-        let axis = Axis::new(10.0, -2.0, 0.0..3.0, 5..100);
+        let axis = ZoomAxis::new(10.0, -2.0, 0.0..3.0, 5..100);
         assert_eq!((axis.first, axis.picks()), (5, vec![2, 1, 1, 0, 0]));
     }
 
     #[test]
     fn wild_zooms_show_nothing() {
         for zoom in [0.0, f64::NAN, 1e-30] {
-            assert_eq!(Axis::new(10.0, zoom, 0.0..3.0, 0..100).centres, []);
+            assert_eq!(ZoomAxis::new(10.0, zoom, 0.0..3.0, 0..100).centres, []);
         }
     }
 }

@@ -1,37 +1,44 @@
 //! Texture images that come compressed (section 3.8.3). Only two-dimensional ones have a compressed format.
 
-use super::formats::InternalFormat;
-use super::images::{Change, Definition, Region};
+use super::define::{ImageDefinition, SubImage};
+use super::image::{ImageData, ImageDestination};
 use super::target::{ImageTarget, PROXIES};
 use crate::context::Context;
+use crate::context::internal_format::InternalFormat;
 use crate::context::pixel::Wanted;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, require};
-use crate::image::{S3tc, Scalar, Texels};
+use crate::image::{S3tc, Scalar};
 
 fn parse_compressed(format: GLenum) -> Result<S3tc> {
-    InternalFormat::parse(format).and_then(InternalFormat::s3tc).ok_or(Error::InvalidEnum(""))
+    InternalFormat::parse(format)
+        .and_then(|format| format.s3tc)
+        .ok_or(Error::InvalidEnum("the format is not a compressed one"))
 }
 
 /// The blocks of an image of `size`, which the program says take `bytes`.
 fn wanted_blocks(s3tc: S3tc, size: [usize; 3], bytes: i32) -> Result<Wanted> {
     let bytes = gl::length(bytes)?;
-    require(bytes == s3tc.image_bytes(size[0], size[1]), Error::InvalidValue(""))
-        .map(|()| Wanted::array(Scalar::U8, bytes))
+    require(
+        bytes == s3tc.image_bytes(size[0], size[1]),
+        Error::InvalidValue("the size in bytes is not that of the image"),
+    )
+    .map(|()| Wanted::array(Scalar::U8, bytes))
 }
 
-fn store_blocks(
-    context: &Context,
-    (s3tc, source): (S3tc, &[u8]),
-    texels: &mut Texels,
-    blocks: &mut [u8],
-    region: Region,
-) {
-    let pitch = s3tc.pitch(texels.size()[0]);
-    let [x, y, _] = region.start;
-    for (from, to) in source.chunks(s3tc.pitch(region.size[0])).zip(blocks[y / 4 * pitch..].chunks_mut(pitch)) {
-        to[s3tc.pitch(x)..][..from.len()].copy_from_slice(from);
+/// S3TC blocks on their way into an image.
+struct CompressedBlocks<'a>(S3tc, &'a [u8]);
+
+impl ImageData for CompressedBlocks<'_> {
+    fn store(&self, to: ImageDestination) {
+        let CompressedBlocks(s3tc, blocks) = *self;
+        let pitch = s3tc.pitch(to.texels.size()[0]);
+        let [x, y, _] = to.region.start;
+        let rows = to.blocks[y / 4 * pitch..].chunks_mut(pitch);
+        for (new, row) in blocks.chunks(s3tc.pitch(to.region.size[0])).zip(rows) {
+            row[s3tc.pitch(x)..][..new.len()].copy_from_slice(new);
+        }
+        s3tc.decode(to.workers, to.blocks, to.region.rect(), to.texels);
     }
-    s3tc.decode(&context.queue, blocks, region.rect(), texels);
 }
 
 impl Context {
@@ -46,9 +53,9 @@ impl Context {
         data: ClientPtr,
     ) -> Result {
         let [width, height, border] = sizes;
-        let checked = ImageTarget::parse(target, Some(2)).and_then(|place| {
+        let checked = ImageTarget::parse(target, Some(2)).and_then(|target| {
             let s3tc = parse_compressed(format)?;
-            Ok((Definition::new(place.at_level(level)?, format, [width, height, 1], border)?, s3tc))
+            Ok((ImageDefinition::new(target.at_level(level)?, format, [width, height, 1], border)?, s3tc))
         });
         if PROXIES.parse(target).is_ok() {
             return self.define_image(&checked?.0, None);
@@ -57,13 +64,8 @@ impl Context {
             Ok(((definition, s3tc), wanted_blocks(s3tc, definition.shape.size, bytes)?))
         });
         self.run_with_image(data, command, |context, (definition, s3tc), image| {
-            let Some(source) = image.map(|image| (*s3tc, image.bytes)) else {
-                return context.define_image(definition, None);
-            };
-            context.define_image(
-                definition,
-                Some(&|context, texels, blocks, region| store_blocks(context, source, texels, blocks, region)),
-            )
+            let blocks = image.map(|image| CompressedBlocks(*s3tc, image.bytes));
+            context.define_image(definition, blocks.as_ref().map(|blocks| blocks as _))
         })
     }
 
@@ -78,19 +80,17 @@ impl Context {
         data: ClientPtr,
     ) -> Result {
         let [x, y, width, height] = area;
-        let command = ImageTarget::parse_real(target, Some(2), level).and_then(|place| {
+        let command = ImageTarget::parse_real(target, Some(2), level).and_then(|target| {
             let s3tc = parse_compressed(format)?;
-            let change = Change::new(place, [x, y, 0], [width, height, 1])?;
-            Ok(((change, s3tc), wanted_blocks(s3tc, change.size, bytes)?))
+            let part = SubImage::new(target, [x, y, 0], [width, height, 1])?;
+            Ok(((part, format, s3tc), wanted_blocks(s3tc, part.size, bytes)?))
         });
-        self.run_with_image(data, command, |context, (change, s3tc), image| {
-            let shape = context.image_shape(change.place)?;
-            require(shape.format.s3tc() == Some(*s3tc), Error::InvalidOperation(""))?;
-            let region = change.region(&shape)?;
-            let Some(source) = image.map(|image| (*s3tc, image.bytes)) else { return Ok(()) };
-            context.change_image(change.place, &shape, region, &|context, texels, blocks, region| {
-                store_blocks(context, source, texels, blocks, region)
-            })
+        self.run_with_image(data, command, |context, (part, format, s3tc), image| {
+            let shape = context.textures.image_shape(part.target)?;
+            require(shape.format.token == *format, Error::InvalidOperation("the image has another format"))?;
+            let region = part.region(&shape)?;
+            let Some(image) = image else { return Ok(()) };
+            context.change_image(part.target, &shape, region, &CompressedBlocks(*s3tc, image.bytes))
         })
     }
 
@@ -116,7 +116,7 @@ impl Context {
 
     /// No format is valid for one or three dimensions.
     fn refuse_compressed(&mut self, target: GLenum) -> Result {
-        let error = Err(Error::InvalidEnum(""));
+        let error = Err(Error::InvalidEnum("only two-dimensional images can be compressed"));
         if PROXIES.parse(target).is_ok() { error } else { self.run_or_record(error, |_, ()| Ok(())) }
     }
 }

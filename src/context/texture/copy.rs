@@ -1,12 +1,13 @@
 //! Texture images from the framebuffer (section 3.8.2).
 
-use super::formats::{Encoding, InternalFormat};
-use super::images::{Change, Definition, Region, compress};
+use super::define::{ImageDefinition, SubImage};
+use super::image::{ImageData, ImageDestination};
 use super::target::ImageTarget;
 use crate::context::Context;
-use crate::context::pixel::Reader;
+use crate::context::internal_format::InternalFormat;
+use crate::context::pixel::PixelReader;
 use crate::gl::{Error, GLenum, Result, require};
-use crate::image::{BaseFormat, Components, Swizzle, Texels};
+use crate::image::{BaseFormat, Components, Swizzle, Unpacked};
 use crate::math::Rect;
 
 impl Context {
@@ -37,18 +38,18 @@ impl Context {
 
     fn copy_tex_image(
         &mut self,
-        place: ImageTarget,
+        target: ImageTarget,
         internal: GLenum,
         [x, y, width, height]: [i32; 4],
         border: i32,
     ) -> Result {
-        require(internal > 4 && InternalFormat::parse(internal).is_some(), Error::InvalidEnum(""))?;
-        let definition = Definition::new(place, internal, [width, height, 1], border)?;
+        require(
+            internal > 4 && InternalFormat::parse(internal).is_some(),
+            Error::InvalidEnum("the internal format is unknown"),
+        )?;
+        let definition = ImageDefinition::new(target, internal, [width, height, 1], border)?;
         let source = self.framebuffer_copy(definition.shape.format, [x, y])?;
-        self.define_image(
-            &definition,
-            Some(&|context, texels, blocks, region| source.store(context, texels, blocks, region)),
-        )
+        self.define_image(&definition, Some(&source))
     }
 
     /// gl: `CopyTexSubImage1D`
@@ -67,76 +68,86 @@ impl Context {
         self.copy_tex_sub_image(ImageTarget::parse_real(target, Some(3), level)?, offset, area)
     }
 
-    fn copy_tex_sub_image(&mut self, place: ImageTarget, offset: [i32; 3], [x, y, width, height]: [i32; 4]) -> Result {
-        let change = Change::new(place, offset, [width, height, 1])?;
-        let shape = self.image_shape(place)?;
-        let mut region = change.region(&shape)?;
+    fn copy_tex_sub_image(&mut self, target: ImageTarget, offset: [i32; 3], [x, y, width, height]: [i32; 4]) -> Result {
+        let part = SubImage::new(target, offset, [width, height, 1])?;
+        let shape = self.textures.image_shape(target)?;
+        let mut region = part.region(&shape)?;
         let mut source = self.framebuffer_copy(shape.format, [x, y])?;
         // Texels whose pixels are outside the buffer are undefined. Like Mesa, this leaves them as they are.
         let inside = Rect::new(x, y, width, height).intersect(source.reader.bounds());
         if inside.is_empty() {
             return Ok(());
         }
-        if shape.format.s3tc().is_none() {
+        if shape.format.s3tc.is_none() {
             region.start[0] += (inside.x0 - x) as usize;
             region.start[1] += (inside.y0 - y) as usize;
             region.size = [inside.width(), inside.height(), 1];
             source.corner = [inside.x0, inside.y0];
         }
-        self.change_image(place, &shape, region, &|context, texels, blocks, region| {
-            source.store(context, texels, blocks, region)
-        })
+        self.change_image(target, &shape, region, &source)
     }
 
     fn framebuffer_copy(&mut self, format: InternalFormat, corner: [i32; 2]) -> Result<FramebufferCopy> {
-        let components = match (format.base, format.encoding) {
-            (BaseFormat::Depth, _) => Components::Depth,
-            (BaseFormat::DepthStencil, _) => Components::DepthStencil,
-            (_, Encoding::Indexed) => Components::ColorIndex,
+        let components = match format.base {
+            _ if format.is_depth() => Components::Depth,
+            _ if format.is_paletted() => Components::ColorIndex,
             _ => Components::Rgba,
         };
-        Ok(FramebufferCopy { reader: self.reader(components)?, format, corner })
+        let reader = self.pixel_reader(components)?;
+        let stencil = (format.base == BaseFormat::DepthStencil).then(|| self.pixel_reader(Components::StencilIndex));
+        let unpacked = format.unpacked(components).ok_or(Error::InvalidOperation("the image takes no such pixels"))?;
+        Ok(FramebufferCopy { reader, stencil: stencil.transpose()?, unpacked, corner })
     }
 }
 
 /// Pixels of the framebuffer on their way into an image.
 struct FramebufferCopy {
-    reader: Reader,
-    format: InternalFormat,
+    reader: PixelReader,
+    stencil: Option<PixelReader>,
+    unpacked: Unpacked,
     /// The pixel for the first texel.
     corner: [i32; 2],
 }
 
-impl FramebufferCopy {
+impl ImageData for FramebufferCopy {
     /// Texels whose pixels are outside the buffer become black.
-    fn store(&self, context: &Context, texels: &mut Texels, blocks: &mut [u8], region: Region) {
-        let workers = &context.queue;
-        let transfer = &context.pixels.transfer;
-        let last = Swizzle::to_texel(self.format.base);
-        let rect = region.rect();
-        let z = region.start[2];
-        let pitch = texels.pitch();
+    fn store(&self, to: ImageDestination) {
+        let rect = to.region.rect();
+        let z = to.region.start[2];
         let [x, y] = self.corner;
+        let transfer = to.transfer;
         let inside = Rect::new(x, y, rect.width() as i32, rect.height() as i32).intersect(self.reader.bounds());
         if (inside.width(), inside.height()) != (rect.width(), rect.height()) {
-            texels.write_rows(rect.rows(), z, |_, row| row[rect.columns()].fill(last.pixel(0)));
-        }
-        if !inside.is_empty() {
-            let to = inside.offset(rect.x0 - x, rect.y0 - y);
-            let reader = &self.reader;
-            let left = to.columns().start;
-            let bottom = to.rows().start;
-            texels.write_bands(workers, to.rows(), z, to.width(), &|rows, band| {
-                reader.transferred(
-                    transfer,
-                    last,
-                    inside,
-                    rows.start - bottom..rows.end - bottom,
-                    &mut band[left..],
-                    pitch,
-                );
+            let level = to.workers.level();
+            let format = to.texels.format();
+            let expansion = Swizzle::to_texel(to.format.base);
+            to.texels.write_rows(to.workers, (rect, z), rect.width(), &|_, row| {
+                row.fill(0);
+                expansion.row_in_place(level, format, row);
             });
         }
-        compress(workers, self.format, texels, blocks, rect);
+        if inside.is_empty() {
+            return to.compress();
+        }
+        let filled = inside.offset(rect.x0 - x, rect.y0 - y);
+        let bottom = filled.rows().start;
+        to.texels.write_strips(to.workers, (filled, z), filled.width(), &|rows, strip, pitch| {
+            let part = inside.strip(rows.start - bottom..rows.end - bottom);
+            self.reader.read_transferred(transfer, self.unpacked, part, strip, pitch);
+        });
+        if let (Some(reader), Some(plane)) = (&self.stencil, to.stencil) {
+            let mut values = vec![0; filled.width()];
+            for row in 0..filled.height() {
+                reader.read_transferred(
+                    transfer,
+                    Unpacked::Stencil,
+                    inside.strip(row..row + 1),
+                    &mut values,
+                    filled.width(),
+                );
+                plane.write(filled.strip(row..row + 1), &values, 0);
+            }
+        }
+        to.compress();
     }
 }

@@ -47,7 +47,7 @@ const SOURCES: Tokens<CombineSource> = Tokens(&[
 ]);
 
 /// A variable of a combiner.
-enum Field {
+enum CombinerField {
     Function,
     Source(usize),
     Operand(usize),
@@ -55,16 +55,16 @@ enum Field {
 }
 
 /// The combiner that `pname` belongs to, whether that is alpha's, and which of its variables it names.
-fn field(environment: &mut Environment, pname: GLenum) -> Result<(&mut Combiner, bool, Field)> {
+fn field(environment: &mut Environment, pname: GLenum) -> Result<(&mut Combiner, bool, CombinerField)> {
     let (alpha, field) = match pname {
-        gl::COMBINE_RGB => (false, Field::Function),
-        gl::COMBINE_ALPHA => (true, Field::Function),
-        gl::RGB_SCALE => (false, Field::Scale),
-        gl::ALPHA_SCALE => (true, Field::Scale),
-        gl::SRC0_RGB..=gl::SRC2_RGB => (false, Field::Source((pname - gl::SRC0_RGB) as usize)),
-        gl::SRC0_ALPHA..=gl::SRC2_ALPHA => (true, Field::Source((pname - gl::SRC0_ALPHA) as usize)),
-        gl::OPERAND0_RGB..=gl::OPERAND2_RGB => (false, Field::Operand((pname - gl::OPERAND0_RGB) as usize)),
-        _ => (true, Field::Operand(numbered(pname, gl::OPERAND0_ALPHA, 3)?)),
+        gl::COMBINE_RGB => (false, CombinerField::Function),
+        gl::COMBINE_ALPHA => (true, CombinerField::Function),
+        gl::RGB_SCALE => (false, CombinerField::Scale),
+        gl::ALPHA_SCALE => (true, CombinerField::Scale),
+        gl::SRC0_RGB..=gl::SRC2_RGB => (false, CombinerField::Source((pname - gl::SRC0_RGB) as usize)),
+        gl::SRC0_ALPHA..=gl::SRC2_ALPHA => (true, CombinerField::Source((pname - gl::SRC0_ALPHA) as usize)),
+        gl::OPERAND0_RGB..=gl::OPERAND2_RGB => (false, CombinerField::Operand((pname - gl::OPERAND0_RGB) as usize)),
+        _ => (true, CombinerField::Operand(numbered(pname, gl::OPERAND0_ALPHA, 3)?)),
     };
     Ok((if alpha { &mut environment.alpha } else { &mut environment.rgb }, alpha, field))
 }
@@ -73,19 +73,19 @@ fn set_combiner(environment: &mut Environment, pname: GLenum, params: &Params) -
     let (combiner, alpha, field) = field(environment, pname)?;
     let token = params.token();
     match field {
-        Field::Function => {
+        CombinerField::Function => {
             combiner.function = if alpha { Tokens(&FUNCTIONS.0[..6]) } else { FUNCTIONS }.parse(token)?
         }
-        Field::Operand(n) => {
+        CombinerField::Operand(n) => {
             combiner.operands[n] = if alpha { Tokens(&OPERANDS.0[..2]) } else { OPERANDS }.parse(token)?
         }
-        Field::Source(n) => {
+        CombinerField::Source(n) => {
             let unit = numbered(token, gl::TEXTURE0, TEXTURE_UNITS).map(|unit| CombineSource::Unit(unit as u8));
             combiner.sources[n] = unit.or(SOURCES.parse(token))?;
         }
-        Field::Scale => {
+        CombinerField::Scale => {
             let shift = [1.0, 2.0, 4.0].iter().position(|&scale| scale == params.float());
-            combiner.shift = shift.ok_or(Error::InvalidValue(""))? as u8;
+            combiner.shift = shift.ok_or(Error::InvalidValue("the scale is not 1, 2 or 4"))? as u8;
         }
     }
     Ok(())
@@ -94,13 +94,13 @@ fn set_combiner(environment: &mut Environment, pname: GLenum, params: &Params) -
 fn combiner_value(environment: &mut Environment, pname: GLenum) -> Result<Value> {
     let (combiner, _, field) = field(environment, pname)?;
     let value = match field {
-        Field::Function => FUNCTIONS.token(combiner.function),
-        Field::Operand(n) => OPERANDS.token(combiner.operands[n]),
-        Field::Source(n) => match combiner.sources[n] {
+        CombinerField::Function => FUNCTIONS.token(combiner.function),
+        CombinerField::Operand(n) => OPERANDS.token(combiner.operands[n]),
+        CombinerField::Source(n) => match combiner.sources[n] {
             CombineSource::Unit(unit) => gl::TEXTURE0 + u32::from(unit),
             source => SOURCES.token(source),
         },
-        Field::Scale => 1 << combiner.shift,
+        CombinerField::Scale => 1 << combiner.shift,
     };
     Ok(value.into())
 }
@@ -119,13 +119,13 @@ impl Context {
             (gl::TEXTURE_ENV, _) => set_combiner(&mut unit.environment, pname, &params)?,
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias = params.float(),
             (gl::POINT_SPRITE, gl::COORD_REPLACE) => {
-                require(params.token() <= 1, Error::InvalidValue(""))?;
+                require(params.token() <= 1, Error::InvalidValue("the value is neither true nor false"))?;
                 let units = &mut self.raster.state.sprite_coordinates;
                 *units = *units & !(1 << active) | u8::from(params.boolean()) << active;
                 self.mark(Dirty::RASTER);
                 return Ok(());
             }
-            _ => return Err(Error::InvalidEnum("")),
+            _ => return Err(Error::InvalidEnum("the target or the parameter is unknown")),
         }
         if before != (unit.environment, unit.lod_bias) {
             self.mark(Dirty::TEXTURE);
@@ -143,7 +143,7 @@ impl Context {
             (gl::TEXTURE_ENV, _) => combiner_value(&mut unit.environment, pname)?,
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias.into(),
             (gl::POINT_SPRITE, gl::COORD_REPLACE) => (self.raster.state.sprite_coordinates >> active & 1 == 1).into(),
-            _ => return Err(Error::InvalidEnum("")),
+            _ => return Err(Error::InvalidEnum("the target or the parameter is unknown")),
         })
     }
 }

@@ -1,61 +1,60 @@
 //! Generating mipmaps, on request or whenever the base level changes (section 3.8.8).
 
-use super::formats::Encoding;
-use super::images::{Region, compress};
-use super::object::{Contents, Image};
+use super::image::{ImageQueue, TextureImage};
+use super::object::TextureContents;
 use super::target::{ImageTarget, TARGETS, faces};
 use crate::context::Context;
 use crate::fragment::TextureKind;
 use crate::gl::{Error, GLenum, Result, require};
-use crate::image::{Blending, halve};
+use crate::image::halve;
 use std::sync::Arc;
+
+impl TextureContents {
+    /// Follows a change of the image at `target`.
+    pub fn follow_base_level(&mut self, queue: &mut ImageQueue, target: ImageTarget) -> Result {
+        let follows = self.parameters.generate_mipmap && target.level == self.parameters.base_level;
+        if follows { self.derive_levels(queue, target) } else { Ok(()) }
+    }
+
+    fn derive_levels(&mut self, queue: &mut ImageQueue, base: ImageTarget) -> Result {
+        let Some(image) = self.image_mut(base).filter(|image| !image.shape.inner().contains(&0)) else {
+            return Ok(());
+        };
+        image.settle(queue);
+        let base_shape = image.shape;
+        let Some(mut larger) = image.texels.clone() else { return Ok(()) };
+        for level in self.mipmap_levels(base.kind, &base_shape).skip(1) {
+            let target = ImageTarget { level, ..base };
+            let shape = base_shape.reduced(level - base.level);
+            self.take_image(queue, target);
+            larger = Arc::new(halve(queue.renderer, &larger, shape.border)?);
+            let mut image = TextureImage::with_texels(shape, Arc::clone(&larger))?;
+            if let Some(s3tc) = shape.format.s3tc {
+                // The next level comes from the exact texels, so that losses do not add up.
+                let mut lossy = larger.blank_copy()?;
+                s3tc.encode(queue.renderer, &larger, larger.bounds(), &mut image.blocks);
+                s3tc.decode(queue.renderer, &image.blocks, larger.bounds(), &mut lossy);
+                image.texels = Some(Arc::new(lossy));
+            }
+            *self.slot(target) = Some(image);
+        }
+        Ok(())
+    }
+}
 
 impl Context {
     /// gl: `GenerateMipmapEXT now`
     pub fn generate_mipmap(&mut self, target: GLenum) -> Result {
         let kind = TARGETS.parse(target)?;
-        require(kind != TextureKind::Rectangle, Error::InvalidEnum(""))?;
+        require(kind != TextureKind::Rectangle, Error::InvalidEnum("a rectangle texture has no mipmaps"))?;
         let object = self.textures.object(kind, false);
         let mut contents = self.edit(&object);
         if contents.base_shape(kind).is_none() {
-            return require(kind != TextureKind::Cube, Error::InvalidOperation(""));
+            return require(kind != TextureKind::Cube, Error::InvalidOperation("the faces of the cube map differ"));
         }
         let level = contents.parameters.base_level;
+        let queue = &mut self.image_queue();
         (0..faces(kind))
-            .try_for_each(|face| self.derive_levels(&mut contents, ImageTarget { kind, proxy: false, face, level }))
-    }
-
-    /// Follows a change of the image at `place`.
-    pub(super) fn follow_base_level(&mut self, contents: &mut Contents, place: ImageTarget) -> Result {
-        let follows = contents.parameters.generate_mipmap && place.level == contents.parameters.base_level;
-        if follows { self.derive_levels(contents, place) } else { Ok(()) }
-    }
-
-    fn derive_levels(&mut self, contents: &mut Contents, base: ImageTarget) -> Result {
-        let Some(image) = contents.image_mut(base).filter(|image| !image.shape.inner().contains(&0)) else {
-            return Ok(());
-        };
-        self.settle(image)?;
-        let (shape, Some(mut larger)) = (image.shape, image.texels.clone()) else { return Ok(()) };
-        let blending = match shape.format.encoding {
-            Encoding::Indexed => Blending::None,
-            _ if shape.format.is_depth() => Blending::Depths,
-            _ => Blending::Colors,
-        };
-        for level in contents.mipmap_levels(base.kind, &shape).skip(1) {
-            let index = ImageTarget { level, ..base }.index();
-            let shape = shape.reduced(level - base.level);
-            self.take_image(contents, index);
-            larger = Arc::new(halve(&self.queue, &larger, shape.border, blending)?);
-            let mut image = Image::with_storage(shape, Arc::clone(&larger))?;
-            if shape.format.s3tc().is_some() {
-                // The next level comes from the exact texels, so that losses do not add up.
-                let mut lossy = larger.try_clone()?;
-                compress(&self.queue, shape.format, &mut lossy, &mut image.blocks, Region::whole(&shape).rect());
-                image.texels = Some(Arc::new(lossy));
-            }
-            *contents.slot(index) = Some(image);
-        }
-        Ok(())
+            .try_for_each(|face| contents.derive_levels(queue, ImageTarget { kind, proxy: false, face, level }))
     }
 }

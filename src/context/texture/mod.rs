@@ -1,110 +1,170 @@
 //! Texture objects, units and environments.
 
-mod attachment;
 mod compressed;
 mod copy;
+mod define;
 mod environment;
-mod formats;
-mod images;
+mod image;
 mod mipmaps;
 mod names;
 mod object;
 mod palette;
 mod parameters;
 mod queries;
+mod render;
 mod sampling;
 mod target;
 mod upload;
 
-pub(super) use attachment::{Layer, Renderable, Surface};
-pub(super) use formats::InternalFormat;
 pub(super) use object::TextureObject;
+pub(super) use render::TextureLayer;
 pub(super) use target::ImageTarget;
 
+use super::internal_format::general_compressed;
 use super::names::Names;
 use super::{Context, Dirty};
 use crate::fragment::{Environment, TEXTURE_UNITS, TextureKind, TextureStage};
 use crate::gl::{self, GLbitfield, GLenum, Result, Value, numbered};
+use image::ImageShape;
 use palette::Palette;
-use parameters::Parameters;
+use parameters::TextureParameters;
 use parking_lot::Mutex;
 use std::sync::Arc;
 use target::{KINDS, TARGETS};
 
 /// Arrays by kind are in the order of [`KINDS`].
 #[derive(Clone)]
-struct Unit {
+struct TextureUnit {
     enabled: [bool; 5],
     bound: [Arc<TextureObject>; 5],
     environment: Environment,
     lod_bias: f32,
 }
 
-pub struct State {
+pub struct TextureState {
     /// The unit that `glActiveTexture` chose.
     pub active: usize,
-    units: [Unit; TEXTURE_UNITS],
+    units: [TextureUnit; TEXTURE_UNITS],
     /// The textures named zero.
     defaults: [Arc<TextureObject>; 5],
     proxies: [Arc<TextureObject>; 5],
     shared_palette: Arc<Palette>,
     use_shared_palette: bool,
-    /// The bytes of large images that were changed in part during this frame, while drawing needed them.
-    copied: usize,
+    /// See [`image::ImageQueue`].
+    copied_bytes: usize,
 }
 
-impl Default for State {
-    fn default() -> State {
+impl Default for TextureState {
+    fn default() -> TextureState {
         let unnamed = || KINDS.map(|kind| Arc::new(TextureObject::new(0, kind)));
         let defaults = unnamed();
-        let unit =
-            Unit { enabled: [false; 5], bound: defaults.clone(), environment: Environment::default(), lod_bias: 0.0 };
-        State {
+        let unit = TextureUnit {
+            enabled: [false; 5],
+            bound: defaults.clone(),
+            environment: Environment::default(),
+            lod_bias: 0.0,
+        };
+        TextureState {
             active: 0,
             units: std::array::from_fn(|_| unit.clone()),
             defaults,
             proxies: unnamed(),
             shared_palette: Arc::default(),
             use_shared_palette: false,
-            copied: 0,
+            copied_bytes: 0,
         }
     }
 }
 
-impl State {
+impl TextureState {
     pub(super) fn begin_frame(&mut self) {
-        self.copied = 0;
+        self.copied_bytes = 0;
     }
 
     /// The texture of the active unit, or the proxy.
     fn object(&self, kind: TextureKind, proxy: bool) -> Arc<TextureObject> {
         Arc::clone(&(if proxy { &self.proxies } else { &self.units[self.active].bound })[kind as usize])
     }
+
+    /// The shape of an image of the bound texture; `GL_INVALID_OPERATION` if it was never defined.
+    fn image_shape(&self, target: ImageTarget) -> Result<ImageShape> {
+        let object = self.object(target.kind, target.proxy);
+        object.lock().image(target.index()).map(|image| image.shape).ok_or(define::NO_SUCH_IMAGE)
+    }
+
+    pub(super) fn value(&self, pname: GLenum) -> Option<Value> {
+        let name = |kind: TextureKind| self.object(kind, false).name.into();
+        let size = |kind: TextureKind| target::max_size(kind).into();
+        Some(match pname {
+            gl::ACTIVE_TEXTURE => (gl::TEXTURE0 + self.active as u32).into(),
+            gl::TEXTURE_BINDING_1D => name(TextureKind::OneD),
+            gl::TEXTURE_BINDING_2D => name(TextureKind::TwoD),
+            gl::TEXTURE_BINDING_3D => name(TextureKind::ThreeD),
+            gl::TEXTURE_BINDING_CUBE_MAP => name(TextureKind::Cube),
+            gl::TEXTURE_BINDING_RECTANGLE => name(TextureKind::Rectangle),
+            gl::MAX_TEXTURE_SIZE => size(TextureKind::TwoD),
+            gl::MAX_3D_TEXTURE_SIZE => size(TextureKind::ThreeD),
+            gl::MAX_CUBE_MAP_TEXTURE_SIZE => size(TextureKind::Cube),
+            gl::MAX_RECTANGLE_TEXTURE_SIZE => size(TextureKind::Rectangle),
+            gl::MAX_TEXTURE_UNITS => TEXTURE_UNITS.into(),
+            gl::MAX_TEXTURE_LOD_BIAS => parameters::MAX_LOD_BIAS.into(),
+            gl::MAX_TEXTURE_MAX_ANISOTROPY_EXT => parameters::MAX_ANISOTROPY.into(),
+            gl::NUM_COMPRESSED_TEXTURE_FORMATS => general_compressed().len().into(),
+            gl::COMPRESSED_TEXTURE_FORMATS => general_compressed().into(),
+            _ => return None,
+        })
+    }
+
+    /// The flag behind a capability of `glEnable`, and what a change makes stale.
+    pub(super) fn capability(&mut self, cap: GLenum) -> Option<(&mut bool, Dirty)> {
+        let flag = match cap {
+            gl::SHARED_TEXTURE_PALETTE_EXT => &mut self.use_shared_palette,
+            _ => &mut self.units[self.active].enabled[TARGETS.parse(cap).ok()? as usize],
+        };
+        Some((flag, Dirty::TEXTURE))
+    }
+
+    pub(super) fn save(&self, mask: GLbitfield) -> SavedTextures {
+        let enabled = (self.units.each_ref().map(|unit| unit.enabled), self.use_shared_palette);
+        let group = || {
+            let named = self.units.iter().flat_map(|unit| &unit.bound).filter(|object| object.name != 0);
+            let in_use =
+                |object: &&Arc<TextureObject>| self.units.iter().any(|unit| unit.bound[object.kind as usize].name == 0);
+            let bound = named.chain(self.defaults.iter().filter(in_use));
+            let parameters = bound.map(|object| (Arc::clone(object), object.lock().parameters)).collect();
+            Box::new(SavedTextureGroup { active: self.active, units: self.units.clone(), parameters })
+        };
+        SavedTextures {
+            enabled: (mask & (gl::ENABLE_BIT | gl::TEXTURE_BIT) != 0).then_some(enabled),
+            group: (mask & gl::TEXTURE_BIT != 0).then(group),
+        }
+    }
 }
 
 #[derive(Default)]
-pub struct Shared {
+pub struct SharedTextures {
     names: Mutex<Names<Arc<TextureObject>>>,
 }
 
-impl Shared {
+impl SharedTextures {
     pub(super) fn find(&self, name: u32) -> Option<Arc<TextureObject>> {
         self.names.lock().get(name).cloned()
     }
 }
 
 /// This topic's part of an entry of the server attribute stack.
-pub struct Saved {
+pub struct SavedTextures {
+    /// The enables of each unit, and that of the shared palette.
     enabled: Option<([[bool; 5]; TEXTURE_UNITS], bool)>,
-    group: Option<Box<SavedGroup>>,
+    group: Option<Box<SavedTextureGroup>>,
 }
 
 /// `GL_TEXTURE_BIT`, but for the enables.
-struct SavedGroup {
+struct SavedTextureGroup {
     active: usize,
-    units: [Unit; TEXTURE_UNITS],
-    /// Of each texture that is bound.
-    parameters: Vec<(Arc<TextureObject>, Parameters)>,
+    units: [TextureUnit; TEXTURE_UNITS],
+    /// The parameters of each texture that is bound.
+    parameters: Vec<(Arc<TextureObject>, TextureParameters)>,
 }
 
 impl Context {
@@ -134,57 +194,7 @@ impl Context {
         }
     }
 
-    pub(super) fn texture_value(&mut self, pname: GLenum) -> Option<Value> {
-        let name = |kind: TextureKind| self.textures.object(kind, false).name.into();
-        let size = |kind: TextureKind| target::max_size(kind).into();
-        Some(match pname {
-            gl::ACTIVE_TEXTURE => (gl::TEXTURE0 + self.textures.active as u32).into(),
-            gl::TEXTURE_BINDING_1D => name(TextureKind::OneD),
-            gl::TEXTURE_BINDING_2D => name(TextureKind::TwoD),
-            gl::TEXTURE_BINDING_3D => name(TextureKind::ThreeD),
-            gl::TEXTURE_BINDING_CUBE_MAP => name(TextureKind::Cube),
-            gl::TEXTURE_BINDING_RECTANGLE => name(TextureKind::Rectangle),
-            gl::MAX_TEXTURE_SIZE => size(TextureKind::TwoD),
-            gl::MAX_3D_TEXTURE_SIZE => size(TextureKind::ThreeD),
-            gl::MAX_CUBE_MAP_TEXTURE_SIZE => size(TextureKind::Cube),
-            gl::MAX_RECTANGLE_TEXTURE_SIZE => size(TextureKind::Rectangle),
-            gl::MAX_TEXTURE_UNITS => TEXTURE_UNITS.into(),
-            gl::MAX_TEXTURE_LOD_BIAS => parameters::MAX_LOD_BIAS.into(),
-            gl::NUM_COMPRESSED_TEXTURE_FORMATS => formats::general_compressed().len().into(),
-            gl::COMPRESSED_TEXTURE_FORMATS => formats::general_compressed().into(),
-            _ => return None,
-        })
-    }
-
-    /// The flag behind a capability of `glEnable`, and what a change makes stale.
-    pub(super) fn texture_capability(&mut self, cap: GLenum) -> Option<(&mut bool, Dirty)> {
-        let state = &mut self.textures;
-        let flag = match cap {
-            gl::SHARED_TEXTURE_PALETTE_EXT => &mut state.use_shared_palette,
-            _ => &mut state.units[state.active].enabled[TARGETS.parse(cap).ok()? as usize],
-        };
-        Some((flag, Dirty::TEXTURE))
-    }
-
-    pub(super) fn save_textures(&mut self, mask: GLbitfield) -> Saved {
-        let state = &self.textures;
-        let enabled = (state.units.each_ref().map(|unit| unit.enabled), state.use_shared_palette);
-        let group = || {
-            let named = state.units.iter().flat_map(|unit| &unit.bound).filter(|object| object.name != 0);
-            let in_use = |object: &&Arc<TextureObject>| {
-                state.units.iter().any(|unit| unit.bound[object.kind as usize].name == 0)
-            };
-            let bound = named.chain(state.defaults.iter().filter(in_use));
-            let parameters = bound.map(|object| (Arc::clone(object), object.lock().parameters)).collect();
-            Box::new(SavedGroup { active: state.active, units: state.units.clone(), parameters })
-        };
-        Saved {
-            enabled: (mask & (gl::ENABLE_BIT | gl::TEXTURE_BIT) != 0).then_some(enabled),
-            group: (mask & gl::TEXTURE_BIT != 0).then(group),
-        }
-    }
-
-    pub(super) fn restore_textures(&mut self, saved: Saved) {
+    pub(super) fn restore_textures(&mut self, saved: SavedTextures) {
         if let Some(group) = saved.group {
             for (object, parameters) in &group.parameters {
                 self.set_parameters(object, *parameters);

@@ -41,7 +41,7 @@ impl Context {
                 .get_or_create(name, || Arc::new(TextureObject::new(name, kind)))
                 .clone(),
         };
-        require(object.kind == kind, Error::InvalidOperation(""))?;
+        require(object.kind == kind, Error::InvalidOperation("the texture was first bound to another target"))?;
         *bound = object;
         self.mark(Dirty::TEXTURE);
         Ok(())
@@ -56,7 +56,7 @@ impl Context {
             for unit in state.units.iter_mut().filter(|unit| Arc::ptr_eq(&unit.bound[kind], &deleted)) {
                 unit.bound[kind].clone_from(&state.defaults[kind]);
             }
-            self.detach_texture(&deleted);
+            self.framebuffer.detach_texture(&deleted, &mut self.dirty);
             self.invalidate(&mut deleted.lock());
         }
         Ok(())
@@ -71,7 +71,7 @@ impl Context {
             .unwrap_or_default()
             .iter()
             .all(|&name| self.shared.textures.find(name).is_some());
-        require(exist, Error::InvalidValue("")).map(|()| true)
+        require(exist, Error::InvalidValue("a name is not that of a texture")).map(|()| true)
     }
 
     /// gl: `PrioritizeTextures records`

@@ -2,14 +2,16 @@
 //!
 //! An image keeps its indexes, and is sampled from colours that are looked up again whenever its palette is another.
 
-use super::formats::{Encoding, InternalFormat};
-use super::object::{Contents, Image};
+use super::TextureState;
+use super::image::TextureImage;
+use super::object::TextureContents;
 use super::target::{PROXIES, TARGETS};
+use crate::context::internal_format::InternalFormat;
 use crate::context::pixel::{Wanted, parse_format};
 use crate::context::{Context, Dirty};
 use crate::fragment::TextureKind;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
-use crate::image::{BaseFormat, ClientImage, Format, Swizzle, Texels, Unpacked, Unpacker, Workers};
+use crate::image::{ClientImage, Component, Format, PixelFormat, Swizzle, Texels, Unpacked, Unpacker, Workers};
 use std::sync::Arc;
 
 /// An index has 8 bits, whatever its internal format asks for.
@@ -18,14 +20,13 @@ const MAX_ENTRIES: usize = 256;
 #[derive(Clone, PartialEq)]
 pub struct Palette {
     pub format: InternalFormat,
-    /// Texels; none, or a power of two.
+    /// Expanded colours. Their number is zero or a power of two.
     entries: Vec<u32>,
 }
 
 impl Default for Palette {
     fn default() -> Palette {
-        let format = InternalFormat { token: gl::RGBA, base: BaseFormat::Rgba, encoding: Encoding::Plain };
-        Palette { format, entries: Vec::new() }
+        Palette { format: InternalFormat::RGBA, entries: Vec::new() }
     }
 }
 
@@ -35,7 +36,7 @@ impl Palette {
     }
 }
 
-impl Image {
+impl TextureImage {
     /// The texels of a paletted image as colours.
     pub fn colors(&mut self, workers: &dyn Workers, palette: &Arc<Palette>) -> Result<Option<Arc<Texels>>> {
         let Some(indexes) = &self.texels else { return Ok(None) };
@@ -43,11 +44,12 @@ impl Image {
             // An index keeps only as many bits as the palette needs.
             let entries = palette.entries.iter().copied().cycle().chain(std::iter::repeat(0));
             let table: Vec<u32> = entries.take(MAX_ENTRIES).collect();
-            let [width, height, depth] = indexes.size();
-            let mut colors = Texels::new(indexes.size(), 0)?;
+            let [width, _, depth] = indexes.size();
+            let mut colors = Texels::new(indexes.size(), palette.format.base, PixelFormat::RGBA8)?;
             for z in 0..depth {
-                colors.write_rows_shared(workers, 0..height, z, 2 * width, &|y, row| {
-                    row.iter_mut().zip(indexes.row(y, z)).for_each(|(out, &index)| *out = table[index as usize & 0xFF]);
+                colors.write_rows(workers, (indexes.bounds(), z), 2 * width, &|y, row| {
+                    let indexes = &indexes.padded()[z * indexes.layer_pitch() + y * indexes.pitch()..];
+                    row.iter_mut().zip(indexes).for_each(|(out, &index)| *out = table[index as usize & 0xFF]);
                 });
             }
             self.looked_up = Some((Arc::new(colors), Arc::clone(palette)));
@@ -58,50 +60,55 @@ impl Image {
 
 /// Whose palette a command names.
 #[derive(Clone, Copy, PartialEq)]
-enum Owner {
+enum PaletteOwner {
     Shared,
     Texture(TextureKind),
     Proxy(TextureKind),
 }
 
-impl Owner {
-    fn parse(target: GLenum) -> Result<Owner> {
+impl PaletteOwner {
+    fn parse(target: GLenum) -> Result<PaletteOwner> {
         match (TARGETS.parse(target), PROXIES.parse(target)) {
-            (Ok(kind), _) if kind != TextureKind::Rectangle => Ok(Owner::Texture(kind)),
-            (_, Ok(kind)) if kind != TextureKind::Rectangle => Ok(Owner::Proxy(kind)),
-            _ => require(target == gl::SHARED_TEXTURE_PALETTE_EXT, Error::InvalidEnum("")).map(|()| Owner::Shared),
+            (Ok(kind), _) if kind != TextureKind::Rectangle => Ok(PaletteOwner::Texture(kind)),
+            (_, Ok(kind)) if kind != TextureKind::Rectangle => Ok(PaletteOwner::Proxy(kind)),
+            _ => require(target == gl::SHARED_TEXTURE_PALETTE_EXT, Error::InvalidEnum("the target has no palette"))
+                .map(|()| PaletteOwner::Shared),
         }
     }
 
-    fn parse_real(target: GLenum) -> Result<Owner> {
-        require(PROXIES.parse(target).is_err(), Error::InvalidEnum("")).and_then(|()| Owner::parse(target))
+    fn parse_real(target: GLenum) -> Result<PaletteOwner> {
+        require(PROXIES.parse(target).is_err(), Error::InvalidEnum("the command takes no proxy target"))
+            .and_then(|()| PaletteOwner::parse(target))
     }
 }
 
 fn parse_colors(format: GLenum, data_type: GLenum) -> Result<Format> {
-    parse_format(format, data_type)
-        .and_then(|format| require(format.components.is_color(), Error::InvalidEnum("")).map(|()| format))
+    parse_format(format, data_type).and_then(|format| {
+        require(format.components.is_color(), Error::InvalidEnum("the format is not one of colours")).map(|()| format)
+    })
 }
 
-impl Context {
+impl TextureState {
     /// The palette that a texture's indexes go through.
-    pub(super) fn palette_of(&self, contents: &Contents) -> Arc<Palette> {
-        if self.textures.use_shared_palette {
-            Arc::clone(&self.textures.shared_palette)
+    pub(super) fn palette_of(&self, contents: &TextureContents) -> Arc<Palette> {
+        if self.use_shared_palette {
+            Arc::clone(&self.shared_palette)
         } else {
             contents.palette.clone().unwrap_or_default()
         }
     }
 
-    fn palette(&self, owner: Owner) -> Arc<Palette> {
-        let (Owner::Texture(kind) | Owner::Proxy(kind)) = owner else {
-            return Arc::clone(&self.textures.shared_palette);
+    fn palette(&self, owner: PaletteOwner) -> Arc<Palette> {
+        let (PaletteOwner::Texture(kind) | PaletteOwner::Proxy(kind)) = owner else {
+            return Arc::clone(&self.shared_palette);
         };
-        self.textures.object(kind, owner == Owner::Proxy(kind)).lock().palette.clone().unwrap_or_default()
+        self.object(kind, owner == PaletteOwner::Proxy(kind)).lock().palette.clone().unwrap_or_default()
     }
+}
 
+impl Context {
     /// Makes `palette` the owner's, with `image` in its entries from `start` on.
-    fn set_palette(&mut self, owner: Owner, mut palette: Palette, start: usize, image: Option<ClientImage>) {
+    fn set_palette(&mut self, owner: PaletteOwner, mut palette: Palette, start: usize, image: Option<ClientImage>) {
         if let Some(image) = image {
             let unpacked = Unpacked::Color(Swizzle::to_texel(palette.format.base));
             let entries = &mut palette.entries[start..][..image.layout.size()[0]];
@@ -109,13 +116,13 @@ impl Context {
                 .row(image.row(0, 0), entries);
         }
         // Games load the same palette again and again, and each new one costs a pass over every texture that uses it.
-        if *self.palette(owner) == palette {
+        if *self.textures.palette(owner) == palette {
             return;
         }
         match owner {
-            Owner::Shared => self.textures.shared_palette = Arc::new(palette),
-            Owner::Texture(kind) | Owner::Proxy(kind) => {
-                self.textures.object(kind, owner == Owner::Proxy(kind)).lock().palette = Some(Arc::new(palette));
+            PaletteOwner::Shared => self.textures.shared_palette = Arc::new(palette),
+            PaletteOwner::Texture(kind) | PaletteOwner::Proxy(kind) => {
+                self.textures.object(kind, owner == PaletteOwner::Proxy(kind)).lock().palette = Some(Arc::new(palette));
             }
         }
         self.mark(Dirty::TEXTURE);
@@ -131,20 +138,22 @@ impl Context {
         data_type: GLenum,
         table: ClientPtr,
     ) -> Result {
-        let command = Owner::parse(target).and_then(|owner| {
-            let plain = |format: &InternalFormat| format.encoding == Encoding::Plain && !format.is_depth();
-            let internal = InternalFormat::parse(internal).filter(plain).ok_or(Error::InvalidEnum(""))?;
+        let command = PaletteOwner::parse(target).and_then(|owner| {
+            let plain = |format: &InternalFormat| format.component == Component::Unorm8 && format.s3tc.is_none();
+            let internal = InternalFormat::parse(internal)
+                .filter(plain)
+                .ok_or(Error::InvalidEnum("the internal format is not one of 8-bit colours"))?;
             let width = gl::length(width)?;
             let format = parse_colors(format, data_type)?;
             require(
-                width.is_power_of_two() && (width <= MAX_ENTRIES || matches!(owner, Owner::Proxy(_))),
-                Error::InvalidValue(""),
+                width.is_power_of_two() && (width <= MAX_ENTRIES || matches!(owner, PaletteOwner::Proxy(_))),
+                Error::InvalidValue("the width is too large or not a power of two"),
             )?;
             let black = Swizzle::to_texel(internal.base).pixel(0);
             let palette = (width <= MAX_ENTRIES).then(|| Palette { format: internal, entries: vec![black; width] });
             Ok(((owner, palette.unwrap_or_default()), Wanted::flat(format, width, 1)))
         });
-        let run = |context: &mut Context, (owner, palette): &(Owner, Palette), image: Option<ClientImage>| {
+        let run = |context: &mut Context, (owner, palette): &(PaletteOwner, Palette), image: Option<ClientImage>| {
             context.set_palette(*owner, palette.clone(), 0, image);
             Ok(())
         };
@@ -165,15 +174,18 @@ impl Context {
         data_type: GLenum,
         data: ClientPtr,
     ) -> Result {
-        let command = Owner::parse_real(target).and_then(|owner| {
+        let command = PaletteOwner::parse_real(target).and_then(|owner| {
             let start = gl::length(start)?;
             let count = gl::length(count)?;
-            require(count <= MAX_ENTRIES, Error::InvalidValue(""))?;
+            require(count <= MAX_ENTRIES, Error::InvalidValue("the count is too large"))?;
             Ok(((owner, start, count), Wanted::flat(parse_colors(format, data_type)?, count, 1)))
         });
         self.run_with_image(data, command, |context, &(owner, start, count), image| {
-            let palette = Palette::clone(&context.palette(owner));
-            require(start + count <= palette.entries.len(), Error::InvalidValue(""))?;
+            let palette = Palette::clone(&context.textures.palette(owner));
+            require(
+                start + count <= palette.entries.len(),
+                Error::InvalidValue("the entries reach outside the palette"),
+            )?;
             context.set_palette(owner, palette, start, image);
             Ok(())
         })
@@ -181,8 +193,8 @@ impl Context {
 
     /// The bytes that `glGetColorTableEXT` writes.
     pub fn color_table_extent(&self, target: GLenum, format: GLenum, data_type: GLenum) -> usize {
-        let Ok(owner) = Owner::parse_real(target) else { return 0 };
-        let entries = self.palette(owner).entries.len();
+        let Ok(owner) = PaletteOwner::parse_real(target) else { return 0 };
+        let entries = self.textures.palette(owner).entries.len();
         self.packed_bytes(parse_colors(format, data_type).map(|format| Wanted::flat(format, entries, 1)))
     }
 
@@ -194,19 +206,19 @@ impl Context {
         data_type: GLenum,
         table: ClientPtrMut,
     ) -> Result {
-        let palette = self.palette(Owner::parse_real(target)?);
+        let palette = self.textures.palette(PaletteOwner::parse_real(target)?);
         let format = parse_colors(format, data_type)?;
         if palette.is_empty() {
             return Ok(());
         }
-        let mut texels = Texels::new([palette.entries.len(), 1, 1], 0)?;
-        texels.write_rows(0..1, 0, |_, row| row.copy_from_slice(&palette.entries));
-        self.write_texels(table, Wanted::flat(format, palette.entries.len(), 1), &texels, palette.format.base)
+        let mut texels = Texels::new([palette.entries.len(), 1, 1], palette.format.base, PixelFormat::RGBA8)?;
+        texels.write_rows(&self.queue, (texels.bounds(), 0), 0, &|_, row| row.copy_from_slice(&palette.entries));
+        self.write_texels(table, Wanted::flat(format, palette.entries.len(), 1), &texels, None)
     }
 
     /// gl: `GetColorTableParameter{i,f}vEXT`
     pub fn get_color_table_parameter(&mut self, target: GLenum, pname: GLenum) -> Result<Value> {
-        let palette = self.palette(Owner::parse(target)?);
+        let palette = self.textures.palette(PaletteOwner::parse(target)?);
         let bits = if palette.is_empty() { [0; 6] } else { palette.format.component_bits() };
         Ok(match pname {
             gl::COLOR_TABLE_FORMAT => palette.format.token.into(),

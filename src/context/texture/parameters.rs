@@ -2,6 +2,7 @@
 
 use super::TextureObject;
 use super::target::TARGETS;
+use crate::context::clamping::clamp_color;
 use crate::context::{COMPARE, Context};
 use crate::fragment::{Compare, Filter, TextureKind, Wrap};
 use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value, require};
@@ -9,6 +10,7 @@ use crate::image::BaseFormat;
 use crate::math::Vec4;
 
 pub const MAX_LOD_BIAS: f32 = 16.0;
+pub const MAX_ANISOTROPY: f32 = 16.0;
 
 const WRAPS: Tokens<Wrap> = Tokens(&[
     (gl::REPEAT, Wrap::Repeat),
@@ -33,16 +35,19 @@ const DEPTH_MODES: Tokens<BaseFormat> = Tokens(&[
     (gl::LUMINANCE, BaseFormat::Luminance),
     (gl::INTENSITY, BaseFormat::Intensity),
     (gl::ALPHA, BaseFormat::Alpha),
+    (gl::RED, BaseFormat::Red),
 ]);
 
 const COMPARE_MODES: Tokens<bool> = Tokens(&[(gl::NONE, false), (gl::COMPARE_R_TO_TEXTURE, true)]);
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Parameters {
+pub struct TextureParameters {
     pub wrap: [Wrap; 3],
     pub magnify: Filter,
-    /// Within a level, and between levels.
+    /// The filters within a level, and between levels.
     pub minify: (Filter, Option<Filter>),
+    pub max_anisotropy: f32,
+    /// Not clamped, as a floating-point texture takes it whole.
     pub border_color: Vec4,
     pub priority: f32,
     pub min_lod: f32,
@@ -56,14 +61,15 @@ pub struct Parameters {
     pub generate_mipmap: bool,
 }
 
-impl Parameters {
-    pub fn new(kind: TextureKind) -> Parameters {
+impl TextureParameters {
+    pub fn new(kind: TextureKind) -> TextureParameters {
         let rectangle = kind == TextureKind::Rectangle;
-        Parameters {
+        TextureParameters {
             wrap: [if rectangle { Wrap::ClampToEdge } else { Wrap::Repeat }; 3],
             magnify: Filter::Linear,
             minify: if rectangle { (Filter::Linear, None) } else { (Filter::Nearest, Some(Filter::Linear)) },
             border_color: [0.0; 4],
+            max_anisotropy: 1.0,
             priority: 1.0,
             min_lod: -1000.0,
             max_lod: 1000.0,
@@ -84,7 +90,11 @@ impl Parameters {
             gl::TEXTURE_WRAP_R => self.wrap[2] = WRAPS.parse(params.token())?,
             gl::TEXTURE_MAG_FILTER => self.magnify = MAGNIFY.parse(params.token())?,
             gl::TEXTURE_MIN_FILTER => self.minify = MINIFY.parse(params.token())?,
-            gl::TEXTURE_BORDER_COLOR => self.border_color = params.rgba().map(|c| c.clamp(0.0, 1.0)),
+            gl::TEXTURE_BORDER_COLOR => self.border_color = params.rgba(),
+            gl::TEXTURE_MAX_ANISOTROPY_EXT => {
+                require(params.float() >= 1.0, Error::InvalidValue("the anisotropy is below 1"))?;
+                self.max_anisotropy = params.float().min(MAX_ANISOTROPY);
+            }
             gl::TEXTURE_PRIORITY => self.priority = params.float().clamp(0.0, 1.0),
             gl::TEXTURE_MIN_LOD => self.min_lod = params.float(),
             gl::TEXTURE_MAX_LOD => self.max_lod = params.float(),
@@ -95,19 +105,20 @@ impl Parameters {
             gl::TEXTURE_COMPARE_MODE => self.compares = COMPARE_MODES.parse(params.token())?,
             gl::TEXTURE_COMPARE_FUNC => self.compare = COMPARE.parse(params.token())?,
             gl::GENERATE_MIPMAP => self.generate_mipmap = params.boolean(),
-            _ => return Err(Error::InvalidEnum("")),
+            _ => return Err(Error::InvalidEnum("the parameter is unknown")),
         }
         Ok(())
     }
 
-    fn get(&self, pname: GLenum) -> Result<Value> {
+    fn get(&self, pname: GLenum, clamps: bool) -> Result<Value> {
         Ok(match pname {
             gl::TEXTURE_WRAP_S => WRAPS.token(self.wrap[0]).into(),
             gl::TEXTURE_WRAP_T => WRAPS.token(self.wrap[1]).into(),
             gl::TEXTURE_WRAP_R => WRAPS.token(self.wrap[2]).into(),
             gl::TEXTURE_MAG_FILTER => MAGNIFY.token(self.magnify).into(),
             gl::TEXTURE_MIN_FILTER => MINIFY.token(self.minify).into(),
-            gl::TEXTURE_BORDER_COLOR => Value::normalized(self.border_color),
+            gl::TEXTURE_BORDER_COLOR => Value::normalized(clamp_color(self.border_color, clamps)),
+            gl::TEXTURE_MAX_ANISOTROPY_EXT => self.max_anisotropy.into(),
             gl::TEXTURE_PRIORITY => Value::normalized(self.priority),
             gl::TEXTURE_RESIDENT => true.into(),
             gl::TEXTURE_MIN_LOD => self.min_lod.into(),
@@ -119,7 +130,7 @@ impl Parameters {
             gl::TEXTURE_COMPARE_MODE => COMPARE_MODES.token(self.compares).into(),
             gl::TEXTURE_COMPARE_FUNC => COMPARE.token(self.compare).into(),
             gl::GENERATE_MIPMAP => self.generate_mipmap.into(),
-            _ => return Err(Error::InvalidEnum("")),
+            _ => return Err(Error::InvalidEnum("the parameter is unknown")),
         })
     }
 }
@@ -132,14 +143,17 @@ impl Context {
         parameters.set(pname, &params)?;
         if object.kind == TextureKind::Rectangle {
             let repeats = parameters.wrap.iter().any(|wrap| matches!(wrap, Wrap::Repeat | Wrap::MirroredRepeat));
-            require(!repeats && parameters.minify.1.is_none(), Error::InvalidEnum(""))?;
-            require(parameters.base_level == 0, Error::InvalidOperation(""))?;
+            require(
+                !repeats && parameters.minify.1.is_none(),
+                Error::InvalidEnum("a rectangle texture neither repeats nor has mipmaps"),
+            )?;
+            require(parameters.base_level == 0, Error::InvalidOperation("a rectangle texture has only level 0"))?;
         }
         self.set_parameters(&object, parameters);
         Ok(())
     }
 
-    pub(super) fn set_parameters(&mut self, object: &TextureObject, parameters: Parameters) {
+    pub(super) fn set_parameters(&mut self, object: &TextureObject, parameters: TextureParameters) {
         let mut contents = object.lock();
         if contents.parameters != parameters {
             contents.parameters = parameters;
@@ -149,6 +163,7 @@ impl Context {
 
     /// gl: `GetTexParameter{i,f}v`
     pub fn get_tex_parameter(&mut self, target: GLenum, pname: GLenum) -> Result<Value> {
-        self.textures.object(TARGETS.parse(target)?, false).lock().parameters.get(pname)
+        let clamps = self.clamps_fragment_colors();
+        self.textures.object(TARGETS.parse(target)?, false).lock().parameters.get(pname, clamps)
     }
 }

@@ -4,7 +4,7 @@ use crate::fragment::TextureKind::{self, Cube, OneD, Rectangle, ThreeD, TwoD};
 use crate::gl::{self, Error, GLenum, Result, Tokens, numbered, require};
 use crate::image::MAX_SIZE;
 
-/// In the order of their discriminants.
+/// The kinds of texture, in the order of their discriminants.
 pub const KINDS: [TextureKind; 5] = [OneD, TwoD, ThreeD, Cube, Rectangle];
 
 pub const TARGETS: Tokens<TextureKind> = Tokens(&[
@@ -23,7 +23,7 @@ pub const PROXIES: Tokens<TextureKind> = Tokens(&[
     (gl::PROXY_TEXTURE_RECTANGLE, Rectangle),
 ]);
 
-/// The largest size of level 0, without a border. Each largest texture takes from 256 to 512 MiB.
+/// The largest size of level 0, without a border. The largest texture of each kind takes from 0.5 to 1.5 GiB.
 pub fn max_size(kind: TextureKind) -> usize {
     match kind {
         OneD | TwoD | Rectangle => MAX_SIZE,
@@ -65,20 +65,24 @@ impl ImageTarget {
             (_, Ok(kind)) => (kind, true, 0),
             _ => (Cube, false, numbered(target, gl::TEXTURE_CUBE_MAP_POSITIVE_X, 6)?),
         };
-        require(wanted_dimensions.is_none_or(|wanted| wanted == dimensions(kind)), Error::InvalidEnum(""))?;
+        require(
+            wanted_dimensions.is_none_or(|wanted| wanted == dimensions(kind)),
+            Error::InvalidEnum("the target has another number of dimensions"),
+        )?;
         Ok(ImageTarget { kind, proxy, face, level: 0 })
     }
 
-    /// For the commands that take no proxy.
+    /// The image that a command names, if it takes no proxy.
     pub fn parse_real(target: GLenum, wanted_dimensions: Option<usize>, level: i32) -> Result<ImageTarget> {
         let target = ImageTarget::parse(target, wanted_dimensions)?;
-        require(!target.proxy, Error::InvalidEnum(""))?;
+        require(!target.proxy, Error::InvalidEnum("the command takes no proxy target"))?;
         target.at_level(level)
     }
 
     pub fn at_level(self, level: i32) -> Result<ImageTarget> {
         let level = gl::length(level)?;
-        require(level <= last_level(self.kind), Error::InvalidValue("")).map(|()| ImageTarget { level, ..self })
+        require(level <= last_level(self.kind), Error::InvalidValue("the level is out of range"))
+            .map(|()| ImageTarget { level, ..self })
     }
 
     /// The largest size of this level, without a border.
@@ -86,7 +90,7 @@ impl ImageTarget {
         max_size(self.kind) >> self.level
     }
 
-    /// Its place among the texture's images.
+    /// The image's place among those of its texture.
     pub(super) fn index(self) -> usize {
         self.level * faces(self.kind) + self.face
     }

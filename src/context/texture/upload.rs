@@ -1,16 +1,14 @@
 //! Texture images from client pixels (sections 3.8.1 and 3.8.2).
 
-use super::formats::InternalFormat;
-use super::images::{Change, Definition, Region, compress};
+use super::define::{ImageDefinition, SubImage};
+use super::image::{ImageData, ImageDestination};
 use super::target::{ImageTarget, PROXIES};
 use crate::context::Context;
 use crate::context::pixel::{Wanted, parse_format};
 use crate::gl::{ClientPtr, Error, GLenum, Result};
-use crate::image::{ClientImage, DEPTH_MAX, Texels, Unpacked, Unpacker, Workers};
+use crate::image::{ClientImage, Components, Unpacked, Unpacker};
 
-/// From this many texels on, blank rows are not written over blank ones, and so take no memory. Font libraries start
-/// with a blank atlas of the largest size, which would take 128 MiB or more.
-const LARGE: usize = 1 << 22;
+const WRONG_KIND: Error = Error::InvalidOperation("the format does not go with the internal format");
 
 impl Context {
     /// gl: `TexImage1D records`
@@ -62,10 +60,10 @@ impl Context {
         format: [GLenum; 2],
         pixels: ClientPtr,
     ) -> Result {
-        let command = ImageTarget::parse(target, Some(dimensions)).and_then(|place| {
-            let definition = Definition::new(place.at_level(level)?, internal, [width, height, depth], border)?;
+        let command = ImageTarget::parse(target, Some(dimensions)).and_then(|target| {
+            let definition = ImageDefinition::new(target.at_level(level)?, internal, [width, height, depth], border)?;
             let format = parse_format(format[0], format[1])?;
-            let unpacked = definition.shape.format.unpacked(format.components).ok_or(Error::InvalidOperation(""))?;
+            let unpacked = definition.shape.format.unpacked(format.components).ok_or(WRONG_KIND)?;
             Ok(((definition, unpacked), Wanted::image(format, definition.shape.size, dimensions)))
         });
         // Section 5.4: commands on proxies stay out of display lists.
@@ -74,11 +72,7 @@ impl Context {
         }
         self.run_with_image(pixels, command, |context, (definition, unpacked), image| {
             let Some(image) = image else { return context.define_image(definition, None) };
-            let source = Upload { image, format: definition.shape.format, unpacked: *unpacked, keeps_stencil: false };
-            context.define_image(
-                definition,
-                Some(&|context, texels, blocks, region| source.store(context, texels, blocks, region)),
-            )
+            context.define_image(definition, Some(&Upload { image, unpacked: *unpacked }))
         })
     }
 
@@ -129,21 +123,17 @@ impl Context {
         format: [GLenum; 2],
         pixels: ClientPtr,
     ) -> Result {
-        let command = ImageTarget::parse_real(target, Some(dimensions), level).and_then(|place| {
-            let change = Change::new(place, offset, size)?;
+        let command = ImageTarget::parse_real(target, Some(dimensions), level).and_then(|target| {
+            let part = SubImage::new(target, offset, size)?;
             let format = parse_format(format[0], format[1])?;
-            Ok(((change, format.components), Wanted::image(format, change.size, dimensions)))
+            Ok(((part, format.components), Wanted::image(format, part.size, dimensions)))
         });
-        self.run_with_image(pixels, command, |context, (change, components), image| {
-            let shape = context.image_shape(change.place)?;
-            let region = change.region(&shape)?;
-            let unpacked = shape.format.unpacked(*components).ok_or(Error::InvalidOperation(""))?;
+        self.run_with_image(pixels, command, |context, (part, components), image| {
+            let shape = context.textures.image_shape(part.target)?;
+            let region = part.region(&shape)?;
+            let unpacked = shape.format.unpacked(*components).ok_or(WRONG_KIND)?;
             let Some(image) = image else { return Ok(()) };
-            let keeps_stencil = unpacked == Unpacked::Depth && region.size != shape.size;
-            let source = Upload { image, format: shape.format, unpacked, keeps_stencil };
-            context.change_image(change.place, &shape, region, &|context, texels, blocks, region| {
-                source.store(context, texels, blocks, region)
-            })
+            context.change_image(part.target, &shape, region, &Upload { image, unpacked })
         })
     }
 }
@@ -151,34 +141,28 @@ impl Context {
 /// Client pixels on their way into an image.
 struct Upload<'a> {
     image: ClientImage<'a>,
-    format: InternalFormat,
     unpacked: Unpacked,
-    /// Whether the pixels are depths alone, above which the texels may have stencil values.
-    keeps_stencil: bool,
 }
 
-impl Upload<'_> {
-    fn store(&self, context: &Context, texels: &mut Texels, blocks: &mut [u8], region: Region) {
-        let workers = &context.queue;
-        let rect = region.rect();
-        let unpacker = Unpacker::new(workers.level(), &self.image.layout, &context.pixels.transfer, self.unpacked);
-        let large = rect.width() * rect.height() >= LARGE;
-        for z in 0..region.size[2] {
-            texels.write_rows_shared(workers, rect.rows(), region.start[2] + z, rect.width(), &|y, row| {
-                let row = &mut row[rect.columns()];
-                let source = self.image.row(y - region.start[1], z);
-                if large && !self.keeps_stencil && source.chunks(256).all(|bytes| bytes == &[0; 256][..bytes.len()]) {
-                    let mut blank = vec![0; row.len()];
-                    unpacker.row(source, &mut blank);
-                    if blank == row {
-                        return;
-                    }
-                }
-                let old = if self.keeps_stencil { row.to_vec() } else { Vec::new() };
-                unpacker.row(source, row);
-                row.iter_mut().zip(old).for_each(|(depth, old)| *depth |= old & !DEPTH_MAX);
+impl ImageData for Upload<'_> {
+    fn store(&self, to: ImageDestination) {
+        let rect = to.region.rect();
+        let [_, bottom, front] = to.region.start;
+        let layout = &self.image.layout;
+        let unpacker = Unpacker::new(to.workers.level(), layout, to.transfer, self.unpacked);
+        for z in 0..to.region.size[2] {
+            to.texels.write_rows(to.workers, (rect, front + z), rect.width(), &|y, row| {
+                unpacker.row(self.image.row(y - bottom, z), row);
             });
         }
-        compress(workers, self.format, texels, blocks, rect);
+        if let Some(plane) = to.stencil.filter(|_| layout.format.components == Components::DepthStencil) {
+            let unpacker = Unpacker::new(to.workers.level(), layout, to.transfer, Unpacked::Stencil);
+            let mut values = vec![0; rect.width()];
+            for row in 0..rect.height() {
+                unpacker.row(self.image.row(row, 0), &mut values);
+                plane.write(rect.strip(row..row + 1), &values, 0);
+            }
+        }
+        to.compress();
     }
 }
