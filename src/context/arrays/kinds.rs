@@ -100,6 +100,16 @@ static KINDS: [ArrayKind; 8] = {
     ]
 };
 
+/// The generic arrays. They have commands of their own, which also say whether they are normalized.
+pub static GENERIC: ArrayKind = ArrayKind {
+    cap: gl::NONE,
+    attribute: Attribute::generic_array(0),
+    sizes: 1..=4,
+    components: COLORS,
+    normalized: false,
+    queries: [gl::NONE; 6],
+};
+
 impl ArrayKind {
     /// The table is in the order of the attributes. Generic arrays begin as those of texture coordinates do.
     pub fn of_array(index: usize) -> &'static ArrayKind {

@@ -3,6 +3,8 @@
 mod array;
 mod draw;
 mod element;
+mod generic;
+mod instanced;
 mod kinds;
 mod pointers;
 mod promises;

@@ -2,6 +2,7 @@
 
 use super::VertexArrays;
 use super::array::VertexArray;
+use super::instanced::Divisors;
 use super::promises::PromiseCache;
 use crate::context::Context;
 use crate::context::buffers::Buffer;
@@ -35,6 +36,7 @@ pub struct ArrayLock {
 pub struct ArraySet {
     pub arrays: [VertexArray; ARRAYS],
     pub enabled: AttributeSet,
+    pub divisors: Divisors,
     pub lock: Option<ArrayLock>,
     pub element_buffer: Option<Arc<Buffer>>,
     /// The set was created by `glBindVertexArray`.
@@ -44,7 +46,14 @@ pub struct ArraySet {
 impl Default for ArraySet {
     fn default() -> ArraySet {
         let arrays = std::array::from_fn(VertexArray::initial);
-        ArraySet { arrays, enabled: AttributeSet::default(), lock: None, element_buffer: None, is_object: false }
+        ArraySet {
+            arrays,
+            enabled: AttributeSet::default(),
+            divisors: Divisors::default(),
+            lock: None,
+            element_buffer: None,
+            is_object: false,
+        }
     }
 }
 

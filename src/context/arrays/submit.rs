@@ -40,10 +40,14 @@ impl Fetch<'_> {
     }
 }
 
-/// Leaves out the vertices that some array does not have. Returns whether any is left, with a position.
+/// Leaves out the vertices that some array does not have. Returns whether any is left.
 fn fit(request: &mut DrawRequest, arrays: &[EnabledArray]) -> bool {
-    request.limit_vertices(arrays.iter().map(|array| array.pointer.limit()).min().unwrap_or(0));
-    !request.vertices.is_empty() && arrays.first().is_some_and(|array| array.attribute == Attribute::POSITION)
+    request.limit_vertices(arrays.iter().map(|array| array.pointer.limit()).min().unwrap_or(u32::MAX));
+    !request.vertices.is_empty()
+}
+
+fn has_positions(arrays: &[EnabledArray]) -> bool {
+    arrays.first().is_some_and(|array| array.attribute == Attribute::POSITION)
 }
 
 /// Whether it is cheaper to read a vertex for each element than to give the renderer the arrays, of which `cached`
@@ -96,7 +100,7 @@ impl Context {
     }
 
     /// Gives the request the indices of its index lists. One that is null, or does not fit its buffer, draws nothing.
-    unsafe fn read_index_lists(&mut self, request: &mut DrawRequest) -> Result {
+    pub(super) unsafe fn read_index_lists(&mut self, request: &mut DrawRequest) -> Result {
         if request.index_lists.is_empty() {
             return Ok(());
         }
@@ -124,7 +128,7 @@ impl Context {
         self.outside_compiled_block()?;
         let mut arrays = PerArray::new();
         self.geometry.arrays.set.open(AttributeSet::ALL, &mut arrays)?;
-        if !fit(request, &arrays) {
+        if !fit(request, &arrays) || !has_positions(&arrays) {
             // It draws nothing, but is still an error between `glBegin` and `glEnd`.
             return self.record(|_| Ok(())).map(drop);
         }
@@ -141,11 +145,22 @@ impl Context {
         self.compile_mesh(mesh)
     }
 
+    #[inline]
     pub(super) unsafe fn draw_request(&mut self, request: &mut DrawRequest) -> Result {
+        let set = &self.geometry.arrays.set;
+        let has_divisors = !set.divisors.per_instance(set.enabled).is_empty();
+        // SAFETY: the caller's promise.
+        unsafe { if has_divisors { self.draw_instances(request, 1) } else { self.draw_vertices(request) } }
+    }
+
+    /// Draws with the arrays that have an element for each vertex.
+    pub(super) unsafe fn draw_vertices(&mut self, request: &mut DrawRequest) -> Result {
         let wanted = self.prepare_to_draw()?;
+        let set = &self.geometry.arrays.set;
         let mut arrays = PerArray::new();
-        self.geometry.arrays.set.open(wanted, &mut arrays)?;
-        if !fit(request, &arrays) {
+        set.open(wanted.without(set.divisors.per_instance(set.enabled)), &mut arrays)?;
+        // A vertex program may make its position from any attribute.
+        if !fit(request, &arrays) || !has_positions(&arrays) && self.validated.pipeline.program.is_none() {
             return Ok(());
         }
         let vertices = request.vertices.clone();
@@ -155,7 +170,7 @@ impl Context {
         let find = |array| unsafe { state.static_array(array, &vertices, caches) };
         let cached: PerArray<_> = arrays.iter().map(find).collect();
         state.lock_history.count(&vertices);
-        if is_better_expanded(request, &cached) {
+        if has_positions(&arrays) && is_better_expanded(request, &cached) {
             // SAFETY: the caller's promise.
             return unsafe { self.expand(request, &arrays, Context::draw_block) };
         }
