@@ -2,7 +2,7 @@
 
 use super::clamping::ColorClamping;
 use super::{Context, Dirty, enables, fog, framebuffer, geometry, hints, lighting, per_fragment, pixel};
-use super::{rasterization, texgen, texture, transform};
+use super::{rasterization, stencil, texgen, texture, transform};
 use crate::gl::{self, Error, GLbitfield, GLenum, Result, Value, require};
 
 const STACK_DEPTH: usize = 16;
@@ -34,59 +34,70 @@ groups! {
     depth_range: [f32; 2] = transform.depth_range, VIEWPORT_BIT, VIEW;
     texgen: texgen::State = texgen, TEXTURE_BIT, TEX_COORDS;
     lighting: lighting::State = lighting, LIGHTING_BIT, LIGHTING;
-    fog: fog::State = fog, FOG_BIT, FRAGMENT;
-    scissor: per_fragment::Scissor = scissor, SCISSOR_BIT, RASTER;
+    fog: fog::FogState = fog, FOG_BIT, FRAGMENT;
+    scissor: per_fragment::ScissorState = scissor, SCISSOR_BIT, RASTER;
     multisample: per_fragment::Multisample = multisample, MULTISAMPLE_BIT, NONE;
-    color: per_fragment::Color = color, COLOR_BUFFER_BIT, FRAGMENT;
-    stencil: per_fragment::Stencil = stencil, STENCIL_BUFFER_BIT, FRAGMENT;
-    depth: per_fragment::Depth = depth, DEPTH_BUFFER_BIT, FRAGMENT;
-    hints: hints::State = hints, HINT_BIT, NONE;
+    color: per_fragment::ColorState = color, COLOR_BUFFER_BIT, FRAGMENT;
+    stencil: stencil::StencilState = stencil, STENCIL_BUFFER_BIT, FRAGMENT;
+    depth: per_fragment::DepthState = depth, DEPTH_BUFFER_BIT, FRAGMENT;
+    hints: hints::Hints = hints, HINT_BIT, NONE;
     list_base: u32 = lists.base, LIST_BIT, NONE;
 }
 
 const RASTER_BITS: GLbitfield =
     gl::POINT_BIT | gl::LINE_BIT | gl::POLYGON_BIT | gl::POLYGON_STIPPLE_BIT | gl::LIGHTING_BIT;
 
-struct Entry {
+struct ServerEntry {
     mask: GLbitfield,
     groups: Groups,
-    enables: Option<enables::Saved>,
-    raster: Option<rasterization::State>,
+    enables: Option<enables::SavedEnables>,
+    raster: Option<rasterization::RasterizationState>,
     geometry: geometry::Saved,
     textures: texture::SavedTextures,
-    pixels: pixel::Saved,
+    pixels: pixel::SavedPixelModes,
     framebuffer: framebuffer::SavedFramebuffer,
     clamping: ColorClamping,
 }
 
 struct ClientEntry {
     arrays: Option<geometry::SavedClient>,
-    pixel_store: Option<pixel::SavedClient>,
+    pixel_store: Option<pixel::SavedPixelStore>,
 }
 
 #[derive(Default)]
-pub struct State {
-    server: Vec<Entry>,
+pub struct AttribStacks {
+    server: Vec<ServerEntry>,
     client: Vec<ClientEntry>,
 }
 
+impl AttribStacks {
+    pub(super) fn value(&self, pname: GLenum) -> Option<Value> {
+        match pname {
+            gl::ATTRIB_STACK_DEPTH => Some(self.server.len().into()),
+            gl::CLIENT_ATTRIB_STACK_DEPTH => Some(self.client.len().into()),
+            gl::MAX_ATTRIB_STACK_DEPTH | gl::MAX_CLIENT_ATTRIB_STACK_DEPTH => Some(STACK_DEPTH.into()),
+            _ => None,
+        }
+    }
+}
+
 impl Context {
-    fn save(&mut self, mask: GLbitfield) -> Entry {
+    fn save(&mut self, mask: GLbitfield) -> ServerEntry {
         self.apply_color_material();
-        Entry {
+        ServerEntry {
             mask,
             groups: self.save_groups(mask),
             enables: (mask & gl::ENABLE_BIT != 0).then(|| self.save_enables()),
             raster: (mask & RASTER_BITS != 0).then(|| self.raster.clone()),
             geometry: self.save_geometry(mask),
             textures: self.textures.save(mask),
-            pixels: self.save_pixels(mask),
+            pixels: self.pixels.save(mask),
             framebuffer: self.framebuffer.save(mask),
             clamping: self.clamping,
         }
     }
 
-    fn restore(&mut self, entry: Entry) {
+    fn restore(&mut self, entry: ServerEntry) {
         self.retrack_color(|context| {
             context.restore_groups(entry.groups);
             if let Some(enables) = entry.enables {
@@ -99,7 +110,7 @@ impl Context {
             self.mark(Dirty::RASTER);
         }
         self.restore_textures(entry.textures);
-        self.restore_pixels(entry.pixels);
+        self.pixels.restore(entry.pixels);
         self.framebuffer.restore(entry.framebuffer, &mut self.dirty);
         let clamping = self.clamping.restored(entry.clamping, entry.mask);
         self.dirty.set(&mut self.clamping, clamping, ColorClamping::STALE);
@@ -113,7 +124,7 @@ impl Context {
 
     /// gl: `PushAttrib`
     pub fn push_attrib(&mut self, mask: GLbitfield) -> Result {
-        require(self.attribs.server.len() < STACK_DEPTH, Error::StackOverflow(""))?;
+        require(self.attribs.server.len() < STACK_DEPTH, Error::StackOverflow("the attribute stack is full"))?;
         self.attribs.server.try_reserve(1)?;
         let entry = self.save(mask);
         self.attribs.server.push(entry);
@@ -122,14 +133,14 @@ impl Context {
 
     /// gl: `PopAttrib`
     pub fn pop_attrib(&mut self) -> Result {
-        let entry = self.attribs.server.pop().ok_or(Error::StackUnderflow(""))?;
+        let entry = self.attribs.server.pop().ok_or(Error::StackUnderflow("the attribute stack is empty"))?;
         self.restore(entry);
         Ok(())
     }
 
     /// gl: `PushClientAttrib now`
     pub fn push_client_attrib(&mut self, mask: GLbitfield) -> Result {
-        require(self.attribs.client.len() < STACK_DEPTH, Error::StackOverflow(""))?;
+        require(self.attribs.client.len() < STACK_DEPTH, Error::StackOverflow("the client attribute stack is full"))?;
         self.attribs.client.try_reserve(1)?;
         let arrays = (mask & gl::CLIENT_VERTEX_ARRAY_BIT != 0).then(|| self.save_client_arrays());
         let pixel_store = (mask & gl::CLIENT_PIXEL_STORE_BIT != 0).then(|| self.save_pixel_store());
@@ -139,7 +150,7 @@ impl Context {
 
     /// gl: `PopClientAttrib now`
     pub fn pop_client_attrib(&mut self) -> Result {
-        let entry = self.attribs.client.pop().ok_or(Error::StackUnderflow(""))?;
+        let entry = self.attribs.client.pop().ok_or(Error::StackUnderflow("the client attribute stack is empty"))?;
         if let Some(arrays) = entry.arrays {
             self.restore_client_arrays(arrays);
         }
@@ -147,14 +158,5 @@ impl Context {
             self.restore_pixel_store(pixel_store);
         }
         Ok(())
-    }
-
-    pub(super) fn attrib_value(&mut self, pname: GLenum) -> Option<Value> {
-        match pname {
-            gl::ATTRIB_STACK_DEPTH => Some(self.attribs.server.len().into()),
-            gl::CLIENT_ATTRIB_STACK_DEPTH => Some(self.attribs.client.len().into()),
-            gl::MAX_ATTRIB_STACK_DEPTH | gl::MAX_CLIENT_ATTRIB_STACK_DEPTH => Some(STACK_DEPTH.into()),
-            _ => None,
-        }
     }
 }

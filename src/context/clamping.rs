@@ -77,6 +77,11 @@ impl Context {
         Ok(())
     }
 
+    /// Whether the colours of vertices are clamped now.
+    pub fn clamps_vertex_colors(&self) -> bool {
+        self.clamping.vertex.applies(|| self.framebuffer.format(Binding::Draw).has_floats)
+    }
+
     /// Whether fragments are clamped now. If they are, so are the colours that queries return.
     pub(super) fn clamps_fragment_colors(&self) -> bool {
         self.clamping.fragment.applies(|| self.framebuffer.format(Binding::Draw).has_floats)

@@ -78,7 +78,7 @@ capabilities! {
 }
 
 /// This file's part of `GL_ENABLE_BIT`.
-pub struct Saved {
+pub struct SavedEnables {
     plain: [bool; PLAIN_COUNT],
     lights: [bool; LIGHTS],
     clipping: [bool; CLIP_PLANES],
@@ -103,8 +103,11 @@ impl Context {
     /// gl: `Enable floatless arg=true compile=compile_enable`
     /// gl: `Disable floatless arg=false compile=compile_enable`
     pub fn enable(&mut self, on: bool, cap: GLenum) -> Result {
+        if matches!(cap, gl::TEXTURE_GEN_S..=gl::TEXTURE_GEN_Q) {
+            self.textures.require_coordinates()?;
+        }
         let Some((flag, stale)) = self.capability(cap) else {
-            require(self.is_array(cap), Error::InvalidEnum(""))?;
+            require(self.is_array(cap), Error::InvalidEnum("the capability is unknown"))?;
             return self.set_client_state(cap, on);
         };
         if *flag == on {
@@ -123,18 +126,18 @@ impl Context {
         if self.is_array(cap) {
             return Ok(Listed::No);
         }
-        self.capability(cap).ok_or(Error::InvalidEnum(""))?;
+        self.capability(cap).ok_or(Error::InvalidEnum("the capability is unknown"))?;
         self.record_setting(cap, on.into(), move |context| context.enable(on, cap))
     }
 
     /// gl: `IsEnabled floatless`
     pub fn is_enabled(&mut self, cap: GLenum) -> Result<bool> {
         let server = self.capability(cap).map(|(flag, _)| *flag);
-        server.or_else(|| self.client_state(cap)).ok_or(Error::InvalidEnum(""))
+        server.or_else(|| self.client_state(cap)).ok_or(Error::InvalidEnum("the capability is unknown"))
     }
 
-    pub(super) fn save_enables(&self) -> Saved {
-        Saved {
+    pub(super) fn save_enables(&self) -> SavedEnables {
+        SavedEnables {
             plain: self.plain_flags(),
             lights: self.lighting.lights_enabled,
             clipping: self.transform.group.clipping,
@@ -142,7 +145,7 @@ impl Context {
         }
     }
 
-    pub(super) fn restore_enables(&mut self, saved: Saved) {
+    pub(super) fn restore_enables(&mut self, saved: SavedEnables) {
         self.set_plain_flags(saved.plain);
         self.dirty.set(&mut self.lighting.lights_enabled, saved.lights, Dirty::LIGHTING);
         self.dirty.set(&mut self.transform.group.clipping, saved.clipping, Dirty::VIEW);

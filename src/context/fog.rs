@@ -9,17 +9,17 @@ const MODES: Tokens<FogMode> =
 const SOURCES: Tokens<bool> = Tokens(&[(gl::FRAGMENT_DEPTH, false), (gl::FOG_COORD, true)]);
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct State {
+pub struct FogState {
     pub enabled: bool,
     pub color_sum: bool,
     pub uses_coordinate: bool,
     pub equation: Fog,
 }
 
-impl Default for State {
-    fn default() -> State {
+impl Default for FogState {
+    fn default() -> FogState {
         let equation = Fog { mode: FogMode::Exp, density: 1.0, start: 0.0, end: 1.0, color: [0.0; 4], index: 0.0 };
-        State { enabled: false, color_sum: false, uses_coordinate: false, equation }
+        FogState { enabled: false, color_sum: false, uses_coordinate: false, equation }
     }
 }
 
@@ -35,7 +35,7 @@ impl Context {
             gl::FOG_INDEX => fog.equation.index = params.float(),
             gl::FOG_COLOR => fog.equation.color = params.rgba().map(gl::saturate),
             gl::FOG_COORD_SRC => fog.uses_coordinate = SOURCES.parse(params.token())?,
-            _ => return Err(Error::InvalidEnum("")),
+            _ => return Err(Error::InvalidEnum("the parameter is unknown")),
         }
         self.dirty.set(&mut self.fog, fog, Dirty::FRAGMENT);
         Ok(())

@@ -9,31 +9,32 @@ const TOPICS: [fn(&mut Context, GLenum) -> Option<Value>; 14] = [
     |context, pname| context.textures.value(pname),
     Context::geometry_value,
     Context::per_fragment_value,
-    Context::rasterization_value,
-    Context::pixel_value,
+    |context, pname| context.raster.value(pname),
+    |context, pname| context.pixels.value(pname),
     Context::framebuffer_value,
     Context::lighting_value,
     Context::fog_value,
     Context::list_value,
-    Context::attrib_value,
-    Context::hint_value,
+    |context, pname| context.attribs.value(pname),
+    |context, pname| context.hints.value(pname),
     Context::debug_value,
-    Context::mode_value,
+    |_, pname| (pname == gl::MAX_SERVER_WAIT_TIMEOUT).then(|| 0.into()),
 ];
 
 impl Context {
-    /// gl: `Get{Boolean,Integer,Float,Double}v`
+    /// gl: `Get{Boolean,Integer,Integer64,Float,Double}v`
     pub fn get(&mut self, pname: GLenum) -> Result<Value> {
+        if matches!(
+            pname,
+            gl::CURRENT_TEXTURE_COORDS
+                | gl::CURRENT_RASTER_TEXTURE_COORDS
+                | gl::TEXTURE_MATRIX
+                | gl::TRANSPOSE_TEXTURE_MATRIX
+                | gl::TEXTURE_STACK_DEPTH
+        ) {
+            self.textures.require_coordinates()?;
+        }
         let value = TOPICS.iter().find_map(|topic| topic(self, pname));
         value.map_or_else(|| self.is_enabled(pname).map(Value::from), Ok)
-    }
-
-    fn mode_value(&mut self, pname: GLenum) -> Option<Value> {
-        match pname {
-            gl::RGBA_MODE => Some((!self.index_mode).into()),
-            gl::INDEX_MODE => Some(self.index_mode.into()),
-            gl::SAMPLE_BUFFERS | gl::SAMPLES => Some(0.into()),
-            _ => None,
-        }
     }
 }

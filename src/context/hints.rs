@@ -14,27 +14,29 @@ const TARGETS: [GLenum; 7] = [
 ];
 
 #[derive(Clone, PartialEq)]
-pub struct State([GLenum; TARGETS.len()]);
+pub struct Hints([GLenum; TARGETS.len()]);
 
-impl Default for State {
-    fn default() -> State {
-        State([gl::DONT_CARE; TARGETS.len()])
+impl Default for Hints {
+    fn default() -> Hints {
+        Hints([gl::DONT_CARE; TARGETS.len()])
+    }
+}
+
+impl Hints {
+    fn mode(&mut self, target: GLenum) -> Option<&mut GLenum> {
+        TARGETS.iter().position(|&known| known == target).map(|at| &mut self.0[at])
+    }
+
+    pub fn value(&mut self, pname: GLenum) -> Option<Value> {
+        self.mode(pname).map(|mode| Value::from(*mode))
     }
 }
 
 impl Context {
-    fn hint_for(&mut self, target: GLenum) -> Option<&mut GLenum> {
-        TARGETS.iter().position(|&known| known == target).map(|at| &mut self.hints.0[at])
-    }
-
     /// gl: `Hint floatless`
     pub fn hint(&mut self, target: GLenum, mode: GLenum) -> Result {
         gl::numbered(mode, gl::DONT_CARE, 3)?;
-        *self.hint_for(target).ok_or(Error::InvalidEnum(""))? = mode;
+        *self.hints.mode(target).ok_or(Error::InvalidEnum("the target is unknown"))? = mode;
         Ok(())
-    }
-
-    pub(super) fn hint_value(&mut self, pname: GLenum) -> Option<Value> {
-        self.hint_for(pname).map(|mode| Value::from(*mode))
     }
 }

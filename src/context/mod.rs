@@ -62,7 +62,9 @@ mod raster_position;
 mod rasterization;
 mod render_mode;
 mod snapshots;
+mod stencil;
 mod strings;
+mod sync;
 mod texgen;
 mod transform;
 mod validate;
@@ -91,12 +93,13 @@ pub struct Shared {
     pub textures: texture::SharedTextures,
     pub framebuffers: framebuffer::SharedFramebuffers,
     lists: lists::ListTable,
+    syncs: sync::SharedSyncs,
 }
 
 pub struct Context {
     pub geometry: geometry::GeometryState,
     pub textures: texture::TextureState,
-    pub pixels: pixel::State,
+    pub pixels: pixel::PixelState,
     pub framebuffer: framebuffer::FramebufferState,
     pub debug: debug::DebugOutput,
     pub shared: Arc<Shared>,
@@ -111,19 +114,19 @@ pub struct Context {
     transform: transform::State,
     texgen: texgen::State,
     lighting: lighting::State,
-    raster: rasterization::State,
-    fog: fog::State,
-    color: per_fragment::Color,
-    depth: per_fragment::Depth,
-    stencil: per_fragment::Stencil,
-    scissor: per_fragment::Scissor,
+    raster: rasterization::RasterizationState,
+    fog: fog::FogState,
+    color: per_fragment::ColorState,
+    depth: per_fragment::DepthState,
+    stencil: stencil::StencilState,
+    scissor: per_fragment::ScissorState,
     multisample: per_fragment::Multisample,
     clamping: clamping::ColorClamping,
-    hints: hints::State,
+    hints: hints::Hints,
     extension_list: gl::ExtensionList,
-    queries: queries::State,
+    queries: queries::QueryState,
     lists: lists::ListState,
-    attribs: attribs::State,
+    attribs: attribs::AttribStacks,
     validated: validate::Validated,
     dirty: Dirty,
     error: Option<Error>,

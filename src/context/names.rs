@@ -24,15 +24,27 @@ impl<T> Names<T> {
         if !out.is_null() {
             self.used.try_reserve(count)?;
             for at in 0..count {
-                self.last = self.last.wrapping_add(1);
-                while self.last == 0 || self.is_used(self.last) {
-                    self.last = self.last.wrapping_add(1);
-                }
-                self.used.insert(self.last, None);
-                out.write(at, self.last);
+                let name = self.next_unused();
+                self.used.insert(name, None);
+                out.write(at, name);
             }
         }
         Ok(())
+    }
+
+    fn next_unused(&mut self) -> u32 {
+        self.last = self.last.wrapping_add(1);
+        while self.last == 0 || self.is_used(self.last) {
+            self.last = self.last.wrapping_add(1);
+        }
+        self.last
+    }
+
+    /// Gives `object` an unused name. Unwinds if there is no memory for it.
+    pub fn add(&mut self, object: T) -> u32 {
+        let name = self.next_unused();
+        self.get_or_create(name, || object);
+        name
     }
 
     pub fn is_used(&self, name: u32) -> bool {

@@ -1,7 +1,7 @@
-//! The per-fragment operations and the write masks (OpenGL 1.5, sections 4.1 and 4.2.2).
+//! The per-fragment operations, but for the stencil test, and the write masks (OpenGL 1.5, sections 4.1 and 4.2.2).
 
 use super::{Context, Dirty};
-use crate::fragment::{self, AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, Compare, LogicOp, StencilOp};
+use crate::fragment::{AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, Compare, LogicOp};
 use crate::gl::{self, Error, GLenum, Result, Tokens, Value, require};
 use crate::math::{Rect, Vec4};
 
@@ -15,19 +15,6 @@ pub const COMPARE: Tokens<Compare> = Tokens(&[
     (gl::GEQUAL, Compare::GreaterOrEqual),
     (gl::ALWAYS, Compare::Always),
 ]);
-
-const STENCIL_OPS: Tokens<StencilOp> = Tokens(&[
-    (gl::KEEP, StencilOp::Keep),
-    (gl::ZERO, StencilOp::Zero),
-    (gl::REPLACE, StencilOp::Replace),
-    (gl::INCR, StencilOp::Increment),
-    (gl::DECR, StencilOp::Decrement),
-    (gl::INVERT, StencilOp::Invert),
-    (gl::INCR_WRAP, StencilOp::IncrementWrap),
-    (gl::DECR_WRAP, StencilOp::DecrementWrap),
-]);
-
-const STENCIL_FACES: Tokens<usize> = Tokens(&[(gl::FRONT, 0), (gl::BACK, 1)]);
 
 const BLEND_FACTORS: Tokens<BlendFactor> = Tokens(&[
     (gl::ZERO, BlendFactor::Zero),
@@ -56,7 +43,7 @@ const BLEND_EQUATIONS: Tokens<BlendEquation> = Tokens(&[
 ]);
 
 #[derive(Clone, Default, PartialEq)]
-pub struct Scissor {
+pub struct ScissorState {
     pub enabled: bool,
     /// Corner and size.
     pub rectangle: [i32; 4],
@@ -87,7 +74,7 @@ impl Default for Multisample {
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Color {
+pub struct ColorState {
     pub alpha_testing: bool,
     pub alpha_test: AlphaTest,
     pub blending: bool,
@@ -103,11 +90,11 @@ pub struct Color {
     index_mask: u32,
 }
 
-impl Default for Color {
-    fn default() -> Color {
+impl Default for ColorState {
+    fn default() -> ColorState {
         let function =
             BlendFunction { equation: BlendEquation::Add, source: BlendFactor::One, destination: BlendFactor::Zero };
-        Color {
+        ColorState {
             alpha_testing: false,
             alpha_test: AlphaTest { compare: Compare::Always, reference: 0.0 },
             blending: false,
@@ -124,58 +111,15 @@ impl Default for Color {
 }
 
 #[derive(Clone, PartialEq)]
-pub struct Depth {
+pub struct DepthState {
     pub enabled: bool,
     pub compare: Compare,
     pub write: bool,
 }
 
-impl Default for Depth {
-    fn default() -> Depth {
-        Depth { enabled: false, compare: Compare::Less, write: true }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-struct StencilFace {
-    test: (Compare, u8, u32),
-    /// For a failed stencil test, a failed depth test and a passed one.
-    ops: [StencilOp; 3],
-    write_mask: u32,
-}
-
-impl Default for StencilFace {
-    fn default() -> StencilFace {
-        StencilFace { test: (Compare::Always, 0, u32::MAX), ops: [StencilOp::Keep; 3], write_mask: u32::MAX }
-    }
-}
-
-#[derive(Clone, Default, PartialEq)]
-pub struct Stencil {
-    pub enabled: bool,
-    pub two_side: bool,
-    active_face: usize,
-    faces: [StencilFace; 2],
-}
-
-impl Stencil {
-    /// The mask for clears and pixel rectangles, which is the front face's.
-    pub fn write_mask(&self) -> u8 {
-        self.faces[0].write_mask as u8
-    }
-
-    pub fn snapshot(&self) -> [fragment::Stencil; 2] {
-        [0, usize::from(self.two_side)].map(|face| {
-            let StencilFace { test: (compare, reference, mask), ops: [fail, depth_fail, depth_pass], write_mask } =
-                self.faces[face];
-            let value_mask = mask as u8;
-            let write_mask = write_mask as u8;
-            fragment::Stencil { compare, reference, value_mask, write_mask, fail, depth_fail, depth_pass }
-        })
-    }
-
-    fn active(&mut self) -> &mut StencilFace {
-        &mut self.faces[self.active_face]
+impl Default for DepthState {
+    fn default() -> DepthState {
+        DepthState { enabled: false, compare: Compare::Less, write: true }
     }
 }
 
@@ -194,7 +138,7 @@ impl Context {
 
     /// gl: `Scissor floatless`
     pub fn set_scissor(&mut self, rectangle: [i32; 4]) -> Result {
-        require(rectangle[2] >= 0 && rectangle[3] >= 0, Error::InvalidValue(""))?;
+        require(rectangle[2] >= 0 && rectangle[3] >= 0, Error::InvalidValue("the size is negative"))?;
         self.dirty.set(&mut self.scissor.rectangle, rectangle, Dirty::RASTER);
         Ok(())
     }
@@ -210,32 +154,6 @@ impl Context {
     pub fn alpha_func(&mut self, func: GLenum, reference: f32) -> Result {
         let test = AlphaTest { compare: COMPARE.parse(func)?, reference: gl::saturate(reference) };
         self.dirty.set(&mut self.color.alpha_test, test, Dirty::FRAGMENT);
-        Ok(())
-    }
-
-    /// gl: `ActiveStencilFaceEXT`
-    pub fn active_stencil_face(&mut self, face: GLenum) -> Result {
-        self.stencil.active_face = STENCIL_FACES.parse(face)?;
-        Ok(())
-    }
-
-    /// gl: `StencilFunc floatless`
-    pub fn stencil_func(&mut self, func: GLenum, reference: i32, mask: u32) -> Result {
-        let test = (COMPARE.parse(func)?, reference.clamp(0, 255) as u8, mask);
-        self.dirty.set(&mut self.stencil.active().test, test, Dirty::FRAGMENT);
-        Ok(())
-    }
-
-    /// gl: `StencilOp floatless`
-    pub fn stencil_op(&mut self, fail: GLenum, depth_fail: GLenum, depth_pass: GLenum) -> Result {
-        let ops = [STENCIL_OPS.parse(fail)?, STENCIL_OPS.parse(depth_fail)?, STENCIL_OPS.parse(depth_pass)?];
-        self.dirty.set(&mut self.stencil.active().ops, ops, Dirty::FRAGMENT);
-        Ok(())
-    }
-
-    /// gl: `StencilMask floatless`
-    pub fn stencil_mask(&mut self, mask: u32) -> Result {
-        self.dirty.set(&mut self.stencil.active().write_mask, mask, Dirty::FRAGMENT);
         Ok(())
     }
 
@@ -259,7 +177,10 @@ impl Context {
     /// gl: `BlendFuncSeparate`
     pub fn blend_func_separate(&mut self, rgb: [GLenum; 2], alpha: [GLenum; 2]) -> Result {
         let function = |old: BlendFunction, [source, destination]: [GLenum; 2]| {
-            require(destination != gl::SRC_ALPHA_SATURATE, Error::InvalidEnum(""))?;
+            require(
+                destination != gl::SRC_ALPHA_SATURATE,
+                Error::InvalidEnum("GL_SRC_ALPHA_SATURATE is only a source factor"),
+            )?;
             Result::Ok(BlendFunction {
                 source: BLEND_FACTORS.parse(source)?,
                 destination: BLEND_FACTORS.parse(destination)?,
@@ -314,7 +235,6 @@ impl Context {
 
     pub(super) fn per_fragment_value(&mut self, pname: GLenum) -> Option<Value> {
         let color = &self.color;
-        let stencil = *self.stencil.active();
         let Blend { rgb, alpha, constant } = color.blend;
         Some(match pname {
             gl::SCISSOR_BOX => self.scissor.rectangle.into(),
@@ -322,14 +242,6 @@ impl Context {
             gl::SAMPLE_COVERAGE_INVERT => self.multisample.coverage_invert.into(),
             gl::ALPHA_TEST_FUNC => COMPARE.token(color.alpha_test.compare).into(),
             gl::ALPHA_TEST_REF => Value::normalized(color.alpha_test.reference),
-            gl::ACTIVE_STENCIL_FACE_EXT => STENCIL_FACES.token(self.stencil.active_face).into(),
-            gl::STENCIL_FUNC => COMPARE.token(stencil.test.0).into(),
-            gl::STENCIL_REF => u32::from(stencil.test.1).into(),
-            gl::STENCIL_VALUE_MASK => stencil.test.2.into(),
-            gl::STENCIL_FAIL => STENCIL_OPS.token(stencil.ops[0]).into(),
-            gl::STENCIL_PASS_DEPTH_FAIL => STENCIL_OPS.token(stencil.ops[1]).into(),
-            gl::STENCIL_PASS_DEPTH_PASS => STENCIL_OPS.token(stencil.ops[2]).into(),
-            gl::STENCIL_WRITEMASK => stencil.write_mask.into(),
             gl::DEPTH_FUNC => COMPARE.token(self.depth.compare).into(),
             gl::DEPTH_WRITEMASK => self.depth.write.into(),
             gl::BLEND_SRC | gl::BLEND_SRC_RGB => BLEND_FACTORS.token(rgb.source).into(),
@@ -342,7 +254,7 @@ impl Context {
             gl::LOGIC_OP_MODE => (gl::CLEAR + u32::from(color.logic_op.0)).into(),
             gl::COLOR_WRITEMASK => color.mask.into(),
             gl::INDEX_WRITEMASK => color.index_mask.into(),
-            _ => return None,
+            _ => return self.stencil.value(pname),
         })
     }
 }

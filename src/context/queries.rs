@@ -18,7 +18,7 @@ struct Query {
 }
 
 #[derive(Default)]
-pub struct State {
+pub struct QueryState {
     objects: Names<Query>,
     active: Option<(u32, Arc<AtomicU64>)>,
     last_serial: u64,
@@ -28,7 +28,7 @@ pub struct State {
     flushed: Option<(u64, Fence)>,
 }
 
-impl State {
+impl QueryState {
     /// Where the fragments that pass are counted.
     pub fn samples_passed(&self) -> Option<Arc<AtomicU64>> {
         self.active.as_ref().map(|active| active.1.clone())
@@ -50,14 +50,34 @@ impl State {
         self.unfinished.front().is_none_or(|oldest| oldest.0 > serial)
     }
 
-    /// Zero if no query is active.
+    fn begin(&mut self, name: u32) -> Result {
+        require(name != 0 && self.active.is_none(), Error::InvalidOperation("the name is zero, or a query is active"))?;
+        let query = self.objects.get_or_create(name, Query::default);
+        self.last_serial += 1;
+        *query = Query { samples: Arc::default(), serial: self.last_serial };
+        self.active = Some((name, query.samples.clone()));
+        Ok(())
+    }
+
+    fn end(&mut self) -> Result {
+        self.unfinished.try_reserve(1)?;
+        let (_, samples) = self.active.take().ok_or(Error::InvalidOperation("no query is active"))?;
+        self.forget_finished();
+        // The query object holds one reference and this is another; any more belong to draws.
+        if Arc::strong_count(&samples) > 2 {
+            self.unfinished.push_back((self.last_serial, Arc::downgrade(&samples)));
+        }
+        Ok(())
+    }
+
+    /// The name of the active query, or zero.
     fn active_name(&self) -> u32 {
         self.active.as_ref().map_or(0, |active| active.0)
     }
 }
 
 fn check_target(target: GLenum) -> Result {
-    require(target == gl::SAMPLES_PASSED, Error::InvalidEnum(""))
+    require(target == gl::SAMPLES_PASSED, Error::InvalidEnum("the target is not GL_SAMPLES_PASSED"))
 }
 
 impl Context {
@@ -84,11 +104,7 @@ impl Context {
     /// gl: `BeginQuery`
     pub fn begin_query(&mut self, target: GLenum, name: u32) -> Result {
         check_target(target)?;
-        require(name != 0 && self.queries.active.is_none(), Error::InvalidOperation(""))?;
-        let query = self.queries.objects.get_or_create(name, Query::default);
-        self.queries.last_serial += 1;
-        *query = Query { samples: Arc::default(), serial: self.queries.last_serial };
-        self.queries.active = Some((name, query.samples.clone()));
+        self.queries.begin(name)?;
         self.mark(Dirty::FRAGMENT);
         Ok(())
     }
@@ -96,14 +112,7 @@ impl Context {
     /// gl: `EndQuery`
     pub fn end_query(&mut self, target: GLenum) -> Result {
         check_target(target)?;
-        let state = &mut self.queries;
-        state.unfinished.try_reserve(1)?;
-        let (_, samples) = state.active.take().ok_or(Error::InvalidOperation(""))?;
-        state.forget_finished();
-        // The query object holds one reference and this is another; any more belong to draws.
-        if Arc::strong_count(&samples) > 2 {
-            state.unfinished.push_back((state.last_serial, Arc::downgrade(&samples)));
-        }
+        self.queries.end()?;
         self.mark(Dirty::FRAGMENT);
         Ok(())
     }
@@ -114,15 +123,15 @@ impl Context {
         match pname {
             gl::CURRENT_QUERY => Ok(self.queries.active_name().into()),
             gl::QUERY_COUNTER_BITS => Ok(COUNTER_BITS.into()),
-            _ => Err(Error::InvalidEnum("")),
+            _ => Err(Error::InvalidEnum("the parameter is unknown")),
         }
     }
 
     /// gl: `GetQueryObjectiv arg=i32::MAX.unsigned_abs()`
     /// gl: `GetQueryObjectuiv arg=u32::MAX`
     pub fn get_query_object(&mut self, largest: u32, name: u32, pname: GLenum) -> Result<Value> {
-        require(name != self.queries.active_name(), Error::InvalidOperation(""))?;
-        let serial = self.queries.objects.get(name).ok_or(Error::InvalidOperation(""))?.serial;
+        require(name != self.queries.active_name(), Error::InvalidOperation("the query is active"))?;
+        let serial = self.queries.objects.get(name).ok_or(Error::InvalidOperation("there is no such query"))?.serial;
         match pname {
             gl::QUERY_RESULT_AVAILABLE => Ok(self.advance_query(serial).into()),
             gl::QUERY_RESULT => {
@@ -130,7 +139,7 @@ impl Context {
                 let count = self.queries.objects.get(name).map_or(0, |query| query.samples.load(Ordering::Relaxed));
                 Ok((count.min(largest.into()) as u32).into())
             }
-            _ => Err(Error::InvalidEnum("")),
+            _ => Err(Error::InvalidEnum("the parameter is unknown")),
         }
     }
 

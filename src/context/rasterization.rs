@@ -16,7 +16,7 @@ const POLYGON_MODES: Tokens<PolygonMode> =
     Tokens(&[(gl::POINT, PolygonMode::Point), (gl::LINE, PolygonMode::Line), (gl::FILL, PolygonMode::Fill)]);
 
 #[derive(Clone)]
-pub struct State {
+pub struct RasterizationState {
     /// All but the scissor box, the culled faces and the stipples, which are filled in from their enables.
     pub state: raster::RasterState,
     pub culling: bool,
@@ -25,13 +25,13 @@ pub struct State {
     line_stipple: LineStipple,
     pub polygon_stippled: bool,
     pub stipple: Arc<[u32; 32]>,
-    /// It applies only to multisampled points.
+    /// The fade threshold applies only to multisampled points.
     fade_threshold: f32,
 }
 
-impl Default for State {
-    fn default() -> State {
-        State {
+impl Default for RasterizationState {
+    fn default() -> RasterizationState {
+        RasterizationState {
             state: raster::RasterState::default(),
             culling: false,
             cull_faces: [false, true],
@@ -44,7 +44,7 @@ impl Default for State {
     }
 }
 
-impl State {
+impl RasterizationState {
     pub fn snapshot(&self, scissor: Rect) -> raster::RasterState {
         raster::RasterState {
             scissor,
@@ -58,7 +58,7 @@ impl State {
     }
 
     /// Takes the attribute groups of `mask` from `saved`.
-    pub fn restore(&mut self, saved: &State, mask: GLbitfield) {
+    pub fn restore(&mut self, saved: &RasterizationState, mask: GLbitfield) {
         macro_rules! group {
             ($bit:ident: $($($field:ident).+),+) => {
                 if mask & gl::$bit != 0 {
@@ -77,7 +77,34 @@ impl State {
 }
 
 fn positive(size: f32) -> Result<f32> {
-    require(size > 0.0, Error::InvalidValue("")).map(|()| size)
+    require(size > 0.0, Error::InvalidValue("the size is not positive")).map(|()| size)
+}
+
+impl RasterizationState {
+    pub(super) fn value(&self, pname: GLenum) -> Option<Value> {
+        let RasterizationState { state, line_stipple, .. } = self;
+        Some(match pname {
+            gl::SHADE_MODEL => SHADE_MODELS.token(state.flat).into(),
+            gl::POINT_SIZE => state.point_size.into(),
+            gl::POINT_SIZE_MIN => state.point_size_range[0].into(),
+            gl::POINT_SIZE_MAX => state.point_size_range[1].into(),
+            gl::POINT_FADE_THRESHOLD_SIZE => self.fade_threshold.into(),
+            gl::POINT_DISTANCE_ATTENUATION => state.point_attenuation.into(),
+            gl::LINE_WIDTH => state.line_width.into(),
+            gl::LINE_STIPPLE_PATTERN => u32::from(line_stipple.pattern).into(),
+            gl::LINE_STIPPLE_REPEAT => u32::from(line_stipple.factor).into(),
+            gl::CULL_FACE_MODE => FACES.token(self.cull_faces).into(),
+            gl::FRONT_FACE => WINDINGS.token(state.front_is_clockwise).into(),
+            gl::POLYGON_MODE => state.polygon_mode.map(|mode| POLYGON_MODES.token(mode)).into(),
+            gl::POLYGON_OFFSET_FACTOR => state.polygon_offset.factor.into(),
+            gl::POLYGON_OFFSET_UNITS => state.polygon_offset.units.into(),
+            gl::POINT_SIZE_RANGE | gl::LINE_WIDTH_RANGE => [1.0, MAX_WIDTH].into(),
+            gl::ALIASED_POINT_SIZE_RANGE | gl::ALIASED_LINE_WIDTH_RANGE => [1.0, MAX_WIDTH].into(),
+            gl::POINT_SIZE_GRANULARITY | gl::LINE_WIDTH_GRANULARITY => WIDTH_GRANULARITY.into(),
+            gl::SUBPIXEL_BITS => SUBPIXEL_BITS.into(),
+            _ => return None,
+        })
+    }
 }
 
 impl Context {
@@ -99,7 +126,7 @@ impl Context {
 
     /// gl: `PointParameter{i,f}{,v}`
     pub fn point_parameter(&mut self, pname: GLenum, params: Params) -> Result {
-        let State { state, fade_threshold, .. } = &mut self.raster;
+        let RasterizationState { state, fade_threshold, .. } = &mut self.raster;
         let place = match pname {
             gl::POINT_SIZE_MIN => &mut state.point_size_range[0],
             gl::POINT_SIZE_MAX => &mut state.point_size_range[1],
@@ -109,7 +136,7 @@ impl Context {
                 self.dirty.set(&mut state.point_attenuation, [constant, linear, quadratic], Dirty::RASTER);
                 return Ok(());
             }
-            _ => return Err(Error::InvalidEnum("")),
+            _ => return Err(Error::InvalidEnum("the parameter is unknown")),
         };
         self.dirty.set(place, gl::non_negative(params.float())?, Dirty::RASTER);
         Ok(())
@@ -160,30 +187,5 @@ impl Context {
         let offset = raster::PolygonOffset { factor, units, ..*place };
         self.dirty.set(place, offset, Dirty::RASTER);
         Ok(())
-    }
-
-    pub(super) fn rasterization_value(&mut self, pname: GLenum) -> Option<Value> {
-        let State { state, line_stipple, .. } = &self.raster;
-        Some(match pname {
-            gl::SHADE_MODEL => SHADE_MODELS.token(state.flat).into(),
-            gl::POINT_SIZE => state.point_size.into(),
-            gl::POINT_SIZE_MIN => state.point_size_range[0].into(),
-            gl::POINT_SIZE_MAX => state.point_size_range[1].into(),
-            gl::POINT_FADE_THRESHOLD_SIZE => self.raster.fade_threshold.into(),
-            gl::POINT_DISTANCE_ATTENUATION => state.point_attenuation.into(),
-            gl::LINE_WIDTH => state.line_width.into(),
-            gl::LINE_STIPPLE_PATTERN => u32::from(line_stipple.pattern).into(),
-            gl::LINE_STIPPLE_REPEAT => u32::from(line_stipple.factor).into(),
-            gl::CULL_FACE_MODE => FACES.token(self.raster.cull_faces).into(),
-            gl::FRONT_FACE => WINDINGS.token(state.front_is_clockwise).into(),
-            gl::POLYGON_MODE => state.polygon_mode.map(|mode| POLYGON_MODES.token(mode)).into(),
-            gl::POLYGON_OFFSET_FACTOR => state.polygon_offset.factor.into(),
-            gl::POLYGON_OFFSET_UNITS => state.polygon_offset.units.into(),
-            gl::POINT_SIZE_RANGE | gl::LINE_WIDTH_RANGE => [1.0, MAX_WIDTH].into(),
-            gl::ALIASED_POINT_SIZE_RANGE | gl::ALIASED_LINE_WIDTH_RANGE => [1.0, MAX_WIDTH].into(),
-            gl::POINT_SIZE_GRANULARITY | gl::LINE_WIDTH_GRANULARITY => WIDTH_GRANULARITY.into(),
-            gl::SUBPIXEL_BITS => SUBPIXEL_BITS.into(),
-            _ => return None,
-        })
     }
 }

@@ -65,6 +65,7 @@ impl Context {
 
     /// gl: `TexGen{i,f,d}{,v}`
     pub fn tex_gen(&mut self, coord: GLenum, pname: GLenum, params: Params) -> Result {
+        self.textures.require_coordinates()?;
         let coordinate = gl::numbered(coord, gl::S, 4)?;
         let place = &mut self.texgen.generators[self.textures.active][coordinate];
         let mut generator = *place;
@@ -86,6 +87,7 @@ impl Context {
 
     /// gl: `GetTexGen{i,f,d}v`
     pub fn get_tex_gen(&mut self, coord: GLenum, pname: GLenum) -> Result<Value> {
+        self.textures.require_coordinates()?;
         let generator = &self.texgen.generators[self.textures.active][gl::numbered(coord, gl::S, 4)?];
         match pname {
             gl::TEXTURE_GEN_MODE => Ok(MODES.token(generator.mode).into()),

@@ -111,12 +111,15 @@ fn narrowed(columns: [[f64; 4]; 4]) -> Mat4 {
 
 impl Context {
     #[inline]
-    fn stack(&mut self) -> &mut Stack {
-        match self.transform.group.mode {
+    fn stack(&mut self) -> Result<&mut Stack> {
+        Ok(match self.transform.group.mode {
             MatrixMode::Modelview => &mut self.transform.modelview,
             MatrixMode::Projection => &mut self.transform.projection,
-            MatrixMode::Texture => &mut self.transform.texture[self.textures.active],
-        }
+            MatrixMode::Texture => {
+                self.textures.require_coordinates()?;
+                &mut self.transform.texture[self.textures.active]
+            }
+        })
     }
 
     /// Changes the matrix at the top of the current stack.
@@ -127,7 +130,7 @@ impl Context {
             MatrixMode::Projection => self.mark(Dirty::VIEW),
             MatrixMode::Texture => self.mark(Dirty::TEX_COORDS),
         }
-        edit(&mut self.stack().top);
+        edit(&mut self.stack()?.top);
         Ok(())
     }
 
@@ -143,7 +146,7 @@ impl Context {
 
     /// gl: `PushMatrix floatless`
     pub fn push_matrix(&mut self) -> Result {
-        let stack = self.stack();
+        let stack = self.stack()?;
         require(stack.below.len() + 1 < STACK_DEPTH, Error::StackOverflow("the matrix stack is full"))?;
         stack.below.push(stack.top);
         Ok(())
@@ -151,7 +154,7 @@ impl Context {
 
     /// gl: `PopMatrix floatless`
     pub fn pop_matrix(&mut self) -> Result {
-        let below = self.stack().below.pop().ok_or(Error::StackUnderflow("the matrix stack has only one matrix"))?;
+        let below = self.stack()?.below.pop().ok_or(Error::StackUnderflow("the matrix stack has only one matrix"))?;
         self.edit_matrix(|top| *top = below)
     }
 

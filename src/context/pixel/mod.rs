@@ -22,48 +22,51 @@ use crate::image::{Store, Transfer, TransferModes, Workers};
 use crate::simd::Level;
 use std::sync::Arc;
 
-pub struct State {
+pub struct PixelState {
     pub(super) pack: Store,
     pub(super) unpack: Store,
     pub(super) transfer: Transfer,
     zoom: [f32; 2],
 }
 
-impl Default for State {
-    fn default() -> State {
-        State { pack: Store::default(), unpack: Store::default(), transfer: Transfer::IDENTITY, zoom: [1.0; 2] }
+impl Default for PixelState {
+    fn default() -> PixelState {
+        PixelState { pack: Store::default(), unpack: Store::default(), transfer: Transfer::IDENTITY, zoom: [1.0; 2] }
     }
 }
 
 /// This topic's part of an entry of the server attribute stack. The pixel maps belong to no group.
-pub struct Saved(Option<(TransferModes, [f32; 2])>);
+pub struct SavedPixelModes(Option<(TransferModes, [f32; 2])>);
 
 /// This topic's part of an entry of the client attribute stack.
-pub struct SavedClient {
+pub struct SavedPixelStore {
     pack: Store,
     unpack: Store,
-    /// For packing and for unpacking.
+    /// The buffer objects for packing and for unpacking.
     buffers: [Option<Arc<Buffer>>; 2],
 }
 
-impl Context {
-    pub(super) fn save_pixels(&mut self, mask: GLbitfield) -> Saved {
-        Saved((mask & gl::PIXEL_MODE_BIT != 0).then_some((self.pixels.transfer.modes, self.pixels.zoom)))
+impl PixelState {
+    pub(super) fn save(&self, mask: GLbitfield) -> SavedPixelModes {
+        SavedPixelModes((mask & gl::PIXEL_MODE_BIT != 0).then_some((self.transfer.modes, self.zoom)))
     }
 
-    pub(super) fn restore_pixels(&mut self, saved: Saved) {
-        if let Some(modes) = saved.0 {
-            (self.pixels.transfer.modes, self.pixels.zoom) = modes;
+    pub(super) fn restore(&mut self, saved: SavedPixelModes) {
+        if let Some((modes, zoom)) = saved.0 {
+            self.transfer.modes = modes;
+            self.zoom = zoom;
         }
     }
+}
 
+impl Context {
     /// `GL_CLIENT_PIXEL_STORE_BIT`.
-    pub(super) fn save_pixel_store(&mut self) -> SavedClient {
+    pub(super) fn save_pixel_store(&mut self) -> SavedPixelStore {
         let buffers = [self.geometry.buffers.pixel_pack.clone(), self.geometry.buffers.pixel_unpack.clone()];
-        SavedClient { pack: self.pixels.pack, unpack: self.pixels.unpack, buffers }
+        SavedPixelStore { pack: self.pixels.pack, unpack: self.pixels.unpack, buffers }
     }
 
-    pub(super) fn restore_pixel_store(&mut self, saved: SavedClient) {
+    pub(super) fn restore_pixel_store(&mut self, saved: SavedPixelStore) {
         self.pixels.pack = saved.pack;
         self.pixels.unpack = saved.unpack;
         [self.geometry.buffers.pixel_pack, self.geometry.buffers.pixel_unpack] =

@@ -1,74 +1,74 @@
 //! The modes of pixel storage, transfer and zoom, and the pixel maps (sections 3.6.1 and 3.6.3).
 
-use super::{State, Wanted};
+use super::{PixelState, Wanted};
 use crate::context::Context;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Params, Result, Value, numbered, require};
 use crate::image::{MAX_PIXEL_MAP, Scalar};
 
 /// A variable that a `pname` sets and queries.
-enum Mode<'a> {
+enum PixelMode<'a> {
     Flag(&'a mut bool),
     Count(&'a mut u32),
     Integer(&'a mut i32),
     Float(&'a mut f32),
 }
 
-impl Mode<'_> {
+impl PixelMode<'_> {
     fn set(self, param: Params) -> Result {
         match self {
-            Mode::Flag(flag) => *flag = param.boolean(),
-            Mode::Count(count) => *count = gl::length(param.int())? as u32,
-            Mode::Integer(integer) => *integer = param.int(),
-            Mode::Float(float) => *float = param.float(),
+            PixelMode::Flag(flag) => *flag = param.boolean(),
+            PixelMode::Count(count) => *count = gl::length(param.int())? as u32,
+            PixelMode::Integer(integer) => *integer = param.int(),
+            PixelMode::Float(float) => *float = param.float(),
         }
         Ok(())
     }
 
     fn value(self) -> Value {
         match self {
-            Mode::Flag(flag) => (*flag).into(),
-            Mode::Count(count) => (*count).into(),
-            Mode::Integer(integer) => (*integer).into(),
-            Mode::Float(float) => (*float).into(),
+            PixelMode::Flag(flag) => (*flag).into(),
+            PixelMode::Count(count) => (*count).into(),
+            PixelMode::Integer(integer) => (*integer).into(),
+            PixelMode::Float(float) => (*float).into(),
         }
     }
 }
 
-impl State {
-    fn storage_mode(&mut self, pname: GLenum) -> Option<Mode<'_>> {
+impl PixelState {
+    fn storage_mode(&mut self, pname: GLenum) -> Option<PixelMode<'_>> {
         let packs =
             matches!(pname, gl::PACK_SWAP_BYTES..=gl::PACK_ALIGNMENT | gl::PACK_SKIP_IMAGES | gl::PACK_IMAGE_HEIGHT);
         let store = if packs { &mut self.pack } else { &mut self.unpack };
         Some(match pname {
-            gl::PACK_SWAP_BYTES | gl::UNPACK_SWAP_BYTES => Mode::Flag(&mut store.swap_bytes),
-            gl::PACK_LSB_FIRST | gl::UNPACK_LSB_FIRST => Mode::Flag(&mut store.lsb_first),
-            gl::PACK_ROW_LENGTH | gl::UNPACK_ROW_LENGTH => Mode::Count(&mut store.row_length),
-            gl::PACK_IMAGE_HEIGHT | gl::UNPACK_IMAGE_HEIGHT => Mode::Count(&mut store.image_height),
-            gl::PACK_SKIP_PIXELS | gl::UNPACK_SKIP_PIXELS => Mode::Count(&mut store.skip_pixels),
-            gl::PACK_SKIP_ROWS | gl::UNPACK_SKIP_ROWS => Mode::Count(&mut store.skip_rows),
-            gl::PACK_SKIP_IMAGES | gl::UNPACK_SKIP_IMAGES => Mode::Count(&mut store.skip_images),
-            gl::PACK_ALIGNMENT | gl::UNPACK_ALIGNMENT => Mode::Count(&mut store.alignment),
+            gl::PACK_SWAP_BYTES | gl::UNPACK_SWAP_BYTES => PixelMode::Flag(&mut store.swap_bytes),
+            gl::PACK_LSB_FIRST | gl::UNPACK_LSB_FIRST => PixelMode::Flag(&mut store.lsb_first),
+            gl::PACK_ROW_LENGTH | gl::UNPACK_ROW_LENGTH => PixelMode::Count(&mut store.row_length),
+            gl::PACK_IMAGE_HEIGHT | gl::UNPACK_IMAGE_HEIGHT => PixelMode::Count(&mut store.image_height),
+            gl::PACK_SKIP_PIXELS | gl::UNPACK_SKIP_PIXELS => PixelMode::Count(&mut store.skip_pixels),
+            gl::PACK_SKIP_ROWS | gl::UNPACK_SKIP_ROWS => PixelMode::Count(&mut store.skip_rows),
+            gl::PACK_SKIP_IMAGES | gl::UNPACK_SKIP_IMAGES => PixelMode::Count(&mut store.skip_images),
+            gl::PACK_ALIGNMENT | gl::UNPACK_ALIGNMENT => PixelMode::Count(&mut store.alignment),
             _ => return None,
         })
     }
 
-    fn transfer_mode(&mut self, pname: GLenum) -> Option<Mode<'_>> {
+    fn transfer_mode(&mut self, pname: GLenum) -> Option<PixelMode<'_>> {
         let modes = &mut self.transfer.modes;
         Some(match pname {
-            gl::MAP_COLOR => Mode::Flag(&mut modes.map_color),
-            gl::MAP_STENCIL => Mode::Flag(&mut modes.map_stencil),
-            gl::INDEX_SHIFT => Mode::Integer(&mut modes.index_shift),
-            gl::INDEX_OFFSET => Mode::Integer(&mut modes.index_offset),
-            gl::RED_SCALE => Mode::Float(&mut modes.scale[0]),
-            gl::GREEN_SCALE => Mode::Float(&mut modes.scale[1]),
-            gl::BLUE_SCALE => Mode::Float(&mut modes.scale[2]),
-            gl::ALPHA_SCALE => Mode::Float(&mut modes.scale[3]),
-            gl::DEPTH_SCALE => Mode::Float(&mut modes.depth_scale),
-            gl::RED_BIAS => Mode::Float(&mut modes.bias[0]),
-            gl::GREEN_BIAS => Mode::Float(&mut modes.bias[1]),
-            gl::BLUE_BIAS => Mode::Float(&mut modes.bias[2]),
-            gl::ALPHA_BIAS => Mode::Float(&mut modes.bias[3]),
-            gl::DEPTH_BIAS => Mode::Float(&mut modes.depth_bias),
+            gl::MAP_COLOR => PixelMode::Flag(&mut modes.map_color),
+            gl::MAP_STENCIL => PixelMode::Flag(&mut modes.map_stencil),
+            gl::INDEX_SHIFT => PixelMode::Integer(&mut modes.index_shift),
+            gl::INDEX_OFFSET => PixelMode::Integer(&mut modes.index_offset),
+            gl::RED_SCALE => PixelMode::Float(&mut modes.scale[0]),
+            gl::GREEN_SCALE => PixelMode::Float(&mut modes.scale[1]),
+            gl::BLUE_SCALE => PixelMode::Float(&mut modes.scale[2]),
+            gl::ALPHA_SCALE => PixelMode::Float(&mut modes.scale[3]),
+            gl::DEPTH_SCALE => PixelMode::Float(&mut modes.depth_scale),
+            gl::RED_BIAS => PixelMode::Float(&mut modes.bias[0]),
+            gl::GREEN_BIAS => PixelMode::Float(&mut modes.bias[1]),
+            gl::BLUE_BIAS => PixelMode::Float(&mut modes.bias[2]),
+            gl::ALPHA_BIAS => PixelMode::Float(&mut modes.bias[3]),
+            gl::DEPTH_BIAS => PixelMode::Float(&mut modes.depth_bias),
             _ => return None,
         })
     }
@@ -85,17 +85,39 @@ fn parse_map(map: GLenum, element: GLenum) -> Result<(usize, Scalar, f64)> {
     Ok((numbered(map, gl::PIXEL_MAP_I_TO_I, 10)?, scalar, if map > gl::PIXEL_MAP_S_TO_S { unit } else { 1.0 }))
 }
 
+impl PixelState {
+    pub(in crate::context) fn value(&mut self, pname: GLenum) -> Option<Value> {
+        Some(match pname {
+            gl::ZOOM_X => self.zoom[0].into(),
+            gl::ZOOM_Y => self.zoom[1].into(),
+            gl::MAX_PIXEL_MAP_TABLE => MAX_PIXEL_MAP.into(),
+            gl::PIXEL_MAP_I_TO_I_SIZE..=gl::PIXEL_MAP_A_TO_A_SIZE => {
+                self.transfer.map((pname - gl::PIXEL_MAP_I_TO_I_SIZE) as usize).len().into()
+            }
+            _ => {
+                return self
+                    .storage_mode(pname)
+                    .map(PixelMode::value)
+                    .or_else(|| self.transfer_mode(pname).map(PixelMode::value));
+            }
+        })
+    }
+}
+
 impl Context {
     /// gl: `PixelStore{i,f} now`
     pub fn pixel_store(&mut self, pname: GLenum, param: Params) -> Result {
         let aligns = matches!(pname, gl::PACK_ALIGNMENT | gl::UNPACK_ALIGNMENT);
-        require(!aligns || matches!(param.int(), 1 | 2 | 4 | 8), Error::InvalidValue(""))?;
-        self.pixels.storage_mode(pname).ok_or(Error::InvalidEnum(""))?.set(param)
+        require(
+            !aligns || matches!(param.int(), 1 | 2 | 4 | 8),
+            Error::InvalidValue("the alignment is not 1, 2, 4 or 8"),
+        )?;
+        self.pixels.storage_mode(pname).ok_or(Error::InvalidEnum("the parameter is unknown"))?.set(param)
     }
 
     /// gl: `PixelTransfer{i,f}`
     pub fn pixel_transfer(&mut self, pname: GLenum, param: Params) -> Result {
-        self.pixels.transfer_mode(pname).ok_or(Error::InvalidEnum(""))?.set(param)
+        self.pixels.transfer_mode(pname).ok_or(Error::InvalidEnum("the parameter is unknown"))?.set(param)
     }
 
     /// gl: `PixelZoom`
@@ -117,8 +139,12 @@ impl Context {
         let (number, scalar, unit) = parse_map(map, values.element())?;
         let size = gl::length(size)?;
         let by_index = map <= gl::PIXEL_MAP_I_TO_A;
-        require((1..=MAX_PIXEL_MAP).contains(&size) && (size.is_power_of_two() || !by_index), Error::InvalidValue(""))?;
-        let source = self.source(values, Wanted::array(scalar, size))?.ok_or(Error::InvalidValue(""))?;
+        require(
+            (1..=MAX_PIXEL_MAP).contains(&size) && (size.is_power_of_two() || !by_index),
+            Error::InvalidValue("the size is out of range, or not a power of two"),
+        )?;
+        let source =
+            self.source(values, Wanted::array(scalar, size))?.ok_or(Error::InvalidValue("the pointer is null"))?;
         let entry = |bytes: &[u8]| {
             let value = match scalar {
                 Scalar::U16 => f64::from(bytemuck::pod_read_unaligned::<u16>(bytes)),
@@ -146,23 +172,5 @@ impl Context {
         let words = self.pixels.transfer.map(number).iter().map(word);
         let bytes: Vec<u8> = words.flat_map(|word| word.to_le_bytes().into_iter().take(scalar.bytes())).collect();
         self.write_array(values, scalar, &bytes)
-    }
-
-    pub(in crate::context) fn pixel_value(&mut self, pname: GLenum) -> Option<Value> {
-        let pixels = &mut self.pixels;
-        Some(match pname {
-            gl::ZOOM_X => pixels.zoom[0].into(),
-            gl::ZOOM_Y => pixels.zoom[1].into(),
-            gl::MAX_PIXEL_MAP_TABLE => MAX_PIXEL_MAP.into(),
-            gl::PIXEL_MAP_I_TO_I_SIZE..=gl::PIXEL_MAP_A_TO_A_SIZE => {
-                pixels.transfer.map((pname - gl::PIXEL_MAP_I_TO_I_SIZE) as usize).len().into()
-            }
-            _ => {
-                return pixels
-                    .storage_mode(pname)
-                    .map(Mode::value)
-                    .or_else(|| pixels.transfer_mode(pname).map(Mode::value));
-            }
-        })
     }
 }

@@ -1,5 +1,6 @@
 //! Texture environments (section 3.8.13), with the other targets of `glTexEnv`.
 
+use super::NO_COORDINATES;
 use crate::context::{Context, Dirty};
 use crate::fragment::{
     CombineFunction, CombineOperand, CombineSource, Combiner, Environment, EnvironmentMode, TEXTURE_UNITS,
@@ -16,7 +17,7 @@ const MODES: Tokens<EnvironmentMode> = Tokens(&[
     (gl::REPLACE_EXT, EnvironmentMode::Replace),
 ]);
 
-/// Alpha takes the first six.
+/// The functions of a combiner. Alpha takes the first six.
 const FUNCTIONS: Tokens<CombineFunction> = Tokens(&[
     (gl::REPLACE, CombineFunction::Replace),
     (gl::MODULATE, CombineFunction::Modulate),
@@ -30,7 +31,7 @@ const FUNCTIONS: Tokens<CombineFunction> = Tokens(&[
     (gl::DOT3_RGBA_EXT, CombineFunction::UnscaledDot3Rgba),
 ]);
 
-/// Alpha takes the first two.
+/// The operands of a combiner. Alpha takes the first two.
 const OPERANDS: Tokens<CombineOperand> = Tokens(&[
     (gl::SRC_ALPHA, CombineOperand::Alpha),
     (gl::ONE_MINUS_SRC_ALPHA, CombineOperand::OneMinusAlpha),
@@ -38,7 +39,7 @@ const OPERANDS: Tokens<CombineOperand> = Tokens(&[
     (gl::ONE_MINUS_SRC_COLOR, CombineOperand::OneMinusColor),
 ]);
 
-/// All but the numbered units.
+/// The sources of a combiner, but for the numbered units.
 const SOURCES: Tokens<CombineSource> = Tokens(&[
     (gl::TEXTURE, CombineSource::Texture),
     (gl::CONSTANT, CombineSource::Constant),
@@ -108,7 +109,7 @@ fn combiner_value(environment: &mut Environment, pname: GLenum) -> Result<Value>
 impl Context {
     /// gl: `TexEnv{i,f}{,v}`
     pub fn tex_env(&mut self, target: GLenum, pname: GLenum, params: Params) -> Result {
-        let active = self.textures.active;
+        let active = self.textures.active_unit;
         let unit = &mut self.textures.units[active];
         let before = (unit.environment, unit.lod_bias);
         match (target, pname) {
@@ -120,6 +121,7 @@ impl Context {
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias = params.float(),
             (gl::POINT_SPRITE, gl::COORD_REPLACE) => {
                 require(params.token() <= 1, Error::InvalidValue("the value is neither true nor false"))?;
+                require(active < TEXTURE_UNITS, NO_COORDINATES)?;
                 let units = &mut self.raster.state.sprite_coordinates;
                 *units = *units & !(1 << active) | u8::from(params.boolean()) << active;
                 self.mark(Dirty::RASTER);
@@ -135,13 +137,14 @@ impl Context {
 
     /// gl: `GetTexEnv{i,f}v`
     pub fn get_tex_env(&mut self, target: GLenum, pname: GLenum) -> Result<Value> {
-        let active = self.textures.active;
+        let active = self.textures.active_unit;
         let unit = &mut self.textures.units[active];
         Ok(match (target, pname) {
             (gl::TEXTURE_ENV, gl::TEXTURE_ENV_MODE) => MODES.token(unit.environment.mode).into(),
             (gl::TEXTURE_ENV, gl::TEXTURE_ENV_COLOR) => Value::normalized(unit.environment.color),
             (gl::TEXTURE_ENV, _) => combiner_value(&mut unit.environment, pname)?,
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias.into(),
+            (gl::POINT_SPRITE, gl::COORD_REPLACE) if active >= TEXTURE_UNITS => return Err(NO_COORDINATES),
             (gl::POINT_SPRITE, gl::COORD_REPLACE) => (self.raster.state.sprite_coordinates >> active & 1 == 1).into(),
             _ => return Err(Error::InvalidEnum("the target or the parameter is unknown")),
         })

@@ -23,14 +23,21 @@ pub(super) use target::ImageTarget;
 use super::internal_format::general_compressed;
 use super::names::Names;
 use super::{Context, Dirty};
-use crate::fragment::{Environment, TEXTURE_UNITS, TextureKind, TextureStage};
-use crate::gl::{self, GLbitfield, GLenum, Result, Value, numbered};
+use crate::fragment::{Environment, TEXTURE_UNITS, Texture, TextureKind, TextureStage};
+use crate::gl::{self, Error, GLbitfield, GLenum, Result, Value, numbered, require};
+use crate::math::Vec4;
+use crate::settings::settings;
 use image::ImageShape;
 use palette::Palette;
 use parameters::TextureParameters;
 use parking_lot::Mutex;
 use std::sync::Arc;
 use target::{KINDS, TARGETS};
+
+/// The units that programs can sample. The fixed-function stages use the first [`TEXTURE_UNITS`].
+pub const IMAGE_UNITS: usize = 32;
+
+const NO_COORDINATES: Error = Error::InvalidOperation("the active unit has no texture coordinates");
 
 /// Arrays by kind are in the order of [`KINDS`].
 #[derive(Clone)]
@@ -41,10 +48,19 @@ struct TextureUnit {
     lod_bias: f32,
 }
 
+impl TextureUnit {
+    fn new(defaults: &[Arc<TextureObject>; 5]) -> TextureUnit {
+        TextureUnit { enabled: [false; 5], bound: defaults.clone(), environment: Environment::default(), lod_bias: 0.0 }
+    }
+}
+
 pub struct TextureState {
     /// The unit that `glActiveTexture` chose.
+    active_unit: usize,
+    /// The set of texture coordinates that goes with it. See [`TextureState::require_coordinates`].
     pub active: usize,
-    units: [TextureUnit; TEXTURE_UNITS],
+    /// The first [`TEXTURE_UNITS`], and any more up to the highest that has been active.
+    units: Vec<TextureUnit>,
     /// The textures named zero.
     defaults: [Arc<TextureObject>; 5],
     proxies: [Arc<TextureObject>; 5],
@@ -58,15 +74,10 @@ impl Default for TextureState {
     fn default() -> TextureState {
         let unnamed = || KINDS.map(|kind| Arc::new(TextureObject::new(0, kind)));
         let defaults = unnamed();
-        let unit = TextureUnit {
-            enabled: [false; 5],
-            bound: defaults.clone(),
-            environment: Environment::default(),
-            lod_bias: 0.0,
-        };
         TextureState {
+            active_unit: 0,
             active: 0,
-            units: std::array::from_fn(|_| unit.clone()),
+            units: vec![TextureUnit::new(&defaults); TEXTURE_UNITS],
             defaults,
             proxies: unnamed(),
             shared_palette: Arc::default(),
@@ -81,9 +92,26 @@ impl TextureState {
         self.copied_bytes = 0;
     }
 
+    fn activate(&mut self, unit: usize) {
+        if unit >= self.units.len() {
+            self.units.resize(unit + 1, TextureUnit::new(&self.defaults));
+        }
+        self.active_unit = unit;
+        self.active = unit.min(TEXTURE_UNITS - 1);
+    }
+
+    /// Fails if the active unit has only an image, and no coordinates, matrix or coordinate generation.
+    pub(super) fn require_coordinates(&self) -> Result {
+        require(self.active_unit < TEXTURE_UNITS, NO_COORDINATES)
+    }
+
+    pub fn environment_color(&self, unit: usize) -> Vec4 {
+        self.units.get(unit).map_or([0.0; 4], |unit| unit.environment.color)
+    }
+
     /// The texture of the active unit, or the proxy.
     fn object(&self, kind: TextureKind, proxy: bool) -> Arc<TextureObject> {
-        Arc::clone(&(if proxy { &self.proxies } else { &self.units[self.active].bound })[kind as usize])
+        Arc::clone(&(if proxy { &self.proxies } else { &self.units[self.active_unit].bound })[kind as usize])
     }
 
     /// The shape of an image of the bound texture; `GL_INVALID_OPERATION` if it was never defined.
@@ -96,7 +124,7 @@ impl TextureState {
         let name = |kind: TextureKind| self.object(kind, false).name.into();
         let size = |kind: TextureKind| target::max_size(kind).into();
         Some(match pname {
-            gl::ACTIVE_TEXTURE => (gl::TEXTURE0 + self.active as u32).into(),
+            gl::ACTIVE_TEXTURE => (gl::TEXTURE0 + self.active_unit as u32).into(),
             gl::TEXTURE_BINDING_1D => name(TextureKind::OneD),
             gl::TEXTURE_BINDING_2D => name(TextureKind::TwoD),
             gl::TEXTURE_BINDING_3D => name(TextureKind::ThreeD),
@@ -119,20 +147,20 @@ impl TextureState {
     pub(super) fn capability(&mut self, cap: GLenum) -> Option<(&mut bool, Dirty)> {
         let flag = match cap {
             gl::SHARED_TEXTURE_PALETTE_EXT => &mut self.use_shared_palette,
-            _ => &mut self.units[self.active].enabled[TARGETS.parse(cap).ok()? as usize],
+            _ => &mut self.units[self.active_unit].enabled[TARGETS.parse(cap).ok()? as usize],
         };
         Some((flag, Dirty::TEXTURE))
     }
 
     pub(super) fn save(&self, mask: GLbitfield) -> SavedTextures {
-        let enabled = (self.units.each_ref().map(|unit| unit.enabled), self.use_shared_palette);
+        let enabled = (std::array::from_fn(|unit| self.units[unit].enabled), self.use_shared_palette);
         let group = || {
             let named = self.units.iter().flat_map(|unit| &unit.bound).filter(|object| object.name != 0);
             let in_use =
                 |object: &&Arc<TextureObject>| self.units.iter().any(|unit| unit.bound[object.kind as usize].name == 0);
             let bound = named.chain(self.defaults.iter().filter(in_use));
             let parameters = bound.map(|object| (Arc::clone(object), object.lock().parameters)).collect();
-            Box::new(SavedTextureGroup { active: self.active, units: self.units.clone(), parameters })
+            Box::new(SavedTextureGroup { active_unit: self.active_unit, units: self.units.clone(), parameters })
         };
         SavedTextures {
             enabled: (mask & (gl::ENABLE_BIT | gl::TEXTURE_BIT) != 0).then_some(enabled),
@@ -161,8 +189,8 @@ pub struct SavedTextures {
 
 /// `GL_TEXTURE_BIT`, but for the enables.
 struct SavedTextureGroup {
-    active: usize,
-    units: [TextureUnit; TEXTURE_UNITS],
+    active_unit: usize,
+    units: Vec<TextureUnit>,
     /// The parameters of each texture that is bound.
     parameters: Vec<(Arc<TextureObject>, TextureParameters)>,
 }
@@ -170,8 +198,17 @@ struct SavedTextureGroup {
 impl Context {
     /// gl: `ActiveTexture`
     pub fn active_texture(&mut self, unit: GLenum) -> Result {
-        self.textures.active = numbered(unit, gl::TEXTURE0, TEXTURE_UNITS)?;
+        let units = if settings().only_version_1_5 { TEXTURE_UNITS } else { IMAGE_UNITS };
+        self.textures.activate(numbered(unit, gl::TEXTURE0, units)?);
         Ok(())
+    }
+
+    /// What a program samples from a unit, which is `None` if the texture is incomplete, and the unit's LOD bias.
+    pub fn unit_texture(&mut self, unit: usize, kind: TextureKind) -> (Option<Arc<Texture>>, f32) {
+        let unit = self.textures.units.get(unit);
+        let object = Arc::clone(&unit.map_or(&self.textures.defaults, |unit| &unit.bound)[kind as usize]);
+        let lod_bias = unit.map_or(0.0, |unit| unit.lod_bias);
+        (self.sampled_texture(&object), lod_bias)
     }
 
     /// Appends the units that are enabled and complete. An unchanged texture gives the same `Arc` each time.
@@ -199,8 +236,8 @@ impl Context {
             for (object, parameters) in &group.parameters {
                 self.set_parameters(object, *parameters);
             }
-            self.textures.active = group.active;
             self.textures.units = group.units;
+            self.textures.activate(group.active_unit);
             // The entry may come from another context, and its textures may have been deleted since.
             for (kind, bound) in self.textures.units.iter_mut().flat_map(|unit| unit.bound.iter_mut().enumerate()) {
                 let current = (bound.name != 0).then(|| self.shared.textures.find(bound.name)).flatten();

@@ -26,7 +26,7 @@ impl Context {
     pub fn bind_texture(&mut self, target: GLenum, name: u32) -> Result {
         let kind = TARGETS.parse(target)?;
         let state = &mut self.textures;
-        let bound = &mut state.units[state.active].bound[kind as usize];
+        let bound = &mut state.units[state.active_unit].bound[kind as usize];
         // Binding again is how a program picks up what another context did to the texture.
         if bound.name == name && Arc::strong_count(&self.shared) == 1 {
             return Ok(());
