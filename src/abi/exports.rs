@@ -17,6 +17,13 @@ macro_rules! forward {
     };
 }
 
+#[cfg(target_arch = "aarch64")]
+macro_rules! forward {
+    ($words:literal, $target:path) => {
+        std::arch::naked_asm!("b {}", sym $target)
+    };
+}
+
 /// The body of a naked function that passes `$words` words of arguments on to `$target`. Old programs align the
 /// stack to 4 bytes, and compiled Rust assumes 16.
 #[cfg(target_arch = "x86")]
@@ -51,6 +58,13 @@ macro_rules! refuse {
     };
 }
 
+#[cfg(target_arch = "aarch64")]
+macro_rules! refuse {
+    ($id:literal) => {
+        std::arch::naked_asm!(concat!("mov w0, #", $id), "b {}", sym super::call::refuse)
+    };
+}
+
 #[cfg(target_arch = "x86")]
 macro_rules! refuse {
     ($id:literal) => {
@@ -75,6 +89,7 @@ macro_rules! entry_offsets {
             "evergl_entry_offsets:",
             $offsets,
             ".popsection",
+            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             options(att_syntax),
         );
     };

@@ -15,6 +15,9 @@ pub mod glvnd;
 pub mod glx;
 pub mod guard;
 pub mod header;
+#[cfg_attr(any(target_arch = "x86", target_arch = "x86_64"), path = "host_floats/x86.rs")]
+#[cfg_attr(target_arch = "aarch64", path = "host_floats/aarch64.rs")]
+mod host_floats;
 mod names;
 pub mod osmesa;
 mod trace;

@@ -147,10 +147,10 @@ impl Shuffle {
     }
 
     fn sized<const FROM: usize, const TO: usize>(&self, level: Level, source: &[u8], out: &mut [u8]) {
-        let done = match level {
+        let done = match level.shuffles_bytes() {
             // SSE2 has no byte shuffle, but the compiler vectorises the shifts below.
-            Level::Baseline(_) => 0,
-            _ => with_simd!(level, simd => self.vectors::<_, FROM, TO>(simd, source, out)),
+            false => 0,
+            true => with_simd!(level, simd => self.vectors::<_, FROM, TO>(simd, source, out)),
         };
         let swizzle = self.swizzle;
         for (from, to) in source[done * FROM..].as_chunks::<FROM>().0.iter().zip(out[done * TO..].as_chunks_mut().0) {

@@ -68,7 +68,6 @@ impl<F: Fn(&str) -> Option<OsString>> Environment<F> {
     }
 
     fn settings(&self) -> Settings {
-        let level = |text: &str| Level::available().into_iter().find(|level| level.name() == text);
         let rate = |text: &str| Some(frame_rate(text).map_or(FrameRate::Unlimited, FrameRate::Cap));
         let cache = |text: &str| match text {
             "off" => Some(Cache::Off),
@@ -78,7 +77,7 @@ impl<F: Fn(&str) -> Option<OsString>> Environment<F> {
         let switch = |variable| self.read(variable, is_on).unwrap_or(false);
         Settings {
             threads: self.read(THREADS, thread_count),
-            simd: self.read(SIMD, level).unwrap_or_else(Level::best),
+            simd: self.read(SIMD, Level::named).unwrap_or_else(Level::best),
             frame_rate: self.read(FPS, rate).unwrap_or(FrameRate::Program),
             cache: self.read(CACHE, cache).unwrap_or(Cache::On),
             static_lock_abi: self.read(LOCK_ABI, |text| Some(text == "static")).unwrap_or(false),

@@ -44,9 +44,9 @@ pub const THREADS: Variable = Variable {
 pub const SIMD: Variable = Variable {
     name: "EVERGL_SIMD",
     flag: "simd",
-    values: "avx512, avx2 or baseline, if the CPU has it",
+    values: "avx512, avx2, neon or baseline, if the CPU has it",
     help: "the instruction set (default: the best available)",
-    accepts: |text| matches!(text, "avx512" | "avx2" | "baseline"),
+    accepts: |text| matches!(text, "avx512" | "avx2" | "neon" | "baseline"),
 };
 
 pub const FPS: Variable = Variable {

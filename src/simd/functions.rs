@@ -40,10 +40,16 @@ pub fn store_rows<S: Isa>(s: S, columns: [F<S>; 4], out: &mut [Vec4], step: usiz
     }
 }
 
+/// The larger of `a` and `low`; NaN gives `low`.
+#[inline(always)]
+pub fn at_least<S: Isa>(a: F<S>, low: f32) -> F<S> {
+    a.simd.max_or_second(a, F::splat(a.simd, low))
+}
+
 /// `a` limited to a range; NaN gives `low`.
 #[inline(always)]
 pub fn limit<S: Isa>(a: F<S>, low: f32, high: f32) -> F<S> {
-    a.max(low).min(high)
+    at_least(a, low).min(high)
 }
 
 /// Two to the power `x`, within 4 parts in a million. Below -126 it gives 2^-126.
@@ -92,7 +98,7 @@ pub fn splat3<S: Isa>(s: S, a: &[f32]) -> [F<S>; 3] {
 /// One over the length of `a`. It is finite for the zero vector, which so stays zero when scaled.
 #[inline(always)]
 pub fn inverse_length<S: Isa>(s: S, a: [F<S>; 3]) -> F<S> {
-    F::splat(s, 1.0) / dot3(a, a).max(1e-36).sqrt()
+    F::splat(s, 1.0) / at_least(dot3(a, a), 1e-36).sqrt()
 }
 
 /// The dot product of each lane's `v` with one `plane`.

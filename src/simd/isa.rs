@@ -85,6 +85,12 @@ pub trait Isa: Simd {
         F::splat(self, 1.0) / a.sqrt()
     }
 
+    /// The larger of two floats, and `b` where `a` is NaN. That is what the `max` of x86 does.
+    #[inline(always)]
+    fn max_or_second(self, a: F<Self>, b: F<Self>) -> F<Self> {
+        a.max(b)
+    }
+
     /// To the nearest integer, ties to even. NaN and what does not fit give `i32::MIN`.
     fn round_to_int(self, a: F<Self>) -> I<Self>;
 
@@ -103,7 +109,7 @@ pub trait Isa: Simd {
     /// In each group of four lanes, turns four rows of 32 bits into the masks of eight 4x4 blocks.
     fn rows_to_blocks(self, rows: I<Self>) -> H<Self>;
 
-    /// The product of fractions: `(a * b + 2^14) >> 15`.
+    /// The product of fractions: `(a * b + 2^14) >> 15`. The two halves are not both `i16::MIN`.
     fn mul_fractions(self, a: H<Self>, b: H<Self>) -> H<Self>;
 
     /// Two integers, each saturated to 16 signed bits, as the low and high half of a lane.

@@ -1,6 +1,6 @@
 //! Brings memory into the cache bit by bit, while other work hides the wait.
 
-use super::x86::prefetch_far;
+use super::native::prefetch_far;
 
 /// Rows of four cache lines. The addresses are only hints, and need not stay valid.
 #[derive(Clone, Copy, Debug, Default)]

@@ -18,6 +18,7 @@ fn check_integer_operations<S: Isa>(s: S, random: &mut fastrand::Rng) {
     assert_eq!(s.spread_high(a.halves(s)).to_array(), from_fn(|i| ha[i | 1]));
     let packed = from_fn(|i| ([a, b][i % 2].0[i / 2] as i32).clamp(-32768, 32767) as i16);
     assert_eq!(s.pack_halves(a.ints(s), b.ints(s)).to_array(), packed);
+    assert_eq!(s.join_halves(a.ints(s), b.ints(s)).to_array(), from_fn(|i| [a, b][i % 2].0[i / 2] as i16));
     assert_eq!(s.sign_bits(a.ints(s)), (0..16).map(|i| ((a.0[i] >> 31) as u16) << i).sum::<u16>());
     let byte = |word: u32, half: usize, odd: usize| i32::from(word.to_le_bytes()[half % 2 * 2 + odd]);
     for (odd, got) in s.widen_bytes(a.ints(s)).into_iter().enumerate() {
@@ -77,7 +78,16 @@ fn check_float_operations<S: Isa>(s: S, random: &mut fastrand::Rng) {
         assert!((power[i] / x[i].exp2() - 1.0).abs() < 4e-6, "exp2({}) = {}", x[i], power[i]);
         assert!((logarithm[i] - x[i].abs().log2()).abs() < 2e-5, "log2({}) = {}", x[i], logarithm[i]);
     }
-    assert_eq!(limit(F::splat(s, f32::NAN), 2.0, 3.0).to_array(), [2.0; 16]);
+    let inverse_root = s.approximate_inverse_sqrt(power);
+    assert!((0..16).all(|i| (inverse_root[i] * power[i].sqrt() - 1.0).abs() < 1.0 / 2048.0));
+
+    let signalling_nan = f32::from_bits(0x7f80_0001);
+    for nan in std::hint::black_box([f32::NAN, -f32::NAN, signalling_nan]) {
+        assert_eq!(limit(F::splat(s, nan), 2.0, 3.0).to_array(), [2.0; 16]);
+    }
+    for unfit in std::hint::black_box([f32::NAN, f32::INFINITY, 2_147_483_648.0, -3e9]) {
+        assert_eq!(s.round_to_int(F::splat(s, unfit)).to_array(), [i32::MIN; 16]);
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+use super::registers::{MIDDLE_BYTES, TRANSPOSE_BYTES, each, exchange, pattern};
 use super::{F, H, I, Isa, LaneArray, TEXEL_BITS};
 use fearless_simd::prelude::*;
 use fearless_simd::{Avx2, Avx512, Sse2};
@@ -10,23 +11,6 @@ use std::arch::x86::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 use std::mem::transmute;
-
-/// Splits 512-bit vectors into `$n` registers, applies `$body` to each, and joins the results.
-macro_rules! each {
-    ($n:literal x $in:ty => $out:ty as $result:ty, |$($a:ident),+| $body:expr) => {
-        // SAFETY: the vectors and the arrays are 64 bytes of plain data, and the token in `self` proves that the CPU
-        // has the instructions of `$body`.
-        unsafe {
-            $(let $a = transmute::<LaneArray, [$in; $n]>(LaneArray::of($a));)+
-            let mut out = transmute::<LaneArray, [$out; $n]>(LaneArray([0; 16]));
-            for i in 0..$n {
-                $(let $a = $a[i];)+
-                out[i] = $body;
-            }
-            transmute::<[$out; $n], $result>(out)
-        }
-    };
-}
 
 /// The operations that differ between the levels only in the width of a register.
 macro_rules! common {
@@ -52,24 +36,11 @@ macro_rules! common {
     };
 }
 
-/// A byte shuffle that is the same in every 128 bits.
-const fn pattern(bytes: [u8; 16]) -> LaneArray {
-    let mut words = [0; 16];
-    let mut i = 0;
-    while i < 64 {
-        words[i / 4] |= (bytes[i % 16] as u32) << (i % 4 * 8);
-        i += 1;
-    }
-    LaneArray(words)
-}
-
 const INTERLEAVE_HALVES: LaneArray = pattern([0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15]);
 const LOW_HALVES: LaneArray = pattern([0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13]);
 const HIGH_HALVES: LaneArray = pattern([2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15]);
 const EVEN_BYTES: LaneArray = pattern([0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14]);
 const ODD_BYTES: LaneArray = pattern([1, 1, 3, 3, 5, 5, 7, 7, 9, 9, 11, 11, 13, 13, 15, 15]);
-const TRANSPOSE_BYTES: LaneArray = pattern([0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]);
-const MIDDLE_BYTES: LaneArray = pattern([0, 2, 1, 3, 4, 6, 5, 7, 8, 10, 9, 11, 12, 14, 13, 15]);
 /// Puts each byte of a texel beside that of its neighbour: the even bytes in one word, the odd in the next.
 const PAIR_BYTES: LaneArray = pattern([0, 4, 2, 6, 1, 5, 3, 7, 8, 12, 10, 14, 9, 13, 11, 15]);
 
@@ -82,13 +53,6 @@ fn opaque(words: &'static LaneArray) -> &'static LaneArray {
         std::arch::asm!("/* {} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags));
         &*std::ptr::with_exposed_provenance(address)
     }
-}
-
-/// Exchanges the bits of `mask` with those `distance` above them.
-#[inline(always)]
-fn exchange<S: Isa>(a: I<S>, mask: i32, distance: u32) -> I<S> {
-    let differing = (a ^ a >> distance) & mask;
-    a ^ differing ^ differing << distance
 }
 
 /// The operations that AVX2 and AVX-512 build on byte shuffles and multiplies.

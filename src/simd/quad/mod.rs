@@ -1,15 +1,17 @@
 //! One 128-bit register, for work on the four components of a single vertex attribute.
 //!
-//! It needs no run-time dispatch: x86 has SSE2 at the baseline, and other processors get plain Rust with the same
-//! bits. Each implementation has the same methods, which `portable.rs` documents.
+//! It needs no run-time dispatch, as SSE2 and NEON are part of their processors' baselines. Each implementation has
+//! the same methods. `portable.rs` defines them in plain Rust, for the tests.
 
-#[cfg(any(test, not(any(target_arch = "x86", target_arch = "x86_64"))))]
+#[cfg(target_arch = "aarch64")]
+mod neon;
+#[cfg(test)]
 mod portable;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 mod sse2;
 
-#[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-pub use portable::Quad;
+#[cfg(target_arch = "aarch64")]
+pub use neon::Quad;
 #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
 pub use sse2::Quad;
 
