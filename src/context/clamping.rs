@@ -13,7 +13,10 @@ enum Clamp {
     FixedOnly,
 }
 
-const CLAMPS: Tokens<Clamp> = Tokens(&[(0, Clamp::Never), (1, Clamp::Always), (gl::FIXED_ONLY, Clamp::FixedOnly)]);
+const CLAMPS: Tokens<Clamp> = Tokens::new(
+    "the clamping is not true, false or fixed only",
+    &[(0, Clamp::Never), (1, Clamp::Always), (gl::FIXED_ONLY, Clamp::FixedOnly)],
+);
 
 impl Clamp {
     fn applies(self, has_floats: impl FnOnce() -> bool) -> bool {

@@ -4,9 +4,12 @@ use super::{Context, Dirty};
 use crate::fragment::{Fog, FogMode};
 use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value};
 
-const MODES: Tokens<FogMode> =
-    Tokens(&[(gl::LINEAR, FogMode::Linear), (gl::EXP, FogMode::Exp), (gl::EXP2, FogMode::Exp2)]);
-const SOURCES: Tokens<bool> = Tokens(&[(gl::FRAGMENT_DEPTH, false), (gl::FOG_COORD, true)]);
+const MODES: Tokens<FogMode> = Tokens::new(
+    "the fog mode is unknown",
+    &[(gl::LINEAR, FogMode::Linear), (gl::EXP, FogMode::Exp), (gl::EXP2, FogMode::Exp2)],
+);
+const SOURCES: Tokens<bool> =
+    Tokens::new("the source of the fog coordinate is unknown", &[(gl::FRAGMENT_DEPTH, false), (gl::FOG_COORD, true)]);
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct FogState {

@@ -20,18 +20,21 @@ use std::sync::Arc;
 pub use super::arrays::SavedArrays as SavedClient;
 pub use super::buffers::Buffer;
 
-pub(super) const TOPOLOGIES: Tokens<Topology> = Tokens(&[
-    (gl::TRIANGLES, Topology::Triangles),
-    (gl::QUADS, Topology::Quads),
-    (gl::TRIANGLE_STRIP, Topology::TriangleStrip),
-    (gl::LINES, Topology::Lines),
-    (gl::POLYGON, Topology::Polygon),
-    (gl::QUAD_STRIP, Topology::QuadStrip),
-    (gl::TRIANGLE_FAN, Topology::TriangleFan),
-    (gl::LINE_STRIP, Topology::LineStrip),
-    (gl::LINE_LOOP, Topology::LineLoop),
-    (gl::POINTS, Topology::Points),
-]);
+pub(super) const TOPOLOGIES: Tokens<Topology> = Tokens::new(
+    "the primitive mode is unknown",
+    &[
+        (gl::TRIANGLES, Topology::Triangles),
+        (gl::QUADS, Topology::Quads),
+        (gl::TRIANGLE_STRIP, Topology::TriangleStrip),
+        (gl::LINES, Topology::Lines),
+        (gl::POLYGON, Topology::Polygon),
+        (gl::QUAD_STRIP, Topology::QuadStrip),
+        (gl::TRIANGLE_FAN, Topology::TriangleFan),
+        (gl::LINE_STRIP, Topology::LineStrip),
+        (gl::LINE_LOOP, Topology::LineLoop),
+        (gl::POINTS, Topology::Points),
+    ],
+);
 
 /// One entry for each array of a draw. Few draws have so many that this allocates.
 pub(super) type PerArray<T> = SmallVec<[T; 8]>;

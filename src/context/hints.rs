@@ -35,7 +35,7 @@ impl Hints {
 impl Context {
     /// gl: `Hint floatless`
     pub fn hint(&mut self, target: GLenum, mode: GLenum) -> Result {
-        gl::numbered(mode, gl::DONT_CARE, 3)?;
+        gl::numbered(mode, gl::DONT_CARE, 3, "the hint is not fastest, nicest or don't care")?;
         *self.hints.mode(target).ok_or(Error::InvalidEnum("the target is unknown"))? = mode;
         Ok(())
     }

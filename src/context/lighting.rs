@@ -8,7 +8,8 @@ use crate::vertex::{AttributeSet, LIGHTS, Light, Lighting};
 
 const MAX_SPOT_EXPONENT: f32 = 128.0;
 
-const COLOR_CONTROLS: Tokens<bool> = Tokens(&[(gl::SINGLE_COLOR, false), (gl::SEPARATE_SPECULAR_COLOR, true)]);
+const COLOR_CONTROLS: Tokens<bool> =
+    Tokens::new("the colour control is unknown", &[(gl::SINGLE_COLOR, false), (gl::SEPARATE_SPECULAR_COLOR, true)]);
 
 #[derive(Clone, Copy, PartialEq)]
 struct Model {
@@ -107,7 +108,7 @@ impl Context {
 
     /// gl: `Light{i,f}{,v}`
     pub fn light(&mut self, light: GLenum, pname: GLenum, params: Params) -> Result {
-        let place = &mut self.lighting.lights[gl::numbered(light, gl::LIGHT0, LIGHTS)?];
+        let place = &mut self.lighting.lights[gl::numbered(light, gl::LIGHT0, LIGHTS, "there is no such light")?];
         let mut light = *place;
         let value = params.float();
         match pname {
@@ -142,7 +143,7 @@ impl Context {
 
     /// gl: `GetLight{i,f}v`
     pub fn get_light(&mut self, light: GLenum, pname: GLenum) -> Result<Value> {
-        let light = &self.lighting.lights[gl::numbered(light, gl::LIGHT0, LIGHTS)?];
+        let light = &self.lighting.lights[gl::numbered(light, gl::LIGHT0, LIGHTS, "there is no such light")?];
         Ok(match pname {
             gl::AMBIENT => Value::normalized(light.ambient),
             gl::DIFFUSE => Value::normalized(light.diffuse),
@@ -195,5 +196,5 @@ impl Context {
 }
 
 fn attenuation_term(pname: GLenum) -> Result<usize> {
-    gl::numbered(pname, gl::CONSTANT_ATTENUATION, 3)
+    gl::numbered(pname, gl::CONSTANT_ATTENUATION, 3, "a light has no such parameter")
 }

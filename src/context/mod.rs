@@ -89,6 +89,7 @@ use std::sync::Arc;
 /// The objects of a share group. Each kind has its own lock, and no lock is held while another is taken.
 #[derive(Default)]
 pub struct Shared {
+    labels: debug::LabelTable,
     buffers: buffers::BufferTable,
     pub textures: texture::SharedTextures,
     pub framebuffers: framebuffer::SharedFramebuffers,

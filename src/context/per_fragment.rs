@@ -5,42 +5,51 @@ use crate::fragment::{AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunctio
 use crate::gl::{self, Error, GLenum, Result, Tokens, Value, require};
 use crate::math::{Rect, Vec4};
 
-pub const COMPARE: Tokens<Compare> = Tokens(&[
-    (gl::NEVER, Compare::Never),
-    (gl::LESS, Compare::Less),
-    (gl::EQUAL, Compare::Equal),
-    (gl::LEQUAL, Compare::LessOrEqual),
-    (gl::GREATER, Compare::Greater),
-    (gl::NOTEQUAL, Compare::NotEqual),
-    (gl::GEQUAL, Compare::GreaterOrEqual),
-    (gl::ALWAYS, Compare::Always),
-]);
+pub const COMPARE: Tokens<Compare> = Tokens::new(
+    "the comparison function is unknown",
+    &[
+        (gl::NEVER, Compare::Never),
+        (gl::LESS, Compare::Less),
+        (gl::EQUAL, Compare::Equal),
+        (gl::LEQUAL, Compare::LessOrEqual),
+        (gl::GREATER, Compare::Greater),
+        (gl::NOTEQUAL, Compare::NotEqual),
+        (gl::GEQUAL, Compare::GreaterOrEqual),
+        (gl::ALWAYS, Compare::Always),
+    ],
+);
 
-const BLEND_FACTORS: Tokens<BlendFactor> = Tokens(&[
-    (gl::ZERO, BlendFactor::Zero),
-    (gl::ONE, BlendFactor::One),
-    (gl::SRC_ALPHA, BlendFactor::SourceAlpha),
-    (gl::ONE_MINUS_SRC_ALPHA, BlendFactor::OneMinusSourceAlpha),
-    (gl::SRC_COLOR, BlendFactor::SourceColor),
-    (gl::ONE_MINUS_SRC_COLOR, BlendFactor::OneMinusSourceColor),
-    (gl::DST_COLOR, BlendFactor::DestinationColor),
-    (gl::ONE_MINUS_DST_COLOR, BlendFactor::OneMinusDestinationColor),
-    (gl::DST_ALPHA, BlendFactor::DestinationAlpha),
-    (gl::ONE_MINUS_DST_ALPHA, BlendFactor::OneMinusDestinationAlpha),
-    (gl::CONSTANT_COLOR, BlendFactor::ConstantColor),
-    (gl::ONE_MINUS_CONSTANT_COLOR, BlendFactor::OneMinusConstantColor),
-    (gl::CONSTANT_ALPHA, BlendFactor::ConstantAlpha),
-    (gl::ONE_MINUS_CONSTANT_ALPHA, BlendFactor::OneMinusConstantAlpha),
-    (gl::SRC_ALPHA_SATURATE, BlendFactor::SourceAlphaSaturate),
-]);
+const BLEND_FACTORS: Tokens<BlendFactor> = Tokens::new(
+    "a blend factor is unknown",
+    &[
+        (gl::ZERO, BlendFactor::Zero),
+        (gl::ONE, BlendFactor::One),
+        (gl::SRC_ALPHA, BlendFactor::SourceAlpha),
+        (gl::ONE_MINUS_SRC_ALPHA, BlendFactor::OneMinusSourceAlpha),
+        (gl::SRC_COLOR, BlendFactor::SourceColor),
+        (gl::ONE_MINUS_SRC_COLOR, BlendFactor::OneMinusSourceColor),
+        (gl::DST_COLOR, BlendFactor::DestinationColor),
+        (gl::ONE_MINUS_DST_COLOR, BlendFactor::OneMinusDestinationColor),
+        (gl::DST_ALPHA, BlendFactor::DestinationAlpha),
+        (gl::ONE_MINUS_DST_ALPHA, BlendFactor::OneMinusDestinationAlpha),
+        (gl::CONSTANT_COLOR, BlendFactor::ConstantColor),
+        (gl::ONE_MINUS_CONSTANT_COLOR, BlendFactor::OneMinusConstantColor),
+        (gl::CONSTANT_ALPHA, BlendFactor::ConstantAlpha),
+        (gl::ONE_MINUS_CONSTANT_ALPHA, BlendFactor::OneMinusConstantAlpha),
+        (gl::SRC_ALPHA_SATURATE, BlendFactor::SourceAlphaSaturate),
+    ],
+);
 
-const BLEND_EQUATIONS: Tokens<BlendEquation> = Tokens(&[
-    (gl::FUNC_ADD, BlendEquation::Add),
-    (gl::FUNC_SUBTRACT, BlendEquation::Subtract),
-    (gl::FUNC_REVERSE_SUBTRACT, BlendEquation::ReverseSubtract),
-    (gl::MIN, BlendEquation::Min),
-    (gl::MAX, BlendEquation::Max),
-]);
+const BLEND_EQUATIONS: Tokens<BlendEquation> = Tokens::new(
+    "a blend equation is unknown",
+    &[
+        (gl::FUNC_ADD, BlendEquation::Add),
+        (gl::FUNC_SUBTRACT, BlendEquation::Subtract),
+        (gl::FUNC_REVERSE_SUBTRACT, BlendEquation::ReverseSubtract),
+        (gl::MIN, BlendEquation::Min),
+        (gl::MAX, BlendEquation::Max),
+    ],
+);
 
 #[derive(Clone, Default, PartialEq)]
 pub struct ScissorState {
@@ -217,7 +226,11 @@ impl Context {
 
     /// gl: `LogicOp floatless`
     pub fn logic_op(&mut self, op: GLenum) -> Result {
-        self.dirty.set(&mut self.color.logic_op, LogicOp(gl::numbered(op, gl::CLEAR, 16)? as u8), Dirty::FRAGMENT);
+        self.dirty.set(
+            &mut self.color.logic_op,
+            LogicOp(gl::numbered(op, gl::CLEAR, 16, "the logical operation is unknown")? as u8),
+            Dirty::FRAGMENT,
+        );
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! Occlusion queries (OpenGL 1.5, sections 4.1.7 and 6.1.12). They belong to one context.
 
 use super::{Context, Dirty, Names};
+use crate::context::debug::ObjectKind;
 use crate::frame::Fence;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
 use std::collections::VecDeque;
@@ -89,6 +90,7 @@ impl Context {
     /// gl: `DeleteQueries now`
     pub fn delete_queries(&mut self, count: i32, names: ClientPtr) -> Result {
         for &name in names.slice(gl::length(count)?).unwrap_or_default().iter() {
+            self.forget_label(ObjectKind::Query, name);
             if self.queries.objects.remove(name).is_some() && name == self.queries.active_name() {
                 self.end_query(gl::SAMPLES_PASSED)?;
             }

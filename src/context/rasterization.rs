@@ -10,10 +10,14 @@ use std::sync::Arc;
 const WIDTH_GRANULARITY: f32 = 0.125;
 const SUBPIXEL_BITS: u32 = 8;
 
-const SHADE_MODELS: Tokens<bool> = Tokens(&[(gl::SMOOTH, false), (gl::FLAT, true)]);
-const WINDINGS: Tokens<bool> = Tokens(&[(gl::CCW, false), (gl::CW, true)]);
-const POLYGON_MODES: Tokens<PolygonMode> =
-    Tokens(&[(gl::POINT, PolygonMode::Point), (gl::LINE, PolygonMode::Line), (gl::FILL, PolygonMode::Fill)]);
+const SHADE_MODELS: Tokens<bool> =
+    Tokens::new("the shade model is neither flat nor smooth", &[(gl::SMOOTH, false), (gl::FLAT, true)]);
+const WINDINGS: Tokens<bool> =
+    Tokens::new("the winding is neither GL_CW nor GL_CCW", &[(gl::CCW, false), (gl::CW, true)]);
+const POLYGON_MODES: Tokens<PolygonMode> = Tokens::new(
+    "the polygon mode is unknown",
+    &[(gl::POINT, PolygonMode::Point), (gl::LINE, PolygonMode::Line), (gl::FILL, PolygonMode::Fill)],
+);
 
 #[derive(Clone)]
 pub struct RasterizationState {

@@ -7,23 +7,27 @@ use super::{COMPARE, Context, Dirty};
 use crate::fragment::{self, Compare, StencilOp};
 use crate::gl::{self, FACES, GLenum, Result, Tokens, Value};
 
-const OPS: Tokens<StencilOp> = Tokens(&[
-    (gl::KEEP, StencilOp::Keep),
-    (gl::ZERO, StencilOp::Zero),
-    (gl::REPLACE, StencilOp::Replace),
-    (gl::INCR, StencilOp::Increment),
-    (gl::DECR, StencilOp::Decrement),
-    (gl::INVERT, StencilOp::Invert),
-    (gl::INCR_WRAP, StencilOp::IncrementWrap),
-    (gl::DECR_WRAP, StencilOp::DecrementWrap),
-]);
+const OPS: Tokens<StencilOp> = Tokens::new(
+    "a stencil operation is unknown",
+    &[
+        (gl::KEEP, StencilOp::Keep),
+        (gl::ZERO, StencilOp::Zero),
+        (gl::REPLACE, StencilOp::Replace),
+        (gl::INCR, StencilOp::Increment),
+        (gl::DECR, StencilOp::Decrement),
+        (gl::INVERT, StencilOp::Invert),
+        (gl::INCR_WRAP, StencilOp::IncrementWrap),
+        (gl::DECR_WRAP, StencilOp::DecrementWrap),
+    ],
+);
 
 /// Places in [`StencilState::faces`].
 const FRONT: usize = 0;
 const BACK: usize = 1;
 const TWO_SIDE_BACK: usize = 2;
 
-const ACTIVE_FACES: Tokens<usize> = Tokens(&[(gl::FRONT, FRONT), (gl::BACK, TWO_SIDE_BACK)]);
+const ACTIVE_FACES: Tokens<usize> =
+    Tokens::new("the face is neither front nor back", &[(gl::FRONT, FRONT), (gl::BACK, TWO_SIDE_BACK)]);
 
 /// Which of [`StencilState::faces`] a command sets.
 type FaceSet = [bool; 3];

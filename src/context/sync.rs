@@ -1,6 +1,7 @@
 //! Sync objects (`GL_ARB_sync`). They belong to the share group, and a `GLsync` is a name, not an address.
 
 use super::{Context, Names};
+use crate::context::debug::ObjectKind;
 use crate::frame::Fence;
 use crate::gl::{self, ClientPtrMut, Error, GLbitfield, GLenum, Result, require};
 use parking_lot::Mutex;
@@ -35,7 +36,9 @@ impl Context {
     /// gl: `DeleteSync now`
     pub fn delete_sync(&mut self, sync: usize) -> Result {
         let deleted = u32::try_from(sync).ok().and_then(|name| self.shared.syncs.0.lock().remove(name));
-        require(sync == 0 || deleted.is_some(), NO_SUCH_SYNC)
+        require(sync == 0 || deleted.is_some(), NO_SUCH_SYNC)?;
+        self.forget_label(ObjectKind::Sync, sync as u32);
+        Ok(())
     }
 
     /// With any `timeout` but zero, the thread helps to draw until the fence is reached.

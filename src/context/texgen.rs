@@ -16,13 +16,16 @@ enum Mode {
     NormalMap,
 }
 
-const MODES: Tokens<Mode> = Tokens(&[
-    (gl::OBJECT_LINEAR, Mode::ObjectLinear),
-    (gl::EYE_LINEAR, Mode::EyeLinear),
-    (gl::SPHERE_MAP, Mode::SphereMap),
-    (gl::REFLECTION_MAP, Mode::ReflectionMap),
-    (gl::NORMAL_MAP, Mode::NormalMap),
-]);
+const MODES: Tokens<Mode> = Tokens::new(
+    "the mode of generation is unknown",
+    &[
+        (gl::OBJECT_LINEAR, Mode::ObjectLinear),
+        (gl::EYE_LINEAR, Mode::EyeLinear),
+        (gl::SPHERE_MAP, Mode::SphereMap),
+        (gl::REFLECTION_MAP, Mode::ReflectionMap),
+        (gl::NORMAL_MAP, Mode::NormalMap),
+    ],
+);
 
 #[derive(Clone, Copy, PartialEq)]
 struct Generator {
@@ -66,7 +69,7 @@ impl Context {
     /// gl: `TexGen{i,f,d}{,v}`
     pub fn tex_gen(&mut self, coord: GLenum, pname: GLenum, params: Params) -> Result {
         self.textures.require_coordinates()?;
-        let coordinate = gl::numbered(coord, gl::S, 4)?;
+        let coordinate = gl::numbered(coord, gl::S, 4, "the coordinate is not S, T, R or Q")?;
         let place = &mut self.texgen.generators[self.textures.active][coordinate];
         let mut generator = *place;
         match pname {
@@ -88,7 +91,8 @@ impl Context {
     /// gl: `GetTexGen{i,f,d}v`
     pub fn get_tex_gen(&mut self, coord: GLenum, pname: GLenum) -> Result<Value> {
         self.textures.require_coordinates()?;
-        let generator = &self.texgen.generators[self.textures.active][gl::numbered(coord, gl::S, 4)?];
+        let generator = &self.texgen.generators[self.textures.active]
+            [gl::numbered(coord, gl::S, 4, "the coordinate is not S, T, R or Q")?];
         match pname {
             gl::TEXTURE_GEN_MODE => Ok(MODES.token(generator.mode).into()),
             gl::OBJECT_PLANE => Ok(generator.object_plane.into()),

@@ -17,11 +17,14 @@ enum MatrixMode {
     Texture,
 }
 
-const MATRIX_MODES: Tokens<MatrixMode> = Tokens(&[
-    (gl::MODELVIEW, MatrixMode::Modelview),
-    (gl::PROJECTION, MatrixMode::Projection),
-    (gl::TEXTURE, MatrixMode::Texture),
-]);
+const MATRIX_MODES: Tokens<MatrixMode> = Tokens::new(
+    "the matrix mode is unknown",
+    &[
+        (gl::MODELVIEW, MatrixMode::Modelview),
+        (gl::PROJECTION, MatrixMode::Projection),
+        (gl::TEXTURE, MatrixMode::Texture),
+    ],
+);
 
 #[derive(Default)]
 struct Stack {
@@ -253,7 +256,7 @@ impl Context {
 
     /// gl: `ClipPlane`
     pub fn clip_plane(&mut self, plane: GLenum, equation: Vec4) -> Result {
-        let number = gl::numbered(plane, gl::CLIP_PLANE0, CLIP_PLANES)?;
+        let number = gl::numbered(plane, gl::CLIP_PLANE0, CLIP_PLANES, "there is no such clip plane")?;
         let equation = self.transform.eye_plane(equation);
         self.dirty.set(&mut self.transform.group.clip_planes[number], equation, Dirty::VIEW);
         Ok(())
@@ -261,7 +264,9 @@ impl Context {
 
     /// gl: `GetClipPlane`
     pub fn get_clip_plane(&mut self, plane: GLenum) -> Result<Value> {
-        Ok(self.transform.group.clip_planes[gl::numbered(plane, gl::CLIP_PLANE0, CLIP_PLANES)?].into())
+        Ok(self.transform.group.clip_planes
+            [gl::numbered(plane, gl::CLIP_PLANE0, CLIP_PLANES, "there is no such clip plane")?]
+        .into())
     }
 
     pub(super) fn transform_value(&mut self, pname: GLenum) -> Option<Value> {

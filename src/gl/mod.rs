@@ -11,7 +11,7 @@ mod value;
 
 pub use client::{BufferOffset, ClientAddress, ClientPtr, ClientPtrMut, PromisedMut};
 pub use enums::*;
-pub use error::{Error, Result, require};
+pub use error::{Error, Reason, Result, require};
 pub use features::{ExtensionList, NEWEST_VERSION};
 pub use params::Params;
 pub use value::{Value, ValueKind};
@@ -29,17 +29,18 @@ mod enums {
 pub const ARRAY_SET_BINDING_EXT: GLenum = VERTEX_ARRAY_BINDING;
 
 /// The tokens that stand for the values of a typed enum: one table for both directions.
-pub struct Tokens<T: 'static>(pub &'static [(GLenum, T)]);
+pub struct Tokens<T: 'static>(pub &'static [(GLenum, T)], Reason);
 
 impl<T: Copy + PartialEq> Tokens<T> {
+    /// `reason` is that of the error for any other token.
+    pub const fn new(reason: Reason, rows: &'static [(GLenum, T)]) -> Tokens<T> {
+        Tokens(rows, reason)
+    }
+
     /// The value of `token`, or `GL_INVALID_ENUM`.
     #[inline]
     pub fn parse(&self, token: GLenum) -> Result<T> {
-        self.0
-            .iter()
-            .find(|row| row.0 == token)
-            .map(|row| row.1)
-            .ok_or(Error::InvalidEnum("an enum is not one that the command takes"))
+        self.0.iter().find(|row| row.0 == token).map(|row| row.1).ok_or(Error::InvalidEnum(self.1))
     }
 
     /// The first token for `value`.
@@ -50,9 +51,9 @@ impl<T: Copy + PartialEq> Tokens<T> {
 
 /// The place of `token` among the `count` consecutive tokens from `first`, or `GL_INVALID_ENUM`.
 #[inline]
-pub fn numbered(token: GLenum, first: GLenum, count: usize) -> Result<usize> {
+pub fn numbered(token: GLenum, first: GLenum, count: usize, reason: Reason) -> Result<usize> {
     let number = token.wrapping_sub(first) as usize;
-    require(number < count, Error::InvalidEnum("an enum is not one that the command takes")).map(|()| number)
+    require(number < count, Error::InvalidEnum(reason)).map(|()| number)
 }
 
 /// A `GLsizei` as a length, or `GL_INVALID_VALUE` if it is negative.
@@ -74,8 +75,10 @@ pub fn non_negative(value: f32) -> Result<f32> {
 }
 
 /// `GL_FRONT`, `GL_BACK` and `GL_FRONT_AND_BACK`, as whether each of the two faces is meant.
-pub const FACES: Tokens<[bool; 2]> =
-    Tokens(&[(FRONT, [true, false]), (BACK, [false, true]), (FRONT_AND_BACK, [true; 2])]);
+pub const FACES: Tokens<[bool; 2]> = Tokens::new(
+    "the face is not front, back or both",
+    &[(FRONT, [true, false]), (BACK, [false, true]), (FRONT_AND_BACK, [true; 2])],
+);
 
 /// The name of an enum that we support, for the log. Small values and bits mean many things, and have none.
 pub fn name(token: GLenum) -> Option<&'static str> {

@@ -6,16 +6,19 @@ use crate::vertex::fetch::Component::{self, *};
 use crate::vertex::fetch::Format;
 use std::ops::RangeInclusive;
 
-pub const COMPONENTS: Tokens<Component> = Tokens(&[
-    (gl::FLOAT, Float),
-    (gl::UNSIGNED_BYTE, UnsignedByte),
-    (gl::SHORT, Short),
-    (gl::DOUBLE, Double),
-    (gl::BYTE, Byte),
-    (gl::UNSIGNED_SHORT, UnsignedShort),
-    (gl::INT, Int),
-    (gl::UNSIGNED_INT, UnsignedInt),
-]);
+pub const COMPONENTS: Tokens<Component> = Tokens::new(
+    "the type of the components is unknown",
+    &[
+        (gl::FLOAT, Float),
+        (gl::UNSIGNED_BYTE, UnsignedByte),
+        (gl::SHORT, Short),
+        (gl::DOUBLE, Double),
+        (gl::BYTE, Byte),
+        (gl::UNSIGNED_SHORT, UnsignedShort),
+        (gl::INT, Int),
+        (gl::UNSIGNED_INT, UnsignedInt),
+    ],
+);
 
 /// What a query asks about an array.
 #[derive(Clone, Copy, PartialEq, Eq)]

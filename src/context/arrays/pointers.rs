@@ -115,7 +115,8 @@ impl Context {
     /// gl: `InterleavedArrays now`
     pub fn interleaved_arrays(&mut self, format: GLenum, stride: i32, pointer: ClientAddress) -> Result {
         gl::length(stride)?;
-        let (coordinates, color, normal, position) = INTERLEAVED[gl::numbered(format, gl::V2F, INTERLEAVED.len())?];
+        let (coordinates, color, normal, position) =
+            INTERLEAVED[gl::numbered(format, gl::V2F, INTERLEAVED.len(), "the interleaved format is unknown")?];
         self.geometry.arrays.check_storage(pointer, self.geometry.buffers.array.as_ref())?;
         for cap in [gl::EDGE_FLAG_ARRAY, gl::INDEX_ARRAY, gl::SECONDARY_COLOR_ARRAY, gl::FOG_COORD_ARRAY] {
             self.set_client_state(cap, false)?;
@@ -142,7 +143,8 @@ impl Context {
 
     /// gl: `ClientActiveTexture now`
     pub fn client_active_texture(&mut self, texture: GLenum) -> Result {
-        self.geometry.arrays.client_texture = gl::numbered(texture, gl::TEXTURE0, TEXTURE_UNITS)?;
+        self.geometry.arrays.client_texture =
+            gl::numbered(texture, gl::TEXTURE0, TEXTURE_UNITS, "there is no such texture unit")?;
         Ok(())
     }
 

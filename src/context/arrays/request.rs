@@ -12,11 +12,10 @@ use crate::vertex::{Elements, Primitives, Run, Topology};
 use std::ops::Range;
 use std::sync::Arc;
 
-pub const INDEX_TYPES: Tokens<IndexType> = Tokens(&[
-    (gl::UNSIGNED_SHORT, IndexType::Short),
-    (gl::UNSIGNED_INT, IndexType::Int),
-    (gl::UNSIGNED_BYTE, IndexType::Byte),
-]);
+pub const INDEX_TYPES: Tokens<IndexType> = Tokens::new(
+    "indices are not unsigned bytes, shorts or ints",
+    &[(gl::UNSIGNED_SHORT, IndexType::Short), (gl::UNSIGNED_INT, IndexType::Int), (gl::UNSIGNED_BYTE, IndexType::Byte)],
+);
 
 /// The memory for more indices than this is not kept for the next command.
 const MAX_SPARE_INDICES: usize = 1 << 20;

@@ -6,6 +6,7 @@ use super::instanced::Divisors;
 use super::promises::PromiseCache;
 use crate::context::Context;
 use crate::context::buffers::Buffer;
+use crate::context::debug::ObjectKind;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, Result, require};
 use crate::settings::settings;
 use crate::vertex::fetch::ArrayPointer;
@@ -203,6 +204,7 @@ impl Context {
     /// gl: `DeleteArraySetsEXT now`
     pub fn delete_array_sets(&mut self, count: i32, names: ClientPtr) -> Result {
         for &name in names.slice::<u32>(gl::length(count)?).unwrap_or_default().iter().filter(|&&name| name != 0) {
+            self.forget_label(ObjectKind::VertexArray, name);
             self.geometry.arrays.delete_set(name);
         }
         Ok(())

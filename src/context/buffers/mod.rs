@@ -7,6 +7,7 @@ pub use derived::{ArrayLayout, IndexList, IndexedPrimitives};
 pub use object::{Buffer, copy};
 
 use super::{Context, Names};
+use crate::context::debug::ObjectKind;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -74,6 +75,7 @@ impl Context {
     /// gl: `DeleteBuffers now`
     pub fn delete_buffers(&mut self, count: i32, names: ClientPtr) -> Result {
         for &name in names.slice::<u32>(gl::length(count)?).unwrap_or_default().iter() {
+            self.forget_label(ObjectKind::Buffer, name);
             let Some(buffer) = self.shared.buffers.lock().remove(name) else { continue };
             buffer.store().unmap();
             for (target, _) in TARGETS {
@@ -94,7 +96,10 @@ impl Context {
         let buffer = self.bound_buffer(target)?;
         let size = usize::try_from(size).map_err(|_| Error::InvalidValue("the size is negative"))?;
         // The nine usages come in threes, with a gap after each three.
-        require(gl::numbered(usage, gl::STREAM_DRAW, 12)? % 4 != 3, Error::InvalidEnum("there is no such usage"))?;
+        require(
+            gl::numbered(usage, gl::STREAM_DRAW, 12, "the usage is unknown")? % 4 != 3,
+            Error::InvalidEnum("there is no such usage"),
+        )?;
         buffer.store().specify(size, data.bytes(0, size), usage)
     }
 

@@ -37,33 +37,42 @@ pub(super) enum Severity {
     Notification,
 }
 
-pub(super) const SOURCES: Tokens<MessageSource> = Tokens(&[
-    (gl::DEBUG_SOURCE_API, MessageSource::Api),
-    (gl::DEBUG_SOURCE_WINDOW_SYSTEM, MessageSource::WindowSystem),
-    (gl::DEBUG_SOURCE_SHADER_COMPILER, MessageSource::ShaderCompiler),
-    (gl::DEBUG_SOURCE_THIRD_PARTY, MessageSource::ThirdParty),
-    (gl::DEBUG_SOURCE_APPLICATION, MessageSource::Application),
-    (gl::DEBUG_SOURCE_OTHER, MessageSource::Other),
-]);
+pub(super) const SOURCES: Tokens<MessageSource> = Tokens::new(
+    "the source of messages is unknown",
+    &[
+        (gl::DEBUG_SOURCE_API, MessageSource::Api),
+        (gl::DEBUG_SOURCE_WINDOW_SYSTEM, MessageSource::WindowSystem),
+        (gl::DEBUG_SOURCE_SHADER_COMPILER, MessageSource::ShaderCompiler),
+        (gl::DEBUG_SOURCE_THIRD_PARTY, MessageSource::ThirdParty),
+        (gl::DEBUG_SOURCE_APPLICATION, MessageSource::Application),
+        (gl::DEBUG_SOURCE_OTHER, MessageSource::Other),
+    ],
+);
 
-pub(super) const TYPES: Tokens<MessageType> = Tokens(&[
-    (gl::DEBUG_TYPE_ERROR, MessageType::Error),
-    (gl::DEBUG_TYPE_DEPRECATED_BEHAVIOR, MessageType::DeprecatedBehavior),
-    (gl::DEBUG_TYPE_UNDEFINED_BEHAVIOR, MessageType::UndefinedBehavior),
-    (gl::DEBUG_TYPE_PORTABILITY, MessageType::Portability),
-    (gl::DEBUG_TYPE_PERFORMANCE, MessageType::Performance),
-    (gl::DEBUG_TYPE_OTHER, MessageType::Other),
-    (gl::DEBUG_TYPE_MARKER, MessageType::Marker),
-    (gl::DEBUG_TYPE_PUSH_GROUP, MessageType::PushGroup),
-    (gl::DEBUG_TYPE_POP_GROUP, MessageType::PopGroup),
-]);
+pub(super) const TYPES: Tokens<MessageType> = Tokens::new(
+    "the type of message is unknown",
+    &[
+        (gl::DEBUG_TYPE_ERROR, MessageType::Error),
+        (gl::DEBUG_TYPE_DEPRECATED_BEHAVIOR, MessageType::DeprecatedBehavior),
+        (gl::DEBUG_TYPE_UNDEFINED_BEHAVIOR, MessageType::UndefinedBehavior),
+        (gl::DEBUG_TYPE_PORTABILITY, MessageType::Portability),
+        (gl::DEBUG_TYPE_PERFORMANCE, MessageType::Performance),
+        (gl::DEBUG_TYPE_OTHER, MessageType::Other),
+        (gl::DEBUG_TYPE_MARKER, MessageType::Marker),
+        (gl::DEBUG_TYPE_PUSH_GROUP, MessageType::PushGroup),
+        (gl::DEBUG_TYPE_POP_GROUP, MessageType::PopGroup),
+    ],
+);
 
-pub(super) const SEVERITIES: Tokens<Severity> = Tokens(&[
-    (gl::DEBUG_SEVERITY_HIGH, Severity::High),
-    (gl::DEBUG_SEVERITY_MEDIUM, Severity::Medium),
-    (gl::DEBUG_SEVERITY_LOW, Severity::Low),
-    (gl::DEBUG_SEVERITY_NOTIFICATION, Severity::Notification),
-]);
+pub(super) const SEVERITIES: Tokens<Severity> = Tokens::new(
+    "the severity is unknown",
+    &[
+        (gl::DEBUG_SEVERITY_HIGH, Severity::High),
+        (gl::DEBUG_SEVERITY_MEDIUM, Severity::Medium),
+        (gl::DEBUG_SEVERITY_LOW, Severity::Low),
+        (gl::DEBUG_SEVERITY_NOTIFICATION, Severity::Notification),
+    ],
+);
 
 /// The text of a message. It always ends in a terminator, as C code reads it.
 #[derive(Clone, Debug)]

@@ -5,9 +5,11 @@
 
 mod callback;
 mod filter;
+mod labels;
 mod message;
 
 pub use callback::DebugCallback;
+pub use labels::{LabelTable, ObjectKind};
 pub use message::DebugMessage;
 
 use super::Context;
@@ -40,6 +42,7 @@ pub struct DebugOutput {
     filter: MessageFilter,
     groups: Vec<DebugGroup>,
     log: VecDeque<DebugMessage>,
+    unshared_labels: LabelTable,
     /// Whether either of the queues below holds anything: one test for each entry point.
     has_queued: bool,
     queued_errors: Vec<Error>,
@@ -199,6 +202,7 @@ impl Context {
             gl::MAX_DEBUG_MESSAGE_LENGTH => MAX_MESSAGE_LENGTH,
             gl::MAX_DEBUG_LOGGED_MESSAGES => MAX_LOGGED_MESSAGES,
             gl::MAX_DEBUG_GROUP_STACK_DEPTH => MAX_GROUP_STACK_DEPTH,
+            gl::MAX_LABEL_LENGTH => labels::MAX_LABEL_LENGTH,
             gl::DEBUG_GROUP_STACK_DEPTH => self.debug.groups.len() + 1,
             gl::DEBUG_LOGGED_MESSAGES => self.debug.log.len(),
             gl::DEBUG_NEXT_LOGGED_MESSAGE_LENGTH => {

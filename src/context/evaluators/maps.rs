@@ -92,8 +92,10 @@ impl Default for Maps {
 
 /// The dimension of a map, and its place in [`MAPS`].
 fn parse_target(target: GLenum) -> Result<(Dimension, usize)> {
-    let curve = gl::numbered(target, gl::MAP1_COLOR_4, MAPS.len()).map(|map| (Dimension::Curve, map));
-    curve.or(gl::numbered(target, gl::MAP2_COLOR_4, MAPS.len()).map(|map| (Dimension::Surface, map)))
+    let curve = gl::numbered(target, gl::MAP1_COLOR_4, MAPS.len(), "the target is not a map of one dimension")
+        .map(|map| (Dimension::Curve, map));
+    curve.or(gl::numbered(target, gl::MAP2_COLOR_4, MAPS.len(), "the target is not a map of two dimensions")
+        .map(|map| (Dimension::Surface, map)))
 }
 
 /// The arguments of a `glMap` call for one direction.

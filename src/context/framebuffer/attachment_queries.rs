@@ -30,7 +30,7 @@ fn image_parameter(image: AttachedImage, stencil: bool, pname: GLenum) -> Result
                 gl::LINEAR
             })
         }
-        _ => Ok(image.bits()[numbered(pname, gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE, 6).or(Err(UNKNOWN_PARAMETER))?]),
+        _ => Ok(image.bits()[numbered(pname, gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE, 6, UNKNOWN_PARAMETER.reason())?]),
     }
 }
 
@@ -72,7 +72,7 @@ fn window_parameter(window: Description, buffer: GLenum, pname: GLenum) -> Resul
         gl::FRONT_RIGHT | gl::BACK_RIGHT => (false, color),
         gl::DEPTH => (window.depth, InternalFormat::parse(gl::DEPTH_COMPONENT24)),
         gl::STENCIL => (window.stencil, None),
-        _ => (numbered(buffer, gl::AUX0, MAX_AUX_BUFFERS)? < window.aux_buffers, color),
+        _ => (numbered(buffer, gl::AUX0, MAX_AUX_BUFFERS, "a window has no such buffer")? < window.aux_buffers, color),
     };
     let stencil = buffer == gl::STENCIL;
     match pname {

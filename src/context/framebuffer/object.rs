@@ -3,6 +3,7 @@
 use super::attachment::{Attachment, Attachments, DEPTH, STENCIL};
 use super::selection::BufferSelection;
 use super::{Binding, BoundFramebuffer, FramebufferState};
+use crate::context::debug::ObjectKind;
 use crate::context::texture::{ImageTarget, TextureLayer, TextureObject};
 use crate::context::{Context, Dirty};
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, numbered, require};
@@ -43,7 +44,8 @@ pub fn parse_points(point: GLenum) -> Result<RangeInclusive<usize>> {
         gl::DEPTH_ATTACHMENT => Ok(DEPTH..=DEPTH),
         gl::STENCIL_ATTACHMENT => Ok(STENCIL..=STENCIL),
         gl::DEPTH_STENCIL_ATTACHMENT => Ok(DEPTH..=STENCIL),
-        _ => numbered(point, gl::COLOR_ATTACHMENT0, COLOR_ATTACHMENTS).map(|number| number..=number),
+        _ => numbered(point, gl::COLOR_ATTACHMENT0, COLOR_ATTACHMENTS, "there is no such attachment point")
+            .map(|number| number..=number),
     }
 }
 
@@ -107,6 +109,7 @@ impl Context {
     /// gl: `DeleteFramebuffersEXT now`
     pub fn delete_framebuffers(&mut self, count: i32, names: ClientPtr) -> Result {
         for &name in names.slice::<u32>(gl::length(count)?).unwrap_or_default().iter() {
+            self.forget_label(ObjectKind::Framebuffer, name);
             let Some(deleted) = self.shared.framebuffers.framebuffers.lock().remove(name) else { continue };
             for bound in &mut self.framebuffer.objects {
                 bound.take_if(|bound| Arc::ptr_eq(bound, &deleted));

@@ -2,6 +2,7 @@
 
 use super::FramebufferState;
 use super::attachment::{AttachedImage, Attachment};
+use crate::context::debug::ObjectKind;
 use crate::context::internal_format::InternalFormat;
 use crate::context::{Context, Dirty};
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, numbered, require};
@@ -66,7 +67,7 @@ impl Renderbuffer {
             gl::RENDERBUFFER_HEIGHT => image.size[1].into(),
             gl::RENDERBUFFER_INTERNAL_FORMAT => token.into(),
             gl::RENDERBUFFER_SAMPLES => image.samples.into(),
-            _ => image.bits()[numbered(pname, gl::RENDERBUFFER_RED_SIZE, 6)?].into(),
+            _ => image.bits()[numbered(pname, gl::RENDERBUFFER_RED_SIZE, 6, "the parameter is unknown")?].into(),
         })
     }
 }
@@ -101,6 +102,7 @@ impl Context {
     /// gl: `DeleteRenderbuffersEXT now`
     pub fn delete_renderbuffers(&mut self, count: i32, names: ClientPtr) -> Result {
         for &name in names.slice::<u32>(gl::length(count)?).unwrap_or_default().iter() {
+            self.forget_label(ObjectKind::Renderbuffer, name);
             let Some(deleted) = self.shared.framebuffers.renderbuffers.lock().remove(name) else { continue };
             self.framebuffer.renderbuffer.take_if(|bound| Arc::ptr_eq(bound, &deleted));
             let deleted = Attachment::Renderbuffer(deleted);

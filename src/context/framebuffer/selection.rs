@@ -32,7 +32,7 @@ impl ColorBuffer {
             gl::COLOR_ATTACHMENT0..=gl::COLOR_ATTACHMENT15 => {
                 ColorBuffer::Attachment((buffer - gl::COLOR_ATTACHMENT0) as usize)
             }
-            _ => ColorBuffer::Aux(numbered(buffer, gl::AUX0, MAX_AUX_BUFFERS)?),
+            _ => ColorBuffer::Aux(numbered(buffer, gl::AUX0, MAX_AUX_BUFFERS, "the colour buffer is unknown")?),
         })
     }
 }

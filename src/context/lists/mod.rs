@@ -16,6 +16,7 @@ pub use mesh::ListMesh;
 pub use table::ListTable;
 
 use super::Context;
+use crate::context::debug::ObjectKind;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, Tokens, Value, require};
 use crate::memory::admit;
 use commands::{Action, ListCommand};
@@ -26,7 +27,8 @@ use std::sync::Arc;
 const MAX_NESTING: usize = 64;
 
 /// Whether commands run as they are compiled.
-const MODES: Tokens<bool> = Tokens(&[(gl::COMPILE, false), (gl::COMPILE_AND_EXECUTE, true)]);
+const MODES: Tokens<bool> =
+    Tokens::new("the list mode is unknown", &[(gl::COMPILE, false), (gl::COMPILE_AND_EXECUTE, true)]);
 
 /// What a `compile=` method did with its command. If it fails instead, the list holds the error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -205,7 +207,9 @@ impl Context {
     /// gl: `DeleteLists now`
     pub fn delete_lists(&mut self, first: u32, range: i32) -> Result {
         if let Some(rest) = gl::length(range)?.checked_sub(1) {
-            self.shared.lists.delete(first..=first.saturating_add(rest as u32));
+            let names = first..=first.saturating_add(rest as u32);
+            self.forget_labels(ObjectKind::DisplayList, names.clone());
+            self.shared.lists.delete(names);
         }
         Ok(())
     }

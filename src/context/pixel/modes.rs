@@ -82,7 +82,11 @@ fn parse_map(map: GLenum, element: GLenum) -> Result<(usize, Scalar, f64)> {
         gl::UNSIGNED_INT => (Scalar::U32, u32::MAX.into()),
         _ => (Scalar::F32, 1.0),
     };
-    Ok((numbered(map, gl::PIXEL_MAP_I_TO_I, 10)?, scalar, if map > gl::PIXEL_MAP_S_TO_S { unit } else { 1.0 }))
+    Ok((
+        numbered(map, gl::PIXEL_MAP_I_TO_I, 10, "the pixel map is unknown")?,
+        scalar,
+        if map > gl::PIXEL_MAP_S_TO_S { unit } else { 1.0 },
+    ))
 }
 
 impl PixelState {

@@ -17,7 +17,10 @@ pub struct Feedback {
 
 impl Feedback {
     pub fn new(buffer: ResultBuffer, vertex_type: GLenum) -> Result<Feedback> {
-        Ok(Feedback { buffer: Some(buffer), vertex_type: gl::numbered(vertex_type, gl::_2D, VERTEX_TYPES.len())? })
+        Ok(Feedback {
+            buffer: Some(buffer),
+            vertex_type: gl::numbered(vertex_type, gl::_2D, VERTEX_TYPES.len(), "the type of feedback is unknown")?,
+        })
     }
 
     /// `GL_FEEDBACK_BUFFER_TYPE`.

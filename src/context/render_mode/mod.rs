@@ -22,8 +22,10 @@ enum Mode {
     Feedback,
 }
 
-const MODES: Tokens<Mode> =
-    Tokens(&[(gl::RENDER, Mode::Render), (gl::SELECT, Mode::Select), (gl::FEEDBACK, Mode::Feedback)]);
+const MODES: Tokens<Mode> = Tokens::new(
+    "the render mode is unknown",
+    &[(gl::RENDER, Mode::Render), (gl::SELECT, Mode::Select), (gl::FEEDBACK, Mode::Feedback)],
+);
 
 /// The pipeline that draws take outside `GL_RENDER`.
 struct CapturePipeline {

@@ -7,45 +7,57 @@ use crate::fragment::{
 };
 use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value, numbered, require};
 
-const MODES: Tokens<EnvironmentMode> = Tokens(&[
-    (gl::MODULATE, EnvironmentMode::Modulate),
-    (gl::REPLACE, EnvironmentMode::Replace),
-    (gl::DECAL, EnvironmentMode::Decal),
-    (gl::BLEND, EnvironmentMode::Blend),
-    (gl::ADD, EnvironmentMode::Add),
-    (gl::COMBINE, EnvironmentMode::Combine),
-    (gl::REPLACE_EXT, EnvironmentMode::Replace),
-]);
+const MODES: Tokens<EnvironmentMode> = Tokens::new(
+    "the environment mode is unknown",
+    &[
+        (gl::MODULATE, EnvironmentMode::Modulate),
+        (gl::REPLACE, EnvironmentMode::Replace),
+        (gl::DECAL, EnvironmentMode::Decal),
+        (gl::BLEND, EnvironmentMode::Blend),
+        (gl::ADD, EnvironmentMode::Add),
+        (gl::COMBINE, EnvironmentMode::Combine),
+        (gl::REPLACE_EXT, EnvironmentMode::Replace),
+    ],
+);
 
 /// The functions of a combiner. Alpha takes the first six.
-const FUNCTIONS: Tokens<CombineFunction> = Tokens(&[
-    (gl::REPLACE, CombineFunction::Replace),
-    (gl::MODULATE, CombineFunction::Modulate),
-    (gl::ADD, CombineFunction::Add),
-    (gl::ADD_SIGNED, CombineFunction::AddSigned),
-    (gl::INTERPOLATE, CombineFunction::Interpolate),
-    (gl::SUBTRACT, CombineFunction::Subtract),
-    (gl::DOT3_RGB, CombineFunction::Dot3Rgb),
-    (gl::DOT3_RGBA, CombineFunction::Dot3Rgba),
-    (gl::DOT3_RGB_EXT, CombineFunction::UnscaledDot3Rgb),
-    (gl::DOT3_RGBA_EXT, CombineFunction::UnscaledDot3Rgba),
-]);
+const FUNCTIONS: Tokens<CombineFunction> = Tokens::new(
+    "the combiner function is unknown",
+    &[
+        (gl::REPLACE, CombineFunction::Replace),
+        (gl::MODULATE, CombineFunction::Modulate),
+        (gl::ADD, CombineFunction::Add),
+        (gl::ADD_SIGNED, CombineFunction::AddSigned),
+        (gl::INTERPOLATE, CombineFunction::Interpolate),
+        (gl::SUBTRACT, CombineFunction::Subtract),
+        (gl::DOT3_RGB, CombineFunction::Dot3Rgb),
+        (gl::DOT3_RGBA, CombineFunction::Dot3Rgba),
+        (gl::DOT3_RGB_EXT, CombineFunction::UnscaledDot3Rgb),
+        (gl::DOT3_RGBA_EXT, CombineFunction::UnscaledDot3Rgba),
+    ],
+);
 
 /// The operands of a combiner. Alpha takes the first two.
-const OPERANDS: Tokens<CombineOperand> = Tokens(&[
-    (gl::SRC_ALPHA, CombineOperand::Alpha),
-    (gl::ONE_MINUS_SRC_ALPHA, CombineOperand::OneMinusAlpha),
-    (gl::SRC_COLOR, CombineOperand::Color),
-    (gl::ONE_MINUS_SRC_COLOR, CombineOperand::OneMinusColor),
-]);
+const OPERANDS: Tokens<CombineOperand> = Tokens::new(
+    "the combiner operand is unknown",
+    &[
+        (gl::SRC_ALPHA, CombineOperand::Alpha),
+        (gl::ONE_MINUS_SRC_ALPHA, CombineOperand::OneMinusAlpha),
+        (gl::SRC_COLOR, CombineOperand::Color),
+        (gl::ONE_MINUS_SRC_COLOR, CombineOperand::OneMinusColor),
+    ],
+);
 
 /// The sources of a combiner, but for the numbered units.
-const SOURCES: Tokens<CombineSource> = Tokens(&[
-    (gl::TEXTURE, CombineSource::Texture),
-    (gl::CONSTANT, CombineSource::Constant),
-    (gl::PRIMARY_COLOR, CombineSource::Primary),
-    (gl::PREVIOUS, CombineSource::Previous),
-]);
+const SOURCES: Tokens<CombineSource> = Tokens::new(
+    "the combiner source is unknown",
+    &[
+        (gl::TEXTURE, CombineSource::Texture),
+        (gl::CONSTANT, CombineSource::Constant),
+        (gl::PRIMARY_COLOR, CombineSource::Primary),
+        (gl::PREVIOUS, CombineSource::Previous),
+    ],
+);
 
 /// A variable of a combiner.
 enum CombinerField {
@@ -65,7 +77,7 @@ fn field(environment: &mut Environment, pname: GLenum) -> Result<(&mut Combiner,
         gl::SRC0_RGB..=gl::SRC2_RGB => (false, CombinerField::Source((pname - gl::SRC0_RGB) as usize)),
         gl::SRC0_ALPHA..=gl::SRC2_ALPHA => (true, CombinerField::Source((pname - gl::SRC0_ALPHA) as usize)),
         gl::OPERAND0_RGB..=gl::OPERAND2_RGB => (false, CombinerField::Operand((pname - gl::OPERAND0_RGB) as usize)),
-        _ => (true, CombinerField::Operand(numbered(pname, gl::OPERAND0_ALPHA, 3)?)),
+        _ => (true, CombinerField::Operand(numbered(pname, gl::OPERAND0_ALPHA, 3, "the parameter is unknown")?)),
     };
     Ok((if alpha { &mut environment.alpha } else { &mut environment.rgb }, alpha, field))
 }
@@ -75,13 +87,18 @@ fn set_combiner(environment: &mut Environment, pname: GLenum, params: &Params) -
     let token = params.token();
     match field {
         CombinerField::Function => {
-            combiner.function = if alpha { Tokens(&FUNCTIONS.0[..6]) } else { FUNCTIONS }.parse(token)?
+            combiner.function =
+                if alpha { Tokens::new("this function cannot combine alpha", &FUNCTIONS.0[..6]) } else { FUNCTIONS }
+                    .parse(token)?
         }
         CombinerField::Operand(n) => {
-            combiner.operands[n] = if alpha { Tokens(&OPERANDS.0[..2]) } else { OPERANDS }.parse(token)?
+            combiner.operands[n] =
+                if alpha { Tokens::new("the operand is not an alpha", &OPERANDS.0[..2]) } else { OPERANDS }
+                    .parse(token)?
         }
         CombinerField::Source(n) => {
-            let unit = numbered(token, gl::TEXTURE0, TEXTURE_UNITS).map(|unit| CombineSource::Unit(unit as u8));
+            let unit = numbered(token, gl::TEXTURE0, TEXTURE_UNITS, "the combiner source is unknown")
+                .map(|unit| CombineSource::Unit(unit as u8));
             combiner.sources[n] = unit.or(SOURCES.parse(token))?;
         }
         CombinerField::Scale => {

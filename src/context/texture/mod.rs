@@ -199,7 +199,7 @@ impl Context {
     /// gl: `ActiveTexture`
     pub fn active_texture(&mut self, unit: GLenum) -> Result {
         let units = if settings().only_version_1_5 { TEXTURE_UNITS } else { IMAGE_UNITS };
-        self.textures.activate(numbered(unit, gl::TEXTURE0, units)?);
+        self.textures.activate(numbered(unit, gl::TEXTURE0, units, "there is no such texture unit")?);
         Ok(())
     }
 

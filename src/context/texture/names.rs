@@ -2,6 +2,7 @@
 
 use super::TextureObject;
 use super::target::TARGETS;
+use crate::context::debug::ObjectKind;
 use crate::context::{Context, Dirty, Listed};
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, require};
 use std::sync::Arc;
@@ -50,6 +51,7 @@ impl Context {
     /// gl: `DeleteTextures now`
     pub fn delete_textures(&mut self, count: i32, names: ClientPtr) -> Result {
         for &name in names.slice::<u32>(gl::length(count)?).unwrap_or_default().iter() {
+            self.forget_label(ObjectKind::Texture, name);
             let Some(deleted) = self.shared.textures.names.lock().remove(name) else { continue };
             let kind = deleted.kind as usize;
             let state = &mut self.textures;

@@ -223,7 +223,7 @@ impl Context {
         Ok(match pname {
             gl::COLOR_TABLE_FORMAT => palette.format.token.into(),
             gl::COLOR_TABLE_WIDTH => palette.entries.len().into(),
-            _ => bits[gl::numbered(pname, gl::COLOR_TABLE_RED_SIZE, 6)?].into(),
+            _ => bits[gl::numbered(pname, gl::COLOR_TABLE_RED_SIZE, 6, "a palette has no such parameter")?].into(),
         })
     }
 }

@@ -12,33 +12,46 @@ use crate::math::Vec4;
 pub const MAX_LOD_BIAS: f32 = 16.0;
 pub const MAX_ANISOTROPY: f32 = 16.0;
 
-const WRAPS: Tokens<Wrap> = Tokens(&[
-    (gl::REPEAT, Wrap::Repeat),
-    (gl::CLAMP, Wrap::Clamp),
-    (gl::CLAMP_TO_EDGE, Wrap::ClampToEdge),
-    (gl::CLAMP_TO_BORDER, Wrap::ClampToBorder),
-    (gl::MIRRORED_REPEAT, Wrap::MirroredRepeat),
-]);
+const WRAPS: Tokens<Wrap> = Tokens::new(
+    "the wrap mode is unknown",
+    &[
+        (gl::REPEAT, Wrap::Repeat),
+        (gl::CLAMP, Wrap::Clamp),
+        (gl::CLAMP_TO_EDGE, Wrap::ClampToEdge),
+        (gl::CLAMP_TO_BORDER, Wrap::ClampToBorder),
+        (gl::MIRRORED_REPEAT, Wrap::MirroredRepeat),
+    ],
+);
 
-const MAGNIFY: Tokens<Filter> = Tokens(&[(gl::NEAREST, Filter::Nearest), (gl::LINEAR, Filter::Linear)]);
+const MAGNIFY: Tokens<Filter> = Tokens::new(
+    "the magnification filter is neither nearest nor linear",
+    &[(gl::NEAREST, Filter::Nearest), (gl::LINEAR, Filter::Linear)],
+);
 
-const MINIFY: Tokens<(Filter, Option<Filter>)> = Tokens(&[
-    (gl::NEAREST, (Filter::Nearest, None)),
-    (gl::LINEAR, (Filter::Linear, None)),
-    (gl::NEAREST_MIPMAP_NEAREST, (Filter::Nearest, Some(Filter::Nearest))),
-    (gl::LINEAR_MIPMAP_NEAREST, (Filter::Linear, Some(Filter::Nearest))),
-    (gl::NEAREST_MIPMAP_LINEAR, (Filter::Nearest, Some(Filter::Linear))),
-    (gl::LINEAR_MIPMAP_LINEAR, (Filter::Linear, Some(Filter::Linear))),
-]);
+const MINIFY: Tokens<(Filter, Option<Filter>)> = Tokens::new(
+    "the minification filter is unknown",
+    &[
+        (gl::NEAREST, (Filter::Nearest, None)),
+        (gl::LINEAR, (Filter::Linear, None)),
+        (gl::NEAREST_MIPMAP_NEAREST, (Filter::Nearest, Some(Filter::Nearest))),
+        (gl::LINEAR_MIPMAP_NEAREST, (Filter::Linear, Some(Filter::Nearest))),
+        (gl::NEAREST_MIPMAP_LINEAR, (Filter::Nearest, Some(Filter::Linear))),
+        (gl::LINEAR_MIPMAP_LINEAR, (Filter::Linear, Some(Filter::Linear))),
+    ],
+);
 
-const DEPTH_MODES: Tokens<BaseFormat> = Tokens(&[
-    (gl::LUMINANCE, BaseFormat::Luminance),
-    (gl::INTENSITY, BaseFormat::Intensity),
-    (gl::ALPHA, BaseFormat::Alpha),
-    (gl::RED, BaseFormat::Red),
-]);
+const DEPTH_MODES: Tokens<BaseFormat> = Tokens::new(
+    "the depth texture mode is unknown",
+    &[
+        (gl::LUMINANCE, BaseFormat::Luminance),
+        (gl::INTENSITY, BaseFormat::Intensity),
+        (gl::ALPHA, BaseFormat::Alpha),
+        (gl::RED, BaseFormat::Red),
+    ],
+);
 
-const COMPARE_MODES: Tokens<bool> = Tokens(&[(gl::NONE, false), (gl::COMPARE_R_TO_TEXTURE, true)]);
+const COMPARE_MODES: Tokens<bool> =
+    Tokens::new("the comparison mode is unknown", &[(gl::NONE, false), (gl::COMPARE_R_TO_TEXTURE, true)]);
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct TextureParameters {

@@ -7,21 +7,27 @@ use crate::image::MAX_SIZE;
 /// The kinds of texture, in the order of their discriminants.
 pub const KINDS: [TextureKind; 5] = [OneD, TwoD, ThreeD, Cube, Rectangle];
 
-pub const TARGETS: Tokens<TextureKind> = Tokens(&[
-    (gl::TEXTURE_2D, TwoD),
-    (gl::TEXTURE_1D, OneD),
-    (gl::TEXTURE_3D, ThreeD),
-    (gl::TEXTURE_CUBE_MAP, Cube),
-    (gl::TEXTURE_RECTANGLE, Rectangle),
-]);
+pub const TARGETS: Tokens<TextureKind> = Tokens::new(
+    "the texture target is unknown",
+    &[
+        (gl::TEXTURE_2D, TwoD),
+        (gl::TEXTURE_1D, OneD),
+        (gl::TEXTURE_3D, ThreeD),
+        (gl::TEXTURE_CUBE_MAP, Cube),
+        (gl::TEXTURE_RECTANGLE, Rectangle),
+    ],
+);
 
-pub const PROXIES: Tokens<TextureKind> = Tokens(&[
-    (gl::PROXY_TEXTURE_2D, TwoD),
-    (gl::PROXY_TEXTURE_1D, OneD),
-    (gl::PROXY_TEXTURE_3D, ThreeD),
-    (gl::PROXY_TEXTURE_CUBE_MAP, Cube),
-    (gl::PROXY_TEXTURE_RECTANGLE, Rectangle),
-]);
+pub const PROXIES: Tokens<TextureKind> = Tokens::new(
+    "the texture target is unknown",
+    &[
+        (gl::PROXY_TEXTURE_2D, TwoD),
+        (gl::PROXY_TEXTURE_1D, OneD),
+        (gl::PROXY_TEXTURE_3D, ThreeD),
+        (gl::PROXY_TEXTURE_CUBE_MAP, Cube),
+        (gl::PROXY_TEXTURE_RECTANGLE, Rectangle),
+    ],
+);
 
 /// The largest size of level 0, without a border. The largest texture of each kind takes from 0.5 to 1.5 GiB.
 pub fn max_size(kind: TextureKind) -> usize {
@@ -63,7 +69,7 @@ impl ImageTarget {
         let (kind, proxy, face) = match (TARGETS.parse(target), PROXIES.parse(target)) {
             (Ok(kind), _) if kind != Cube => (kind, false, 0),
             (_, Ok(kind)) => (kind, true, 0),
-            _ => (Cube, false, numbered(target, gl::TEXTURE_CUBE_MAP_POSITIVE_X, 6)?),
+            _ => (Cube, false, numbered(target, gl::TEXTURE_CUBE_MAP_POSITIVE_X, 6, "the texture target is unknown")?),
         };
         require(
             wanted_dimensions.is_none_or(|wanted| wanted == dimensions(kind)),
