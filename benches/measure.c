@@ -2,6 +2,7 @@
 
 #include <GL/gl.h>
 #include <err.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -47,8 +48,9 @@ static _Noreturn void report(const double figures[FIGURE_COUNT]) {
         fprintf(file, "%s\n", renderer);
         fclose(file);
     } else {
-        dprintf(STDOUT_FILENO, "%s: %.3f ms a frame, %.3f ms of CPU, %.3f ms in drawing calls, %.0f MiB\n", renderer,
-                figures[FRAME_MS], figures[CPU_MS], figures[DRAWING_MS], figures[PEAK_MIB]);
+        dprintf(STDOUT_FILENO, "%s: %.3f ms a frame, %.3f ms of CPU, %.3f ms in drawing calls, %.0f MiB; "
+                "slowest first frame %.1f ms\n", renderer, figures[FRAME_MS], figures[CPU_MS], figures[DRAWING_MS],
+                figures[PEAK_MIB], figures[SLOWEST_MS]);
     }
     _exit(0);
 }
@@ -58,12 +60,14 @@ void measure_frame(int warm, int frames, double drawing_ms) {
     static int seen;
     int timed = ++seen - warm;
 
-    if (seen == 1) {
+    if (timed <= 0) {
+        double issued = clock_ms(CLOCK_MONOTONIC);
         glFinish();
-        figures[FIRST_FRAME_MS] = clock_ms(CLOCK_MONOTONIC);
+        double finished = clock_ms(CLOCK_MONOTONIC);
+        figures[SLOWEST_MS] = fmax(figures[SLOWEST_MS], drawing_ms + finished - issued);
+        if (seen == 1) figures[FIRST_FRAME_MS] = finished;
     }
     if (timed == 0) {
-        glFinish();
         if (getenv("BENCH_OUT")) save_picture();
         limit_ms = 1e3 * atof(getenv("BENCH_SECONDS") ? getenv("BENCH_SECONDS") : "5");
         start = clock_ms(CLOCK_MONOTONIC);

@@ -21,6 +21,7 @@ typedef enum {
     DRAWING_MS,     /* wall time that a frame's drawing calls hold the calling thread */
     FIRST_FRAME_MS, /* the monotonic clock when the first frame was finished */
     PEAK_MIB,       /* the most memory that was resident */
+    SLOWEST_MS,     /* wall time of the slowest frame before the timing, each finished by itself */
     FIGURE_COUNT
 } Figure;
 

@@ -39,4 +39,4 @@ build/bench/compare: $(wildcard benches/compare/*) benches/measure.h
 
 build/bench/preload.so: benches/preload.c $(wildcard benches/measure.*)
 	@mkdir -p $(@D)
-	$(C_COMPILE) -shared -fPIC -o $@ $(filter %.c,$^) -lGL -ldl
+	$(C_COMPILE) -shared -fPIC -o $@ $(filter %.c,$^) -lGL -ldl -lm

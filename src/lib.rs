@@ -24,6 +24,8 @@ pub mod raster;
 
 pub mod vertex;
 
+pub mod cluster;
+
 pub mod frame;
 
 pub mod context;

@@ -6,15 +6,19 @@
 #include <err.h>
 #include <stdio.h>
 
-int frame, scale = 1;
+int frame;
+int scale = 1;
+int variant;
 
-static const Workload *const lists[] = {mesh_workloads, fill_workloads, primitive_workloads, pixel_workloads, NULL};
+static const Workload *const lists[] = {mesh_workloads, fill_workloads, primitive_workloads, pixel_workloads,
+                                        static_workloads, NULL};
 
 #define EACH_WORKLOAD(w) \
     for (const Workload *const *list = lists; *list; list++) \
         for (const Workload *w = *list; w->name; w++)
 
 static _Noreturn void run(const Workload *workload) {
+    variant = workload->variant;
     window_open(workload->name, WIDTH, HEIGHT, workload->visual);
     glClearColor(0.05f, 0.06f, 0.1f, 1);
     if (workload->prepare) workload->prepare();

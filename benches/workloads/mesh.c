@@ -3,13 +3,8 @@
 
 #include <evergl.h>
 
-/* Found at run time, because Mesa's libGL lacks some of these. */
-#define EXTENSION(function) ((__typeof__(function) *)glXGetProcAddressARB((const GLubyte *)#function))
-
 static Grid mesh;
 static GLuint detail, glow;
-
-static bool has(const char *extension) { return strstr((const char *)glGetString(GL_EXTENSIONS), extension); }
 
 static void lock(void) { EXTENSION(glLockArraysEXT)(0, mesh.vertex_count); }
 
@@ -57,7 +52,7 @@ static void draw_locked(void) {
 
 /* Mesa's nearest mode is a lock that stays. */
 static void prepare_set(void) {
-    bool sets = has("GL_EXT_vertex_array_set");
+    bool sets = has_extension("GL_EXT_vertex_array_set");
     if (sets) EXTENSION(glBindArraySetEXT)(1);
     prepare_arrays();
     if (sets)
@@ -69,7 +64,7 @@ static void prepare_set(void) {
 /* Mesa's nearest mode is plain arrays. */
 static void prepare_ibm(void) {
     prepare_arrays();
-    if (has("GL_IBM_static_data")) glEnableClientState(GL_STATIC_VERTEX_ARRAY_IBM);
+    if (has_extension("GL_IBM_static_data")) glEnableClientState(GL_STATIC_VERTEX_ARRAY_IBM);
 }
 
 static void prepare_buffer(void) {

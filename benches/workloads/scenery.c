@@ -17,7 +17,7 @@ void ball(double u, double v, double position[3]) {
     position[2] = cos(latitude) * cos(longitude);
 }
 
-static Vertex vertex_at(Surface *surface, double u, double v) {
+Vertex vertex_at(Surface *surface, double u, double v) {
     double here[3], along_u[3], along_v[3], normal[3];
     surface(u, v, here);
     surface(u + 1e-6, v, along_u);

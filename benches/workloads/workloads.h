@@ -24,17 +24,31 @@ typedef struct {
     int warm;              /* frames before the timing; 3 if left out */
     int frames;            /* frames to time; as many as fit BENCH_SECONDS if left out */
     int visual[5];         /* what it needs beside colour and depth, for glXChooseVisual */
+    int variant;           /* for workloads that share their functions */
     bool starts_idle;      /* earlier work is finished first, so that the drawing calls never wait for it */
 } Workload;
 
 /* Each list ends with an empty entry. */
 extern const Workload mesh_workloads[], fill_workloads[], primitive_workloads[], pixel_workloads[];
+extern const Workload static_workloads[];
 
 /* The number of the frame being drawn. */
 extern int frame;
 
 /* How many times its usual work a workload does, if it can scale. */
 extern int scale;
+
+/* That of the workload being run. */
+extern int variant;
+
+/* A function that is found at run time, because Mesa's libGL may lack it. */
+#define EXTENSION(function) \
+    ({ \
+        static __typeof__(function) *found; \
+        found ?: (found = (__typeof__(function) *)glXGetProcAddressARB((const GLubyte *)#function)); \
+    })
+
+static inline bool has_extension(const char *name) { return strstr((const char *)glGetString(GL_EXTENSIONS), name); }
 
 /* ---- Scenery ---- */
 
@@ -54,6 +68,7 @@ typedef struct {
 typedef void Surface(double u, double v, double position[3]);
 Surface hills, ball;
 
+Vertex vertex_at(Surface *surface, double u, double v);
 Grid make_grid(int columns, int rows, Surface *surface);
 
 enum { NORMALS = 1, TEXTURE_COORDINATES = 2, COLOURS = 4 };

@@ -32,7 +32,7 @@ pub use depth_stencil::{TestBuffers, reject_hidden, test_fragments};
 pub use float_color::{FloatBlock, FloatColor};
 pub use packed::FragmentPacker;
 pub use pipeline::FragmentPipeline;
-pub use planes::{Gradient, Gradients, PRIMITIVES, PlaneEquations};
+pub use planes::{Gradient, Gradients, PRIMITIVES, PlaneEquations, pixels_of};
 pub use program::*;
 pub use shade::shade;
 pub use state::*;

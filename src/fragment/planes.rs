@@ -90,7 +90,7 @@ static POSITIONS: ([Vec4; 16], [LaneArray; 16]) = {
 
 /// The x and y of the pixels of a block.
 #[inline(always)]
-pub(super) fn pixels_of<S: Isa>(s: S, block: u8) -> [F<S>; 2] {
+pub fn pixels_of<S: Isa>(s: S, block: u8) -> [F<S>; 2] {
     let x = F::block_splat(Q::load_array_ref(s, &POSITIONS.0[usize::from(block % 16)]));
     [x, POSITIONS.1[usize::from(block / 16)].floats(s)]
 }

@@ -4,12 +4,16 @@
 //! between two flushes are a scene. When its jobs and the scene before it are done, its tiles become jobs too.
 
 mod batch;
+mod counters;
 mod pool;
 mod renderer;
+mod reuse;
 mod scene;
+mod spare;
 mod threads;
 mod tile;
 mod totals;
 
+pub use counters::{Counter, Counters};
 pub use renderer::{Fence, Options, Renderer};
-pub use totals::{Counters, Fault};
+pub use totals::Fault;

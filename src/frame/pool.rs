@@ -2,13 +2,13 @@
 
 #![allow(unsafe_code)]
 
-use super::batch::DrawBatch;
+use super::batch::{DrawBatch, GeometryWorker};
 use super::scene::Scene;
 use super::threads::{self, Workers};
+use super::tile::TileWorker;
+use crate::cluster::BuildQueue;
 use crate::memory::abandon;
-use crate::raster::TileScratch;
 use crate::simd::FloatMode;
-use crate::vertex::Processor;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -34,6 +34,8 @@ pub enum Task {
     Begin(Arc<Scene>),
     Tiles(Arc<Scene>),
     Broadcast(Arc<Broadcast>),
+    /// Builds clusters. No scene waits for it, so only workers take it.
+    Build(Arc<BuildQueue>),
 }
 
 pub struct Broadcast {
@@ -44,8 +46,8 @@ pub struct Broadcast {
 /// The memory that one thread needs for jobs.
 #[derive(Default)]
 pub struct Scratch {
-    pub processor: Processor,
-    pub tiles: Option<TileScratch>,
+    pub geometry: GeometryWorker,
+    pub tiles: Option<TileWorker>,
 }
 
 /// The standard library's locks are plain futexes, which a forked child can go on using.
@@ -62,6 +64,7 @@ pub(super) struct Queue {
     /// Ahead of geometry: they end the older scene, which frees its memory and shows it.
     urgent: VecDeque<Task>,
     geometry: VecDeque<Task>,
+    builds: VecDeque<Task>,
     /// The bytes of recorded data in `geometry`.
     backlog: usize,
     #[allow(clippy::vec_box)]
@@ -96,6 +99,7 @@ impl Task {
             }
             Task::Tiles(scene) => scene.run_tiles(scratch, stop),
             Task::Broadcast(broadcast) => broadcast.run(),
+            Task::Build(builds) => builds.work(),
         }
     }
 }
@@ -113,6 +117,7 @@ impl Queue {
         Queue {
             urgent: VecDeque::new(),
             geometry: VecDeque::new(),
+            builds: VecDeque::new(),
             backlog: 0,
             spare: Vec::new(),
             wanted: 0,
@@ -124,9 +129,13 @@ impl Queue {
         }
     }
 
-    fn take(&mut self) -> Option<Task> {
+    fn take(&mut self, is_worker: bool) -> Option<Task> {
         if self.paused {
             return None;
+        }
+        // Builds limit their own share of the time, and would never start if they had to wait for an idle worker.
+        if let Some(build) = self.builds.pop_front_if(|_| is_worker) {
+            return Some(build);
         }
         loop {
             match self.urgent.front() {
@@ -182,7 +191,7 @@ fn serve(is_worker: bool, done: &dyn Fn() -> bool) {
     let mut scratch = None;
     let mut idle_since = None;
     while !done() {
-        if let Some(task) = queue.take() {
+        if let Some(task) = queue.take(is_worker) {
             queue = run(queue, task, &mut scratch, done);
             idle_since = None;
             continue;
@@ -227,17 +236,23 @@ pub fn start_workers(wanted: usize) -> usize {
 pub fn submit(task: Task) {
     let mut queue = lock();
     let wake = if matches!(task, Task::Tiles(_)) { usize::MAX } else { 1 };
-    if !matches!(task, Task::Geometry { .. }) {
-        queue.urgent.push_back(task);
-    } else if queue.backlog + task.recorded_bytes() > BACKLOG * queue.workers.count().max(1)
-        && !queue.geometry.is_empty()
-        && !queue.paused
-    {
+    let runs_here = match task {
+        Task::Geometry { .. } => {
+            let backlog = queue.backlog + task.recorded_bytes();
+            backlog > BACKLOG * queue.workers.count().max(1) && !queue.geometry.is_empty()
+        }
+        Task::Build(_) => queue.workers.count() == 0,
+        _ => false,
+    };
+    if runs_here && !queue.paused {
         let mut scratch = None;
         return run(queue, task, &mut scratch, &|| false).spare.extend(scratch);
-    } else {
-        queue.backlog += task.recorded_bytes();
-        queue.geometry.push_back(task);
+    }
+    queue.backlog += task.recorded_bytes();
+    match task {
+        Task::Geometry { .. } => queue.geometry.push_back(task),
+        Task::Build(_) => queue.builds.push_back(task),
+        _ => queue.urgent.push_back(task),
     }
     Queue::signal(queue, wake);
 }
@@ -271,10 +286,12 @@ pub fn generation() -> usize {
 /// waiting after a while, since a signal handler may fork on a thread that is itself in a task.
 pub(super) fn pause() -> MutexGuard<'static, Queue> {
     let mut queue = lock();
-    (queue.paused, queue.sleeping_others) = (true, queue.sleeping_others + 1);
+    queue.paused = true;
+    queue.sleeping_others += 1;
     let wait = PROGRESS.wait_timeout_while(queue, Duration::from_secs(2), |queue| queue.running > 0);
     let (mut queue, _) = wait.unwrap_or_else(PoisonError::into_inner);
-    (queue.paused, queue.sleeping_others) = (false, queue.sleeping_others - 1);
+    queue.paused = false;
+    queue.sleeping_others -= 1;
     queue
 }
 

@@ -1,9 +1,13 @@
 //! The queue of one context: it records commands on the program's thread and hands them to the workers.
 
 use super::batch::{DrawBatch, Item};
-use super::pool;
-use super::scene::{Scene, new_batch, tiles};
-use super::totals::{Counters, Fault, Totals};
+use super::counters::{Counter, Counters};
+use super::pool::{self, Task};
+use super::reuse::{CommandHistory, Identity, TileHistory};
+use super::scene::Scene;
+use super::spare;
+use super::totals::{Fault, Totals};
+use crate::cluster::MeshCache;
 use crate::fragment::FragmentPipeline;
 use crate::math::{Mat4, Rect};
 use crate::memory::{self, push};
@@ -11,7 +15,6 @@ use crate::raster::{Clear, Command, PixelRectangle, RenderTarget, TileOp};
 use crate::simd::Level;
 use crate::vertex::{Batches, Draw, Draws, Geometry, Pipeline, Recorder};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 /// The cost, in triangles, at which a batch becomes a job: about 50 microseconds of work.
 const BATCH_COST: usize = 4096;
@@ -25,12 +28,15 @@ const SCENE_BYTES: usize = 24 << 20;
 /// A scene is also drawn once this much has been allocated for textures and buffers, whose old contents it may hold.
 const SCENE_ALLOCATIONS: u64 = 48 << 20;
 
+/// The targets whose tiles are remembered: a window, and the few textures that a frame draws into first.
+const HISTORIES: usize = 4;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     pub level: Level,
     /// Counts the program's own thread, so 1 starts none.
     pub threads: usize,
-    /// Keep transformed vertices for later draws.
+    /// Keep and reuse work on static data.
     pub cache: bool,
 }
 
@@ -53,7 +59,12 @@ impl Fence {
 pub struct Renderer {
     recorder: Recorder,
     stream: Stream,
-    draws: u64,
+    meshes: MeshCache,
+    commands: CommandHistory,
+    /// The triangles that have been drawn from clusters.
+    cluster_order: u64,
+    /// What the program's thread has counted.
+    counters: Counters,
 }
 
 /// The batch and the scene that are being recorded.
@@ -74,6 +85,10 @@ struct Stream {
     /// The previous scene drew into `target` too.
     same_target: bool,
     scenes: u64,
+    /// The place of the command that is being recorded among all, and its identity.
+    command: (u64, Identity),
+    /// Those of the targets that commands with identities drew into last, the newest last.
+    histories: Vec<Arc<TileHistory>>,
 }
 
 impl Renderer {
@@ -90,9 +105,18 @@ impl Renderer {
             previous: Fence(None),
             same_target: false,
             scenes: 0,
+            command: (0, Identity::Unknown),
+            histories: Vec::new(),
         };
 
-        Renderer { recorder: Recorder::new(options.cache), stream, draws: 0 }
+        Renderer {
+            recorder: Recorder::new(options.cache),
+            stream,
+            meshes: MeshCache::new(options.level),
+            commands: CommandHistory::default(),
+            cluster_order: 0,
+            counters: Counters::default(),
+        }
     }
 
     pub fn options(&self) -> Options {
@@ -109,7 +133,7 @@ impl Renderer {
             self.stream.flush();
             self.stream.target = target.clone();
             self.stream.same_target = false;
-            self.stream.batch_cost = BATCH_COST / tiles(target.width, target.height).div_ceil(1024).max(1);
+            self.stream.batch_cost = BATCH_COST / target.tiles().div_ceil(1024).max(1);
         }
     }
 
@@ -118,24 +142,48 @@ impl Renderer {
         if let (None, true, Some(previous)) = (scene, *same_target && batch.items.is_empty(), &previous.0) {
             previous.next_clear.get_or_init(|| clear);
         }
+        if clear.depth.is_some() {
+            self.meshes.clear_depth();
+        }
+        self.commands.end_frame();
+        self.stream.begin_command(self.commands.identify_clear(&clear));
         self.stream.push(Item::Command(Command::Clear(clear)), 0, 0);
     }
 
     /// When this returns, only [`crate::vertex::Input::Static`] arrays that were not loaded may still be read.
     pub fn draw(&mut self, pipeline: &Arc<Pipeline>, modelview: &Mat4, geometry: &Geometry) {
-        self.draws += 1;
-        self.recorder.record(&mut self.stream, pipeline, modelview, geometry);
+        self.counters[Counter::Draws] += 1;
+        if !self.stream.options.cache {
+            self.stream.begin_command(Identity::Unknown);
+            return self.recorder.record(&mut self.stream, pipeline, modelview, geometry);
+        }
+        self.stream.begin_command(self.commands.identify_draw(pipeline, modelview, geometry));
+        let Some(mesh) = self.meshes.find(&self.stream.target, pipeline, geometry) else {
+            if let Some(builds) = self.meshes.take_work() {
+                self.stream.start_workers();
+                pool::submit(Task::Build(builds));
+            }
+            return self.recorder.record(&mut self.stream, pipeline, modelview, geometry);
+        };
+        self.counters[Counter::ClusteredDraws] += 1;
+        let clusters = &mut self.stream.batch.clusters;
+        let instance = clusters.record(pipeline, modelview, geometry, mesh, &mut self.cluster_order);
+        let groups = clusters.groups_of(instance);
+        let bytes = clusters.bytes_of(instance);
+        self.stream.push(Item::Clustered(instance), groups, bytes);
     }
 
     pub fn draw_image(&mut self, pipeline: &Arc<FragmentPipeline>, image: &PixelRectangle) {
         let at = self.stream.batch.images.len();
         push(&mut self.stream.batch.images, (pipeline.clone(), image.clone()));
+        self.stream.begin_command(Identity::Unknown);
         self.stream.push(Item::PixelRectangle(at), 0, image.pixels.bytes());
     }
 
     /// Queues `op` for the tiles in `rect`, which is cut to the target's size. `bytes` is the memory that it holds.
     pub fn tile_op(&mut self, rect: Rect, op: Arc<dyn TileOp>, bytes: usize) {
         self.stream.scene().add_op(op.clone());
+        self.stream.begin_command(if self.commands.is_on() { Identity::Op } else { Identity::Unknown });
         self.stream.push(Item::Command(Command::Op(rect, op)), 0, bytes);
     }
 
@@ -154,6 +202,8 @@ impl Renderer {
 
     /// Ends the scene and starts drawing it. Returns, having helped, once the scene before it is done.
     pub fn flush(&mut self) -> Fence {
+        self.meshes.end_frame();
+        self.commands.end_frame();
         self.stream.flush();
         self.stream.previous.clone()
     }
@@ -180,15 +230,11 @@ impl Renderer {
     /// The totals after all pending work.
     pub fn counters(&mut self) -> Counters {
         self.finish();
-        let totals = &self.stream.totals;
-        Counters {
-            vertices_transformed: totals.vertices_transformed.load(Relaxed),
-            vertex_cache_hits: self.recorder.cache_hits,
-            triangles_binned: totals.triangles_binned.load(Relaxed),
-            fragments_shaded: totals.fragments_shaded.load(Relaxed),
-            draws: self.draws,
-            scenes: self.stream.scenes,
-        }
+        self.stream.totals.add(&std::mem::take(&mut self.counters));
+        let mut counters = self.stream.totals.counters();
+        counters[Counter::VertexCacheHits] = self.recorder.cache_hits;
+        counters[Counter::Scenes] = self.stream.scenes;
+        counters
     }
 
     /// What went wrong in a job since the last call, if anything did.
@@ -219,8 +265,25 @@ impl Stream {
     }
 
     #[inline]
+    fn begin_command(&mut self, identity: Identity) {
+        self.command = (self.command.0 + 1, identity);
+    }
+
+    /// The records of the target's tiles.
+    fn history(&mut self) -> Arc<TileHistory> {
+        let known = self.histories.iter().position(|history| history.is_of(&self.target));
+        let history = known.map_or_else(|| Arc::new(TileHistory::new(&self.target)), |at| self.histories.remove(at));
+        if self.histories.len() == HISTORIES {
+            self.histories.remove(0);
+        }
+        self.histories.push(history.clone());
+        history
+    }
+
+    /// Adds the command that was begun last, or a piece of it.
+    #[inline]
     fn push(&mut self, item: Item, cost: usize, bytes: usize) {
-        push(&mut self.batch.items, item);
+        self.batch.push(item, self.command.0, self.command.1);
         self.batch.cost += COMMAND_COST + cost;
         self.bytes = self.bytes.saturating_add(bytes).saturating_add(size_of::<Item>());
         if self.batch.cost >= self.batch_cost {
@@ -236,8 +299,9 @@ impl Stream {
     fn end_batch(&mut self) {
         if !self.batch.items.is_empty() {
             self.start_workers();
-            let batch = std::mem::replace(&mut self.batch, new_batch());
-            pool::submit(self.scene().add_batch(batch));
+            let batch = std::mem::replace(&mut self.batch, spare::take_batch());
+            let history = (!batch.marks.is_empty()).then(|| self.history());
+            pool::submit(self.scene().add_batch(batch, history));
         }
     }
 

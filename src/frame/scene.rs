@@ -1,11 +1,14 @@
 //! The commands between two flushes, on their way from geometry to finished tiles.
 
 use super::batch::DrawBatch;
+use super::counters::Counters;
 use super::pool::{self, Scratch, Task};
-use super::tile::{BinnedScene, draw_tile};
+use super::reuse::TileHistory;
+use super::spare;
+use super::tile::BinnedScene;
 use super::totals::Totals;
-use crate::image::TILE;
-use crate::memory::push;
+use crate::cluster::ClusterBatch;
+use crate::memory::{push, reserve};
 use crate::raster::{Bins, Clear, RenderTarget, TileOp};
 use crate::simd::Level;
 use parking_lot::{Mutex, RwLock};
@@ -13,28 +16,9 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 
-/// The most memory in bins that is kept for later scenes.
-const SPARE_BYTES: usize = 32 << 20;
-
-/// Emptied bins and batches. Using them again spares page faults, which cost more than filling them.
-static SPARE: Mutex<Spare> = Mutex::new(Spare { bins: Vec::new(), bytes: 0, batches: Vec::new() });
-
-struct Spare {
-    bins: Vec<Bins>,
-    bytes: usize,
-    batches: Vec<DrawBatch>,
-}
-
-/// An empty batch.
-pub fn new_batch() -> DrawBatch {
-    SPARE.try_lock().and_then(|mut spare| spare.batches.pop()).unwrap_or_default()
-}
-
 #[derive(Default)]
 struct Contents {
-    target: RenderTarget,
-    /// One for each batch, in order.
-    bins: Vec<Bins>,
+    binned: BinnedScene,
     ops: Vec<Arc<dyn TileOp>>,
 }
 
@@ -42,8 +26,9 @@ pub struct Scene {
     level: Level,
     totals: Arc<Totals>,
     size: (usize, usize),
+    tiles: usize,
     contents: RwLock<Contents>,
-    /// See [`BinnedScene::next_clear`].
+    /// The command that follows the scene, once it is known to be a clear of the same target.
     pub next_clear: OnceLock<Clear>,
     /// See [`pool::generation`].
     generation: usize,
@@ -62,18 +47,20 @@ pub struct Scene {
 impl Scene {
     /// An open scene, whose tiles will follow those of `previous`.
     pub fn new(level: Level, totals: &Arc<Totals>, target: &RenderTarget, previous: Option<&Scene>) -> Arc<Scene> {
+        let binned = BinnedScene { target: target.clone(), ..BinnedScene::default() };
         let scene = Arc::new(Scene {
             level,
             totals: totals.clone(),
             size: (target.width, target.height),
-            contents: RwLock::new(Contents { target: target.clone(), ..Contents::default() }),
+            tiles: target.tiles(),
+            contents: RwLock::new(Contents { binned, ops: Vec::new() }),
             next_clear: OnceLock::new(),
             generation: pool::generation(),
             blockers: AtomicUsize::new(1),
             geometry_left: AtomicUsize::new(0),
             bytes: AtomicUsize::new(0),
             next_tile: AtomicUsize::new(0),
-            tiles_left: AtomicUsize::new(tiles(target.width, target.height)),
+            tiles_left: AtomicUsize::new(target.tiles()),
             next: Mutex::new(None),
             done: AtomicBool::new(false),
         });
@@ -110,13 +97,18 @@ impl Scene {
         push(&mut self.contents.write().ops, op);
     }
 
-    /// Makes the job for the next batch.
-    pub fn add_batch(self: &Arc<Scene>, batch: DrawBatch) -> Task {
-        let mut contents = self.contents.write();
-        push(&mut contents.bins, Bins::default());
+    /// Makes the job for the next batch. With a `history`, tiles that the scene would leave as they are keep their pixels.
+    pub fn add_batch(self: &Arc<Scene>, batch: DrawBatch, history: Option<Arc<TileHistory>>) -> Task {
+        let binned = &mut self.contents.write().binned;
+        reserve(&mut binned.clusters, 1);
+        reserve(&mut binned.marks, 1);
+        push(&mut binned.bins, Bins::default());
+        binned.clusters.push(ClusterBatch::default());
+        binned.marks.push(Vec::new());
+        binned.history = history.or(binned.history.take());
         self.blockers.fetch_add(1, Relaxed);
         self.geometry_left.fetch_add(1, Relaxed);
-        Task::Geometry { scene: self.clone(), number: contents.bins.len() - 1, batch }
+        Task::Geometry { scene: self.clone(), number: binned.bins.len() - 1, batch }
     }
 
     /// Removes one of the blockers.
@@ -127,15 +119,19 @@ impl Scene {
     }
 
     pub fn run_geometry(self: &Arc<Scene>, number: usize, mut batch: DrawBatch, scratch: &mut Scratch) {
-        let mut bins = SPARE.try_lock().and_then(|mut spare| spare.take_bins()).unwrap_or_default();
+        let mut bins = spare::take_bins();
         bins.binner.begin(self.size.0, self.size.1);
-        batch.run(self.level, &mut scratch.processor, &mut bins, &self.totals);
+        batch.run(self.level, &mut scratch.geometry, &mut bins, &self.totals);
         self.bytes.fetch_add(bins.bytes(), Relaxed);
-        self.contents.write().bins[number] = bins;
-        self.totals.guard(|| batch.clear());
-        if let Some(mut spare) = SPARE.try_lock().filter(|spare| spare.batches.len() < 32) {
-            spare.batches.push(batch);
+        {
+            let binned = &mut self.contents.write().binned;
+            binned.bins[number] = bins;
+            binned.marks[number] = std::mem::take(&mut batch.marks);
+            if !batch.clusters.is_empty() {
+                binned.clusters[number] = std::mem::take(&mut batch.clusters);
+            }
         }
+        self.totals.guard(|| spare::keep_batch(batch));
         self.geometry_left.fetch_sub(1, Release);
         self.unblock();
     }
@@ -151,31 +147,28 @@ impl Scene {
     }
 
     pub fn has_free_tiles(&self) -> bool {
-        self.next_tile.load(Relaxed) < tiles(self.size.0, self.size.1)
+        self.next_tile.load(Relaxed) < self.tiles
     }
 
     /// Draws tiles until none is free or `stop` says so.
     pub fn run_tiles(&self, scratch: &mut Scratch, stop: &dyn Fn() -> bool) {
         let contents = self.contents.read();
         let mut drawn = 0;
-        let mut shaded = 0;
-        while let Some(tile) =
-            Some(self.next_tile.fetch_add(1, Relaxed)).filter(|&tile| tile < tiles(self.size.0, self.size.1))
-        {
-            let draw = || {
-                let scratch = scratch.tiles.get_or_insert_default();
-                let scene =
-                    BinnedScene { target: &contents.target, bins: &contents.bins, next_clear: &self.next_clear };
-                crate::with_simd!(self.level, s => draw_tile(s, scratch, scene, tile))
-            };
+        let mut counters = Counters::default();
+        while let Some(tile) = Some(self.next_tile.fetch_add(1, Relaxed)).filter(|&tile| tile < self.tiles) {
+            self.totals.guard(|| {
+                let worker = scratch.tiles.get_or_insert_default();
+                let processor = &mut scratch.geometry.processor;
+                let scene = (&contents.binned, &self.next_clear);
+                crate::with_simd!(self.level, s => worker.draw(s, processor, scene, tile, &mut counters));
+            });
             drawn += 1;
-            shaded += self.totals.guard(draw).unwrap_or(0);
             if stop() {
                 break;
             }
         }
         drop(contents);
-        self.totals.fragments_shaded.fetch_add(shaded, Relaxed);
+        self.totals.add(&counters);
         if drawn > 0 && self.tiles_left.fetch_sub(drawn, AcqRel) == drawn {
             self.end();
         }
@@ -183,17 +176,13 @@ impl Scene {
 
     /// Lets go of all that the scene holds before it counts as done, so that textures are unshared again by then.
     fn end(&self) {
-        let Contents { target, bins, ops } = std::mem::take(&mut *self.contents.write());
+        let Contents { binned, ops } = std::mem::take(&mut *self.contents.write());
         ops.into_iter().for_each(|op| _ = self.totals.guard(move || op.end()));
         self.totals.guard(|| {
+            let BinnedScene { target, bins, clusters, .. } = binned;
             drop(target);
-            for mut bins in bins {
-                bins.clear();
-                if let Some(mut spare) = SPARE.try_lock().filter(|spare| spare.bytes < SPARE_BYTES) {
-                    spare.bytes += bins.capacity();
-                    push(&mut spare.bins, bins);
-                }
-            }
+            bins.into_iter().for_each(spare::keep_bins);
+            clusters.into_iter().for_each(spare::keep_clusters);
         });
         let next = {
             let mut next = self.next.lock();
@@ -204,14 +193,4 @@ impl Scene {
             next.unblock();
         }
     }
-}
-
-impl Spare {
-    fn take_bins(&mut self) -> Option<Bins> {
-        self.bins.pop().inspect(|bins| self.bytes -= bins.capacity())
-    }
-}
-
-pub fn tiles(width: usize, height: usize) -> usize {
-    width.div_ceil(TILE) * height.div_ceil(TILE)
 }

@@ -1,37 +1,9 @@
 //! What the jobs of one renderer report back: counters and faults.
 
+use super::counters::{COUNTERS, Counters};
 use crate::memory::OutOfMemory;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-
-/// Totals of one renderer.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Counters {
-    /// Vertices whose window position was computed.
-    pub vertices_transformed: u64,
-    /// Vertices of draws that found their window positions in the cache.
-    pub vertex_cache_hits: u64,
-    /// Triangles that were left after clipping and culling.
-    pub triangles_binned: u64,
-    /// Fragments that were coloured: hidden ones mostly are not.
-    pub fragments_shaded: u64,
-    pub draws: u64,
-    pub scenes: u64,
-}
-
-impl Counters {
-    /// Each counter with its public name.
-    pub fn named(&self) -> Vec<(&'static str, u64)> {
-        vec![
-            ("vertices_transformed", self.vertices_transformed),
-            ("vertex_cache_hits", self.vertex_cache_hits),
-            ("triangles_binned", self.triangles_binned),
-            ("fragments_shaded", self.fragments_shaded),
-            ("draws", self.draws),
-            ("scenes", self.scenes),
-        ]
-    }
-}
 
 /// Why some drawing was lost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,9 +14,7 @@ pub enum Fault {
 
 #[derive(Default)]
 pub struct Totals {
-    pub vertices_transformed: AtomicU64,
-    pub triangles_binned: AtomicU64,
-    pub fragments_shaded: AtomicU64,
+    counters: [AtomicU64; COUNTERS],
     /// Apart from the counters, because the program's thread reads these often.
     faults: Faults,
 }
@@ -57,6 +27,16 @@ struct Faults {
 }
 
 impl Totals {
+    pub fn add(&self, counters: &Counters) {
+        for (total, &count) in self.counters.iter().zip(&counters.0).filter(|(_, count)| **count != 0) {
+            total.fetch_add(count, Ordering::Relaxed);
+        }
+    }
+
+    pub fn counters(&self) -> Counters {
+        Counters(self.counters.each_ref().map(|total| total.load(Ordering::Relaxed)))
+    }
+
     /// Runs `work`. If it unwinds, notes the fault and gives `None`.
     pub fn guard<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
         let note = |payload: Box<dyn std::any::Any + Send>| {

@@ -24,3 +24,9 @@ pub fn normalize(v: [f32; 3]) -> [f32; 3] {
     let length = (v[0] * v[0] + v[1] * v[1] + v[2] * v[2]).sqrt();
     if length > 0.0 { v.map(|c| c / length) } else { v }
 }
+
+/// Whether two values have the same bits. Unlike `==`, this cannot trap, and tells the two zeros apart.
+#[inline(always)]
+pub fn same_bits<T: bytemuck::Pod>(a: &T, b: &T) -> bool {
+    bytemuck::bytes_of(a) == bytemuck::bytes_of(b)
+}

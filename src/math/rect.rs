@@ -39,6 +39,16 @@ impl Rect {
         }
     }
 
+    /// The least rectangle that holds both, neither of which is empty.
+    pub fn union(self, other: Rect) -> Rect {
+        Rect {
+            x0: self.x0.min(other.x0),
+            y0: self.y0.min(other.y0),
+            x1: self.x1.max(other.x1),
+            y1: self.y1.max(other.y1),
+        }
+    }
+
     pub fn contains(self, other: Rect) -> bool {
         self.intersect(other) == other
     }

@@ -16,6 +16,8 @@ pub(super) enum Kind {
     Line,
     Point,
     Command,
+    /// Drawn by the layer above; see [`super::deferred`].
+    Deferred,
 }
 
 impl Kind {
@@ -28,10 +30,10 @@ impl Kind {
 /// Sixteen bytes, because a frame may hold a million.
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
-pub(super) struct Primitive {
+pub struct Primitive {
     /// Counted from the start of the mesh. The last gives the colour for flat shading, and a triangle runs
-    /// anticlockwise. A command has its number here.
-    pub vertices: [u32; 3],
+    /// anticlockwise. A command or a deferred primitive has its number here.
+    pub(super) vertices: [u32; 3],
     /// From the top: 16 bits of mesh, 3 of kind, 1 for facing back, and 12 of detail.
     bits: u32,
 }
@@ -42,40 +44,48 @@ impl Primitive {
 
     /// `group` comes from [`Binner::bits`].
     #[inline(always)]
-    pub fn new(vertices: [u32; 3], group: u32, back_facing: bool, detail: u32) -> Primitive {
+    pub(super) fn new(vertices: [u32; 3], group: u32, back_facing: bool, detail: u32) -> Primitive {
         Primitive { vertices, bits: group | u32::from(back_facing) << Primitive::BACK_FACING_BIT | detail & 0xfff }
+    }
+
+    /// A triangle whose corners are in the order of its draw.
+    #[inline(always)]
+    pub(super) fn triangle([a, b, c]: [u32; 3], group: u32, clockwise: bool, front_is_clockwise: bool) -> Primitive {
+        let swapped = (u64::from(a) | u64::from(b) << 32).rotate_left(32 * u32::from(clockwise));
+        Primitive::new([swapped as u32, (swapped >> 32) as u32, c], group, clockwise != front_is_clockwise, 0)
     }
 
     /// Equal for primitives of one mesh and kind.
     #[inline(always)]
-    pub fn group(&self) -> u32 {
+    pub(super) fn group(&self) -> u32 {
         self.bits >> 13
     }
 
     #[inline(always)]
-    pub fn mesh(&self) -> usize {
+    pub(super) fn mesh(&self) -> usize {
         (self.bits >> 16) as usize
     }
 
     #[inline(always)]
-    pub fn kind(&self) -> Kind {
+    pub(super) fn kind(&self) -> Kind {
         match self.bits >> 13 & 7 {
             0 => Kind::Triangle,
             1 => Kind::SmoothTriangle,
             2 => Kind::Line,
             3 => Kind::Point,
-            _ => Kind::Command,
+            4 => Kind::Command,
+            _ => Kind::Deferred,
         }
     }
 
     #[inline(always)]
-    pub fn back_facing(&self) -> bool {
+    pub(super) fn back_facing(&self) -> bool {
         self.bits >> Primitive::BACK_FACING_BIT & 1 != 0
     }
 
     /// A smooth triangle's boundary edges, a line's stipple counter, or a point's size in sixteenths.
     #[inline(always)]
-    pub fn detail(&self) -> u32 {
+    pub(super) fn detail(&self) -> u32 {
         self.bits & 0xfff
     }
 }

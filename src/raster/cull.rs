@@ -1,6 +1,7 @@
 //! Discards triangles 16 at a time, before any of their attributes is computed.
 
 use super::bins::{Binner, Kind, Primitive, TileRange};
+use super::triangle_lanes::windings;
 use super::{PolygonMode, SUBPIXELS, WindowVertex, codes};
 use crate::columns;
 use crate::image::TILE;
@@ -57,11 +58,7 @@ pub fn cull_triangles<S: Isa>(
         let x2 = x2 >> 8;
         let y2 = y2 >> 8;
 
-        // Rounding keeps the order of the two products, so only when they come out equal is the sign unknown.
-        let a = (x1 - x0).to_float::<F<S>>() * (y2 - y0).to_float::<F<S>>();
-        let b = (x2 - x0).to_float::<F<S>>() * (y1 - y0).to_float::<F<S>>();
-        let clockwise = a.simd_lt(b).to_bitmask() as u16;
-        let anticlockwise = a.simd_gt(b).to_bitmask() as u16;
+        let (clockwise, anticlockwise) = windings([x0, x1, x2], [y0, y1, y2]);
         let undecided = !(clockwise | anticlockwise);
         let facing = !(clockwise & cull_clockwise | anticlockwise & cull_anticlockwise);
 
@@ -98,10 +95,7 @@ impl Binner {
         let front_is_clockwise = self.draw_state().raster.front_is_clockwise;
         let mut from = self.primitives.len() as u32;
         let count = lanes.count_ones();
-        let made = |[a, b, c]: [u32; 3], clockwise: bool| {
-            let swapped = (u64::from(a) | u64::from(b) << 32).rotate_left(32 * u32::from(clockwise));
-            Primitive::new([swapped as u32, (swapped >> 32) as u32, c], bits, clockwise != front_is_clockwise, 0)
-        };
+        let made = |corners, clockwise| Primitive::triangle(corners, bits, clockwise, front_is_clockwise);
         let primitives = self.primitives.grow(count as usize);
         if let (true, Some(all), 0 | u16::MAX) = (S::MOVES_LANES, primitives.first_chunk_mut(), group.clockwise) {
             make_all(s, corners, made([0, 1, 2], group.clockwise != 0), all);

@@ -9,6 +9,7 @@ use super::run::{RunTests, SpanRun, Staged};
 use super::setup::TriangleSetup;
 use super::spans::{CAPACITY, SpanWriter};
 use super::tile_view::{LockedTiles, TileView};
+use super::walk::TestedSpans;
 use crate::fragment::PRIMITIVES;
 use crate::image::Tile;
 use crate::memory::{push, zeroed_box};
@@ -81,6 +82,21 @@ impl SpanQueue {
         if self.len >= CAPACITY - 4 * LANES {
             self.make_room(s, view, tiles);
         }
+    }
+
+    /// Makes sure that `count` spans can be appended, which are at most those of a whole tile.
+    #[inline(always)]
+    pub fn reserve<S: Isa>(&mut self, s: S, view: TileView, tiles: &mut LockedTiles, count: usize) {
+        if self.len + count >= CAPACITY - 4 * LANES {
+            self.make_room(s, view, tiles);
+        }
+    }
+
+    /// Adds spans for which there is room. Their first triangle has the number `first`.
+    #[inline(always)]
+    pub fn append(&mut self, spans: TestedSpans, first: usize) {
+        self.data.spans.write_tested(self.len, spans, first as u16);
+        self.len += spans.masks.len();
     }
 
     /// Writes the spans of the tiny triangles in `lanes` of a group whose numbers start at `first`, and counts them.

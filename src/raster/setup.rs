@@ -2,7 +2,7 @@
 
 use super::WindowVertex;
 use super::scan::{HalfPlane, Shape};
-use super::triangle_lanes::{EdgeLanes, PixelBounds, TriangleLanes};
+use super::triangle_lanes::{EdgeLanes, PixelBounds, TriangleLanes, first_columns};
 use crate::fragment::{Gradient, PlaneEquations};
 use crate::image::DEPTH_MAX;
 use crate::math::{Rect, Vec4};
@@ -90,15 +90,16 @@ pub fn set_up<S: Isa>(
     align_spills();
     let triangles = TriangleLanes::load(s, corners, area);
     triangles.store_planes(planes, first);
-    let PixelBounds { x0, y0, columns, rows, narrow } =
-        triangles.bounds(Rect::new(0, 0, area.width() as i32, area.height() as i32));
+    let bounds = triangles.bounds(Rect::new(0, 0, area.width() as i32, area.height() as i32));
+    let PixelBounds { x0, y0, columns, rows, narrow } = bounds;
     out.tiny = (narrow & columns.max(rows).simd_le(4)).to_bitmask() as u16;
     out.narrow = narrow.to_bitmask() as u16;
     if out.narrow == 0 {
         return;
     }
     out.rect = [LaneArray::of(x0), LaneArray::of(y0), LaneArray::of(x0 + columns), LaneArray::of(y0 + rows)];
-    let EdgeLanes { mut values, across, up } = triangles.edges(x0, y0);
+    let edges = triangles.edges(x0, y0);
+    let EdgeLanes { values, across, up } = edges;
     for i in 0..3 {
         let offset = values[i] - across[i] * x0 - up[i] * y0;
         out.edges[i] = [LaneArray::of(across[i]), LaneArray::of(up[i]), LaneArray::of(offset)];
@@ -106,17 +107,8 @@ pub fn set_up<S: Isa>(
     if out.tiny == 0 {
         return;
     }
-    let mut outside = I::splat(s, 0).cast_unsigned();
-    for _ in 0..4 {
-        let mut here = values;
-        for _ in 0..4 {
-            outside = outside >> 1 | ((here[0] | here[1] | here[2]) & i32::MIN).cast_unsigned();
-            here = [here[0] + across[0], here[1] + across[1], here[2] + across[2]];
-        }
-        values = [values[0] + up[0], values[1] + up[1], values[2] + up[2]];
-    }
     let (column, row) = (x0 & 3, (y0 & 3) << 2);
-    let mask = (!outside >> 16).cast_signed() & first_columns(s, columns) & !s.shift_left(I::splat(s, -1), rows << 2);
+    let mask = edges.coverage::<4>(s, &bounds);
     let moved = s.shift_left(mask, column);
     let left = s.shift_left(moved & !first_columns(s, column) & 0xffff, row);
     let right = s.shift_left(moved >> 4 & first_columns(s, column), row);
@@ -135,10 +127,4 @@ fn pair<S: Isa>(left: I<S>, right: I<S>, block: I<S>) -> [LaneArray; 2] {
         LaneArray::of(no_left.select(right, left | right << 16)),
         LaneArray::of(blocks | (no_left.to_vector() + no_right + 2) << 30),
     ]
-}
-
-/// The mask of the first `count` columns of a block.
-#[inline(always)]
-fn first_columns<S: Isa>(s: S, count: I<S>) -> I<S> {
-    s.shift_left(I::splat(s, 0x1111), count) - 0x1111
 }

@@ -1,5 +1,6 @@
 //! A list of spans. A span is the fragments that one primitive has in one 4x4 block of a tile.
 
+use super::walk::TestedSpans;
 use crate::fragment::{BATCH, Spans};
 use bytemuck::Zeroable;
 use std::ops::Range;
@@ -71,6 +72,18 @@ impl SpanList {
             at += (rest >> 30) as usize;
         }
         at
+    }
+
+    /// Copies `spans` to `at`, and numbers their triangles from `first` on.
+    #[inline(always)]
+    pub fn write_tested(&mut self, at: usize, spans: TestedSpans, first: u16) {
+        let places = at..at + spans.masks.len();
+        self.masks[places.clone()].copy_from_slice(spans.masks);
+        self.blocks[places.clone()].copy_from_slice(spans.blocks);
+        let shift = first.wrapping_sub(spans.triangles.first().copied().unwrap_or(0));
+        for (number, triangle) in self.primitives[places].iter_mut().zip(spans.triangles) {
+            *number = triangle.wrapping_add(shift);
+        }
     }
 
     /// Moves the spans of `range` that have fragments to its start, and returns where they end.

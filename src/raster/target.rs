@@ -1,6 +1,6 @@
 //! The buffers that a scene draws into, and the commands that act on them directly.
 
-use crate::image::Plane;
+use crate::image::{Plane, TILE};
 use crate::math::Rect;
 use crate::simd::Preload;
 use std::sync::Arc;
@@ -17,7 +17,16 @@ pub struct RenderTarget {
 
 impl RenderTarget {
     pub fn has(&self, plane: &Arc<Plane>) -> bool {
-        self.color.iter().chain(&self.depth).chain(&self.stencil).any(|own| Arc::ptr_eq(own, plane))
+        self.planes().any(|own| Arc::ptr_eq(own, plane))
+    }
+
+    /// The colour planes, then the depth plane, then the stencil plane.
+    pub fn planes(&self) -> impl Iterator<Item = &Arc<Plane>> {
+        self.color.iter().chain(&self.depth).chain(&self.stencil)
+    }
+
+    pub fn tiles(&self) -> usize {
+        self.width.div_ceil(TILE) * self.height.div_ceil(TILE)
     }
 }
 

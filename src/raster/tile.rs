@@ -4,13 +4,17 @@ use super::bins::{Bins, Command, Kind};
 use super::clear::{clear_buffers, clear_early};
 use super::queue::SpanQueue;
 use super::setup::TriangleSetup;
-use super::tile_view::{LockedTiles, TileView};
-use super::walk::Walk;
+use super::tile_view::{LOCAL_BINS, LockedTiles, TileView};
+use super::walk::{TestedSpans, Walk};
 use super::{Clear, RenderTarget, TileOp};
 use crate::image::{TILE, TileBlocks};
 use crate::math::Rect;
 use crate::memory::zeroed_box;
 use crate::simd::prelude::*;
+use std::ops::Range;
+
+/// The size at which a tile's own bins are used up and emptied, so that they stay in the second-level cache.
+const LOCAL_BYTES: usize = 128 << 10;
 
 /// For colour, depth and stencil: blocks that the last tile no longer needed, and that are still in the cache.
 pub(super) type WarmBlocks = [Option<Box<TileBlocks>>; 3];
@@ -63,6 +67,7 @@ impl<'a> TileRasterizer<'a> {
         let whole = Rect::new((column * TILE) as i32, (row * TILE) as i32, TILE as i32, TILE as i32);
         let area = whole.intersect(Rect::new(0, 0, target.width as i32, target.height as i32));
         scratch.queue.discard();
+        scratch.local.clear();
         TileRasterizer { scratch, target, scene, column, row, area, tiles: None, has_drawn: false, keeps_color: false }
     }
 
@@ -75,6 +80,7 @@ impl<'a> TileRasterizer<'a> {
         match first.kind() {
             Kind::Triangle | Kind::SmoothTriangle => return self.walk(place).triangles(s, numbers),
             Kind::Line | Kind::Point => return self.walk(place).lines_or_points(s, numbers),
+            Kind::Deferred => unreachable!("the layer above takes its own primitives"),
             Kind::Command => match &binner.commands[first.vertices[0] as usize] {
                 Command::Clear(clear) => self.clear(s, clear),
                 Command::PixelRectangle { rect, pixels } => self.walk(place).pixel_rectangle(s, first, *rect, pixels),
@@ -84,10 +90,50 @@ impl<'a> TileRasterizer<'a> {
         1
     }
 
+    pub fn area(&self) -> Rect {
+        self.area
+    }
+
+    /// The tile's depths, after all that has been drawn. The target has a depth buffer.
+    #[inline(always)]
+    pub fn depths<S: Isa>(&mut self, s: S) -> &mut TileBlocks {
+        let Walk { view, queue, tiles, .. } = self.walk(LOCAL_BINS);
+        queue.end_run(s, view, tiles);
+        tiles.depth.as_mut().expect("only targets with depths are eligible").blocks_mut()
+    }
+
+    /// The tile's own bins, with room for this many more meshes. What earlier meshes have drawn may be coloured first.
+    #[inline(always)]
+    pub fn local_bins<S: Isa>(&mut self, s: S, meshes: usize) -> &mut Bins {
+        let local = &self.scratch.local;
+        if local.bytes() > LOCAL_BYTES || local.binner.meshes.len() + meshes > usize::from(u16::MAX) {
+            let Walk { view, queue, tiles, .. } = self.walk(LOCAL_BINS);
+            queue.flush(s, view, tiles);
+            self.scratch.local.clear();
+        }
+        self.scratch.local.binner.begin(self.target.width, self.target.height);
+        &mut self.scratch.local
+    }
+
+    /// Draws triangles of the tile's own bins, in this order.
+    #[inline(always)]
+    pub fn draw_local<S: Isa>(&mut self, s: S, triangles: &[u32]) {
+        if !triangles.is_empty() {
+            self.walk(LOCAL_BINS).triangles(s, triangles);
+        }
+    }
+
+    /// Colours spans whose depths are in the buffer. Their triangles are one mesh of the tile's own bins.
+    #[inline(always)]
+    pub fn draw_tested<S: Isa>(&mut self, s: S, triangles: Range<usize>, spans: TestedSpans) {
+        self.walk(LOCAL_BINS).tested_triangles(s, triangles, spans);
+    }
+
     /// Ends the tile, and returns the number of fragments that were coloured. `next` is the command that follows the
     /// scene, if that is already known to be a clear of the same target.
     pub fn finish<S: Isa>(mut self, s: S, next: Option<&Clear>) -> u64 {
         self.flush_and_unlock(s);
+        self.scratch.local.clear();
         if let Some(clear) = next.filter(|clear| self.has_drawn && clear.rect.contains(self.area)) {
             let clear = Clear { color: clear.color.filter(|_| !self.keeps_color), ..*clear };
             clear_early(self.target, &clear, self.area, &mut self.scratch.warm);
@@ -124,7 +170,8 @@ impl<'a> TileRasterizer<'a> {
         self.keeps_color |= op.will_read(self.column, self.row);
     }
 
-    fn flush_and_unlock<S: Isa>(&mut self, s: S) {
+    /// Brings the buffers up to date, and lets others lock them.
+    pub fn flush_and_unlock<S: Isa>(&mut self, s: S) {
         if let Some(mut tiles) = self.tiles.take() {
             let view = TileView { scene: self.scene, local: &self.scratch.local, area: self.area };
             self.scratch.queue.flush(s, view, &mut tiles);

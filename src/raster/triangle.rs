@@ -1,12 +1,13 @@
 //! Triangles (OpenGL 1.5, section 3.5).
 
 use super::bins::{Binner, Kind, TileRange};
-use super::scan::{Edge, Shape};
+use super::scan::{Edge, HalfPlane, Shape};
 use super::window::first_pixel;
 use super::{PolygonOffset, SUBPIXELS, WindowVertex};
 use crate::fragment::Gradient;
 use crate::image::DEPTH_MAX;
 use crate::math::Rect;
+use crate::simd::{F, Isa};
 
 /// The least difference that is sure to tell two depths apart, in units of the buffer: planes are rounded twice.
 const RESOLVABLE: f32 = 2.0;
@@ -22,6 +23,19 @@ pub(super) fn offset_units(slope: f32, offset: &PolygonOffset) -> f32 {
     slope * offset.factor + RESOLVABLE * offset.units
 }
 
+/// The same for 16 triangles.
+#[inline(always)]
+pub(super) fn offset_lanes<S: Isa>(slopes: F<S>, offset: &PolygonOffset) -> F<S> {
+    slopes * offset.factor + RESOLVABLE * offset.units
+}
+
+/// No triangle has a smaller polygon offset, in units of the buffer.
+#[inline(always)]
+pub fn least_offset(offset: &PolygonOffset) -> f32 {
+    let is_bounded = offset.factor >= 0.0 && offset.factor.is_finite() && offset.units.is_finite();
+    if is_bounded { offset_units(0.0, offset) } else { f32::MIN }
+}
+
 /// The polygon offset of a triangle, as a window z.
 pub fn depth_offset(corners: &[WindowVertex; 3], offset: &PolygonOffset) -> f32 {
     let [a, b, c] = corners;
@@ -35,6 +49,13 @@ pub fn depth_offset(corners: &[WindowVertex; 3], offset: &PolygonOffset) -> f32 
 #[inline(always)]
 fn edges([a, b, c]: &[WindowVertex; 3]) -> [Edge; 3] {
     [Edge::new(a, b), Edge::new(b, c), Edge::new(c, a)]
+}
+
+/// The sides of an anticlockwise triangle whose corners are relative to the tile.
+#[inline(always)]
+pub(super) fn half_planes(corners: &[WindowVertex; 3]) -> [HalfPlane; 3] {
+    let [a, b, c] = edges(corners);
+    [a.half_plane(), b.half_plane(), c.half_plane()]
 }
 
 /// The pixels whose centres are within `margin` subpixels of the bounding box.

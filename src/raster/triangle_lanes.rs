@@ -2,7 +2,7 @@
 //!
 //! Every way of drawing a triangle takes its edges and planes from here, and so gives it the same fragments.
 
-use super::SUBPIXELS;
+use super::{SUBPIXELS, WindowVertex};
 use crate::columns;
 use crate::fragment::PlaneEquations;
 use crate::image::DEPTH_MAX;
@@ -12,7 +12,7 @@ use crate::simd::prelude::*;
 /// The size in pixels up to which twice the area of a bounding box, in square subpixels, fits 31 bits.
 const NARROW: i32 = 124;
 
-/// The corners of 16 anticlockwise triangles.
+/// The corners of 16 triangles. Edges and planes are for those that run anticlockwise.
 #[derive(Clone, Copy)]
 pub struct TriangleLanes<S: Isa> {
     /// In subpixels from the centre of the tile's first pixel.
@@ -53,6 +53,36 @@ struct Barycentrics<S: Isa> {
     to_origin: [F<S>; 2],
 }
 
+/// The x and the y of [`TriangleLanes`] in memory, for the triangles that are taken one by one.
+pub struct StoredCorners {
+    x: [LaneArray; 3],
+    y: [LaneArray; 3],
+}
+
+impl StoredCorners {
+    #[inline(always)]
+    pub fn corners(&self, lane: usize) -> [WindowVertex; 3] {
+        let corner =
+            |i: usize| WindowVertex { x: self.x[i].0[lane] as i32, y: self.y[i].0[lane] as i32, ..Default::default() };
+        [corner(0), corner(1), corner(2)]
+    }
+}
+
+/// Moves the origin of a window coordinate to the centre of the pixel `origin`.
+#[inline(always)]
+pub fn to_tile_subpixels<S: Isa>(coordinate: I<S>, origin: i32) -> I<S> {
+    coordinate - (origin * SUBPIXELS + SUBPIXELS / 2)
+}
+
+/// The triangles that are known to run clockwise, and those that are known to run anticlockwise. Rounding keeps the
+/// order of the two products, so only when they come out equal is the winding unknown.
+#[inline(always)]
+pub fn windings<S: Isa>(x: [I<S>; 3], y: [I<S>; 3]) -> (u16, u16) {
+    let a = (x[1] - x[0]).to_float::<F<S>>() * (y[2] - y[0]).to_float::<F<S>>();
+    let b = (x[2] - x[0]).to_float::<F<S>>() * (y[1] - y[0]).to_float::<F<S>>();
+    (a.simd_lt(b).to_bitmask() as u16, a.simd_gt(b).to_bitmask() as u16)
+}
+
 impl<S: Isa> TriangleLanes<S> {
     /// From the stored [`super::WindowVertex`] of each corner. The tile starts where `area` does.
     #[inline(always)]
@@ -61,12 +91,41 @@ impl<S: Isa> TriangleLanes<S> {
         let mut all = TriangleLanes { x: [I::splat(s, 0); 3], y: [I::splat(s, 0); 3], z: [zero; 3], q: [zero; 3] };
         for i in [0, 1, 2] {
             let [x, y, z, q] = columns!(s, |lane| corners[lane][i]);
-            all.x[i] = (x.bitcast::<I<S>>() >> 8) - (area.x0 * SUBPIXELS + SUBPIXELS / 2);
-            all.y[i] = (y.bitcast::<I<S>>() >> 8) - (area.y0 * SUBPIXELS + SUBPIXELS / 2);
+            all.x[i] = to_tile_subpixels(x.bitcast::<I<S>>() >> 8, area.x0);
+            all.y[i] = to_tile_subpixels(y.bitcast::<I<S>>() >> 8, area.y0);
             all.z[i] = z;
             all.q[i] = q;
         }
         all
+    }
+
+    #[inline(always)]
+    pub fn store_corners(&self) -> StoredCorners {
+        let TriangleLanes { x: [x0, x1, x2], y: [y0, y1, y2], .. } = *self;
+        StoredCorners {
+            x: [LaneArray::of(x0), LaneArray::of(x1), LaneArray::of(x2)],
+            y: [LaneArray::of(y0), LaneArray::of(y1), LaneArray::of(y2)],
+        }
+    }
+
+    /// Exchanges the positions of the first two corners of the triangles in `lanes`.
+    #[inline(always)]
+    pub fn reversed(self, lanes: u16) -> TriangleLanes<S> {
+        #[inline(always)]
+        fn exchange<S: Isa>(lanes: u16, a: I<S>, b: I<S>) -> [I<S>; 2] {
+            [a.simd.select_by_bits(lanes, b, a), a.simd.select_by_bits(lanes, a, b)]
+        }
+        let TriangleLanes { x, y, z, q } = self;
+        let [x0, x1] = exchange(lanes, x[0], x[1]);
+        let [y0, y1] = exchange(lanes, y[0], y[1]);
+        let [z0, z1] = exchange::<S>(lanes, z[0].bitcast(), z[1].bitcast());
+        TriangleLanes { x: [x0, x1, x[2]], y: [y0, y1, y[2]], z: [z0.bitcast(), z1.bitcast(), z[2]], q }
+    }
+
+    /// The depth at the tile's first pixel, and its steps in x and y, in units of the buffer.
+    #[inline(always)]
+    pub fn depth_plane(&self) -> [F<S>; 3] {
+        self.barycentrics().depth_plane(self.z)
     }
 
     /// Stores the planes under the 16 numbers from `first` on.
@@ -137,6 +196,30 @@ impl<S: Isa> TriangleLanes<S> {
             to_origin: [x[0].to_float::<F<S>>() * to_pixels, y[0].to_float::<F<S>>() * to_pixels],
         }
     }
+}
+
+impl<S: Isa> EdgeLanes<S> {
+    /// The pixels that each triangle covers among the first `SIZE` by `SIZE` of its bounds, as the mask of a block.
+    #[inline(always)]
+    pub fn coverage<const SIZE: usize>(&self, s: S, bounds: &PixelBounds<S>) -> I<S> {
+        let EdgeLanes { mut values, across, up } = *self;
+        let mut masks = I::splat(s, 0);
+        for row in 0..SIZE {
+            let mut here = values;
+            for column in 0..SIZE {
+                masks = (here[0] | here[1] | here[2]).simd_ge(0).select(masks | 1 << (4 * row + column), masks);
+                here = [here[0] + across[0], here[1] + across[1], here[2] + across[2]];
+            }
+            values = [values[0] + up[0], values[1] + up[1], values[2] + up[2]];
+        }
+        masks & first_columns(s, bounds.columns) & !s.shift_left(I::splat(s, -1), bounds.rows << 2)
+    }
+}
+
+/// The mask of the first `count` columns of a block.
+#[inline(always)]
+pub fn first_columns<S: Isa>(s: S, count: I<S>) -> I<S> {
+    s.shift_left(I::splat(s, 0x1111), count) - 0x1111
 }
 
 impl<S: Isa> Barycentrics<S> {

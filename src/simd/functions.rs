@@ -112,3 +112,26 @@ pub fn dot_plane<S: Isa>(v: &[F<S>; 4], plane: &Vec4) -> F<S> {
 pub fn transform<S: Isa>(v: &[F<S>; 4], rows: &[Vec4; 4]) -> [F<S>; 4] {
     [dot_plane(v, &rows[0]), dot_plane(v, &rows[1]), dot_plane(v, &rows[2]), dot_plane(v, &rows[3])]
 }
+
+/// The numbers of the bits that are set, lowest first.
+#[inline(always)]
+pub fn set_bits(bits: impl Into<u64>) -> impl Iterator<Item = usize> {
+    let mut rest = bits.into();
+    std::iter::from_fn(move || {
+        let lowest = (rest != 0).then(|| rest.trailing_zeros() as usize);
+        rest &= rest.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// Stores the lanes whose bit is set side by side. `out` has room for a whole vector, all of which may change.
+#[inline(always)]
+pub fn append_lanes<S: Isa>(s: S, bits: u16, values: I<S>, out: &mut [u32]) {
+    let out = &mut out[..LANES];
+    if S::MOVES_LANES {
+        s.compress(bits, values).cast_unsigned().store_slice(out);
+    } else {
+        let values = LaneArray::of(values);
+        out.iter_mut().zip(set_bits(bits)).for_each(|(out, lane)| *out = values.0[lane % LANES]);
+    }
+}

@@ -1,6 +1,7 @@
 //! Turns runs of elements into points, segments and triangles (OpenGL 1.5, section 2.6.1).
 
-use super::{Run, Topology};
+use super::{Primitives, Run, Topology};
+use crate::simd::Level;
 use crate::simd::prelude::*;
 use std::ops::Range;
 
@@ -28,7 +29,7 @@ pub enum Class {
 impl Run {
     /// The points, segments or triangles that it makes.
     #[inline]
-    pub(super) fn primitives(&self) -> u32 {
+    pub fn primitives(&self) -> u32 {
         match self.topology {
             Topology::Points => self.count,
             Topology::Lines => self.count / 2,
@@ -39,6 +40,10 @@ impl Run {
             Topology::Quads => self.count / 4 * 2,
             Topology::QuadStrip => self.count.saturating_sub(2) & !1,
         }
+    }
+
+    pub fn makes_triangles(&self) -> bool {
+        self.class() == Class::Triangles
     }
 
     fn class(&self) -> Class {
@@ -58,6 +63,35 @@ pub struct Remaining<'a> {
     pub skip: u32,
     /// The most that are still to come.
     pub count: usize,
+}
+
+/// A place among the triangles of some [`Primitives`], for listing them a few at a time.
+#[derive(Default)]
+pub struct TriangleCursor {
+    run: usize,
+    skip: u32,
+}
+
+impl TriangleCursor {
+    /// Appends those of the next `count` triangles whose corners are in `vertices`. Returns whether any may be left.
+    pub fn advance(
+        &mut self,
+        level: Level,
+        primitives: &Primitives,
+        vertices: &Range<u32>,
+        count: usize,
+        out: &mut Vec<[u32; 3]>,
+    ) -> bool {
+        let runs = &primitives.runs[self.run..];
+        let mut remaining = Remaining { runs, indices: primitives.indices.as_deref(), skip: self.skip, count };
+        let mut chunk = PrimitiveChunk::default();
+        while crate::with_simd!(level, s => chunk.assemble(s, &mut remaining, vertices)) {
+            out.extend(chunk.corners[..chunk.len].iter().map(|corners| corners.map(|c| c + chunk.vertices.start)));
+        }
+        self.run = primitives.runs.len() - remaining.runs.len();
+        self.skip = remaining.skip;
+        !remaining.runs.is_empty()
+    }
 }
 
 /// Primitives of one class. The last corner of each gives the colour for flat shading; a line repeats its end there.
@@ -229,7 +263,6 @@ fn decompose(run: &Run, first: u32, corners: &mut [[u32; 3]], flags: &mut [u8], 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::Level;
 
     fn assembled(topology: Topology, count: u32, indices: Option<&[u32]>, vertices: Range<u32>) -> Vec<[u32; 3]> {
         let runs = [Run { topology, first: 0, count }];

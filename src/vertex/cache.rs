@@ -11,21 +11,21 @@ use std::sync::{Arc, OnceLock};
 /// The most that the caches of a process hold. Data that does not fit is drawn as if it were not static.
 const CAP: usize = if usize::BITS > 32 { 512 << 20 } else { 128 << 20 };
 
-static CHARGED: AtomicUsize = AtomicUsize::new(0);
+static BYTES_HELD: AtomicUsize = AtomicUsize::new(0);
 
 /// A share of [`CAP`], given back when dropped.
-pub(super) struct Charge(usize);
+pub struct CacheShare(usize);
 
-impl Charge {
-    pub fn new(bytes: usize) -> Option<Charge> {
+impl CacheShare {
+    pub fn new(bytes: usize) -> Option<CacheShare> {
         let add = |total: usize| total.checked_add(bytes).filter(|&total| total <= CAP);
-        CHARGED.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).ok().map(|_| Charge(bytes))
+        BYTES_HELD.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).ok().map(|_| CacheShare(bytes))
     }
 }
 
-impl Drop for Charge {
+impl Drop for CacheShare {
     fn drop(&mut self) {
-        CHARGED.fetch_sub(self.0, Ordering::Relaxed);
+        BYTES_HELD.fetch_sub(self.0, Ordering::Relaxed);
     }
 }
 
@@ -50,14 +50,14 @@ pub struct StaticArray {
     /// Of each chunk.
     bounds: OnceLock<Box<[OnceLock<Bounds>]>>,
     pub(super) transformed: Mutex<Transformed>,
-    _charge: Option<Charge>,
+    _share: Option<CacheShare>,
 }
 
 impl StaticArray {
     /// An array that is decoded from `source` when needed. `None` if the cache is full: draw from the source instead.
     pub fn new(source: Box<dyn ArraySource + Send + Sync>, vertices: Range<u32>) -> Option<Arc<StaticArray>> {
-        let charge = Charge::new(ChunkedVertices::bytes(&vertices, 1))?;
-        Some(Arc::new(StaticArray { source: Some(source), _charge: Some(charge), ..StaticArray::empty(vertices) }))
+        let share = CacheShare::new(ChunkedVertices::bytes(&vertices, 1))?;
+        Some(Arc::new(StaticArray { source: Some(source), _share: Some(share), ..StaticArray::empty(vertices) }))
     }
 
     /// An array whose only copy is `values`, as in a display list. Its vertices are numbered from 0.
@@ -77,7 +77,7 @@ impl StaticArray {
         let store = Arc::new(ChunkedVertices::new(&vertices, 1));
         let bounds = OnceLock::new();
         let transformed = Mutex::default();
-        StaticArray { vertices, store, source: None, bounds, transformed, _charge: None }
+        StaticArray { vertices, store, source: None, bounds, transformed, _share: None }
     }
 
     pub fn vertices(&self) -> Range<u32> {
@@ -107,7 +107,7 @@ impl StaticArray {
         self.load(vertices.start..vertices.end.min(self.vertices.end))
     }
 
-    pub(super) fn share(&self, vertices: Range<u32>) -> FilledVertices {
+    pub fn share(&self, vertices: Range<u32>) -> FilledVertices {
         FilledVertices::new(&self.store, vertices, &mut |first, out| self.decode(first, out))
     }
 

@@ -9,12 +9,15 @@ use crate::raster::{self, Binner, PolygonMode, Stream, Survivors, WindowVertex, 
 use crate::simd::prelude::*;
 use std::iter::once;
 
+/// A stage, its results, and the step from one vertex's to the next's.
+pub type StageResults<'a> = (Stage, &'a [Vec4], usize);
+
 /// A segment whose vertices are ready, as the binner's current mesh.
 pub struct Emitter<'a> {
     pub work: Work<'a>,
     pub segment: &'a PrimitiveChunk,
     /// Each stage with its results and their step, from the segment's first vertex on.
-    pub streams: &'a [(Stage, &'a [Vec4], usize)],
+    pub streams: &'a [StageResults<'a>],
     pub binner: &'a mut Binner,
     pub stipple: &'a mut u32,
     /// The mesh of the vertices that clipping has made, and how many it has. It starts as `None`.
@@ -171,7 +174,7 @@ impl Emitter<'_> {
 
     /// A triangle that needs more than the plain path does.
     #[inline(never)]
-    fn polygon(&mut self, vertices: [u32; 3], bits: u8) {
+    pub fn polygon(&mut self, vertices: [u32; 3], bits: u8) {
         let state = &*self.work.pipeline.raster;
         let outlined = self.work.pipeline.reads_edge_flags();
         let corners = vertices.map(|vertex| WindowVertex::load(&self.streams[0].1[vertex as usize]));

@@ -142,7 +142,7 @@ impl AttributeSet {
 }
 
 /// The ten primitives, in OpenGL's order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Topology {
     Points,
     Lines,
@@ -157,7 +157,7 @@ pub enum Topology {
 }
 
 /// One `glBegin` block or array draw: `count` elements from `first` on. Elements that make no primitive are ignored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Run {
     pub topology: Topology,
     pub first: u32,
@@ -180,6 +180,16 @@ pub enum Elements<'a> {
         indices: Option<&'a [u32]>,
     },
     Shared(&'a Arc<Primitives>),
+}
+
+impl<'a> Elements<'a> {
+    #[inline]
+    pub fn runs(&self) -> &'a [Run] {
+        match *self {
+            Elements::Borrowed { runs, .. } => runs,
+            Elements::Shared(shared) => &shared.runs,
+        }
+    }
 }
 
 /// Where the values of one attribute come from.

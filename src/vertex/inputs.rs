@@ -2,7 +2,7 @@
 
 use super::{Attribute, AttributeSet, Input, StaticArray};
 use crate::columns;
-use crate::math::Vec4;
+use crate::math::{Vec4, same_bits};
 use crate::memory::{Arena, push};
 use crate::simd::prelude::*;
 use std::ops::Range;
@@ -48,6 +48,16 @@ impl Slot {
                 }
                 (_, None) => Slot::Whole(StaticArray::decoded(vertices.clone(), &decode)),
             };
+        }
+    }
+
+    /// Whether both are known to give every vertex the same value.
+    #[inline]
+    pub fn is_same(&self, other: &Slot) -> bool {
+        match (self, other) {
+            (Slot::Constant(a), Slot::Constant(b)) => same_bits(a, b),
+            (Slot::Static(a), Slot::Static(b)) => Arc::ptr_eq(a, b),
+            _ => false,
         }
     }
 

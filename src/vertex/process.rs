@@ -1,13 +1,13 @@
 //! The work of a geometry job on one draw. Nothing is computed until a primitive that needs it is known to be in
 //! view: a segment is tested by its bounding box, then by its positions, and only then gets its other attributes.
 
-use super::Attribute;
 use super::assembly::{CHUNK_PRIMITIVES, Class, PrimitiveChunk};
 use super::cache::intersect;
 use super::draws::{Draw, Draws};
-use super::emit::Emitter;
+use super::emit::{Emitter, StageResults};
 use super::inputs::Slot;
 use super::stage::{STAGES, Stage, Work};
+use super::{Attribute, Pipeline};
 use crate::math::Vec4;
 use crate::memory::{Arena, CHUNK, ChunkedVertices, FilledVertices};
 use crate::raster::{Bins, Stream, Survivors, cull_triangles};
@@ -21,7 +21,7 @@ const BOXED: Range<usize> = CHUNK..256 * CHUNK;
 /// The memory in which one thread processes draws.
 #[derive(Default)]
 pub struct Processor {
-    segment: PrimitiveChunk,
+    pub(super) segment: PrimitiveChunk,
     survivors: [Survivors; CHUNK_PRIMITIVES / LANES],
     /// Vertices whose window positions have been computed.
     pub transformed: u64,
@@ -37,9 +37,9 @@ struct Results<'a> {
 
 /// The results of a stage that stay with the job, in the bins' own vertices.
 #[derive(Clone, Copy)]
-struct LocalResults {
-    start: u32,
-    step: u32,
+pub(super) struct LocalResults {
+    pub start: u32,
+    pub step: u32,
     /// A bit for each [`CHUNK`] of the draw's vertices that has yet to be computed.
     missing: u64,
 }
@@ -80,13 +80,7 @@ impl Processor {
                 streams[number] = Some(results.stream(s, (number, stage), vertices, arena));
             }
             binner.add_mesh(streams.iter().map_while(Option::clone));
-            let mut views = [(Stage::Window, &[][..], 0); STAGES];
-            let mut count = 0;
-            for (stage, stream) in pipeline.stages().zip(streams.iter().flatten()) {
-                let (values, step) = stream.values(arena);
-                views[count] = (stage, values, step);
-                count += 1;
-            }
+            let (views, count) = view_streams(pipeline, &streams, arena);
             Emitter { work, segment, streams: &views[..count], binner, stipple: &mut stipple, clipped_mesh: None }
                 .emit(s, &self.survivors);
         }
@@ -95,6 +89,23 @@ impl Processor {
         }
         self.transformed += results.transformed;
     }
+}
+
+/// Each stage with its results and their step, as an [`Emitter`] takes them, and the number of stages.
+#[inline(always)]
+pub(super) fn view_streams<'a>(
+    pipeline: &Pipeline,
+    streams: &'a [Option<Stream>; STAGES],
+    arena: &'a [Vec4],
+) -> ([StageResults<'a>; STAGES], usize) {
+    let mut views = [(Stage::Window, &[][..], 0); STAGES];
+    let mut count = 0;
+    for (stage, stream) in pipeline.stages().zip(streams.iter().flatten()) {
+        let (values, step) = stream.values(arena);
+        views[count] = (stage, values, step);
+        count += 1;
+    }
+    (views, count)
 }
 
 impl Results<'_> {
@@ -146,7 +157,7 @@ impl Results<'_> {
 impl LocalResults {
     /// Makes room for the results of all the draw's vertices. A result that they all share is computed at once.
     #[inline(always)]
-    fn new<S: Isa>(s: S, work: Work, stage: Stage, arena: &mut Arena<Vec4>) -> LocalResults {
+    pub fn new<S: Isa>(s: S, work: Work, stage: Stage, arena: &mut Arena<Vec4>) -> LocalResults {
         let all = &work.inputs.vertices;
         let start = arena.len();
         if stage != Stage::Window && work.inputs.are_constant(stage.attributes(work.pipeline)) {

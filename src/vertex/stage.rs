@@ -92,6 +92,11 @@ impl Pipeline {
         })
     }
 
+    /// The values that each stream has for a vertex.
+    pub fn stream_widths(&self) -> impl Iterator<Item = usize> + use<> {
+        self.stages().map(Stage::width)
+    }
+
     /// The vertex program, if it computes `stage`.
     #[inline(always)]
     fn program_for(&self, stage: Stage) -> Option<&VertexProgram> {

@@ -7,6 +7,7 @@ use crate::math::{Mat4, Vec4};
 use crate::raster::{GUARD_BAND, SUBPIXELS, codes};
 use crate::simd::prelude::*;
 use crate::simd::{align_spills, dot_plane, inverse_length, scale3, store_rows, transform};
+use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
 impl View {
@@ -41,9 +42,11 @@ impl Pipeline {
 }
 
 /// Takes clip coordinates to the window, in subpixels across and up.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 pub struct WindowTransform {
-    scale: [f32; 3],
-    offset: [f32; 3],
+    pub scale: [f32; 3],
+    pub offset: [f32; 3],
 }
 
 impl WindowTransform {
@@ -54,14 +57,24 @@ impl WindowTransform {
         WindowTransform { scale: in_subpixels(scale), offset: in_subpixels(offset) }
     }
 
+    /// The window x, y and z, and one over w.
+    #[inline(always)]
+    fn apply<S: Isa>(&self, s: S, [x, y, z, w]: [F<S>; 4]) -> [F<S>; 4] {
+        let WindowTransform { scale, offset } = self;
+        let q = F::splat(s, 1.0) / w;
+        [
+            (x * q).mul_add(scale[0], offset[0]),
+            (y * q).mul_add(scale[1], offset[1]),
+            (z * q).mul_add(scale[2], offset[2]),
+            q,
+        ]
+    }
+
     /// Stores 16 vertices as [`crate::raster::WindowVertex`]. The user's `planes` apply to `clip_vertex`.
     #[inline(always)]
     pub fn store<S: Isa>(&self, s: S, clip: [F<S>; 4], clip_vertex: &[F<S>; 4], planes: &[Vec4], out: &mut [Vec4]) {
-        let WindowTransform { scale, offset } = self;
         let [x, y, z, w] = clip;
-        let q = F::splat(s, 1.0) / w;
-        let across = (x * q).mul_add(scale[0], offset[0]);
-        let up = (y * q).mul_add(scale[1], offset[1]);
+        let [across, up, depth, q] = self.apply(s, clip);
         let reach = GUARD_BAND * SUBPIXELS as f32;
         let projected = across.abs().simd_le(reach) & up.abs().simd_le(reach) & w.simd_gt(0.0);
         let mut low = projected.select(I::splat(s, 0), I::splat(s, codes::UNPROJECTED as i32));
@@ -73,7 +86,40 @@ impl WindowTransform {
         }
         let across = s.round_to_int(across) << 8 | low;
         let up = s.round_to_int(up) << 8 | high;
-        store_rows(s, [across.bitcast(), up.bitcast(), (z * q).mul_add(scale[2], offset[2]), q], out, 1);
+        store_rows(s, [across.bitcast(), up.bitcast(), depth, q], out, 1);
+    }
+}
+
+/// Takes positions whose w is 1 to the window, with the bits that the window stage gives them.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct PositionTransform {
+    /// The rows of the matrix that gives clip coordinates.
+    pub rows: [Vec4; 4],
+    pub window: WindowTransform,
+}
+
+impl PositionTransform {
+    /// Whether a pipeline's positions and user planes are of a form that [`PositionTransform::new`] takes.
+    pub fn serves(pipeline: &Pipeline) -> bool {
+        pipeline.programmed_position().is_none_or(|position| {
+            position.clip_planes.is_empty()
+                && pipeline.view.clip_planes.is_empty()
+                && pipeline.position_product(&Mat4::IDENTITY).is_some()
+        })
+    }
+
+    /// `None` if a vertex program computes the position in some other way.
+    #[inline]
+    pub fn new(pipeline: &Pipeline, modelview: &Mat4) -> Option<PositionTransform> {
+        let rows = pipeline.position_product(modelview)?.matrix.transpose().0;
+        Some(PositionTransform { rows, window: WindowTransform::new(&pipeline.view) })
+    }
+
+    /// The window x and y in subpixels, the window z, and one over w.
+    #[inline(always)]
+    pub fn apply<S: Isa>(&self, s: S, [x, y, z]: [F<S>; 3]) -> [F<S>; 4] {
+        self.window.apply(s, transform(&[x, y, z, F::splat(s, 1.0)], &self.rows))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The transformed level of the vertex cache: the results of stages, kept with the array of positions.
 
-use super::cache::Charge;
+use super::cache::CacheShare;
 use super::inputs::{Inputs, Slot};
 use super::stage::{Recipe, Stage};
 use super::{Attribute, Pipeline, StaticArray};
@@ -26,7 +26,7 @@ struct Entry {
     recipe: Recipe,
     ingredients: Vec<Ingredient>,
     store: Arc<ChunkedVertices>,
-    _charge: Charge,
+    _share: CacheShare,
 }
 
 #[derive(Default)]
@@ -86,7 +86,7 @@ impl Transformed {
             let oldest = self.entries.iter().position(|entry| entry.stage == stage)?;
             self.entries.remove(oldest);
         }
-        let charge = Charge::new(ChunkedVertices::bytes(&positions.vertices(), stage.width()))?;
+        let share = CacheShare::new(ChunkedVertices::bytes(&positions.vertices(), stage.width()))?;
         let store = Arc::new(ChunkedVertices::new(&positions.vertices(), stage.width()));
         let ingredients = slots().filter_map(|slot| match slot {
             Slot::Constant(value) => Some(Ingredient::Constant(*value)),
@@ -94,7 +94,7 @@ impl Transformed {
             Slot::Own(_) | Slot::Whole(_) => None,
         });
         let ingredients = ingredients.collect();
-        self.entries.push(Entry { stage, recipe, ingredients, store: store.clone(), _charge: charge });
+        self.entries.push(Entry { stage, recipe, ingredients, store: store.clone(), _share: share });
         Some((store, false))
     }
 }

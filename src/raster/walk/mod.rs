@@ -2,7 +2,10 @@
 
 mod lines;
 mod pixels;
+mod tested;
 mod triangles;
+
+pub use tested::TestedSpans;
 
 use super::bins::{Bins, DrawState, Primitive};
 use super::queue::SpanQueue;

@@ -143,7 +143,7 @@ impl<'a> Walk<'a, '_> {
         self.within(triangle::shape(corners, self.view.origin(), smooth), draw_state.polygon_bounds)
     }
 
-    fn offset_depths(&mut self, offset: &PolygonOffset, numbers: Range<usize>) {
+    pub(super) fn offset_depths(&mut self, offset: &PolygonOffset, numbers: Range<usize>) {
         let planes = &mut *self.queue.data.planes;
         for number in numbers {
             let depth = planes.depth.get(number);

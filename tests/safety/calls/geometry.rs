@@ -127,7 +127,7 @@ pub fn witness(p: &mut Program, how: &'static str, draw: impl FnOnce(&mut Progra
         (VERTEX_ARRAY_BUFFER_BINDING, "a vertex buffer"),
         (FRAMEBUFFER_BINDING, "a framebuffer object"),
     ];
-    let shaded = || with_context(|context| context.renderer().counters().fragments_shaded);
+    let shaded = || with_context(|context| context.renderer().counters()[evergl::frame::Counter::FragmentsShaded]);
     let before = shaded();
     draw(p);
     if shaded() > before {

@@ -1,0 +1,191 @@
+//! Fills clusters and groups with triangles that arrive in a good order, and welds their corners by position.
+
+use crate::cluster::mesh::{BoxLanes, CLUSTER_TRIANGLES, CLUSTER_VERTICES, Cluster, ClusterGroup, ClusteredMesh};
+use crate::math::Vec4;
+use crate::memory::{push, reserve};
+use crate::simd::LANES;
+use crate::vertex::CacheShare;
+use bytemuck::Zeroable;
+
+/// The size of the table that finds a vertex by its position. At most a quarter of it is in use.
+const SLOTS: usize = 4 * CLUSTER_VERTICES;
+
+/// The least and the greatest of each coordinate.
+#[derive(Clone, Copy)]
+struct Extent {
+    low: [f32; 3],
+    high: [f32; 3],
+}
+
+impl Extent {
+    const EMPTY: Extent = Extent { low: [f32::MAX; 3], high: [f32::MIN; 3] };
+
+    /// Written with plain comparisons, which compile to one instruction each.
+    #[inline(always)]
+    fn include(&mut self, point: &[f32]) {
+        for ((low, high), &value) in self.low.iter_mut().zip(&mut self.high).zip(point) {
+            *low = if value < *low { value } else { *low };
+            *high = if value > *high { value } else { *high };
+        }
+    }
+}
+
+/// The cluster that is being filled.
+#[derive(Zeroable)]
+struct OpenCluster {
+    cluster: Cluster,
+    /// Open addressing. An entry is a vertex plus one.
+    slots: [u8; SLOTS],
+    /// The bits of each vertex's position, and the element of the arrays that first had it.
+    positions: [[u32; 4]; CLUSTER_VERTICES],
+    vertex_sources: [u32; CLUSTER_VERTICES],
+    corner_sources: [[u32; 3]; CLUSTER_TRIANGLES],
+    /// Corners at one position have come from different elements.
+    has_seam: bool,
+}
+
+pub struct Packer {
+    open: OpenCluster,
+    /// The parts of the group that is being filled.
+    clusters: Vec<Cluster>,
+    cluster_bounds: BoxLanes,
+    extent: Extent,
+    sources: Vec<u32>,
+    numbers: Vec<u32>,
+    mesh: ClusteredMesh,
+}
+
+impl Packer {
+    pub fn new(share: CacheShare) -> Box<Packer> {
+        Box::new(Packer {
+            open: OpenCluster::zeroed(),
+            clusters: Vec::new(),
+            cluster_bounds: BoxLanes::zeroed(),
+            extent: Extent::EMPTY,
+            sources: Vec::new(),
+            numbers: Vec::new(),
+            mesh: ClusteredMesh { groups: Vec::new(), bounds: Vec::new(), triangles: 0, _share: share },
+        })
+    }
+
+    pub fn groups(&self) -> usize {
+        self.mesh.groups.len()
+    }
+
+    /// Adds the triangle with this place in the order of the draw, and these elements and positions at its corners.
+    #[inline]
+    pub fn add(&mut self, number: u32, sources: [u32; 3], positions: [&Vec4; 3]) {
+        let cluster = &self.open.cluster;
+        if usize::from(cluster.vertex_count) + 3 > CLUSTER_VERTICES
+            || usize::from(cluster.triangle_count) == CLUSTER_TRIANGLES
+        {
+            self.end_cluster();
+            if self.clusters.len() == LANES {
+                self.end_group();
+            }
+        }
+        let open = &mut self.open;
+        let triangle = usize::from(open.cluster.triangle_count);
+        for corner in 0..3 {
+            open.cluster.corners[corner][triangle] = open.weld(sources[corner], bytemuck::cast(*positions[corner]));
+        }
+        open.corner_sources[triangle] = sources;
+        open.cluster.triangle_count += 1;
+        push(&mut self.numbers, number);
+    }
+
+    fn end_cluster(&mut self) {
+        let open = &mut self.open;
+        let vertices = usize::from(open.cluster.vertex_count);
+        let triangles = usize::from(open.cluster.triangle_count);
+        if triangles == 0 {
+            return;
+        }
+        let mut extent = Extent::EMPTY;
+        for (vertex, position) in open.positions[..vertices].iter().enumerate() {
+            extent.include(bytemuck::cast_slice(position));
+            for (column, &bits) in open.cluster.positions.iter_mut().zip(position) {
+                column[vertex / LANES].0[vertex % LANES] = bits;
+            }
+        }
+        self.cluster_bounds.set(self.clusters.len(), extent.low, extent.high);
+        self.extent.include(&extent.low);
+        self.extent.include(&extent.high);
+
+        open.cluster.shares_attributes = !std::mem::take(&mut open.has_seam);
+        open.cluster.first_source = self.sources.len() as u32;
+        open.cluster.first_number = (self.numbers.len() - triangles) as u32;
+        let sources = match open.cluster.shares_attributes {
+            true => &open.vertex_sources[..vertices],
+            false => open.corner_sources[..triangles].as_flattened(),
+        };
+        reserve(&mut self.sources, sources.len());
+        self.sources.extend_from_slice(sources);
+        push(&mut self.clusters, open.cluster);
+        open.cluster.vertex_count = 0;
+        open.cluster.triangle_count = 0;
+        open.slots.fill(0);
+    }
+
+    /// Makes sure that the next triangle starts a group.
+    pub fn end_group(&mut self) {
+        self.end_cluster();
+        if self.clusters.is_empty() {
+            return;
+        }
+        let ClusteredMesh { groups, bounds, .. } = &mut self.mesh;
+        if groups.len().is_multiple_of(LANES) {
+            push(bounds, BoxLanes::zeroed());
+        }
+        let extent = std::mem::replace(&mut self.extent, Extent::EMPTY);
+        bounds[groups.len() / LANES].set(groups.len() % LANES, extent.low, extent.high);
+        let group = ClusterGroup {
+            bounds: self.cluster_bounds,
+            clusters: take_exactly(&mut self.clusters),
+            sources: take_exactly(&mut self.sources),
+            numbers: take_exactly(&mut self.numbers),
+        };
+        push(groups, group);
+    }
+
+    pub fn finish(self, triangles: usize) -> ClusteredMesh {
+        let mut mesh = ClusteredMesh { triangles, ..self.mesh };
+        mesh.groups.shrink_to_fit();
+        mesh.bounds.shrink_to_fit();
+        mesh
+    }
+}
+
+impl OpenCluster {
+    /// The vertex at `position`, which is added if it is new.
+    #[inline(always)]
+    fn weld(&mut self, source: u32, position: [u32; 4]) -> u8 {
+        let planar = u64::from(position[0]) | u64::from(position[1]) << 32;
+        let mixed =
+            planar.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ u64::from(position[2]).wrapping_mul(0xc2b2_ae3d_27d4_eb4f);
+        let mut slot = (mixed >> (u64::BITS - SLOTS.ilog2())) as usize;
+        while let Some(vertex) = self.slots[slot].checked_sub(1) {
+            if self.positions[usize::from(vertex) % CLUSTER_VERTICES] == position {
+                self.has_seam |= self.vertex_sources[usize::from(vertex) % CLUSTER_VERTICES] != source;
+                return vertex;
+            }
+            slot = (slot + 1) % SLOTS;
+        }
+        let vertex = self.cluster.vertex_count;
+        self.cluster.vertex_count += 1;
+        self.slots[slot] = vertex + 1;
+        self.positions[usize::from(vertex) % CLUSTER_VERTICES] = position;
+        self.vertex_sources[usize::from(vertex) % CLUSTER_VERTICES] = source;
+        vertex
+    }
+}
+
+/// Moves the items to an allocation of just their size, and leaves `items` its own for the next group.
+fn take_exactly<T: Copy>(items: &mut Vec<T>) -> Box<[T]> {
+    if crate::memory::admit().is_err() {
+        crate::memory::out_of_memory();
+    }
+    let taken = Box::from(&items[..]);
+    items.clear();
+    taken
+}

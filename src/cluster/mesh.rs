@@ -1,0 +1,100 @@
+//! A mesh that is cut into clusters. It holds positions and triangles only, so any attributes can be drawn with it.
+
+use crate::simd::prelude::*;
+use crate::vertex::CacheShare;
+use bytemuck::Zeroable;
+
+/// The most positions in a cluster: four vectors, from which two permutes pick any.
+pub const CLUSTER_VERTICES: usize = 64;
+
+/// The most triangles in a cluster. A square patch of a grid with 64 vertices has 98.
+pub const CLUSTER_TRIANGLES: usize = 7 * LANES;
+
+/// The most groups in a mesh. Each may add two meshes to a batch's bins, which number them in 16 bits.
+pub const MAX_GROUPS: usize = 1 << 14;
+
+/// Neighbouring triangles, in which corners at the same position are one vertex.
+#[derive(Clone, Copy, Zeroable)]
+#[repr(C)]
+pub struct Cluster {
+    pub vertex_count: u8,
+    pub triangle_count: u8,
+    /// Whether all the corners at one position are the same element of the arrays. The cluster then has a source for
+    /// each vertex, and otherwise one for each corner of each triangle.
+    pub shares_attributes: bool,
+    /// Where its entries start in [`ClusterGroup::sources`] and [`ClusterGroup::numbers`].
+    pub first_source: u32,
+    pub first_number: u32,
+    /// For each of the three corners, the vertex of each triangle.
+    pub corners: [[u8; CLUSTER_TRIANGLES]; 3],
+    /// The x, the y and the z of each vertex. Every w is 1.
+    pub positions: [[LaneArray; CLUSTER_VERTICES / LANES]; 3],
+}
+
+/// Up to 16 neighbouring clusters.
+pub struct ClusterGroup {
+    pub bounds: BoxLanes,
+    pub clusters: Box<[Cluster]>,
+    /// The elements of the draw's arrays that give the clusters their attributes.
+    pub sources: Box<[u32]>,
+    /// The place of each triangle in the order of the draw.
+    pub numbers: Box<[u32]>,
+}
+
+/// Sixteen boxes in object coordinates.
+#[derive(Clone, Copy, Zeroable)]
+pub struct BoxLanes {
+    pub low: [LaneArray; 3],
+    pub high: [LaneArray; 3],
+}
+
+pub struct ClusteredMesh {
+    pub groups: Vec<ClusterGroup>,
+    /// The boxes of the groups, 16 at a time.
+    pub bounds: Vec<BoxLanes>,
+    pub triangles: usize,
+    pub(super) _share: CacheShare,
+}
+
+impl Cluster {
+    #[inline(always)]
+    pub fn position(&self, vertex: usize) -> [f32; 4] {
+        let [x, y, z]: &[[f32; CLUSTER_VERTICES]; 3] = bytemuck::cast_ref(&self.positions);
+        let vertex = vertex % CLUSTER_VERTICES;
+        [x[vertex], y[vertex], z[vertex], 1.0]
+    }
+
+    #[inline(always)]
+    pub fn corners_of(&self, triangle: usize) -> [usize; 3] {
+        let [a, b, c] = &self.corners;
+        [a[triangle], b[triangle], c[triangle]].map(|vertex| usize::from(vertex) % CLUSTER_VERTICES)
+    }
+}
+
+impl ClusterGroup {
+    /// A bit for each cluster.
+    pub fn lanes(&self) -> u16 {
+        first_lanes(self.clusters.len())
+    }
+
+    /// The place of a triangle in the order of the draw.
+    #[inline(always)]
+    pub fn number_of(&self, cluster: usize, triangle: usize) -> u32 {
+        self.numbers[self.clusters[cluster].first_number as usize + triangle]
+    }
+}
+
+impl BoxLanes {
+    pub fn set(&mut self, lane: usize, low: [f32; 3], high: [f32; 3]) {
+        for axis in 0..3 {
+            self.low[axis].0[lane] = low[axis].to_bits();
+            self.high[axis].0[lane] = high[axis].to_bits();
+        }
+    }
+}
+
+/// A bit for each of the first `count` lanes, or for all if `count` is larger.
+#[inline(always)]
+pub fn first_lanes(count: usize) -> u16 {
+    ((1u32 << count.min(LANES)) - 1) as u16
+}
