@@ -3,14 +3,19 @@
 #![forbid(unsafe_code)]
 
 mod arithmetic;
+mod codegen;
+mod glsl;
 mod interface;
 mod kernel;
 pub mod limits;
 mod program;
 mod prologue;
+pub mod reference;
+mod ssa;
 mod state;
 
 pub use arithmetic::*;
+pub use glsl::{Shader, compile, link};
 pub use interface::*;
 pub use kernel::*;
 pub use program::*;

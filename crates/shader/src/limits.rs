@@ -32,3 +32,19 @@ pub const PROGRAM_ADDRESS_REGISTERS: usize = 1;
 pub const LOOP_ITERATIONS: u32 = 65536;
 /// Registers of a kernel.
 pub const REGISTERS: usize = 16384;
+
+/// Bytes of one shader or assembly program.
+pub const SOURCE_BYTES: usize = 4 << 20;
+/// Tokens that the preprocessor may produce, those of every step of a macro's expansion included.
+pub const EXPANDED_TOKENS: usize = 2 << 20;
+/// Depth of statements, of structures, of macro calls in arguments, and of parentheses in `#if`.
+pub const NESTING: usize = 48;
+/// Components of one array or structure.
+pub const TYPE_COMPONENTS: usize = 65536;
+/// Overloads of one function's name.
+pub const OVERLOADS: usize = 256;
+/// Operations on single components in one stage, after inlining and unrolling.
+pub const OPERATIONS: usize = 1 << 18;
+/// Steps of inlining and unrolling in one stage, or of evaluating the constants of one shader. A step is about one
+/// operator, or one component that is copied.
+pub const EXPANSION_STEPS: usize = 1 << 23;

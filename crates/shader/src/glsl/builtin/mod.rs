@@ -1,0 +1,4 @@
+//! What the language declares by itself.
+
+pub mod functions;
+pub mod variables;
