@@ -19,13 +19,13 @@ pub const LIGHTS: usize = 8;
 pub const CLIP_PLANES: usize = 6;
 
 /// `program.env` and `program.local` parameters, each.
-pub const PROGRAM_BANK_PARAMETERS: usize = 256;
+pub const PROGRAM_BANK_PARAMETERS: usize = 1024;
 /// `state.matrix.program` matrices.
 pub const PROGRAM_MATRICES: usize = 8;
 /// Instructions of an assembly program, of any kind. It bounds texture indirections too.
 pub const PROGRAM_INSTRUCTIONS: usize = 16384;
 pub const PROGRAM_TEMPORARIES: usize = 256;
-pub const PROGRAM_PARAMETERS: usize = 1024;
+pub const PROGRAM_PARAMETERS: usize = 2048;
 pub const PROGRAM_ADDRESS_REGISTERS: usize = 1;
 
 /// Iterations of all loops together in one run of a kernel.

@@ -19,7 +19,7 @@ pub enum PositionForm {
     /// fixed function gives, so take it from there.
     FixedFunction,
     /// `rows[i][0..4]` times the components of `input`, plus `rows[i][4]`, for each component `i` of the position.
-    /// All are [`Shared::Uniform`] values of the position kernel.
+    /// All are [`Shared::Uniform`] values of the position kernel. A chain of matrices is multiplied out.
     Affine {
         input: Input,
         rows: [[Shared; 5]; 4],

@@ -173,6 +173,7 @@ pub struct Variable {
     pub storage: Storage,
     /// The value of a constant, or the constant initial value of a uniform or global.
     pub value: Option<Arc<[f32]>>,
+    pub has_computed_initializer: bool,
     /// One more than the greatest constant index so far.
     pub indexed_length: u32,
     pub used: bool,
@@ -188,6 +189,7 @@ impl Variable {
             ty,
             storage,
             value: None,
+            has_computed_initializer: false,
             indexed_length: 0,
             used: false,
             written: false,

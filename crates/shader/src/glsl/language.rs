@@ -22,13 +22,15 @@ pub struct Language {
     pub stage: Stage,
     /// 110 or 120.
     pub version: u32,
+    /// `#pragma STDGL invariant(all)`.
+    pub all_invariant: bool,
     extensions: [bool; EXTENSIONS.len()],
 }
 
 impl Language {
     /// Rectangle textures start enabled, as programs written before `#extension` expect.
     pub fn new(stage: Stage) -> Self {
-        let mut language = Self { stage, version: 110, extensions: [false; EXTENSIONS.len()] };
+        let mut language = Self { stage, version: 110, all_invariant: false, extensions: [false; EXTENSIONS.len()] };
         language.set(Extension::TextureRectangle, true);
         language
     }

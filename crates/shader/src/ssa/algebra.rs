@@ -224,7 +224,12 @@ impl Graph {
 
     /// Of at most four components.
     pub fn dot(&mut self, a: &[Value], b: &[Value]) -> Value {
-        let mut arguments = vec![Value::ZERO];
+        self.dot_plus(a, b, Value::ZERO)
+    }
+
+    /// `addend` must be uniform.
+    pub fn dot_plus(&mut self, a: &[Value], b: &[Value], addend: Value) -> Value {
+        let mut arguments = vec![addend];
         for (&a, &b) in a.iter().zip(b) {
             if self.is_uniform(a) && self.is_uniform(b) {
                 arguments[0] = self.multiply_add(a, b, arguments[0]);

@@ -177,6 +177,14 @@ impl Graph {
         value
     }
 
+    /// Exchanges the meanings of inputs.
+    pub fn rename(&mut self, renamed: impl Fn(Op) -> Op) {
+        for node in &mut self.nodes {
+            node.op = renamed(node.op);
+        }
+        self.known = self.known.drain().map(|((op, arguments), value)| ((renamed(op), arguments), value)).collect();
+    }
+
     pub fn constant(&mut self, number: f32) -> Value {
         self.add(Op::Constant(number.to_bits()), &[])
     }

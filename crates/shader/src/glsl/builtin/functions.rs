@@ -9,17 +9,17 @@ use crate::{DataType, SamplerTarget, Stage};
 /// Names, and their signatures as `result:parameters`. Within one signature every capital has the same size.
 ///
 /// `T` is a float or a vector of floats, and `V`, `I` and `B` are vectors of floats, integers and Booleans.
-/// A digit is that many floats, and `b` is a Boolean.
-const SIGNATURES: [(&[&str], &[&str]); 19] = [
+/// A digit is that many floats, `i` an integer and `b` a Boolean. `J` is an integer or a vector of them: those
+/// signatures are from version 1.30, and Mesa allows them in all.
+const SIGNATURES: [(&[&str], &[&str]); 21] = [
     (&["radians", "degrees", "sin", "cos", "tan", "asin", "acos", "exp", "log", "exp2", "log2"], &["T:T"]),
-    (
-        &["sqrt", "inversesqrt", "abs", "sign", "floor", "ceil", "fract", "normalize", "dFdx", "dFdy", "fwidth"],
-        &["T:T"],
-    ),
+    (&["sqrt", "inversesqrt", "floor", "ceil", "fract", "normalize", "dFdx", "dFdy", "fwidth"], &["T:T"]),
     (&["atan"], &["T:T", "T:TT"]),
     (&["pow", "reflect"], &["T:TT"]),
-    (&["mod", "min", "max"], &["T:TT", "T:T1"]),
-    (&["clamp"], &["T:TTT", "T:T11"]),
+    (&["abs", "sign"], &["J:J", "T:T"]),
+    (&["mod"], &["T:TT", "T:T1"]),
+    (&["min", "max"], &["J:JJ", "J:Ji", "T:TT", "T:T1"]),
+    (&["clamp"], &["J:JJJ", "J:Jii", "T:TTT", "T:T11"]),
     (&["mix"], &["T:TTT", "T:TT1"]),
     (&["step"], &["T:TT", "T:1T"]),
     (&["smoothstep"], &["T:TTT", "T:11T"]),
@@ -72,6 +72,8 @@ fn listed(name: &str, arguments: &[DataType], language: Language) -> Option<(&'s
     let size = arguments.iter().map(|argument| argument.components() as u8).max().unwrap_or(1);
     let meaning = |letter: u8| match letter {
         b'T' => Some(DataType::Float(size)),
+        b'J' => Some(DataType::Int(size)),
+        b'i' => Some(DataType::Int(1)),
         b'V' | b'I' | b'B' if size == 1 => None,
         b'V' => Some(DataType::Float(size)),
         b'I' => Some(DataType::Int(size)),

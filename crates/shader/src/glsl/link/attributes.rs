@@ -6,6 +6,7 @@ use super::Linked;
 use super::stage::LinkedStage;
 use crate::glsl::builtin::variables::{BuiltInVariable, Meaning};
 use crate::glsl::code::Storage;
+use crate::ssa::{Graph, Op};
 use crate::{ActiveAttribute, Input, limits};
 
 /// Bound attributes may share a location. Of the others the widest are placed first, each as low as it fits.
@@ -46,4 +47,22 @@ pub fn locate(stage: &LinkedStage, bindings: &[(&str, u32)]) -> Linked<Vec<Activ
         attributes[index].location = Some(first as u32);
     }
     Ok(attributes)
+}
+
+/// Exchanges `input` with attribute 0, if the program has bound neither. The renderer keeps bounds for that one alone.
+pub fn move_to_front(input: Input, attributes: &mut [ActiveAttribute], bindings: &[(&str, u32)], graph: &mut Graph) {
+    let Input::Attribute(location) = input else { return };
+    let movable = |location| {
+        let index = attributes.iter().position(|attribute| attribute.location == Some(location))?;
+        let ActiveAttribute { name, data_type, .. } = &attributes[index];
+        (data_type.shape().0 == 1 && bindings.iter().all(|(bound, _)| bound != name)).then_some(index)
+    };
+    let (Some(first), Some(position)) = (movable(0), movable(location.into())) else { return };
+    attributes[first].location = Some(location.into());
+    attributes[position].location = Some(0);
+    graph.rename(|op| match op {
+        Op::Input(Input::Position, component) => Op::Input(input, component),
+        Op::Input(other, component) if other == input => Op::Input(Input::Position, component),
+        _ => op,
+    });
 }

@@ -18,17 +18,17 @@ pub struct LoweredStage<'a> {
     pub varyings: Vec<VaryingValues<'a>>,
 }
 
-struct Binder<'a> {
+struct Binder<'a, 'b> {
     machine: Machine<'a>,
     stage: &'a LinkedStage<'a>,
-    uniforms: &'a UniformLayout,
-    attributes: &'a [ActiveAttribute],
+    uniforms: &'b UniformLayout,
+    attributes: &'b [ActiveAttribute],
 }
 
 pub fn lower<'a>(
     stage: &'a LinkedStage<'a>,
-    uniforms: &'a UniformLayout,
-    attributes: &'a [ActiveAttribute],
+    uniforms: &UniformLayout,
+    attributes: &[ActiveAttribute],
     strategy: Strategy,
 ) -> Linked<LoweredStage<'a>> {
     let mut binder = Binder { machine: Machine::new(stage, strategy), stage, uniforms, attributes };
@@ -62,7 +62,7 @@ pub fn lower<'a>(
     Ok(LoweredStage { graph: binder.machine.graph, outputs, varyings })
 }
 
-impl Binder<'_> {
+impl Binder<'_, '_> {
     fn built_in(&self, global: &Global) -> Option<BuiltInVariable> {
         BuiltInVariable::named(&global.variable.name, self.stage.units[global.declarations[0].0].language)
     }

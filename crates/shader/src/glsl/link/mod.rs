@@ -27,7 +27,7 @@ pub fn link_with(shaders: &[&Shader], bindings: &[(&str, u32)], strategy: Strate
         varyings::check(vertex, fragment)?;
     }
     let layout = uniforms::UniformLayout::new(&vertex.iter().chain(&fragment).collect::<Vec<_>>())?;
-    let attributes = vertex.as_ref().map_or(Ok(Vec::new()), |vertex| attributes::locate(vertex, bindings))?;
+    let mut attributes = vertex.as_ref().map_or(Ok(Vec::new()), |vertex| attributes::locate(vertex, bindings))?;
     let mut program = Program::default();
     let mut packing = Vec::new();
     if let Some(stage) = &fragment {
@@ -36,8 +36,12 @@ pub fn link_with(shaders: &[&Shader], bindings: &[(&str, u32)], strategy: Strate
         program.fragment = Some(codegen::fragment_kernel(&lowered.graph, &lowered.outputs)?);
     }
     if let Some(stage) = &vertex {
+        varyings::check_written(&packing, stage)?;
         let mut lowered = interface::lower(stage, &layout, &attributes, strategy)?;
         lowered.outputs.extend(varyings::outputs(&packing, &lowered.varyings));
+        if let Some(input) = codegen::affine_input(&mut lowered.graph, &lowered.outputs) {
+            attributes::move_to_front(input, &mut attributes, bindings, &mut lowered.graph);
+        }
         program.vertex = Some(codegen::vertex_stage(&mut lowered.graph, &lowered.outputs)?);
     }
     Ok(Program { uniforms: layout.active, storage: layout.storage, attributes, ..program })

@@ -1,6 +1,6 @@
 //! Joins the shaders of one stage: their functions by signature, and their globals by name.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Linked;
 use crate::glsl::code::{Action, Body, Function, Storage, Unit, Variable};
@@ -37,7 +37,7 @@ impl<'a> LinkedStage<'a> {
         let mut stage = Self { units, ..Self::default() };
         stage.resolve_functions()?;
         for unit in 0..stage.units.len() {
-            for callee in stage.calls(unit, &stage.units[unit].initializers)? {
+            for callee in stage.calls(unit, &stage.units[unit].initializers) {
                 stage.visit(callee)?;
             }
         }
@@ -76,12 +76,10 @@ impl<'a> LinkedStage<'a> {
         Ok(())
     }
 
-    fn calls(&self, unit: usize, code: &[Action]) -> Linked<Vec<usize>> {
-        let undefined = |index: usize| {
-            format!("the function `{}` is called and never defined", self.units[unit].functions[index].name)
-        };
+    /// A function without a definition is an error only if a call of it is not folded away.
+    fn calls(&self, unit: usize, code: &[Action]) -> Vec<usize> {
         let callee = |action: &Action| match *action {
-            Action::Call { index } => Some(self.callees[unit][index].ok_or_else(|| undefined(index))),
+            Action::Call { index } => self.callees[unit][index],
             _ => None,
         };
         code.iter().filter_map(callee).collect()
@@ -89,7 +87,7 @@ impl<'a> LinkedStage<'a> {
 
     /// Sizes a function after all that it calls, depth first.
     fn visit(&mut self, root: usize) -> Linked {
-        let mut on_path = std::collections::HashSet::new();
+        let mut on_path = HashSet::new();
         let mut pending = vec![(root, false)];
         while let Some((index, callees_done)) = pending.pop() {
             let Definition { unit, function, body, inlined_size } = self.definitions[index];
@@ -101,20 +99,15 @@ impl<'a> LinkedStage<'a> {
                     return Err(format!("the function `{}` is recursive", function.name));
                 }
                 pending.push((index, true));
-                pending.extend(self.calls(unit, &body.code)?.into_iter().map(|callee| (callee, false)));
+                pending.extend(self.calls(unit, &body.code).into_iter().map(|callee| (callee, false)));
             }
         }
         Ok(())
     }
 
     pub fn inlined_size(&self, unit: usize, code: &[Action]) -> usize {
-        let size = |action: &Action| match *action {
-            Action::Call { index } => {
-                self.callees[unit][index].and_then(|callee| self.definitions[callee].inlined_size)
-            }
-            _ => None,
-        };
-        code.iter().filter_map(size).fold(code.len(), usize::saturating_add)
+        let sizes = self.calls(unit, code).into_iter().filter_map(|callee| self.definitions[callee].inlined_size);
+        sizes.fold(code.len(), usize::saturating_add)
     }
 
     fn join_globals(&mut self) -> Linked {
@@ -130,7 +123,9 @@ impl<'a> LinkedStage<'a> {
                     self.globals.push(Global { variable, declarations: Vec::new() });
                     self.globals.len() - 1
                 });
-                join(&mut self.globals[global].variable, variable)?;
+                if !self.globals[global].declarations.is_empty() {
+                    join(&mut self.globals[global].variable, variable)?;
+                }
                 self.globals[global].declarations.push((unit, index));
                 global_of.insert((unit, index), global);
             }
@@ -157,7 +152,7 @@ impl<'a> LinkedStage<'a> {
 /// Adds another declaration of the same name to what is known of a global.
 pub fn join(known: &mut Variable, other: &Variable) -> Linked {
     let name = &other.name;
-    if known.storage != other.storage {
+    if (known.storage, known.centroid) != (other.storage, other.centroid) {
         return Err(format!("`{name}` is declared with different qualifiers"));
     }
     if known.ty.is_unsized() && other.ty.array.is_some() {
@@ -171,6 +166,13 @@ pub fn join(known: &mut Variable, other: &Variable) -> Linked {
     if known.sized_type().array.is_some_and(|length| length < known.indexed_length) {
         return Err(format!("`{name}` is a `{}`, and another shader indexes it past that length", known.ty));
     }
+    let is_initialized = |variable: &Variable| variable.has_computed_initializer || variable.value.is_some();
+    known.has_computed_initializer = match known.has_computed_initializer || other.has_computed_initializer {
+        true if is_initialized(known) && is_initialized(other) => {
+            return Err(format!("`{name}` has several initializers, and not all are constant"));
+        }
+        computed => computed,
+    };
     match (&known.value, &other.value) {
         (Some(a), Some(b)) if !a.iter().zip(&**b).all(|(a, b)| a == b || a.to_bits() == b.to_bits()) => {
             return Err(format!("`{name}` has different initializers"));

@@ -1,6 +1,6 @@
 //! Matches the varyings of the two stages, and packs the components that the fragment stage needs.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Linked;
 use super::stage::LinkedStage;
@@ -29,6 +29,7 @@ fn varyings<'a>(stage: &'a LinkedStage) -> impl Iterator<Item = &'a Variable> {
 pub fn check(vertex: &LinkedStage, fragment: &LinkedStage) -> Linked {
     let outputs: HashMap<&str, &Variable> =
         varyings(vertex).map(|variable| (variable.name.as_str(), variable)).collect();
+    let all_invariant = vertex.units.iter().any(|unit| unit.language.all_invariant);
     for input in varyings(fragment) {
         let name = &input.name;
         let Some(output) = outputs.get(name.as_str()) else {
@@ -48,10 +49,8 @@ pub fn check(vertex: &LinkedStage, fragment: &LinkedStage) -> Linked {
                 output.ty, input.ty
             ));
         }
-        if (input.invariant, input.centroid) != (output.invariant, output.centroid) {
-            return Err(format!(
-                "the varying `{name}` must be `invariant` or `centroid` in both stages, or in neither"
-            ));
+        if input.invariant != output.invariant && !all_invariant {
+            return Err(format!("the varying `{name}` must be `invariant` in both stages, or in neither"));
         }
     }
     Ok(())
@@ -91,6 +90,19 @@ pub fn pack<'a>(graph: &mut Graph, varyings: &[VaryingValues<'a>], outputs: &[Ou
         }
     }
     Ok(packed.iter().map(|vector| vector.iter().map(|&(name, index, _)| (name, index)).collect()).collect())
+}
+
+/// Section 4.3.6: what the fragment stage needs must be assigned to somewhere, if only in code that never runs.
+pub fn check_written(packing: &Packing, vertex: &LinkedStage) -> Linked {
+    let variables = vertex.units.iter().flat_map(|unit| &unit.variables);
+    let written: HashSet<&str> =
+        variables.filter(|it| it.written && it.storage == Storage::Varying).map(|it| it.name.as_str()).collect();
+    match packing.iter().flatten().find(|(name, _)| !written.contains(name)) {
+        Some((name, _)) => {
+            Err(format!("the fragment stage reads the varying `{name}`, which the vertex stage never writes"))
+        }
+        None => Ok(()),
+    }
 }
 
 /// The vertex stage's outputs for a packing.

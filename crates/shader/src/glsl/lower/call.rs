@@ -11,6 +11,16 @@ pub struct OpenCall<'a> {
 }
 
 impl Machine<'_> {
+    /// `index` is that of a function of the present unit.
+    pub(super) fn call_declared(&mut self, index: usize) -> Lowered {
+        let unit = self.cursor.unit;
+        let name = &self.stage.units[unit].functions[index].name;
+        self.call(
+            self.stage.callees[unit][index]
+                .ok_or_else(|| format!("the function `{name}` is called and never defined"))?,
+        )
+    }
+
     /// `callee` is an index into the stage's definitions.
     pub(super) fn call(&mut self, callee: usize) -> Lowered {
         let definition = &self.stage.definitions[callee];

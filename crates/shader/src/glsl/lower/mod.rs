@@ -215,9 +215,7 @@ impl<'a> Machine<'a> {
             Action::Construct { to, from, size, converts } => self.construct(to, from, size as usize, converts),
             Action::BuiltIn { name, ref arguments } => self.built_in(name, arguments),
             Action::Texture(function) => self.texture(function),
-            Action::Call { index } => {
-                self.call(self.stage.callees[self.cursor.unit][index].expect("calls are resolved"))?
-            }
+            Action::Call { index } => self.call_declared(index)?,
             Action::If { to_else } => self.begin_branch(to_else),
             Action::Else { to_end } => self.switch_branch(to_end)?,
             Action::EndIf { size } => self.end_branch(size as usize)?,

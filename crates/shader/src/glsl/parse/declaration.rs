@@ -156,7 +156,8 @@ impl<'a> Parser<'a> {
 
     fn array_length(&mut self) -> Compiled<u32> {
         let length = self.assignment_value()?;
-        if length.ty != Type::INT || !length.constant {
+        let has_sequence = self.code[length.start..].iter().any(|action| matches!(action, Action::Drop { .. }));
+        if length.ty != Type::INT || !length.constant || has_sequence {
             return length.position.error("an array's length must be a constant integer");
         }
         match self.take_constant(&length)?[0] {
@@ -242,6 +243,7 @@ impl<'a> Parser<'a> {
                 self.code.push(Action::Declare { index, initialized: initializer.is_some() })
             }
             (_, Some(value)) => {
+                self.unit.variables[index].has_computed_initializer = true;
                 let target = Action::Variable { index, written: true };
                 self.code.extend([target, Action::Store, Action::Drop { size: value.ty.size() }]);
             }

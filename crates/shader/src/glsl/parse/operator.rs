@@ -62,7 +62,7 @@ impl<'a> Parser<'a> {
                     return position
                         .error(format_args!("`{operator}` cannot be applied to a `{left}` and a `{right}`"));
                 };
-                Ok(Expression { ty, constant: left.constant && last.constant && operator != ",", place: None, ..left })
+                Ok(Expression { ty, constant: left.constant && last.constant, place: None, ..left })
             }
             Open::Otherwise { condition, then, branch } => {
                 let Some(ty) = self.common_type(&then.ty, &last.ty) else {

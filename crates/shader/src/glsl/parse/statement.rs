@@ -204,7 +204,11 @@ impl Parser<'_> {
     fn return_statement(&mut self) -> Compiled<()> {
         let position = self.position();
         self.advance();
-        let ty = if self.peek() == ";" { Type::VOID } else { self.value()?.ty };
+        let has_value = self.peek() != ";";
+        let ty = if has_value { self.value()?.ty } else { Type::VOID };
+        if has_value && ty == Type::VOID {
+            return position.error("`return` cannot take a void expression");
+        }
         if let Some(result) = self.result.as_ref().filter(|&result| *result != ty) {
             return position.error(format_args!("the function must return a `{result}`, and this is a `{ty}`"));
         }

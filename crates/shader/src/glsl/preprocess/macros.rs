@@ -89,6 +89,9 @@ impl Preprocessor<'_> {
         if [body.first(), body.last()].into_iter().flatten().any(|&token| self.spelling(token) == "##") {
             return position.error("`##` cannot start or end a macro");
         }
+        if has_parameters && body.iter().any(|&token| self.spelling(token) == "#") {
+            return position.error("there are no strings, and so no operator `#`");
+        }
         let definition = Definition {
             parameters: has_parameters.then_some(parameters.len()),
             body: body.iter().map(|&token| (token, parameters.get(self.spelling(token)).copied())).collect(),

@@ -38,6 +38,7 @@ struct Preprocessor<'a> {
     /// Nothing but comments and space has been read.
     at_start: bool,
     at_line_start: bool,
+    open_braces: i32,
     expanded_tokens: usize,
 }
 
@@ -56,6 +57,7 @@ pub fn preprocess(stage: Stage, source: &[u8], log: &mut String) -> Compiled<Pre
         conditionals: Vec::new(),
         at_start: true,
         at_line_start: true,
+        open_braces: 0,
         expanded_tokens: 0,
     };
     let mut tokens = preprocessor.expand_source()?;
@@ -86,6 +88,7 @@ impl Preprocessor<'_> {
                 _ if first && self.spelling(token) == "#" => self.directive(token.position)?,
                 _ if self.is_active() => {
                     self.at_start = false;
+                    self.open_braces += i32::from(self.spelling(token) == "{") - i32::from(self.spelling(token) == "}");
                     return Ok(Some(token));
                 }
                 _ => {}
@@ -123,7 +126,7 @@ impl Preprocessor<'_> {
             "version" => self.version(position, rest),
             "extension" => self.extension(position, rest),
             "line" => self.line(position, rest),
-            "pragma" => Ok(()),
+            "pragma" => self.pragma(position, rest),
             "error" => {
                 let message = rest
                     .first()
@@ -196,6 +199,18 @@ impl Preprocessor<'_> {
         }
         for &(_, extension) in named {
             self.language.set(extension, behavior != "disable");
+        }
+        Ok(())
+    }
+
+    fn pragma(&mut self, position: Position, line: &[Token]) -> Compiled<()> {
+        let words: Vec<&str> = line.iter().map(|&token| self.spelling(token)).collect();
+        match words[..] {
+            [name @ ("debug" | "optimize"), "(", "on" | "off", ")"] if self.open_braces > 0 => {
+                return position.error(format_args!("#pragma {name} cannot be used within a function"));
+            }
+            ["STDGL", "invariant", "(", "all", ")"] => self.language.all_invariant = true,
+            _ => {}
         }
         Ok(())
     }
