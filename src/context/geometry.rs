@@ -5,14 +5,15 @@
 use super::arrays::{ElementBlock, MAX_DYNAMIC_VERTICES, VertexArrays};
 use super::buffers::BufferBindings;
 use super::evaluators::{Evaluators, Grids, MapEnables};
-use super::immediate::{CurrentValues, Immediate};
+use super::immediate::{CurrentValues, Immediate, VertexColumns};
 use super::raster_position::RasterPosition;
 use super::render_mode::RenderMode;
+use super::repeats::{RepeatCandidate, RepeatDetector, WORTH_RECOGNIZING};
 use super::{Context, Dirty};
 use crate::frame::Renderer;
 use crate::gl::{self, GLbitfield, GLenum, Result, Tokens, Value};
 use crate::math::Mat4;
-use crate::vertex::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Topology};
+use crate::vertex::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Run, Topology};
 use smallvec::SmallVec;
 use std::ops::Range;
 use std::sync::Arc;
@@ -49,6 +50,7 @@ pub struct GeometryState {
     pub(super) element_block: ElementBlock,
     pub(super) evaluators: Evaluators,
     pub(super) render_mode: RenderMode,
+    pub(super) repeats: RepeatDetector,
 }
 
 impl GeometryState {
@@ -62,16 +64,56 @@ impl GeometryState {
 pub(super) struct PrimitiveSink<'a> {
     pub render_mode: &'a mut RenderMode,
     pub renderer: &'a mut Renderer,
+    pub repeats: &'a mut RepeatDetector,
 }
 
 impl PrimitiveSink<'_> {
     #[inline]
     pub fn draw(&mut self, pipeline: &Arc<Pipeline>, modelview: &Mat4, geometry: &Geometry) {
-        if self.render_mode.is_rendering() {
-            self.renderer.draw(pipeline, modelview, geometry);
-        } else {
-            self.render_mode.capture(self.renderer.options().level, pipeline, modelview, geometry);
+        self.repeats.count_draw(self.renderer);
+        if !self.render_mode.is_rendering() {
+            return self.render_mode.capture(self.renderer.options().level, pipeline, modelview, geometry);
         }
+        let has_static_positions = matches!(geometry.arrays, [(_, Input::Static(_)), ..]);
+        // Several runs over static positions need an identity too.
+        if let Elements::Borrowed { runs: runs @ [_, _, ..], indices: None } = geometry.elements
+            && has_static_positions
+            && self.renderer.options().cache
+            && let Some(kept) = self.repeats.recognize_runs(self.renderer, runs, &geometry.vertices)
+        {
+            let elements = Elements::Shared(&kept.primitives);
+            return self.renderer.draw(pipeline, modelview, &Geometry { elements, ..geometry.clone() });
+        }
+        self.renderer.draw(pipeline, modelview, geometry);
+    }
+
+    /// Draws `runs` of the vertices in `columns`, as static data if they are those of earlier frames.
+    pub fn draw_columns(&mut self, pipeline: &Arc<Pipeline>, modelview: &Mat4, columns: &VertexColumns, runs: &[Run]) {
+        let Some(last) = runs.last() else { return };
+        let vertices = 0..last.first + last.count;
+        let stored: PerArray<_> =
+            columns.stored().iter().map(|attribute| (attribute, columns.column(attribute))).collect();
+        let mut copies = PerArray::new();
+        if vertices.len() >= WORTH_RECOGNIZING && self.renderer.options().cache {
+            let candidates = stored.iter().map(|(attribute, source)| RepeatCandidate {
+                attribute: *attribute,
+                source,
+                vertices: vertices.clone(),
+                origin: 0,
+            });
+            copies = self.repeats.recognize_arrays(self.renderer, &candidates.collect::<PerArray<_>>());
+        }
+        let inputs = stored.iter().enumerate().map(|(number, &(attribute, data))| match copies.get(number) {
+            Some(Some(copy)) => (attribute, Input::Static(copy)),
+            _ => (attribute, Input::Floats { data, stride: 1 }),
+        });
+        let arrays: PerArray<_> = inputs.collect();
+        let elements = Elements::Borrowed { runs, indices: None };
+        self.draw(
+            pipeline,
+            modelview,
+            &Geometry { current: columns.constants.values(), arrays: &arrays, vertices, elements },
+        );
     }
 }
 
@@ -101,11 +143,15 @@ impl Context {
     /// Draws, after any pending vertices, with the state that [`Context::prepare_to_draw`] made ready.
     pub(super) fn draw_inputs(&mut self, arrays: &[(Attribute, Input)], vertices: Range<u32>, elements: Elements) {
         self.flush_vertices();
-        let GeometryState { current, render_mode, .. } = &mut self.geometry;
+        let GeometryState { current, render_mode, repeats, .. } = &mut self.geometry;
         let geometry = Geometry { current: current.values(), arrays, vertices, elements };
         let capturing = render_mode.pipeline().cloned();
         let pipeline = capturing.as_ref().unwrap_or(&self.validated.pipeline);
-        PrimitiveSink { render_mode, renderer: &mut self.queue }.draw(pipeline, self.transform.modelview(), &geometry);
+        PrimitiveSink { render_mode, repeats, renderer: &mut self.queue }.draw(
+            pipeline,
+            self.transform.modelview(),
+            &geometry,
+        );
     }
 
     /// Drops the pending vertices after a command has unwound.

@@ -61,6 +61,7 @@ mod queries;
 mod raster_position;
 mod rasterization;
 mod render_mode;
+mod repeats;
 mod snapshots;
 mod stencil;
 mod strings;
@@ -98,6 +99,9 @@ pub struct Shared {
 }
 
 pub struct Context {
+    /// Only for drawing pending vertices; all else goes through [`Context::renderer`]. As the first field it is dropped
+    /// first, and so finishes its work while static arrays can still be read.
+    queue: Renderer,
     pub geometry: geometry::GeometryState,
     pub textures: texture::TextureState,
     pub pixels: pixel::PixelState,
@@ -133,8 +137,6 @@ pub struct Context {
     error: Option<Error>,
     /// Whether the context has been given a drawable yet.
     sized: bool,
-    /// Only for drawing pending vertices; all else goes through [`Context::renderer`].
-    queue: Renderer,
 }
 
 impl Context {
@@ -246,9 +248,9 @@ impl Context {
 
     /// gl: `Finish now`
     pub fn finish(&mut self) -> Result {
+        self.flush_static_data(gl::ALL_STATIC_DATA_IBM)?;
         self.flush_framebuffer(true);
         self.renderer().finish();
-        self.forget_static_data();
         Ok(())
     }
 
@@ -256,8 +258,12 @@ impl Context {
     pub fn counter(&mut self, name: ClientPtr) -> Result<u64> {
         let name = name.all_bytes().ok_or(Error::InvalidValue("the name is null"))?;
         let counters = self.renderer().counters().named();
+        let repeats = &self.geometry.repeats;
+        let repeated =
+            [("repeated_vertices", repeats.repeated_vertices), ("repeated_indices", repeats.repeated_indices)];
         counters
             .iter()
+            .chain(&repeated)
             .find(|counter| counter.0.as_bytes() == name)
             .map(|counter| counter.1)
             .ok_or(Error::InvalidEnum("there is no such counter"))

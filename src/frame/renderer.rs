@@ -214,11 +214,10 @@ impl Renderer {
         self.stream.previous.wait();
     }
 
-    /// Returns once no queued draw will read the source of a static array.
-    pub fn finish_fetching(&mut self) {
-        self.stream.end_batch();
-        let Stream { scene, previous, .. } = &self.stream;
-        pool::help_until(&|| scene.iter().chain(&previous.0).all(|scene| scene.has_fetched()));
+    /// How many scenes have ended, modulo 2^32.
+    #[inline]
+    pub fn scenes(&self) -> u32 {
+        self.stream.scenes as u32
     }
 
     /// Runs `work` on this thread and on any idle workers, and returns when all of them have returned.

@@ -34,7 +34,6 @@ pub struct Scene {
     generation: usize,
     /// What must happen before the tiles: its closing, the end of the scene before, and each geometry job.
     blockers: AtomicUsize,
-    geometry_left: AtomicUsize,
     /// The memory in the bins that are filled so far.
     bytes: AtomicUsize,
     next_tile: AtomicUsize,
@@ -57,7 +56,6 @@ impl Scene {
             next_clear: OnceLock::new(),
             generation: pool::generation(),
             blockers: AtomicUsize::new(1),
-            geometry_left: AtomicUsize::new(0),
             bytes: AtomicUsize::new(0),
             next_tile: AtomicUsize::new(0),
             tiles_left: AtomicUsize::new(target.tiles()),
@@ -83,11 +81,6 @@ impl Scene {
         self.done.load(Acquire) || self.is_orphan()
     }
 
-    /// Whether every batch so far has been through its geometry job.
-    pub fn has_fetched(&self) -> bool {
-        self.geometry_left.load(Acquire) == 0 || self.is_orphan()
-    }
-
     pub fn bytes(&self) -> usize {
         self.bytes.load(Relaxed)
     }
@@ -107,7 +100,6 @@ impl Scene {
         binned.marks.push(Vec::new());
         binned.history = history.or(binned.history.take());
         self.blockers.fetch_add(1, Relaxed);
-        self.geometry_left.fetch_add(1, Relaxed);
         Task::Geometry { scene: self.clone(), number: binned.bins.len() - 1, batch }
     }
 
@@ -132,7 +124,6 @@ impl Scene {
             }
         }
         self.totals.guard(|| spare::keep_batch(batch));
-        self.geometry_left.fetch_sub(1, Release);
         self.unblock();
     }
 

@@ -2,8 +2,8 @@
 
 use super::transformed::Transformed;
 use crate::math::Vec4;
-use crate::memory::{CHUNK, ChunkedVertices, FilledVertices};
-use parking_lot::Mutex;
+use crate::memory::{CHUNK, ChunkedVertices, FilledVertices, count_allocation};
+use parking_lot::{Mutex, RwLock};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -21,6 +21,10 @@ impl CacheShare {
         let add = |total: usize| total.checked_add(bytes).filter(|&total| total <= CAP);
         BYTES_HELD.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).ok().map(|_| CacheShare(bytes))
     }
+
+    pub fn bytes(&self) -> usize {
+        self.0
+    }
 }
 
 impl Drop for CacheShare {
@@ -33,7 +37,40 @@ impl Drop for CacheShare {
 pub trait ArraySource {
     /// Fills `out` with the values from vertex `first` on.
     fn decode(&self, first: u32, out: &mut [Vec4]);
+
+    /// Whether the values from vertex `first` on have the very bits of `values`.
+    fn equals(&self, first: u32, values: &[Vec4]) -> bool {
+        let mut fresh = [[0.0; 4]; 2 * CHUNK];
+        values.chunks(fresh.len()).enumerate().all(|(number, values)| {
+            let fresh = &mut fresh[..values.len()];
+            self.decode(first + (number * 2 * CHUNK) as u32, fresh);
+            same_bits(fresh, values)
+        })
+    }
 }
+
+fn same_bits(a: &[Vec4], b: &[Vec4]) -> bool {
+    bytemuck::cast_slice::<_, u8>(a) == bytemuck::cast_slice::<_, u8>(b)
+}
+
+/// Values that are floats already, from vertex 0 on.
+impl ArraySource for &[Vec4] {
+    fn decode(&self, first: u32, out: &mut [Vec4]) {
+        out.copy_from_slice(&self[first as usize..][..out.len()]);
+    }
+
+    fn equals(&self, first: u32, values: &[Vec4]) -> bool {
+        same_bits(&self[first as usize..][..values.len()], values)
+    }
+}
+
+impl ArraySource for StaticArray {
+    fn decode(&self, first: u32, out: &mut [Vec4]) {
+        out.copy_from_slice(self.load(first..first + out.len() as u32));
+    }
+}
+
+type SharedSource = Box<dyn ArraySource + Send + Sync>;
 
 /// The least and the greatest of each component.
 pub(super) type Bounds = [Vec4; 2];
@@ -45,25 +82,43 @@ pub(super) type Bounds = [Vec4; 2];
 pub struct StaticArray {
     vertices: Range<u32>,
     store: Arc<ChunkedVertices>,
-    /// `None` once all is decoded.
-    source: Option<Box<dyn ArraySource + Send + Sync>>,
-    /// Of each chunk.
+    /// `None` if all was decoded at once. It is empty once it has been closed.
+    source: Option<RwLock<Option<SharedSource>>>,
+    /// The box around each chunk.
     bounds: OnceLock<Box<[OnceLock<Bounds>]>>,
     pub(super) transformed: Mutex<Transformed>,
-    _share: Option<CacheShare>,
+    share: Option<CacheShare>,
 }
 
 impl StaticArray {
+    /// The memory that an array of `vertices` takes once it is decoded.
+    pub fn bytes(vertices: &Range<u32>) -> usize {
+        ChunkedVertices::bytes(vertices, 1)
+    }
+
     /// An array that is decoded from `source` when needed. `None` if the cache is full: draw from the source instead.
-    pub fn new(source: Box<dyn ArraySource + Send + Sync>, vertices: Range<u32>) -> Option<Arc<StaticArray>> {
-        let share = CacheShare::new(ChunkedVertices::bytes(&vertices, 1))?;
-        Some(Arc::new(StaticArray { source: Some(source), _share: Some(share), ..StaticArray::empty(vertices) }))
+    pub fn new(source: SharedSource, vertices: Range<u32>) -> Option<Arc<StaticArray>> {
+        let share = CacheShare::new(StaticArray::bytes(&vertices))?;
+        Some(StaticArray::lazy(source, vertices, Some(share)))
+    }
+
+    /// As [`StaticArray::new`], for a draw that must not read its source. If the cache is full, the array is for that
+    /// draw alone, and counts towards the memory of its scene.
+    pub fn deferred(source: SharedSource, vertices: Range<u32>) -> Arc<StaticArray> {
+        let share = CacheShare::new(StaticArray::bytes(&vertices));
+        if share.is_none() {
+            count_allocation(StaticArray::bytes(&vertices));
+        }
+        StaticArray::lazy(source, vertices, share)
+    }
+
+    fn lazy(source: SharedSource, vertices: Range<u32>, share: Option<CacheShare>) -> Arc<StaticArray> {
+        Arc::new(StaticArray { source: Some(RwLock::new(Some(source))), share, ..StaticArray::empty(vertices) })
     }
 
     /// An array whose only copy is `values`, as in a display list. Its vertices are numbered from 0.
     pub fn from_values(values: &[Vec4]) -> Arc<StaticArray> {
-        let copy = |first: u32, out: &mut [Vec4]| out.copy_from_slice(&values[first as usize..][..out.len()]);
-        StaticArray::decoded(0..values.len() as u32, &copy)
+        StaticArray::decoded(0..values.len() as u32, &|first, out| values.decode(first, out))
     }
 
     /// An array that `decode` fills at once.
@@ -77,29 +132,43 @@ impl StaticArray {
         let store = Arc::new(ChunkedVertices::new(&vertices, 1));
         let bounds = OnceLock::new();
         let transformed = Mutex::default();
-        StaticArray { vertices, store, source: None, bounds, transformed, _share: None }
+        StaticArray { vertices, store, source: None, bounds, transformed, share: None }
     }
 
     pub fn vertices(&self) -> Range<u32> {
         self.vertices.clone()
     }
 
+    /// Whether some values may still have to be read.
+    pub fn has_source(&self) -> bool {
+        self.source.is_some()
+    }
+
+    /// Whether the cache had room for an array that has a source.
+    pub fn is_within_cap(&self) -> bool {
+        self.share.is_some()
+    }
+
+    /// Returns once the source will never be read again. Values that have not been read are zero.
+    pub fn close_source(&self) {
+        if let Some(source) = &self.source {
+            *source.write() = None;
+        }
+    }
+
     /// Decodes `vertices` now, so that no worker will read them from the source, and returns them.
     pub fn load(&self, vertices: Range<u32>) -> &[Vec4] {
-        self.store.fill(&vertices, &mut |first, out| self.decode(first, out))
+        self.store.fill(&vertices, &mut |first, out| self.read_source(first, out))
     }
 
     /// Whether all that has been decoded within `vertices` still equals the source.
     pub fn verify(&self, vertices: Range<u32>) -> bool {
-        let Some(source) = &self.source else { return true };
+        let source = self.source.as_ref().map(RwLock::read);
+        let Some(Some(source)) = source.as_deref() else { return true };
         let vertices = intersect(&vertices, &self.vertices);
-        let mut fresh = [[0.0; 4]; CHUNK];
-        ChunkedVertices::chunks(&vertices).map(|chunk| intersect(&vertices_of(chunk), &vertices)).all(|part| {
-            self.store.get(&part).is_none_or(|cached| {
-                source.decode(part.start, &mut fresh[..part.len()]);
-                bytemuck::cast_slice::<_, u32>(cached) == bytemuck::cast_slice(&fresh[..part.len()])
-            })
-        })
+        ChunkedVertices::chunks(&vertices)
+            .map(|chunk| intersect(&vertices_of(chunk), &vertices))
+            .all(|part| self.store.get(&part).is_none_or(|cached| source.equals(part.start, cached)))
     }
 
     /// Like [`StaticArray::load`], for a range that is rounded out to whole chunks: it may come back shorter.
@@ -108,7 +177,7 @@ impl StaticArray {
     }
 
     pub fn share(&self, vertices: Range<u32>) -> FilledVertices {
-        FilledVertices::new(&self.store, vertices, &mut |first, out| self.decode(first, out))
+        FilledVertices::new(&self.store, vertices, &mut |first, out| self.read_source(first, out))
     }
 
     /// A box around the chunks that hold `vertices`.
@@ -121,8 +190,8 @@ impl StaticArray {
         }))
     }
 
-    fn decode(&self, first: u32, out: &mut [Vec4]) {
-        if let Some(source) = &self.source {
+    fn read_source(&self, first: u32, out: &mut [Vec4]) {
+        if let Some(Some(source)) = self.source.as_ref().map(RwLock::read).as_deref() {
             self.decode_within(first, out, &|first, out| source.decode(first, out));
         }
     }
@@ -186,5 +255,16 @@ mod tests {
     #[test]
     fn an_array_beyond_the_cap_is_refused() {
         assert!(StaticArray::new(Box::new(Counting(Arc::default())), 0..(CAP / 16 + 16) as u32).is_none());
+    }
+
+    #[test]
+    fn a_deferred_array_beyond_the_cap_is_still_read_late() {
+        let bias = Arc::new(AtomicU32::new(0));
+        let array = StaticArray::deferred(Box::new(Counting(bias.clone())), 70..(CAP / 16 + 128) as u32);
+        bias.store(1000, Ordering::Relaxed);
+        assert!(!array.is_within_cap());
+        assert_eq!(array.load(70..71), [[1070.0; 4]]);
+        array.close_source();
+        assert_eq!(array.load(128..129), [[0.0; 4]]);
     }
 }

@@ -1,6 +1,7 @@
 //! What a draw is made of: attributes, where their values come from, and the primitives that join the vertices.
 
 use super::StaticArray;
+use super::fetch::Indices;
 use crate::math::Vec4;
 use std::sync::Arc;
 
@@ -169,7 +170,17 @@ pub struct Run {
 pub struct Primitives {
     pub runs: Vec<Run>,
     /// The vertex of each element. With `None`, an element's number is its vertex.
-    pub indices: Option<Vec<u32>>,
+    pub indices: Option<Indices>,
+}
+
+impl Primitives {
+    /// Takes `runs` and `indices`, which is empty if there are none, and frees their spare room.
+    pub fn take(runs: &mut Vec<Run>, indices: &mut Vec<u32>) -> Primitives {
+        runs.shrink_to_fit();
+        indices.shrink_to_fit();
+        let indices = Some(std::mem::take(indices)).filter(|indices| !indices.is_empty());
+        Primitives { runs: std::mem::take(runs), indices: indices.map(Indices::from) }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -194,7 +194,9 @@ fn copy_primitives(runs: &[Run], indices: Option<&[u32]>) -> Primitives {
     let mut copy = Primitives::default();
     append(&mut copy.runs, runs.iter().copied());
     if let Some(indices) = indices {
-        append(copy.indices.insert(Vec::new()), indices.iter().copied());
+        let mut own = Vec::new();
+        append(&mut own, indices.iter().copied());
+        copy.indices = Some(own.into());
     }
     copy
 }

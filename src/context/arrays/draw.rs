@@ -111,7 +111,22 @@ impl Context {
         unsafe { self.draw_range_elements_base_vertex(mode, range, count, kind, indices, 0) }
     }
 
+    /// gl: `DrawElementsBaseVertex records`
+    pub unsafe fn draw_elements_base_vertex(
+        &mut self,
+        mode: GLenum,
+        count: i32,
+        kind: GLenum,
+        indices: ClientAddress,
+        base_vertex: i32,
+    ) -> Result {
+        // SAFETY: the module's contract.
+        unsafe { self.draw_range_elements_base_vertex(mode, [0, u32::MAX], count, kind, indices, base_vertex) }
+    }
+
     /// The range is checked, but not relied on: programs get it wrong, and the indices are read anyway.
+    ///
+    /// gl: `DrawRangeElementsBaseVertex records`
     pub unsafe fn draw_range_elements_base_vertex(
         &mut self,
         mode: GLenum,
@@ -143,6 +158,8 @@ impl Context {
     }
 
     /// Like Mesa, this takes null for base vertices that are all zero.
+    ///
+    /// gl: `MultiDrawElementsBaseVertex records`
     pub unsafe fn multi_draw_elements_base_vertex(
         &mut self,
         mode: GLenum,

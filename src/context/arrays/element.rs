@@ -7,7 +7,7 @@
 #![allow(unsafe_code)]
 #![expect(clippy::missing_safety_doc, reason = "the module states the contract once")]
 
-use super::sets::EnabledArray;
+use super::sets::{EnabledArray, has_positions};
 use crate::context::buffers::IndexList;
 use crate::context::geometry::PerArray;
 use crate::context::immediate::CurrentValues;
@@ -131,8 +131,7 @@ impl Context {
         let geometry = &mut self.geometry;
         let block = &mut geometry.element_block;
         geometry.arrays.set.open(AttributeSet::ALL, &mut block.arrays).inspect_err(|_| block.arrays.clear())?;
-        let has_positions = block.arrays.first().is_some_and(|array| array.attribute == Attribute::POSITION);
-        if has_positions && geometry.immediate.block_is_empty() {
+        if has_positions(&block.arrays) && geometry.immediate.block_is_empty() {
             let promised = geometry.arrays.promised_vertices();
             if !promised.is_empty() {
                 block.start_holding(promised, &mut geometry.current);
@@ -199,8 +198,8 @@ impl Context {
         let drawn = self.release_elements(|context, held| {
             context.end_block()?;
             context.with_request(|context, request| {
-                let list = IndexList::of_ints(topology, held.len());
-                request.add_indices(context.queue.options().level, &list, bytemuck::cast_slice(held))?;
+                request.index_lists.push(IndexList::of_ints(topology, held.len()));
+                context.read_client_indices(request, |_| bytemuck::cast_slice(held))?;
                 // SAFETY: held elements are promised, and the arrays have not changed since the first.
                 unsafe { context.draw_request(request) }
             })

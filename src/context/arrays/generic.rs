@@ -1,13 +1,12 @@
 //! Generic vertex attributes: their current values and their arrays (OpenGL 2.1, sections 2.7 and 2.8).
 
 use super::ArraySpecification;
-use super::kinds::{COMPONENTS, GENERIC};
+use super::kinds::{parse_format_of, size_value, type_value};
 use crate::context::buffers::binding_name;
 use crate::context::{Context, Listed};
 use crate::gl::{self, ClientAddress, ClientPtrMut, Error, GLenum, Result, Value, require};
 use crate::math::Vec4;
 use crate::vertex::Attribute;
-use crate::vertex::fetch::Format;
 use evergl_shader::limits::VERTEX_ATTRIBUTES;
 
 #[inline(always)]
@@ -56,7 +55,7 @@ impl Context {
     ) -> Result {
         let attribute = Attribute::generic_array(generic_index(index)?);
         let stride = gl::length(stride)?;
-        let format = Format { normalized, ..GENERIC.parse_format(size, component)? };
+        let format = parse_format_of(size, component, normalized)?;
         self.specify_array(attribute, ArraySpecification { format, stride, count: 0, pointer })
     }
 
@@ -78,8 +77,8 @@ impl Context {
                 self.geometry.current.get(Attribute::generic(index)).into()
             }
             gl::VERTEX_ATTRIB_ARRAY_ENABLED => set.enabled.contains(slot).into(),
-            gl::VERTEX_ATTRIB_ARRAY_SIZE => u32::from(array.format.size).into(),
-            gl::VERTEX_ATTRIB_ARRAY_TYPE => COMPONENTS.token(array.format.component).into(),
+            gl::VERTEX_ATTRIB_ARRAY_SIZE => size_value(array.format),
+            gl::VERTEX_ATTRIB_ARRAY_TYPE => type_value(array.format),
             gl::VERTEX_ATTRIB_ARRAY_NORMALIZED => array.format.normalized.into(),
             gl::VERTEX_ATTRIB_ARRAY_STRIDE => array.stride.into(),
             gl::VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => binding_name(&array.buffer),

@@ -1,12 +1,12 @@
 //! The sorts of vertex array: what each accepts, and its tokens.
 
-use crate::gl::{self, Error, GLenum, Result, Tokens, require};
+use crate::gl::{self, Error, GLenum, Result, Tokens, Value, require};
 use crate::vertex::Attribute;
 use crate::vertex::fetch::Component::{self, *};
 use crate::vertex::fetch::Format;
 use std::ops::RangeInclusive;
 
-pub const COMPONENTS: Tokens<Component> = Tokens::new(
+const COMPONENTS: Tokens<Component> = Tokens::new(
     "the type of the components is unknown",
     &[
         (gl::FLOAT, Float),
@@ -17,6 +17,7 @@ pub const COMPONENTS: Tokens<Component> = Tokens::new(
         (gl::UNSIGNED_SHORT, UnsignedShort),
         (gl::INT, Int),
         (gl::UNSIGNED_INT, UnsignedInt),
+        (gl::HALF_FLOAT, HalfFloat),
     ],
 );
 
@@ -45,8 +46,9 @@ pub struct ArrayKind {
     queries: [GLenum; 6],
 }
 
-const COORDINATES: &[Component] = &[Float, Short, Int, Double];
-const COLORS: &[Component] = &[Float, UnsignedByte, Byte, Short, UnsignedShort, Int, UnsignedInt, Double];
+const COORDINATES: &[Component] = &[Float, Short, Int, Double, HalfFloat];
+const COLORS: &[Component] =
+    &[Float, UnsignedByte, Byte, Short, UnsignedShort, Int, UnsignedInt, Double, HalfFloat, BgraByte];
 
 #[rustfmt::skip]
 static KINDS: [ArrayKind; 8] = {
@@ -60,7 +62,7 @@ static KINDS: [ArrayKind; 8] = {
         },
         ArrayKind {
             cap: NORMAL_ARRAY, attribute: Attribute::NORMAL,
-            sizes: 3..=3, components: &[Float, Byte, Short, Int, Double], normalized: true,
+            sizes: 3..=3, components: &[Float, Byte, Short, Int, Double, HalfFloat], normalized: true,
             queries: [NONE, NORMAL_ARRAY_TYPE, NORMAL_ARRAY_STRIDE, NORMAL_ARRAY_COUNT_EXT,
                       NORMAL_ARRAY_BUFFER_BINDING, NORMAL_ARRAY_POINTER],
         },
@@ -78,7 +80,7 @@ static KINDS: [ArrayKind; 8] = {
         },
         ArrayKind {
             cap: FOG_COORD_ARRAY, attribute: Attribute::FOG_COORDINATE,
-            sizes: 1..=1, components: &[Float, Double], normalized: false,
+            sizes: 1..=1, components: &[Float, Double, HalfFloat], normalized: false,
             queries: [NONE, FOG_COORD_ARRAY_TYPE, FOG_COORD_ARRAY_STRIDE, NONE,
                       FOG_COORD_ARRAY_BUFFER_BINDING, FOG_COORD_ARRAY_POINTER],
         },
@@ -101,16 +103,6 @@ static KINDS: [ArrayKind; 8] = {
                       TEXTURE_COORD_ARRAY_COUNT_EXT, TEXTURE_COORD_ARRAY_BUFFER_BINDING, TEXTURE_COORD_ARRAY_POINTER],
         },
     ]
-};
-
-/// The generic arrays. They have commands of their own, which also say whether they are normalized.
-pub static GENERIC: ArrayKind = ArrayKind {
-    cap: gl::NONE,
-    attribute: Attribute::generic_array(0),
-    sizes: 1..=4,
-    components: COLORS,
-    normalized: false,
-    queries: [gl::NONE; 6],
 };
 
 impl ArrayKind {
@@ -139,7 +131,37 @@ impl ArrayKind {
     pub fn parse_format(&self, size: i32, component: GLenum) -> Result<Format> {
         let component = if self.cap == gl::EDGE_FLAG_ARRAY { Boolean } else { COMPONENTS.parse(component)? };
         require(self.components.contains(&component), Error::InvalidEnum("the array cannot have this type"))?;
-        require(self.sizes.contains(&size), Error::InvalidValue("the array cannot have this size"))?;
-        Ok(Format { component, size: size as u8, normalized: self.normalized })
+        let is_color = size == gl::BGRA as i32 && self.components.contains(&BgraByte);
+        require(self.sizes.contains(&size) || is_color, BAD_SIZE)?;
+        format_of(size, component, self.normalized)
     }
+}
+
+const BAD_SIZE: Error = Error::InvalidValue("the array cannot have this size");
+
+/// The format of an array that takes every size and type.
+pub fn parse_format_of(size: i32, component: GLenum, normalized: bool) -> Result<Format> {
+    require((1..=4).contains(&size) || size == gl::BGRA as i32, BAD_SIZE)?;
+    format_of(size, COMPONENTS.parse(component)?, normalized)
+}
+
+fn format_of(size: i32, component: Component, normalized: bool) -> Result<Format> {
+    if size != gl::BGRA as i32 {
+        return Ok(Format { component, size: size as u8, normalized });
+    }
+    require(
+        component == UnsignedByte && normalized,
+        Error::InvalidOperation("GL_BGRA needs normalized unsigned bytes"),
+    )?;
+    Ok(Format { component: BgraByte, size: 4, normalized })
+}
+
+/// The size of an array, as a query gives it.
+pub fn size_value(format: Format) -> Value {
+    if format.component == BgraByte { gl::BGRA } else { format.size.into() }.into()
+}
+
+/// The type of an array, as a query gives it.
+pub fn type_value(format: Format) -> Value {
+    if format.component == BgraByte { gl::UNSIGNED_BYTE } else { COMPONENTS.token(format.component) }.into()
 }

@@ -3,6 +3,7 @@
 mod array;
 mod draw;
 mod element;
+mod fetching;
 mod generic;
 mod instanced;
 mod kinds;
@@ -10,11 +11,12 @@ mod pointers;
 mod promises;
 mod request;
 mod sets;
+mod static_data;
 mod submit;
 
 pub use element::ElementBlock;
+pub use fetching::MAX_DYNAMIC_VERTICES;
 pub use sets::SavedArrays;
-pub use submit::MAX_DYNAMIC_VERTICES;
 
 use super::Names;
 use super::buffers::{Buffer, binding_name};
@@ -22,10 +24,11 @@ use crate::gl::{self, ClientAddress, Error, GLenum, Result, Value, require};
 use crate::vertex::fetch::Format;
 use crate::vertex::{Attribute, AttributeSet};
 use array::VertexArray;
-use kinds::{ArrayKind, ArrayQuery, COMPONENTS};
-use promises::{LockHistory, StaticData};
+use kinds::{ArrayKind, ArrayQuery, size_value, type_value};
+use promises::LockHistory;
 use request::DrawRequest;
 use sets::{ArraySet, LockKind};
+use static_data::StaticData;
 use std::sync::Arc;
 
 /// The client's array state.
@@ -116,8 +119,8 @@ impl VertexArrays {
             gl::ARRAY_ELEMENT_LOCK_FIRST_EXT => locked.start.into(),
             gl::ARRAY_ELEMENT_LOCK_COUNT_EXT => locked.len().into(),
             _ => match self.queried(pname)? {
-                (array, ArrayQuery::Size) => u32::from(array.format.size).into(),
-                (array, ArrayQuery::Type) => COMPONENTS.token(array.format.component).into(),
+                (array, ArrayQuery::Size) => size_value(array.format),
+                (array, ArrayQuery::Type) => type_value(array.format),
                 (array, ArrayQuery::Stride) => array.stride.into(),
                 (array, ArrayQuery::Count) => array.count.into(),
                 (array, ArrayQuery::Buffer) => binding_name(&array.buffer),

@@ -66,6 +66,20 @@ impl Context {
         count: i32,
         pointer: ClientAddress,
     ) -> Result {
+        // Half floats came long after these commands, and only to those without a count.
+        require(component != gl::HALF_FLOAT, Error::InvalidEnum("the array cannot have this type"))?;
+        self.specify_pointer(cap, size, component, stride, count, pointer)
+    }
+
+    fn specify_pointer(
+        &mut self,
+        cap: GLenum,
+        size: i32,
+        component: GLenum,
+        stride: i32,
+        count: i32,
+        pointer: ClientAddress,
+    ) -> Result {
         let kind = ArrayKind::of_cap(cap)?;
         let stride = gl::length(stride)?;
         let count = gl::length(count)? as u32;
@@ -92,7 +106,7 @@ impl Context {
         stride: i32,
         pointer: ClientAddress,
     ) -> Result {
-        self.counted_pointer(cap, size, component, stride, 0, pointer)
+        self.specify_pointer(cap, size, component, stride, 0, pointer)
     }
 
     /// gl: `NormalPointerEXT now inside arg=gl::NORMAL_ARRAY arg=3`

@@ -1,39 +1,55 @@
 //! What the program has promised about arrays in its own memory, and the cached data that rests on each promise.
-#![allow(unsafe_code)]
 
 use super::VertexArrays;
-use super::array::VertexArray;
 use super::sets::{ArrayLock, EnabledArray, LockKind};
-use crate::context::Context;
-use crate::gl::{GLenum, Result};
 use crate::notice_once;
 use crate::settings::{Cache, settings};
+use crate::vertex::fetch::PAGE;
 use crate::vertex::{Attribute, StaticArray};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// `EVERGL_CACHE=verify` watches at most this many arrays between two flushes of static data.
-const MAX_WATCHED: usize = 1024;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Promise {
+pub enum Promise {
     /// The `count` of a pointer command: good until the array is specified again.
     Count,
     /// Good until the lock ends, or the array is specified, enabled or disabled.
     Lock,
-    /// `GL_STATIC_VERTEX_ARRAY_IBM`: good while [`StaticData`] has this serial.
+    /// `GL_STATIC_VERTEX_ARRAY_IBM`: good while [`super::StaticData`] has this serial.
     StaticData(u64),
+}
+
+pub struct PromisedRange {
+    pub promise: Promise,
+    pub vertices: Range<u32>,
+}
+
+impl PromisedRange {
+    /// Whether the promise is for the whole range, and not only for the elements that a draw names.
+    pub fn covers_gaps(&self) -> bool {
+        !matches!(self.promise, Promise::StaticData(_))
+    }
 }
 
 /// The cached form of one array in the program's memory.
 #[derive(Clone, Default)]
 pub struct PromiseCache {
     array: Option<(Promise, Arc<StaticArray>)>,
-    /// The span of what was drawn as static data, which is all that is known to exist, and the serial of that time.
-    drawn: (u64, Range<u32>),
+    /// The span of what was drawn as static data, which is all that is known to exist.
+    drawn: Range<u32>,
+    /// The serial of the static data that `drawn` is for.
+    drawn_serial: u64,
 }
 
 impl PromiseCache {
+    pub fn keep(&mut self, promise: Promise, array: &Arc<StaticArray>) {
+        self.array = Some((promise, array.clone()));
+    }
+
+    pub fn clear(&mut self) {
+        self.array = None;
+    }
+
     pub fn end_lock(&mut self) {
         self.array.take_if(|(promise, _)| *promise == Promise::Lock);
     }
@@ -45,10 +61,14 @@ impl PromiseCache {
         self.array.as_ref().filter(|(_, array)| covers(&array.vertices(), vertices))
     }
 
-    /// Notes a draw of static data, and gives the range to keep: all that was drawn, once a draw comes back into it.
-    fn note_drawn(&mut self, serial: u64, vertices: &Range<u32>) -> Range<u32> {
-        let before = if self.drawn.0 == serial { self.drawn.1.clone() } else { 0..0 };
-        self.drawn = (serial, span(&before, vertices));
+    /// Notes a draw of static data whose elements are `step` bytes apart, and gives the range to keep: all that was
+    /// drawn, once a draw comes back into it. Draws join only if no page fits between them.
+    pub fn note_drawn(&mut self, serial: u64, vertices: &Range<u32>, step: usize) -> Range<u32> {
+        let between = self.drawn.end.min(vertices.end)..self.drawn.start.max(vertices.start);
+        let joins = self.drawn_serial == serial && between.len() < (PAGE / step.max(1)).max(1);
+        let before = if joins { self.drawn.clone() } else { 0..0 };
+        self.drawn = span(&before, vertices);
+        self.drawn_serial = serial;
         if covers(&before, vertices) { before } else { vertices.clone() }
     }
 }
@@ -63,6 +83,8 @@ const LOCKS_TO_LEARN: u32 = 64;
 pub struct LockHistory {
     /// The vertices of the draws since the last lock began.
     drawn: usize,
+    /// The same, under the lock before.
+    last_drawn: usize,
     losses: u32,
 }
 
@@ -75,7 +97,12 @@ impl LockHistory {
         self.drawn = self.drawn.saturating_add(vertices.len());
     }
 
+    pub fn last_drawn(&self) -> usize {
+        self.last_drawn
+    }
+
     pub fn end(&mut self, lock: &ArrayLock) {
+        self.last_drawn = self.drawn;
         let gained = self.drawn.saturating_sub(lock.vertices.len()) >= LOCK_COST;
         self.losses = if gained { self.losses / 2 } else { (self.losses + 1).min(4 * LOCKS_TO_LEARN) };
     }
@@ -100,7 +127,7 @@ pub fn span(a: &Range<u32>, b: &Range<u32>) -> Range<u32> {
     }
 }
 
-fn report(promise: Promise, attribute: Attribute) {
+pub fn report_broken(promise: Promise, attribute: Attribute) {
     let array = match attribute {
         Attribute::POSITION => "vertex",
         Attribute::NORMAL => "normal",
@@ -109,7 +136,8 @@ fn report(promise: Promise, attribute: Attribute) {
         Attribute::FOG_COORDINATE => "fog coordinate",
         Attribute::INDEX => "colour index",
         Attribute::EDGE_FLAG => "edge flag",
-        _ => "texture coordinate",
+        _ if attribute.index() < Attribute::generic_array(0).index() => "texture coordinate",
+        _ => "generic attribute",
     };
     let rule = match promise {
         Promise::Count => "within its `count`, and did not specify it again",
@@ -119,115 +147,28 @@ fn report(promise: Promise, attribute: Attribute) {
     notice_once!("the program changed static data in its {array} array {rule}; EVERGL_CACHE=off works round this");
 }
 
-/// The state of `GL_STATIC_VERTEX_ARRAY_IBM`.
-#[derive(Default)]
-pub struct StaticData {
-    on: bool,
-    /// Changes whenever the program may have changed data.
-    serial: u64,
-    /// Arrays that were drawn as static data since the last flush, for `EVERGL_CACHE=verify`.
-    watched: Vec<(Attribute, Arc<StaticArray>)>,
-}
-
-impl StaticData {
-    pub fn is_on(&self) -> bool {
-        self.on
-    }
-
-    pub fn set(&mut self, on: bool) {
-        self.serial += u64::from(on != self.on);
-        self.on = on;
-    }
-
-    /// The serial of the promise that is in force, if one is.
-    fn promise(&self) -> Option<u64> {
-        self.on.then_some(self.serial)
-    }
-
-    /// Whether draws leave their arrays for the workers to read.
-    fn defers(&self) -> bool {
-        self.on && settings().cache != Cache::Verify
-    }
-
-    /// Ends the promise for all that has been drawn, which no worker still reads.
-    fn end_promise(&mut self) {
-        for (attribute, array) in self.watched.drain(..) {
-            if !array.verify(array.vertices()) {
-                report(Promise::StaticData(0), attribute);
-            }
-        }
-        self.serial += 1;
-    }
-}
-
 impl VertexArrays {
-    /// The cached form of an enabled array, which holds `vertices`; `None` if it is read at each draw.
-    ///
-    /// # Safety
-    /// The array holds `vertices`, and the program keeps the promises that it has made about it.
-    pub(super) unsafe fn static_array(
-        &mut self,
-        enabled: &EnabledArray,
-        vertices: &Range<u32>,
-        caches: bool,
-    ) -> Option<Arc<StaticArray>> {
-        let array = &self.set.arrays[enabled.slot.index()];
-        if let Some(buffer) = &array.buffer {
-            return caches.then(|| buffer.store().static_array(array.layout(), vertices)).flatten();
+    /// The cached form of a client array, if a promise holds for it and it has `vertices`.
+    pub(super) fn find_promised(&mut self, enabled: &EnabledArray, vertices: &Range<u32>) -> Option<Arc<StaticArray>> {
+        let cache = &mut self.set.arrays[enabled.slot.index()].cache;
+        let (promise, array) = cache.find(self.static_data.promise(), vertices)?;
+        if settings().cache == Cache::Verify && !array.verify(vertices.clone()) {
+            report_broken(*promise, enabled.attribute);
+            return None;
         }
-        let keep = |range: Range<u32>| {
-            // SAFETY: a promise covers `range`, and draws stop finding the array when it ends.
-            StaticArray::new(Box::new(unsafe { enabled.pointer.clone().promised(range.clone()) }), range)
-        };
-        if caches {
-            self.promised_array(enabled, vertices, keep)
-        } else {
-            self.static_data.defers().then(|| keep(vertices.clone())).flatten()
-        }
+        Some(array.clone())
     }
 
-    /// Finds the cached form of a client array, or has `keep` make one for the range of a promise.
-    fn promised_array(
-        &mut self,
-        enabled: &EnabledArray,
-        vertices: &Range<u32>,
-        keep: impl FnOnce(Range<u32>) -> Option<Arc<StaticArray>>,
-    ) -> Option<Arc<StaticArray>> {
-        let attribute = enabled.attribute;
-        let verifies = settings().cache == Cache::Verify;
-        let VertexArray { cache, count, .. } = &mut self.set.arrays[enabled.slot.index()];
-        match cache.find(self.static_data.promise(), vertices) {
-            Some((promise, array)) if verifies && !array.verify(vertices.clone()) => report(*promise, attribute),
-            Some((_, array)) => return Some(array.clone()),
-            None => {}
+    /// The count or the lock that covers `vertices` of a client array, if it is worth caching.
+    pub(super) fn promise_over(&self, enabled: &EnabledArray, vertices: &Range<u32>) -> Option<PromisedRange> {
+        let count = self.set.arrays[enabled.slot.index()].count;
+        if vertices.end <= count {
+            return Some(PromisedRange { promise: Promise::Count, vertices: 0..count });
         }
-        let is_shape = matches!(attribute, Attribute::POSITION | Attribute::NORMAL);
-        let pays =
-            |lock: &&ArrayLock| lock.kind == LockKind::Static || is_shape && self.lock_history.expects_gain(lock);
-        let lock = self.set.lock.as_ref().filter(pays);
-        let (promise, range) = if vertices.end <= *count {
-            (Promise::Count, 0..*count)
-        } else if let Some(lock) = lock.filter(|lock| covers(&lock.vertices, vertices)) {
-            (Promise::Lock, lock.vertices.clone())
-        } else {
-            let serial = self.static_data.promise()?;
-            (Promise::StaticData(serial), cache.note_drawn(serial, vertices))
-        };
-        cache.array = None;
-        let array = keep(range)?;
-        let watched = &mut self.static_data.watched;
-        if verifies && matches!(promise, Promise::StaticData(_)) && watched.len() < MAX_WATCHED {
-            watched.push((attribute, array.clone()));
-        }
-        cache.array = Some((promise, array.clone()));
-        Some(array)
-    }
-
-    /// Decodes `vertices` of a client array now, unless the workers may read them later.
-    pub(super) fn schedule_read(&mut self, array: &Arc<StaticArray>, vertices: &Range<u32>) {
-        if !self.static_data.defers() {
-            array.load(vertices.clone());
-        }
+        let lock = self.set.lock.as_ref().filter(|lock| covers(&lock.vertices, vertices))?;
+        let is_shape = matches!(enabled.attribute, Attribute::POSITION | Attribute::NORMAL);
+        let pays = lock.kind == LockKind::Static || is_shape && self.lock_history.expects_gain(lock);
+        pays.then(|| PromisedRange { promise: Promise::Lock, vertices: lock.vertices.clone() })
     }
 
     /// The elements that may be read later in a block than their `glArrayElement`, in every enabled array.
@@ -240,20 +181,5 @@ impl VertexArrays {
         let counted = 0..counts.min().unwrap_or(u32::MAX);
         let locked = self.set.lock.as_ref().map(|lock| lock.vertices.clone());
         locked.filter(|locked| !covers(&counted, locked)).unwrap_or(counted)
-    }
-}
-
-impl Context {
-    /// Vertex arrays are the only static data, and the extension has no errors, so every target means the same.
-    ///
-    /// gl: `FlushStaticDataIBM now`
-    pub fn flush_static_data(&mut self, _target: GLenum) -> Result {
-        self.queue.finish_fetching();
-        self.forget_static_data();
-        Ok(())
-    }
-
-    pub(in crate::context) fn forget_static_data(&mut self) {
-        self.geometry.arrays.static_data.end_promise();
     }
 }

@@ -3,11 +3,11 @@
 #![allow(unsafe_code)]
 
 use super::promises::span;
-use crate::context::buffers::{IndexList, IndexedPrimitives};
+use crate::context::buffers::{IndexList, KeptPrimitives};
 use crate::context::geometry::TOPOLOGIES;
 use crate::gl::{self, ClientAddress, Error, GLenum, Result, Tokens, require};
 use crate::simd::Level;
-use crate::vertex::fetch::IndexType;
+use crate::vertex::fetch::{Gaps, IndexType};
 use crate::vertex::{Elements, Primitives, Run, Topology};
 use std::ops::Range;
 use std::sync::Arc;
@@ -28,7 +28,7 @@ pub struct DrawRequest {
     /// Empty if the elements are the vertices themselves.
     indices: Vec<u32>,
     /// Stands for the runs and the indices, once they outlive the command.
-    shared: Option<Arc<Primitives>>,
+    shared: Option<Arc<KeptPrimitives>>,
     /// The least range that holds every vertex.
     pub vertices: Range<u32>,
 }
@@ -79,50 +79,58 @@ impl DrawRequest {
         Ok(())
     }
 
+    /// How many indices the index lists have in all.
+    pub fn listed_indices(&self) -> usize {
+        self.index_lists.iter().fold(0, |sum, list| list.count.saturating_add(sum))
+    }
+
     /// Widens the indices of each index list, which `bytes_of` finds.
     pub fn read_indices<'a>(&mut self, level: Level, bytes_of: impl Fn(&IndexList) -> &'a [u8]) -> Result {
         for at in 0..self.index_lists.len() {
             let list = self.index_lists[at];
-            self.add_indices(level, &list, bytes_of(&list))?;
+            let first = self.indices.len();
+            let vertices = list.index_type.append(level, bytes_of(&list), list.base_vertex, &mut self.indices)?;
+            self.add_run(list.topology, first, self.indices.len() - first, vertices)?;
         }
         Ok(())
     }
 
-    /// Widens the indices of `list`, which are `bytes`.
-    pub fn add_indices(&mut self, level: Level, list: &IndexList, bytes: &[u8]) -> Result {
-        let first = self.indices.len();
-        let vertices = list.index_type.append(level, bytes, list.base_vertex, &mut self.indices)?;
-        self.add_run(list.topology, first, self.indices.len() - first, vertices)
-    }
-
     /// Takes primitives that an earlier command kept, in place of reading the index lists.
-    pub fn adopt(&mut self, kept: IndexedPrimitives) {
-        self.shared = Some(kept.primitives);
-        self.vertices = kept.vertices;
+    pub fn adopt(&mut self, kept: Arc<KeptPrimitives>) {
+        self.vertices = kept.vertices.clone();
+        self.shared = Some(kept);
     }
 
     /// Lets the primitives outlive the command.
-    pub fn share(&mut self) -> IndexedPrimitives {
-        let primitives = self.shared.get_or_insert_with(|| {
-            let mut runs = std::mem::take(&mut self.runs);
-            let mut indices = std::mem::take(&mut self.indices);
-            runs.shrink_to_fit();
-            indices.shrink_to_fit();
-            Arc::new(Primitives { runs, indices: Some(indices).filter(|indices| !indices.is_empty()) })
-        });
-        IndexedPrimitives { primitives: primitives.clone(), vertices: self.vertices.clone() }
+    pub fn share(&mut self) -> Arc<KeptPrimitives> {
+        let keep = || KeptPrimitives::new(Primitives::take(&mut self.runs, &mut self.indices), self.vertices.clone());
+        self.shared.get_or_insert_with(keep).clone()
     }
 
     pub fn runs(&self) -> &[Run] {
-        self.shared.as_ref().map_or(&self.runs, |shared| &shared.runs)
+        self.shared.as_ref().map_or(&self.runs, |shared| &shared.primitives.runs)
     }
 
     /// The vertex of each element; `None` if that is the element's own number.
     pub fn indices(&self) -> Option<&[u32]> {
         match &self.shared {
-            Some(shared) => shared.indices.as_deref(),
+            Some(shared) => shared.primitives.indices.as_deref(),
             None => Some(&self.indices[..]).filter(|indices| !indices.is_empty()),
         }
+    }
+
+    /// The gaps that the elements leave in their range, in arrays whose elements are at most `step` bytes apart.
+    pub fn gaps(&self, step: usize) -> Result<Gaps> {
+        let find = || Gaps::of_draw(self.runs(), self.indices(), &self.vertices, step);
+        let Some(shared) = self.shared.as_ref().filter(|shared| shared.vertices == self.vertices) else {
+            return Ok(find()?);
+        };
+        if let Some((_, gaps)) = shared.gaps.get().filter(|(known_step, _)| *known_step >= step) {
+            return Ok(gaps.clone());
+        }
+        let gaps = find()?;
+        shared.gaps.get_or_init(|| (step, gaps.clone()));
+        Ok(gaps)
     }
 
     pub fn element_count(&self) -> usize {
@@ -134,7 +142,7 @@ impl DrawRequest {
 
     pub fn elements(&self) -> Elements<'_> {
         match &self.shared {
-            Some(shared) => Elements::Shared(shared),
+            Some(shared) => Elements::Shared(&shared.primitives),
             None => Elements::Borrowed { runs: &self.runs, indices: self.indices() },
         }
     }

@@ -67,6 +67,11 @@ pub struct EnabledArray {
     pub pointer: ArrayPointer,
 }
 
+/// Whether arrays that [`ArraySet::open`] gave have the positions.
+pub fn has_positions(arrays: &[EnabledArray]) -> bool {
+    arrays.first().is_some_and(|array| array.attribute == Attribute::POSITION)
+}
+
 impl ArraySet {
     /// Appends the enabled arrays of `wanted` that point somewhere, in order, so the position comes first.
     #[inline]

@@ -1,65 +1,30 @@
-//! Takes a [`DrawRequest`] to the renderer or into the open list, and chooses how each array is read.
+//! Takes a [`DrawRequest`] to the renderer or into the open list.
 //!
 //! The `unsafe` functions here have the contract of the drawing commands, for the elements that their request names.
 #![allow(unsafe_code)]
 
+use super::fetching::{ArrayFetcher, SMALL_DRAW, gaps_for};
 use super::request::{DrawRequest, client_indices};
-use super::sets::EnabledArray;
-use crate::context::geometry::PerArray;
+use super::sets::{EnabledArray, has_positions};
+use crate::context::buffers::IndexList;
+use crate::context::geometry::{GeometryState, PerArray};
 use crate::context::immediate::FillColumn;
 use crate::context::lists::ListMesh;
+use crate::context::repeats::{PrimitivesMatch, WORTH_RECOGNIZING};
 use crate::context::{Context, Listed};
 use crate::gl::Result;
-use crate::vertex::fetch::Strided;
-use crate::vertex::{Attribute, AttributeSet, Input, StaticArray, Topology};
-use std::sync::Arc;
+use crate::vertex::{AttributeSet, Topology};
 
-/// Dynamic draws with no more elements than this join the blocks of immediate mode.
-const SMALL_DRAW: usize = 32;
-/// Dynamic draws of more vertices than this go through immediate mode in pieces, which bounds their memory.
-pub const MAX_DYNAMIC_VERTICES: usize = 1 << 20;
 /// An indexed draw of this many elements is a mesh of its own in a display list, and keeps its indices.
 const OWN_MESH: usize = 1 << 15;
 
 /// Takes a whole block of vertices: [`Context::draw_block`], or its counterpart for lists.
 type BlockSink = fn(&mut Context, Topology, usize, AttributeSet, FillColumn) -> Result;
 
-/// How a draw gets the values of one array.
-pub enum Fetch<'call> {
-    /// The array is read during the draw.
-    Dynamic(Strided<'call>),
-    Static(Arc<StaticArray>),
-}
-
-impl Fetch<'_> {
-    fn input(&self) -> Input<'_> {
-        match self {
-            Fetch::Dynamic(elements) => Input::Source(elements),
-            Fetch::Static(array) => Input::Static(array),
-        }
-    }
-}
-
 /// Leaves out the vertices that some array does not have. Returns whether any is left.
 fn fit(request: &mut DrawRequest, arrays: &[EnabledArray]) -> bool {
     request.limit_vertices(arrays.iter().map(|array| array.pointer.limit()).min().unwrap_or(u32::MAX));
     !request.vertices.is_empty()
-}
-
-fn has_positions(arrays: &[EnabledArray]) -> bool {
-    arrays.first().is_some_and(|array| array.attribute == Attribute::POSITION)
-}
-
-/// Whether it is cheaper to read a vertex for each element than to give the renderer the arrays, of which `cached`
-/// has the static ones.
-fn is_better_expanded(request: &DrawRequest, cached: &[Option<Arc<StaticArray>>]) -> bool {
-    let dynamic = cached.iter().filter(|array| array.is_none()).count();
-    let elements = request.element_count();
-    let vertices = request.vertices.len();
-    // Expanding gives up the transformed vertices that static positions bring.
-    let waste_allowed = if cached[0].is_none() { 3 } else { 32 };
-    dynamic == cached.len() && elements <= SMALL_DRAW
-        || dynamic > 0 && (vertices / waste_allowed > elements + SMALL_DRAW || vertices > MAX_DYNAMIC_VERTICES)
 }
 
 impl Context {
@@ -104,22 +69,47 @@ impl Context {
         if request.index_lists.is_empty() {
             return Ok(());
         }
-        let options = self.queue.options();
         let Some(buffer) = &self.geometry.arrays.set.element_buffer else {
             // SAFETY: the caller's promise.
-            return request.read_indices(options.level, |list| unsafe { client_indices(list) });
+            return self.read_client_indices(request, |list| unsafe { client_indices(list) });
         };
+        let options = self.queue.options();
         let mut store = buffer.unmapped()?;
-        let elements = request.index_lists.iter().fold(0, |sum, list| list.count.saturating_add(sum));
-        let keeps = options.cache && elements > SMALL_DRAW;
+        let keeps = options.cache && request.listed_indices() > SMALL_DRAW;
         if keeps && let Some(kept) = store.find_primitives(&request.index_lists) {
             request.adopt(kept);
             return Ok(());
         }
-        request.read_indices(options.level, |list| store.index_bytes(list).unwrap_or_default())?;
-        if keeps && store.wants_primitives(&request.index_lists) {
+        let keeps = keeps && store.wants_primitives(&request.index_lists);
+        match keeps.then(|| store.primitives_in_place(options.level, &request.index_lists)).flatten() {
+            Some(in_place) => request.adopt(in_place),
+            None => request.read_indices(options.level, |list| store.index_bytes(list).unwrap_or_default())?,
+        }
+        if keeps {
             let primitives = request.share();
             store.keep_primitives(&request.index_lists, primitives);
+        }
+        Ok(())
+    }
+
+    /// Gives the request the indices that `bytes_of` finds for its index lists, or an earlier copy that they equal.
+    pub(super) fn read_client_indices<'a>(
+        &mut self,
+        request: &mut DrawRequest,
+        bytes_of: impl Fn(&IndexList) -> &'a [u8] + Sync,
+    ) -> Result {
+        let options = self.queue.options();
+        if !options.cache || request.listed_indices() < WORTH_RECOGNIZING {
+            return request.read_indices(options.level, bytes_of);
+        }
+        let repeats = &mut self.geometry.repeats;
+        match repeats.recognize_lists(&self.queue, &request.index_lists, &bytes_of) {
+            PrimitivesMatch::Equal(kept) => request.adopt(kept),
+            PrimitivesMatch::Unknown => request.read_indices(options.level, bytes_of)?,
+            PrimitivesMatch::Due(key) => {
+                request.read_indices(options.level, bytes_of)?;
+                repeats.keep_primitives(key, request.share());
+            }
         }
         Ok(())
     }
@@ -138,10 +128,12 @@ impl Context {
             return unsafe { self.expand(request, &arrays, Context::compile_block) };
         }
         let vertices = request.vertices.clone();
-        // SAFETY: the caller's promise.
-        let borrow = |array: EnabledArray| (array.attribute, unsafe { array.pointer.borrow(vertices.clone()) });
+        let gaps = gaps_for(request, arrays.iter())?;
+        // SAFETY: the caller's promise; pages that hold none of the request's elements lie in the gaps.
+        let borrow = |array: EnabledArray| (array.attribute, unsafe { array.pointer.borrow(vertices.clone(), &gaps) });
         let sources: PerArray<_> = arrays.into_iter().map(borrow).collect();
-        let mesh = crate::memory::attempt(|| ListMesh::from_arrays(&sources, request.share()))?;
+        let mesh =
+            crate::memory::attempt(|| ListMesh::from_arrays(&sources, vertices, request.share().primitives.clone()))?;
         self.compile_mesh(mesh)
     }
 
@@ -163,28 +155,17 @@ impl Context {
         if !fit(request, &arrays) || !has_positions(&arrays) && self.validated.pipeline.program.is_none() {
             return Ok(());
         }
-        let vertices = request.vertices.clone();
-        let caches = self.queue.options().cache;
-        let state = &mut self.geometry.arrays;
-        // SAFETY: the caller's promise.
-        let find = |array| unsafe { state.static_array(array, &vertices, caches) };
-        let cached: PerArray<_> = arrays.iter().map(find).collect();
-        state.lock_history.count(&vertices);
-        if has_positions(&arrays) && is_better_expanded(request, &cached) {
-            // SAFETY: the caller's promise.
-            return unsafe { self.expand(request, &arrays, Context::draw_block) };
-        }
+        let GeometryState { arrays: state, repeats, .. } = &mut self.geometry;
         let mut fetches = PerArray::new();
-        for (array, cached) in arrays.into_iter().zip(cached) {
-            if let Some(cached) = cached.as_ref().filter(|_| array.pointer.is_in_client()) {
-                state.schedule_read(cached, &vertices);
+        // SAFETY: the caller's promise, for both.
+        unsafe {
+            if !(ArrayFetcher { state, repeats, renderer: &self.queue }).fetch_all(request, &arrays, &mut fetches)? {
+                return self.expand(request, &arrays, Context::draw_block);
             }
-            // SAFETY: the caller's promise.
-            let dynamic = || Fetch::Dynamic(unsafe { array.pointer.borrow(vertices.clone()) });
-            fetches.push((array.attribute, cached.map_or_else(dynamic, Fetch::Static)));
         }
-        let inputs: PerArray<_> = fetches.iter().map(|(attribute, fetch)| (*attribute, fetch.input())).collect();
-        self.draw_inputs(&inputs, vertices, request.elements());
+        let inputs: PerArray<_> =
+            arrays.iter().zip(&fetches).map(|(array, fetch)| (array.attribute, fetch.input())).collect();
+        self.draw_inputs(&inputs, request.vertices.clone(), request.elements());
         Ok(())
     }
 

@@ -5,11 +5,11 @@
 
 use crate::gl::{BufferOffset, ClientAddress};
 use crate::memory::count_allocation;
-use crate::vertex::fetch::{Format, IndexType, Strided};
+use crate::vertex::fetch::{Format, Gaps, IndexType, Strided};
 use crate::vertex::{Primitives, StaticArray, Topology};
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A dynamic buffer is cached once draws have read its size this many times over with no write between.
 const READS_UNTIL_STATIC: usize = 8;
@@ -48,10 +48,21 @@ impl IndexList {
 }
 
 /// Primitives that outlive a draw, and the least range that holds their vertices.
-#[derive(Clone)]
-pub struct IndexedPrimitives {
+pub struct KeptPrimitives {
     pub primitives: Arc<Primitives>,
     pub vertices: Range<u32>,
+    /// The gaps that the first draw from the program's memory found, and the step that they are good up to.
+    pub gaps: OnceLock<(usize, Gaps)>,
+}
+
+impl KeptPrimitives {
+    pub fn new(primitives: Primitives, vertices: Range<u32>) -> Arc<KeptPrimitives> {
+        Arc::new(KeptPrimitives { primitives: Arc::new(primitives), vertices, gaps: OnceLock::new() })
+    }
+
+    pub fn index_count(&self) -> usize {
+        self.primitives.indices.as_ref().map_or(0, |indices| indices.len())
+    }
 }
 
 #[derive(Default)]
@@ -61,7 +72,7 @@ pub struct DerivedData {
     /// What draws have read since the last write.
     bytes_read: usize,
     arrays: BTreeMap<ArrayLayout, Arc<StaticArray>>,
-    primitives: BTreeMap<Box<[IndexList]>, IndexedPrimitives>,
+    primitives: BTreeMap<Box<[IndexList]>, Arc<KeptPrimitives>>,
     /// The number of indices in all of `primitives`.
     indices_held: usize,
 }
@@ -108,7 +119,7 @@ impl DerivedData {
         Some(array)
     }
 
-    pub fn find_primitives(&self, lists: &[IndexList]) -> Option<IndexedPrimitives> {
+    pub fn find_primitives(&self, lists: &[IndexList]) -> Option<Arc<KeptPrimitives>> {
         self.primitives.get(lists).cloned()
     }
 
@@ -120,7 +131,7 @@ impl DerivedData {
         self.count_read(bytes, size) && self.primitives.len() < MAX_DERIVED && indices <= size
     }
 
-    pub fn keep_primitives(&mut self, lists: &[IndexList], primitives: IndexedPrimitives) {
+    pub fn keep_primitives(&mut self, lists: &[IndexList], primitives: Arc<KeptPrimitives>) {
         self.indices_held += lists.iter().map(|list| list.count).sum::<usize>();
         self.primitives.insert(lists.into(), primitives);
     }

@@ -1,14 +1,17 @@
 //! Buffer objects (OpenGL 1.5, section 2.9, and `GL_ARB_pixel_buffer_object`).
 
 mod derived;
+mod mapping;
 mod object;
 
-pub use derived::{ArrayLayout, IndexList, IndexedPrimitives};
+pub use derived::{ArrayLayout, IndexList, KeptPrimitives};
 pub use object::{Buffer, copy};
 
 use super::{Context, Names};
 use crate::context::debug::ObjectKind;
-use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
+use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLbitfield, GLenum, Result, Value, require};
+use mapping::{ACCESSES, check_flags};
+use object::byte_range;
 use parking_lot::Mutex;
 use std::sync::Arc;
 
@@ -21,13 +24,20 @@ pub struct BufferBindings {
     pub(super) array: Option<Arc<Buffer>>,
     pub pixel_pack: Option<Arc<Buffer>>,
     pub pixel_unpack: Option<Arc<Buffer>>,
+    copy_read: Option<Arc<Buffer>>,
+    copy_write: Option<Arc<Buffer>>,
 }
 
-const TARGETS: [(GLenum, GLenum); 4] = [
+const NOT_MAPPED: Error = Error::InvalidOperation("the buffer object is not mapped");
+
+/// Each target, and the query of its binding.
+const TARGETS: [(GLenum, GLenum); 6] = [
     (gl::ARRAY_BUFFER, gl::ARRAY_BUFFER_BINDING),
     (gl::ELEMENT_ARRAY_BUFFER, gl::ELEMENT_ARRAY_BUFFER_BINDING),
     (gl::PIXEL_PACK_BUFFER, gl::PIXEL_PACK_BUFFER_BINDING),
     (gl::PIXEL_UNPACK_BUFFER, gl::PIXEL_UNPACK_BUFFER_BINDING),
+    (gl::COPY_READ_BUFFER, gl::COPY_READ_BUFFER_BINDING),
+    (gl::COPY_WRITE_BUFFER, gl::COPY_WRITE_BUFFER_BINDING),
 ];
 
 /// The name of a bound buffer, as a query gives it.
@@ -42,14 +52,14 @@ impl Context {
             gl::ELEMENT_ARRAY_BUFFER => Ok(&mut self.geometry.arrays.set.element_buffer),
             gl::PIXEL_PACK_BUFFER => Ok(&mut self.geometry.buffers.pixel_pack),
             gl::PIXEL_UNPACK_BUFFER => Ok(&mut self.geometry.buffers.pixel_unpack),
+            gl::COPY_READ_BUFFER => Ok(&mut self.geometry.buffers.copy_read),
+            gl::COPY_WRITE_BUFFER => Ok(&mut self.geometry.buffers.copy_write),
             _ => Err(Error::InvalidEnum("there is no such buffer target")),
         }
     }
 
-    fn bound_buffer(&mut self, target: GLenum) -> Result<&Buffer> {
-        self.buffer_binding(target)?
-            .as_deref()
-            .ok_or(Error::InvalidOperation("no buffer object is bound to the target"))
+    fn bound_buffer(&mut self, target: GLenum) -> Result<&Arc<Buffer>> {
+        self.buffer_binding(target)?.as_ref().ok_or(Error::InvalidOperation("no buffer object is bound to the target"))
     }
 
     /// `saved`, unless that buffer has been deleted since: what a binding gets when the attribute stack is popped.
@@ -123,19 +133,55 @@ impl Context {
         Ok(())
     }
 
+    /// gl: `CopyBufferSubData now`
+    pub fn copy_buffer_sub_data(&mut self, targets: [GLenum; 2], offsets: [isize; 2], size: isize) -> Result {
+        let source = self.bound_buffer(targets[0])?.clone();
+        let destination = self.bound_buffer(targets[1])?;
+        // Holding the bytes, and not the source's lock, keeps two contexts that copy both ways from a deadlock.
+        let bytes = source.contents()?;
+        let mut store = destination.unmapped()?;
+        let from = byte_range(offsets[0], size)?;
+        require(from.end <= bytes.len(), Error::InvalidValue("the range ends beyond the buffer object"))?;
+        let to = store.range(offsets[1], size)?;
+        if !Arc::ptr_eq(&source, destination) {
+            store.bytes_mut()?[to].copy_from_slice(&bytes[from]);
+            return Ok(());
+        }
+        drop(bytes);
+        require(from.end <= to.start || to.end <= from.start, Error::InvalidValue("the ranges overlap"))?;
+        let from = store.range(offsets[0], size)?;
+        store.bytes_mut()?.copy_within(from, to.start);
+        Ok(())
+    }
+
     /// gl: `MapBuffer`
     pub fn map_buffer(&mut self, target: GLenum, access: GLenum) -> Result<usize> {
-        require(
-            matches!(access, gl::READ_ONLY | gl::WRITE_ONLY | gl::READ_WRITE),
-            Error::InvalidEnum("there is no such access"),
-        )?;
-        self.bound_buffer(target)?.unmapped()?.map(access)
+        let flags = ACCESSES.parse(access)?;
+        let mut store = self.bound_buffer(target)?.unmapped()?;
+        let whole = 0..store.bytes().len();
+        store.map(whole, flags)
+    }
+
+    /// gl: `MapBufferRange`
+    pub fn map_buffer_range(&mut self, target: GLenum, offset: isize, size: isize, flags: GLbitfield) -> Result<usize> {
+        let mut store = self.bound_buffer(target)?.store();
+        require(!byte_range(offset, size)?.is_empty(), Error::InvalidOperation("the range is empty"))?;
+        check_flags(flags)?;
+        let range = store.range(offset, size)?;
+        store.map(range, flags)
+    }
+
+    /// gl: `FlushMappedBufferRange now`
+    pub fn flush_mapped_buffer_range(&mut self, target: GLenum, offset: isize, size: isize) -> Result {
+        let store = self.bound_buffer(target)?.store();
+        let part = byte_range(offset, size)?;
+        store.mapping().ok_or(NOT_MAPPED)?.check_flush(&part)
     }
 
     /// gl: `UnmapBuffer`
     pub fn unmap_buffer(&mut self, target: GLenum) -> Result<bool> {
         let was_mapped = self.bound_buffer(target)?.store().unmap();
-        require(was_mapped, Error::InvalidOperation("the buffer object is not mapped")).map(|()| true)
+        require(was_mapped, NOT_MAPPED).map(|()| true)
     }
 
     /// gl: `GetBufferParameteriv`
@@ -146,7 +192,7 @@ impl Context {
     /// gl: `GetBufferPointerv`
     pub fn get_buffer_pointer(&mut self, target: GLenum, pname: GLenum, mut out: ClientPtrMut) -> Result {
         require(pname == gl::BUFFER_MAP_POINTER, Error::InvalidEnum("a buffer object has no such pointer"))?;
-        out.write(0, self.bound_buffer(target)?.store().map_pointer());
+        out.write(0, self.bound_buffer(target)?.store().mapping().map_or(0, |mapping| mapping.address));
         Ok(())
     }
 

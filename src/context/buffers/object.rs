@@ -1,12 +1,18 @@
 //! One buffer object and its data store.
 
-use super::derived::{ArrayLayout, DerivedData, IndexList, IndexedPrimitives};
-use crate::gl::{self, Error, GLenum, Result, Value, require};
-use crate::vertex::StaticArray;
-use crate::vertex::fetch::Strided;
+use super::derived::{ArrayLayout, DerivedData, IndexList, KeptPrimitives};
+use super::mapping::Mapping;
+use crate::gl::{self, Error, GLbitfield, GLenum, Result, Value, require};
+use crate::memory::count_allocation;
+use crate::simd::Level;
+use crate::vertex::fetch::{IndexType, Indices, Strided, vertex_range};
+use crate::vertex::{Primitives, Run, StaticArray};
 use parking_lot::{Mutex, MutexGuard};
 use std::ops::Range;
 use std::sync::Arc;
+
+/// A list of this many 32-bit indices is drawn from the buffer itself, and not from a copy.
+const IN_PLACE_INDICES: usize = 1 << 16;
 
 const MAPPED: Error = Error::InvalidOperation("the buffer object is mapped");
 
@@ -21,8 +27,7 @@ pub struct DataStore {
     bytes: Arc<Vec<u8>>,
     usage: GLenum,
     access: GLenum,
-    /// The address that the program has, while the buffer is mapped.
-    mapping: Option<usize>,
+    mapping: Option<Mapping>,
     derived: DerivedData,
 }
 
@@ -80,23 +85,29 @@ impl DataStore {
         Ok(())
     }
 
-    /// The part of the store that `glBufferSubData` or `glGetBufferSubData` names.
+    /// The part of an unmapped store that a command names.
     pub fn range(&self, offset: isize, size: isize) -> Result<Range<usize>> {
-        require(offset >= 0 && size >= 0, Error::InvalidValue("the offset or the size is negative"))?;
-        let range = offset as usize..offset as usize + size as usize;
+        let range = byte_range(offset, size)?;
         require(range.end <= self.bytes.len(), Error::InvalidValue("the range ends beyond the buffer object"))?;
         require(self.mapping.is_none(), MAPPED).map(|()| range)
     }
 
-    /// Hands the bytes of an unmapped store to the program, and returns their address.
-    pub fn map(&mut self, access: GLenum) -> Result<usize> {
-        let address = match access {
-            gl::READ_ONLY => self.bytes.as_ptr().expose_provenance(),
+    /// Hands `range` of an unmapped store to the program, and returns its address.
+    pub fn map(&mut self, range: Range<usize>, flags: GLbitfield) -> Result<usize> {
+        let is_whole = range.len() == self.bytes.len() && flags & gl::MAP_INVALIDATE_RANGE_BIT != 0;
+        if is_whole || flags & gl::MAP_INVALIDATE_BUFFER_BIT != 0 {
+            self.derived.invalidate();
+            if Arc::strong_count(&self.bytes) > 1 {
+                self.bytes = Arc::new(crate::memory::zeroed(self.bytes.len())?);
+            }
+        }
+        let start = match flags & gl::MAP_WRITE_BIT {
+            0 => self.bytes.as_ptr().expose_provenance(),
             _ => self.bytes_mut()?.as_mut_ptr().expose_provenance(),
         };
-        self.access = access;
-        self.mapping = Some(address);
-        Ok(address)
+        let mapping = self.mapping.insert(Mapping { address: start + range.start, range, flags });
+        self.access = mapping.access();
+        Ok(mapping.address)
     }
 
     /// Returns whether the store was mapped.
@@ -104,13 +115,16 @@ impl DataStore {
         self.mapping.take().is_some()
     }
 
-    /// The address that the program has; zero while the store is not mapped.
-    pub fn map_pointer(&self) -> usize {
-        self.mapping.unwrap_or(0)
+    pub fn mapping(&self) -> Option<&Mapping> {
+        self.mapping.as_ref()
     }
 
     pub fn parameter(&self, pname: GLenum) -> Result<Value> {
+        let mapping = self.mapping.clone().unwrap_or_default();
         match pname {
+            gl::BUFFER_ACCESS_FLAGS => Ok(mapping.flags.into()),
+            gl::BUFFER_MAP_OFFSET => Ok(mapping.range.start.into()),
+            gl::BUFFER_MAP_LENGTH => Ok(mapping.range.len().into()),
             gl::BUFFER_SIZE => Ok(self.bytes.len().min(i32::MAX as usize).into()),
             gl::BUFFER_USAGE => Ok(self.usage.into()),
             gl::BUFFER_ACCESS => Ok(self.access.into()),
@@ -134,7 +148,7 @@ impl DataStore {
     }
 
     /// The primitives that an earlier draw of `lists` kept.
-    pub fn find_primitives(&self, lists: &[IndexList]) -> Option<IndexedPrimitives> {
+    pub fn find_primitives(&self, lists: &[IndexList]) -> Option<Arc<KeptPrimitives>> {
         self.derived.find_primitives(lists)
     }
 
@@ -143,9 +157,27 @@ impl DataStore {
         self.derived.wants_primitives(lists, self.bytes.len())
     }
 
-    pub fn keep_primitives(&mut self, lists: &[IndexList], primitives: IndexedPrimitives) {
+    /// The primitives of one long list whose indices need no conversion, which share the buffer's bytes.
+    pub fn primitives_in_place(&self, level: Level, lists: &[IndexList]) -> Option<Arc<KeptPrimitives>> {
+        let [list @ IndexList { index_type: IndexType::Int, base_vertex: 0, count: IN_PLACE_INDICES.., .. }] = lists
+        else {
+            return None;
+        };
+        let indices = Indices::in_buffer(self.bytes.clone(), list.indices.buffer_offset(), list.count)?;
+        let runs = vec![Run { topology: list.topology, first: 0, count: list.count.try_into().ok()? }];
+        let vertices = vertex_range(level, &indices);
+        count_allocation(self.bytes.len());
+        Some(KeptPrimitives::new(Primitives { runs, indices: Some(indices) }, vertices))
+    }
+
+    pub fn keep_primitives(&mut self, lists: &[IndexList], primitives: Arc<KeptPrimitives>) {
         self.derived.keep_primitives(lists, primitives);
     }
+}
+
+pub fn byte_range(offset: isize, size: isize) -> Result<Range<usize>> {
+    require(offset >= 0 && size >= 0, Error::InvalidValue("the offset or the size is negative"))?;
+    Ok(offset as usize..offset as usize + size as usize)
 }
 
 /// A copy of `values`, or `GL_OUT_OF_MEMORY`.

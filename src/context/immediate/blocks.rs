@@ -5,10 +5,10 @@
 
 use super::columns::{FillColumn, VertexColumns, WORTH_A_DRAW, append_run, same_bits, whole_primitives};
 use super::current::CurrentValues;
-use crate::context::geometry::{PerArray, PrimitiveSink};
+use crate::context::geometry::PrimitiveSink;
 use crate::gl::{Error, Result};
 use crate::math::{Mat4, Vec4};
-use crate::vertex::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Run, Topology};
+use crate::vertex::{Attribute, AttributeSet, Pipeline, Run, Topology};
 use std::sync::Arc;
 
 /// Vertices in one draw: a few columns of this length stay in the L2 cache. As a multiple of 12, it cuts no separate
@@ -297,15 +297,8 @@ impl Immediate {
     }
 
     fn submit(&self, sink: &mut PrimitiveSink) {
-        let (Some(pipeline), Some(last)) = (&self.pipeline, self.runs.last()) else { return };
-        let input = |attribute| (attribute, Input::Floats { data: self.columns.column(attribute), stride: 1 });
-        let inputs: PerArray<_> = self.columns.stored().iter().map(input).collect();
-        let geometry = Geometry {
-            current: self.columns.constants.values(),
-            arrays: &inputs,
-            vertices: 0..last.first + last.count,
-            elements: Elements::Borrowed { runs: &self.runs, indices: None },
-        };
-        sink.draw(pipeline, &self.modelview, &geometry);
+        if let Some(pipeline) = &self.pipeline {
+            sink.draw_columns(pipeline, &self.modelview, &self.columns, &self.runs);
+        }
     }
 }

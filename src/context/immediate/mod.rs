@@ -24,8 +24,8 @@ impl Context {
     /// The pending vertices, the values that the next will take, and where they are drawn.
     #[inline]
     fn immediate_parts(&mut self) -> (&mut Immediate, &mut CurrentValues, PrimitiveSink<'_>) {
-        let GeometryState { immediate, current, render_mode, .. } = &mut self.geometry;
-        (immediate, current, PrimitiveSink { render_mode, renderer: &mut self.queue })
+        let GeometryState { immediate, current, render_mode, repeats, .. } = &mut self.geometry;
+        (immediate, current, PrimitiveSink { render_mode, repeats, renderer: &mut self.queue })
     }
 
     /// gl: `Begin inside fast=try_begin compile=compile_begin`

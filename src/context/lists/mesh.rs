@@ -2,7 +2,7 @@
 
 use super::mesh_builder::MeshBuilder;
 use crate::context::Context;
-use crate::context::buffers::{IndexedPrimitives, copy};
+use crate::context::buffers::copy;
 use crate::context::geometry::PerArray;
 use crate::context::immediate::{CurrentValues, same_bits};
 use crate::gl::Result;
@@ -61,12 +61,15 @@ impl ListMesh {
     }
 
     /// The mesh of an array draw, with a copy of its vertices.
-    pub fn from_arrays(sources: &[(Attribute, Strided)], drawn: IndexedPrimitives) -> ListMesh {
-        let vertices = drawn.vertices;
+    pub fn from_arrays(
+        sources: &[(Attribute, Strided)],
+        vertices: Range<u32>,
+        primitives: Arc<Primitives>,
+    ) -> ListMesh {
         let decode = |source: &Strided| StaticArray::decoded(vertices.clone(), &|first, out| source.decode(first, out));
         let arrays = sources.iter().map(|(attribute, source)| (*attribute, decode(source))).collect();
         count_allocation(vertices.len() * sources.len() * size_of::<Vec4>());
-        ListMesh { arrays, vertices, primitives: Some(drawn.primitives), ..ListMesh::default() }
+        ListMesh { arrays, vertices, primitives: Some(primitives), ..ListMesh::default() }
     }
 
     /// The whole column of each partial attribute in `wanted`: the first vertices take the current value.

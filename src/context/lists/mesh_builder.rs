@@ -136,11 +136,7 @@ impl MeshBuilder {
 
     /// Takes the primitives of a mesh that is all welded.
     pub fn take_primitives(&mut self) -> Primitives {
-        let mut runs = std::mem::take(&mut self.runs);
-        let mut indices = std::mem::take(&mut self.indices);
-        runs.shrink_to_fit();
-        indices.shrink_to_fit();
-        Primitives { runs, indices: Some(indices).filter(|indices| !indices.is_empty()) }
+        Primitives::take(&mut self.runs, &mut self.indices)
     }
 
     /// Frees a column that has been copied, if it is larger than the next mesh is likely to need.

@@ -11,6 +11,9 @@ pub enum Component {
     UnsignedInt,
     Float,
     Double,
+    HalfFloat,
+    /// Four normalized unsigned bytes, with blue first.
+    BgraByte,
     /// A byte that reads as 0 or 1.
     Boolean,
 }
@@ -31,8 +34,8 @@ impl Format {
     /// The length of one element.
     pub fn bytes(self) -> usize {
         let component = match self.component {
-            Component::Byte | Component::UnsignedByte | Component::Boolean => 1,
-            Component::Short | Component::UnsignedShort => 2,
+            Component::Byte | Component::UnsignedByte | Component::BgraByte | Component::Boolean => 1,
+            Component::Short | Component::UnsignedShort | Component::HalfFloat => 2,
             Component::Int | Component::UnsignedInt | Component::Float => 4,
             Component::Double => 8,
         };

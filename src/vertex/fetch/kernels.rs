@@ -3,8 +3,9 @@
 //! Each reads exactly the bytes of the elements that it is asked for, at any alignment.
 #![allow(unsafe_code)]
 
-use super::scalar::INT_SCALE;
+use super::scalar::{Half, INT_SCALE};
 use super::{Component, DEFAULT, Format, Scalar};
+use crate::image::half;
 use crate::math::Vec4;
 use crate::simd::Quad;
 
@@ -40,6 +41,9 @@ impl Kernels {
             Component::UnsignedInt => integers::<u32>(format),
             Component::Float => sized::<f32, false>(format.size),
             Component::Double => sized::<f64, false>(format.size),
+            Component::HalfFloat => sized::<Half, false>(format.size),
+            Component::BgraByte if format.size < 4 => sized::<u8, true>(format.size),
+            Component::BgraByte => &const { Kernels::new::<BgraByte, 4, true>() },
             Component::Boolean => &const { Kernels::new::<Boolean, 1, false>() },
         }
     }
@@ -78,7 +82,7 @@ unsafe fn element<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(address: 
     // SAFETY: the caller promises this element, and any bits are a valid `T`.
     let components = unsafe { address.cast::<[T; SIZE]>().read_unaligned() };
     let convert = if NORMALIZED { T::normalized } else { T::plain };
-    std::array::from_fn(|i| components.get(i).copied().map_or(DEFAULT[i], convert))
+    std::array::from_fn(|i| components.get(T::ORDER[i]).copied().map_or(DEFAULT[i], convert))
 }
 
 #[inline(always)]
@@ -92,6 +96,9 @@ unsafe fn decode<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(address: *
 
 /// A component type, four at a time.
 trait Lanes: Scalar {
+    /// Where each component lies in an element.
+    const ORDER: [usize; 4] = [0, 1, 2, 3];
+
     /// Converts to floats the four components that start at the bottom of `low`, and go on in `high`.
     fn convert<const NORMALIZED: bool>(low: Quad, high: Quad) -> Quad;
 }
@@ -107,6 +114,29 @@ impl Scalar for Boolean {
 
     fn normalized(self) -> f32 {
         self.plain()
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct BgraByte(u8);
+
+impl Scalar for BgraByte {
+    fn plain(self) -> f32 {
+        self.0.plain()
+    }
+
+    fn normalized(self) -> f32 {
+        self.0.normalized()
+    }
+}
+
+impl Lanes for BgraByte {
+    const ORDER: [usize; 4] = [2, 1, 0, 3];
+
+    #[inline(always)]
+    fn convert<const NORMALIZED: bool>(low: Quad, high: Quad) -> Quad {
+        u8::convert::<NORMALIZED>(low, high).swap_first_and_third()
     }
 }
 
@@ -129,6 +159,7 @@ lanes! {
     u32: |low, _| low.flip_signs().through_doubles(-f64::from(i32::MIN), if NORMALIZED { INT_SCALE } else { 1.0 });
     i32: |low, _| if NORMALIZED { low.through_doubles(0.5, 2.0 * INT_SCALE) } else { low.to_floats() };
     f32: |low, _| low;
+    Half: |low, _| bytemuck::cast(bytemuck::cast::<_, [u32; 4]>(low.widen_u16()).map(|bits| half::to_f32(bits as u16)));
     f64: |low, high| low.narrow_doubles(high);
     Boolean: |low, _| Quad::load(&[bytemuck::bytes_of(&low)[0].min(1)]).to_floats();
 }

@@ -43,6 +43,23 @@ fn over_65535(numerator: i32) -> f32 {
     narrow(f64::from(numerator) * (0x1_0001_0001_u64 as f64 / (1_u64 << 48) as f64))
 }
 
+/// The bits of a 16-bit float.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub(super) struct Half(u16);
+
+/// Unlike [`crate::image::half::to_f32`], this never computes with a denormal, which would raise a flag.
+#[inline(always)]
+fn widen_half(Half(bits): Half) -> f32 {
+    let magnitude = u32::from(bits & 0x7FFF);
+    let widened = match magnitude {
+        ..0x0400 => (f32::from(bits & 0x03FF) * f32::from_bits((127 - 24) << 23)).to_bits(),
+        0x7C00.. => magnitude << 13 | 0x7F80_0000,
+        _ => (magnitude << 13) + ((127 - 15) << 23),
+    };
+    f32::from_bits(widened | u32::from(bits & 0x8000) << 16)
+}
+
 /// The normalized value of each byte, when unsigned and when signed.
 static BYTES: [[f32; 256]; 2] = {
     let mut tables = [[0.0; 256]; 2];
@@ -83,6 +100,7 @@ scalars! {
     i16: |c| c.into(), over_65535(2 * i32::from(c) + 1);
     u32: |c| narrow(c.into()), narrow(f64::from(c) * INT_SCALE);
     i32: |c| narrow(c.into()), narrow((2.0 * f64::from(c) + 1.0) * INT_SCALE);
+    Half: |c| widen_half(c), widen_half(c);
     f32: |c| c, c;
     f64: |c| narrow(c), narrow(c);
 }

@@ -5,7 +5,7 @@
 #![allow(unsafe_code)]
 
 use super::kernels::Kernels;
-use super::{DEFAULT, Format};
+use super::{DEFAULT, Format, Gaps};
 use crate::gl::{self, BufferOffset, ClientAddress, ClientPtr};
 use crate::math::Vec4;
 use crate::vertex::ArraySource;
@@ -38,6 +38,16 @@ impl ArrayPointer {
     /// How many elements there are, or `u32::MAX` if that is not known.
     pub fn limit(&self) -> u32 {
         self.limit
+    }
+
+    /// The bytes from one element to the next.
+    pub fn step(&self) -> usize {
+        self.step
+    }
+
+    /// A number that tells this array from most others.
+    pub fn origin(&self) -> u64 {
+        self.base.0 as u64 ^ (self.step as u64).rotate_right(16)
     }
 
     pub fn is_in_client(&self) -> bool {
@@ -74,28 +84,29 @@ impl ArrayPointer {
         unsafe { (self.kernels.gather)(self.address(0), self.step, self.limit, indices, out) }
     }
 
-    /// Borrows `elements` for the running command.
+    /// Borrows `elements`, but for `gaps`, for the running command.
     ///
     /// # Safety
-    /// If the array is in the program's memory, the elements that will be read are there, and unchanged for `'call`.
-    pub unsafe fn borrow<'call>(self, elements: Range<u32>) -> Strided<'call> {
+    /// If the array is in the program's memory, those elements are readable, and unchanged for `'call`.
+    pub unsafe fn borrow<'call>(self, elements: Range<u32>, gaps: &Gaps) -> Strided<'call> {
         // SAFETY: the caller's promise.
-        self.bounded(elements, |first, len| unsafe { first.borrow(len, gl::NONE) })
+        self.bounded(elements, gaps, |first, len| unsafe { first.borrow(len, gl::NONE) })
     }
 
-    /// Keeps `elements` beyond the running command.
+    /// Keeps `elements`, but for `gaps`, beyond the running command.
     ///
     /// # Safety
     /// If the array is in the program's memory, as for [`ClientAddress::promised`].
-    pub unsafe fn promised(self, elements: Range<u32>) -> Strided<'static> {
+    pub unsafe fn promised(self, elements: Range<u32>, gaps: &Gaps) -> Strided<'static> {
         // SAFETY: the caller's promise.
-        self.bounded(elements, |first, len| unsafe { first.promised(len) })
+        self.bounded(elements, gaps, |first, len| unsafe { first.promised(len) })
     }
 
     /// Bounds the array to `elements`, whose bytes `take` vouches for; or to none, if no memory could hold them.
     fn bounded<'a>(
         self,
         elements: Range<u32>,
+        gaps: &Gaps,
         take: impl FnOnce(ClientAddress, usize) -> ClientPtr<'a>,
     ) -> Strided<'a> {
         let elements = elements.start..elements.end.min(self.limit);
@@ -104,7 +115,7 @@ impl ArrayPointer {
             take(self.base.advance((elements.start as usize).wrapping_mul(self.step)), len).covers(len).then_some(())
         };
         let elements = if exists().is_some() { elements } else { 0..0 };
-        Strided { array: self, elements, memory: PhantomData }
+        Strided { array: self, elements, gaps: gaps.clone(), memory: PhantomData }
     }
 
     fn address(&self, index: u32) -> *const u8 {
@@ -117,6 +128,7 @@ impl ArrayPointer {
 pub struct Strided<'a> {
     array: ArrayPointer,
     elements: Range<u32>,
+    gaps: Gaps,
     memory: PhantomData<&'a [u8]>,
 }
 
@@ -127,7 +139,7 @@ impl Strided<'static> {
         let limit = after_first.map_or(0, |rest| u32::try_from(rest / step.max(1) + 1).unwrap_or(u32::MAX));
         let base = ClientAddress(bytes.as_ptr().expose_provenance()).advance(offset.0);
         let array = ArrayPointer { limit, buffer: Some(bytes), ..ArrayPointer::in_client(format, base, step) };
-        Strided { array, elements: 0..limit, memory: PhantomData }
+        Strided { array, elements: 0..limit, gaps: Gaps::default(), memory: PhantomData }
     }
 }
 
@@ -145,13 +157,19 @@ impl Strided<'_> {
 
 impl ArraySource for Strided<'_> {
     fn decode(&self, first: u32, out: &mut [Vec4]) {
-        let (before, rest) = out.split_at_mut(out.len().min(self.elements.start.saturating_sub(first) as usize));
-        let first = first.max(self.elements.start);
-        let (present, after) = rest.split_at_mut(rest.len().min(self.elements.end.saturating_sub(first) as usize));
-        // SAFETY: `present` lies within `self.elements`, which were vouched for.
-        unsafe { self.array.decode(first, present) };
-        before.fill(DEFAULT);
-        after.fill(DEFAULT);
+        let end = self.elements.end.min(first.saturating_add(out.len() as u32));
+        let mut start = first.max(self.elements.start);
+        if start != first || (first..end).len() != out.len() || !self.gaps.is_empty() {
+            out.fill(DEFAULT);
+        }
+        let mut gaps = self.gaps.from(start).iter();
+        while start < end {
+            let gap = gaps.next().cloned().unwrap_or(end..end);
+            let present = (start..gap.start.min(end)).len();
+            // SAFETY: these elements lie within `self.elements` and in no gap, so they were vouched for.
+            unsafe { self.array.decode(start, &mut out[(start - first) as usize..][..present]) };
+            start = gap.end;
+        }
     }
 }
 
@@ -176,7 +194,9 @@ mod tests {
     fn runs_gathers_and_single_elements_have_the_same_bits() {
         let mut random = fastrand::Rng::with_seed(2);
         let canonical = |v: Vec4| v.map(|c| if c.is_nan() || c.abs() < 1e-37 { 0 } else { c.to_bits() });
-        for component in [Byte, UnsignedByte, Short, UnsignedShort, Int, UnsignedInt, Float, Double] {
+        for component in
+            [Byte, UnsignedByte, Short, UnsignedShort, Int, UnsignedInt, Float, Double, HalfFloat, BgraByte]
+        {
             for (size, normalized) in (1..=4).flat_map(|size| [(size, false), (size, true)]) {
                 let bytes = std::iter::repeat_with(|| random.u8(..)).take(4000).collect();
                 let array = array(component, size, normalized, bytes, random.usize(..8), random.usize(..4));
@@ -212,7 +232,7 @@ mod tests {
         let format = Format { component: Float, size: 1, normalized: false };
         let pointer = ArrayPointer::in_client(format, ClientAddress(memory.as_ptr().expose_provenance()), 4);
         // SAFETY: `memory` has these elements, and outlives the array.
-        let array = unsafe { pointer.borrow(1..3) };
+        let array = unsafe { pointer.borrow(1..3, &Gaps::default()) };
         let mut out = [[9.0; 4]; 4];
         array.decode(0, &mut out);
         assert_eq!(out.map(|value| value[0]), [0.0, 2.0, 3.0, 0.0]);
