@@ -27,6 +27,7 @@ all: ## build/lib/libGL.so.1, its aliases and build/bin/evergl; PROFILE=quick re
 	$(CARGO) build --profile $(PROFILE)
 	@$(call update,$(CARGO_OUT)/$(PROFILE)/libevergl.so,build/lib/libGL.so.1)
 	@$(call update,$(CARGO_OUT)/$(PROFILE)/evergl,build/bin/evergl)
+	@$(call update,$(CARGO_OUT)/$(PROFILE)/evergl-indirect,build/lib/evergl-indirect)
 	@$(call link_aliases,build/lib)
 
 I686 = i686-unknown-linux-gnu
@@ -35,7 +36,7 @@ HAS_I686 = $(wildcard $(shell rustc --print target-libdir --target $(I686) 2>/de
 
 lib32: all ## build/lib32/, for 32-bit x86 programs
 	@scripts/require gcc-multilib $(if $(HAS_I686),,rustc-web libstd-rust-web-dev:i386)
-	$(if $(HAS_I686),,RUSTC=/usr/bin/rustc) $(CARGO) build --lib --profile $(PROFILE) --target $(I686) \
+	$(if $(HAS_I686),,RUSTC=/usr/bin/rustc) $(CARGO) build -p evergl --lib --profile $(PROFILE) --target $(I686) \
 		--target-dir $(CARGO_OUT)/lib32
 	@$(call update,$(CARGO_OUT)/lib32/$(I686)/$(PROFILE)/libevergl.so,build/lib32/libGL.so.1)
 	@$(call link_aliases,build/lib32)

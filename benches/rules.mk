@@ -10,7 +10,7 @@ ROUNDS ?= 1
 CHART ?= build/bench/chart.svg
 SECONDS = 1
 BENCH_PROGRAMS = build/bench/workload build/bench/compare build/bench/preload.so
-BENCH_PACKAGES = libgl1-mesa-dri libglx-mesa0 mesa-utils $(if $(filter * %openarena,$(ROWS)),openarena)
+BENCH_PACKAGES = libgl1-mesa-dri libglx-mesa0 libosmesa6 mesa-utils $(if $(filter * %openarena,$(ROWS)),openarena)
 
 .PHONY: bench bench-programs profile
 

@@ -15,6 +15,7 @@ install: $(if $(SUDO_USER),,all $(if $(HAS_LIB32),lib32)) ## install into PREFIX
 	@test -e build/lib/libGL.so.1 || { echo "Run make first." >&2; exit 1; }
 	$(install_binary) build/bin/evergl "$(ROOT)/bin/evergl"
 	$(install_binary) -m 644 build/lib/libGL.so.1 "$(ROOT)/lib/evergl/libGL.so.1"
+	$(install_binary) build/lib/evergl-indirect "$(ROOT)/lib/evergl/evergl-indirect"
 	@$(call link_aliases,$(ROOT)/lib/evergl)
 ifneq ($(HAS_LIB32),)
 	$(install_binary) -m 644 build/lib32/libGL.so.1 "$(ROOT)/lib32/evergl/libGL.so.1"
@@ -32,7 +33,8 @@ uninstall: ## remove what `make install` put there
 	rm -rf "$(ROOT)/lib/evergl" "$(ROOT)/lib32/evergl"
 
 # The newest version of glibc that the binaries ask for.
-NEEDED_GLIBC = objdump -T build/deb/usr/bin/evergl build/deb/usr/lib*/evergl/libGL.so.1 | \
+NEEDED_GLIBC = objdump -T build/deb/usr/bin/evergl build/deb/usr/lib*/evergl/libGL.so.1 \
+	build/deb/usr/lib/evergl/evergl-indirect | \
 	sed -n 's/.*GLIBC_\([0-9.]*[0-9]\).*/\1/p' | sort -V | tail -n 1
 
 deb: ## build a Debian package; it has the 32-bit library if `make lib32` has been run

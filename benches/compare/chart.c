@@ -6,7 +6,7 @@
 enum { WIDTH = 760, LABELS = 190, RIGHT_MARGIN = 60, TOP = 56, LINE = 19 };
 
 static bool charted(const Outcome *outcome) {
-    return outcome->row->first.on_llvmpipe && outcome->row->figure != PEAK_MIB;
+    return outcome->row->first.on_llvmpipe && !outcome->row->first.runner && outcome->row->figure != PEAK_MIB;
 }
 
 static double doublings(const Outcome *outcome) { return log2(outcome->first / outcome->second); }

@@ -16,6 +16,7 @@ typedef struct {
     const char *work;     /* a workload with its scale, or the name of a program */
     bool on_llvmpipe;
     const char *variable; /* NAME=value, or NULL */
+    const char *runner;   /* the command that gives the work its library, if not the usual one */
 } Side;
 
 typedef struct {

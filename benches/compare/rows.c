@@ -1,5 +1,6 @@
 /* What the benchmark compares, and the ratios that the project aims for. */
 #include "compare.h"
+#include "indirect_rows.h"
 
 #define BOTH(what) .first = {what, .on_llvmpipe = true}, .second = {what}
 #define AGAINST_LLVMPIPE(what, aim) {what, BOTH(what), .target = aim}
@@ -54,5 +55,6 @@ const Group groups[] = {
     {"First use of a state", "first ms", "later ms",
      ROWS({"first-use", {.work = "states-new"}, {.work = "states-seen"}, .target = 1.5, .at_most = true,
            .other_scenes = true})},
+    {"Indirect rendering", "X.Org ms", "evergl ms", ROWS(INDIRECT_ROWS)},
     {0},
 };

@@ -29,6 +29,7 @@ bool can_run(Side side) { return !program_of(side) || access(program_of(side)->p
 static void execute(Side side, const char *stem) {
     const Program *program = program_of(side);
     const char *library = side.on_llvmpipe ? "scripts/llvmpipe" : "build/bin/evergl";
+    if (side.runner) library = side.runner;
     char work[1024], command[2048];
     if (program) {
         /* The game takes a file left by an earlier run for a crash, and asks what to do. */

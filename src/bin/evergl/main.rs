@@ -35,6 +35,9 @@ fn run() -> Result<String, Failure> {
         Action::Help => Ok(options::help()),
         Action::Version => Ok(format!("evergl {}\n", env!("CARGO_PKG_VERSION"))),
         Action::Info => info::describe(&Folders::find()?, &settings),
+        Action::RunIndirect(name, arguments) => {
+            Err(program::exec_indirect(&Folders::find()?, &settings, &name, &arguments))
+        }
         Action::Run(name, arguments) => Err(program::exec(&Folders::find()?, &settings, &name, &arguments)),
     }
 }

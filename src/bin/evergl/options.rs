@@ -10,6 +10,8 @@ pub enum Action {
     Version,
     Info,
     Run(OsString, Vec<OsString>),
+    /// As `Run`, on a display that serves the GLX protocol.
+    RunIndirect(OsString, Vec<OsString>),
 }
 
 /// A variable and its value.
@@ -24,15 +26,18 @@ impl Options {
     pub fn parse(mut parser: lexopt::Parser) -> Result<Options, lexopt::Error> {
         let mut settings = Vec::new();
         let mut info = false;
+        let mut indirect = false;
         let action = loop {
             match parser.next()? {
-                None if info => break Action::Info,
+                None if info && !indirect => break Action::Info,
                 None => return Err("no program was named".into()),
                 Some(Value(_)) if info => return Err("--info takes no program".into()),
+                Some(Value(name)) if indirect => break Action::RunIndirect(name, parser.raw_args()?.collect()),
                 Some(Value(name)) => break Action::Run(name, parser.raw_args()?.collect()),
                 Some(Short('h') | Long("help")) => break Action::Help,
                 Some(Short('V') | Long("version")) => break Action::Version,
                 Some(Long("info")) => info = true,
+                Some(Long("indirect")) => indirect = true,
                 Some(other) => {
                     let Some(variable) = VARIABLES.iter().find(|variable| other == Long(variable.flag)) else {
                         return Err(other.unexpected());
@@ -54,10 +59,12 @@ impl Options {
 
 pub fn help() -> String {
     let mut text = String::from(
-        "Usage: evergl [OPTIONS] PROGRAM [ARGS]\n       evergl [OPTIONS] --info\n\n\
+        "Usage: evergl [OPTIONS] PROGRAM [ARGS]\n       evergl [OPTIONS] --indirect COMMAND [ARGS]\n       \
+         evergl [OPTIONS] --info\n\n\
          Runs PROGRAM with evergl as its OpenGL, GLX, EGL and OSMesa library.\n\n  \
          -h, --help     show this text\n  \
          -V, --version  show the version\n      \
+         --indirect run COMMAND, such as 'ssh -X HOST', on a display that serves the GLX protocol\n      \
          --info     show where the library is and what it supports\n\n\
          Each of these sets the variable beside it:\n",
     );
@@ -95,7 +102,7 @@ mod tests {
 
     #[test]
     fn incomplete_lines_are_refused() {
-        for line in ["", "--stats", "--threads", "--colour game", "--info game"] {
+        for line in ["", "--stats", "--threads", "--colour game", "--info game", "--indirect", "--info --indirect"] {
             assert!(parse(line).is_err(), "{line}");
         }
     }

@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use crate::Failure;
-use crate::folders::Folders;
+use crate::folders::{Folders, LIBRARY};
 use crate::options::Setting;
 use std::ffi::{OsStr, OsString};
 use std::io::{ErrorKind, Read};
@@ -33,6 +33,17 @@ pub fn exec(folders: &Folders, settings: &[Setting], name: &OsStr, arguments: &[
     }
     let mut command = Command::new(name);
     command.args(arguments).envs(folders.loader_variables());
+    replace_self(command, settings)
+}
+
+/// Becomes the indirect display, which loads the library itself and starts the command without it.
+pub fn exec_indirect(folders: &Folders, settings: &[Setting], name: &OsStr, arguments: &[OsString]) -> Failure {
+    let mut command = Command::new(folders.lib.join("evergl-indirect"));
+    command.arg(folders.lib.join(LIBRARY)).arg(name).args(arguments);
+    Failure::new(replace_self(command, settings).message)
+}
+
+fn replace_self(mut command: Command, settings: &[Setting]) -> Failure {
     for (variable, value) in settings {
         // The program may change its working folder before it saves a frame.
         let absolute = std::path::absolute(value).ok().filter(|_| *variable == "EVERGL_SAVE_DIR");
@@ -47,7 +58,7 @@ pub fn exec(folders: &Folders, settings: &[Setting], name: &OsStr, arguments: &[
     };
     let error = command.exec();
     let status = if error.kind() == ErrorKind::NotFound { 127 } else { 126 };
-    Failure { status, message: format!("cannot run {}: {error}", name.display()) }
+    Failure { status, message: format!("cannot run {}: {error}", command.get_program().display()) }
 }
 
 fn is_32_bit(name: &OsStr) -> bool {
