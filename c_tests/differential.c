@@ -15,26 +15,37 @@ static void start(void) {
     CHECK(!on_evergl() || strstr((const char *)glGetString(GL_RENDERER), level));
 }
 
-BARE_TEST(random_scenes_are_what_the_model_allows, .evergl_only = true, .seconds = 3600) {
+static void check_random_scenes(Features features) {
     int first, end, wrong = 0;
     long drawn = 0;
     start();
     choose_seeds(200, &first, &end);
     for (int seed = first; seed < end; seed++) {
-        make_scene(&scene, seed, ALL_FEATURES);
+        make_scene(&scene, seed, features);
         render_scene(&scene, &picture);
         Verdict verdict = judge(&scene, &picture, EVERGL_LATITUDE);
         drawn += verdict.drawn_pixels;
-        if (*verdict.first_fault && ++wrong <= 10) print_reduced(seed, ALL_FEATURES, EVERGL_LATITUDE);
+        if (*verdict.first_fault && ++wrong <= 10) print_reduced(seed, features, EVERGL_LATITUDE);
     }
     CHECK_MSG(wrong == 0, "%d scenes are wrong", wrong);
     CHECK_MSG(drawn > 500L * (end - first), "the scenes are nearly empty");
+}
+
+BARE_TEST(random_scenes_are_what_the_model_allows, .evergl_only = true, .seconds = 3600) {
+    check_random_scenes(ALL_FEATURES);
+}
+
+BARE_TEST(scenes_with_samples_and_later_formats_are_too, .evergl_only = true, .seconds = 3600) {
+    check_random_scenes(ALL_AND_LATER_FEATURES);
 }
 
 static void shift_by_a_thirtieth_of_a_pixel(Draw *d) { d->projection[12] += 2 / 30.0 / WIDTH; }
 static void shift_depths(Draw *d) { d->projection[14] += 2e-4; }
 static void bias_by_a_quarter_of_a_level(Draw *d) { d->units[0].bias += 0.25; }
 static void shift_by_a_sixteenth_of_a_texel(Draw *d) { d->units[0].matrix[12] += 1 / 16.0 / d->units[0].size[0]; }
+
+static void move_the_samples(Draw *d) { d->projection[13] += 2 / 8.0 / HEIGHT; }
+static void drop_the_anisotropy(Draw *d) { d->units[0].anisotropy = d->units[0].anisotropy ? 1 : 0; }
 
 static void brighten_by_three_steps(Draw *d) {
     for (int i = 0; i < d->count; i++) d->vertices[i].color[1] += 3 / 255.0;
@@ -51,6 +62,8 @@ BARE_TEST(the_model_refuses_scenes_that_are_slightly_off, .evergl_only = true) {
         {brighten_by_three_steps, 0},
         {shift_by_a_sixteenth_of_a_texel, FEATURE(unit0) | FEATURE(filters)},
         {bias_by_a_quarter_of_a_level, FEATURE(unit0) | FEATURE(filters) | FEATURE(mipmaps)},
+        {move_the_samples, FEATURE(samples)},
+        {drop_the_anisotropy, FEATURE(unit0) | FEATURE(filters) | FEATURE(mipmaps) | FEATURE(anisotropy)},
     };
     start();
     for (int i = 0; i < COUNT(faults); i++) {

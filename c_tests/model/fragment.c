@@ -1,15 +1,16 @@
 /* The model, from a fragment to its pixel (3.8.13 to 4.2.2). */
 #include "model.h"
 
+static double in_range(const Draw *d, double value) { return d->unclamped ? value : clamp(value, 0, 1); }
+
 /* What a stage hands on, perhaps as integers. */
-static void round_off(Color color) {
-    for (int c = 0; c < 4; c++) color[c] = clamp(clamp(color[c], 0, 1) + slack(latitude.color), 0, 1);
+static void round_off(const Draw *d, Color color) {
+    for (int c = 0; c < 4; c++) color[c] = in_range(d, in_range(d, color[c]) + slack(latitude.color));
 }
 
 /* Tables 3.21 and 3.22. */
 static double fixed_function(const Unit *u, int c, const Color previous, const Color texel) {
-    bool has_alpha = u->format != GL_RGB && u->format != GL_LUMINANCE;
-    if (c == 3 ? !has_alpha || u->mode == GL_DECAL : u->format == GL_ALPHA) return previous[c];
+    if (c == 3 ? !has_alpha(u) || u->mode == GL_DECAL : u->format == GL_ALPHA) return previous[c];
     bool like_color = c < 3 || u->format == GL_INTENSITY;
     if (u->mode == GL_REPLACE) return texel[c];
     if (u->mode == GL_DECAL) return mix(previous[c], texel[c], texel[3]);
@@ -26,7 +27,8 @@ typedef struct {
 static double argument(const Draw *d, int unit, const Combiner *how, int number, int c, const Sources *s) {
     GLenum source = how->sources[number], operand = how->operands[number];
     if (operand == GL_SRC_ALPHA || operand == GL_ONE_MINUS_SRC_ALPHA) c = 3;
-    double value = source == GL_CONSTANT        ? d->units[unit].color[c] + slack(latitude.color) / 2
+    double value = source == GL_ZERO || source == GL_ONE ? source
+                   : source == GL_CONSTANT      ? d->units[unit].color[c] + slack(latitude.color) / 2
                    : source == GL_PRIMARY_COLOR ? s->primary[c]
                    : source == GL_PREVIOUS      ? s->previous[c]
                                                 : s->texels[source == GL_TEXTURE ? unit : (int)source - GL_TEXTURE0][c];
@@ -46,6 +48,9 @@ static double combine(const Draw *d, int unit, int c, const Sources *s) {
     case GL_ADD_SIGNED: result = a[0] + a[1] - 0.5; break;
     case GL_INTERPOLATE: result = mix(a[1], a[0], a[2]); break;
     case GL_SUBTRACT: result = a[0] - a[1]; break;
+    case GL_MODULATE_ADD_ATI: result = a[0] * a[2] + a[1]; break;
+    case GL_MODULATE_SIGNED_ADD_ATI: result = a[0] * a[2] + a[1] - 0.5; break;
+    case GL_MODULATE_SUBTRACT_ATI: result = a[0] * a[2] - a[1]; break;
     default:
         for (int i = 0; i < 3; i++) result += 4 * (argument(d, unit, how, 0, i, s) - 0.5) * (argument(d, unit, how, 1, i, s) - 0.5);
     }
@@ -60,22 +65,22 @@ static double fog_factor(const Draw *d, double distance) {
 
 static void shade(const Draw *d, const Fragment *f, Color color) {
     Sources s;
-    memcpy(s.primary, f->primary, sizeof(Color));
-    round_off(s.primary);
+    for (int c = 0; c < 4; c++) s.primary[c] = clamp(f->primary[c], 0, 1);
+    round_off(d, s.primary);
     memcpy(color, s.primary, sizeof(Color));
     for (int unit = 0; unit < UNITS; unit++) {
         const Unit *u = &d->units[unit];
         if (!u->target) continue;
         sample_texture(u, &f->footprints[unit], s.texels[unit]);
-        round_off(s.texels[unit]);
+        round_off(d, s.texels[unit]);
         memcpy(s.previous, color, sizeof(Color));
         for (int c = 0; c < 4; c++)
             color[c] = u->mode == GL_COMBINE ? combine(d, unit, c, &s) : fixed_function(u, c, s.previous, s.texels[unit]);
-        round_off(color);
+        round_off(d, color);
     }
-    for (int c = 0; c < 3 && (d->lighting || d->color_sum); c++) color[c] = clamp(color[c] + fmax(f->secondary[c], 0), 0, 1);
+    for (int c = 0; c < 3 && (d->lighting || d->color_sum); c++) color[c] = in_range(d, color[c] + clamp(f->secondary[c], 0, 1));
     for (int c = 0; c < 3 && d->fog; c++) color[c] = mix(d->fog_color[c], color[c], fog_factor(d, f->fog));
-    if (d->fog || d->separate_specular || d->color_sum) round_off(color);
+    if (d->fog || d->separate_specular || d->color_sum) round_off(d, color);
 }
 
 /* The tokens from GL_NEVER on have a bit each for less, equal and greater. */
@@ -128,20 +133,48 @@ static int logic(GLenum op, int s, int d) {
     return 255 & ((op & 1 ? s & d : 0) | (op & 2 ? s & ~d : 0) | (op & 4 ? ~s & d : 0) | (op & 8 ? ~s & ~d : 0));
 }
 
-void apply_fragment(const Draw *d, const Fragment *f, Pixel *pixel) {
-    Color source, stored;
-    shade(d, f, source);
-    if (!passes(d->alpha_test, round(source[3] * 255), round(d->alpha_reference * 255))) return;
-    bool stencil_passes = passes(d->stencil_test, d->stencil_reference & d->stencil_mask, pixel->stencil & d->stencil_mask);
-    bool depth_passes = passes(d->depth_test, round(f->depth * 0xffffff), round(pixel->depth * 0xffffff));
-    update_stencil(d, d->stencil_ops[!stencil_passes ? 0 : !depth_passes ? 1 : 2], &pixel->stencil);
-    if (!stencil_passes || !depth_passes) return;
-    if (d->depth_test && d->depth_writes) pixel->depth = f->depth;
+/* 4.1.3: the samples that are left. Each share of them is the nearest to its value. */
+static int cover_samples(const Draw *d, int coverage, Color source) {
+    if (!d->multisample) return coverage;
+    if (d->alpha_to_coverage) coverage &= (1 << lround(clamp(source[3], 0, 1) * SAMPLES)) - 1;
+    if (d->alpha_to_one) source[3] = 1;
+    int kept = (1 << lround(d->coverage * SAMPLES)) - 1;
+    if (d->sample_coverage) coverage &= d->inverts_coverage ? ~kept : kept;
+    return coverage;
+}
 
-    for (int c = 0; c < 4; c++) stored[c] = pixel->color[c] / 255.0;
+/* 4.1.5 and 4.1.6 */
+static bool test_sample(const Draw *d, double depth, Sample *sample) {
+    bool stencil_passes = passes(d->stencil_test, d->stencil_reference & d->stencil_mask, sample->stencil & d->stencil_mask);
+    bool depth_passes = passes(d->depth_test, round(depth * 0xffffff), round(sample->depth * 0xffffff));
+    update_stencil(d, d->stencil_ops[!stencil_passes ? 0 : !depth_passes ? 1 : 2], &sample->stencil);
+    if (stencil_passes && depth_passes && d->depth_test && d->depth_writes) sample->depth = depth;
+    return stencil_passes && depth_passes;
+}
+
+/* 4.1.8 to 4.2.2. `error` is that of blending, which rounds alike in all samples. */
+static void write_sample(const Draw *d, const Color source, const Color error, Sample *sample) {
+    Color stored;
+    for (int c = 0; c < 4; c++) stored[c] = d->buffer == SRGB_BYTES && c < 3 ? from_srgb(sample->color[c]) : sample->color[c];
     for (int c = 0; c < 4; c++) {
-        bool blends = d->equations[0] && !d->logic_op;
-        int value = lround(255 * clamp(blends ? blend(d, c, source, stored) + slack(latitude.color) : source[c], 0, 1));
-        if (d->color_writes[c]) pixel->color[c] = d->logic_op ? logic(d->logic_op, value, pixel->color[c]) : value;
+        double value = d->equations[0] && !d->logic_op ? blend(d, c, source, stored) + error[c] : source[c];
+        if (d->buffer < HALVES) {
+            value = clamp(value, 0, 1);
+            int byte = lround(255 * (d->buffer == SRGB_BYTES && c < 3 ? to_srgb(value) : value));
+            value = (d->logic_op ? logic(d->logic_op, byte, lround(255 * sample->color[c])) : byte) / 255.0;
+        }
+        if (d->buffer == HALVES) value *= 1 + slack(latitude.color) / 8;
+        if (d->color_writes[c]) sample->color[c] = value;
     }
+}
+
+void apply_fragment(const Draw *d, const Fragment *f, StoredPixel *pixel) {
+    Color source, error;
+    shade(d, f, source);
+    int coverage = cover_samples(d, f->coverage, source);
+    double steps = d->buffer < HALVES ? 255 : 1e9;
+    if (!passes(d->alpha_test, round(source[3] * steps), round(d->alpha_reference * steps))) return;
+    for (int c = 0; c < 4; c++) error[c] = slack(latitude.color);
+    for (int i = 0; i < pixel->count; i++)
+        if (coverage >> i & 1 && test_sample(d, f->depths[i], &pixel->samples[i])) write_sample(d, source, error, &pixel->samples[i]);
 }

@@ -1,4 +1,5 @@
-/* OpenGL 1.5 in double precision, one pixel at a time. Section and table numbers are those of its specification.
+/* OpenGL 1.5 and some later features, in double precision, one pixel at a time. Section and table numbers are
+ * those of the 1.5 specification.
  *
  * Wherever an implementation may round or approximate, the model calls `slack`. With a zero `Latitude` it gives the
  * ideal pixel; with another, each evaluation gives one of the pixels that such an implementation may draw. */
@@ -26,7 +27,7 @@ typedef double Color[4];
 
 /* What is interpolated. Colours are indexed by face, then primary and secondary. */
 typedef struct {
-    double clip[4], eye[4], fog, coordinates[UNITS][4];
+    double clip[4], eye[4], fog_coordinate, coordinates[UNITS][4];
     Color colors[2][2];
 } Values;
 
@@ -55,6 +56,19 @@ typedef struct {
     double depth;
 } Pixel;
 
+/* The colour is as the buffer stores it, with 1 for a byte of 255. */
+typedef struct {
+    Color color;
+    int stencil;
+    double depth;
+} Sample;
+
+/* The samples of one pixel: one, or `SAMPLES`. */
+typedef struct {
+    int count;
+    Sample samples[SAMPLES];
+} StoredPixel;
+
 /* The texture coordinates of a fragment, and where a step in x or in y would take them from a place near it. */
 typedef struct {
     double at[4], near[4], right[4], above[4], step;
@@ -62,7 +76,8 @@ typedef struct {
 } Footprint;
 
 typedef struct {
-    double depth, fog;
+    int coverage; /* a bit for each sample */
+    double depths[SAMPLES], fog;
     Color primary, secondary;
     Footprint footprints[UNITS];
 } Fragment;
@@ -70,10 +85,14 @@ typedef struct {
 void transform_scene(Geometry *geometry, const Scene *scene);
 Pixel model_pixel(const Geometry *geometry, int x, int y);
 void sample_texture(const Unit *unit, const Footprint *footprint, Color texel);
-void apply_fragment(const Draw *draw, const Fragment *fragment, Pixel *pixel);
+void apply_fragment(const Draw *draw, const Fragment *fragment, StoredPixel *pixel);
 
 static inline double clamp(double value, double least, double greatest) { return fmin(fmax(value, least), greatest); }
 static inline double mix(double from, double to, double share) { return from + (to - from) * share; }
+
+/* OpenGL 2.1, sections 3.8.15 and 4.1.8. */
+static inline double from_srgb(double c) { return c <= 0.04045 ? c / 12.92 : pow((c + 0.055) / 1.055, 2.4); }
+static inline double to_srgb(double c) { return c <= 0.0031308 ? c * 12.92 : 1.055 * pow(c, 1 / 2.4) - 0.055; }
 
 /* Adds `weight` times the values of `from`. */
 static inline void add_values(Values *to, const Values *from, double weight) {

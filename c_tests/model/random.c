@@ -143,6 +143,17 @@ static void choose_image(Unit *u) {
     fill(u->border_color, 4, 0, 1);
 }
 
+static void choose_storage_and_anisotropy(Unit *u) {
+    if (USES(texel_formats, 50)) {
+        u->storage = below(4);
+        if (one_in(4)) u->format = ONE_OF(GL_RED, GL_RG);
+        bool has_srgb_form = u->format == GL_RGB || u->format == GL_RGBA || u->format == GL_LUMINANCE || u->format == GL_LUMINANCE_ALPHA;
+        if (u->storage == SRGB_BYTES && !has_srgb_form) u->storage = BYTES;
+    }
+    bool has_mipmaps = u->min_filter >= GL_NEAREST_MIPMAP_NEAREST && fmin(last_level(u), u->max_level) > u->base_level;
+    if (USES(anisotropy, 50) && u->target == GL_TEXTURE_2D && has_mipmaps) u->anisotropy = between(2, 17);
+}
+
 static void choose_coordinates(Draw *d, int number) {
     Unit *u = &d->units[number];
     bool projective = USES(projective, 25);
@@ -180,6 +191,7 @@ static void choose_unit(Draw *d, int number) {
     uint32_t outer = draw_seed;
     draw_seed = next();
     choose_image(u);
+    choose_storage_and_anisotropy(u);
     choose_coordinates(d, number);
     u->mode = USES(environments, 50) ? ONE_OF(GL_REPLACE, GL_DECAL, GL_BLEND, GL_ADD) : GL_MODULATE;
     if (u->mode == GL_DECAL && u->format != GL_RGB && u->format != GL_RGBA) u->mode = GL_REPLACE;
@@ -187,6 +199,12 @@ static void choose_unit(Draw *d, int number) {
     if (USES(combiners, 25)) u->mode = GL_COMBINE;
     u->rgb = choose_combiner(d, number, false);
     u->alpha = choose_combiner(d, number, true);
+    if (USES(combine3, 30)) {
+        for (Combiner *c = &u->rgb; c <= &u->alpha; c++) {
+            c->function = ONE_OF(GL_MODULATE_ADD_ATI, GL_MODULATE_SIGNED_ADD_ATI, GL_MODULATE_SUBTRACT_ATI);
+            if (one_in(3)) c->sources[below(3)] = ONE_OF(GL_ZERO, GL_ONE);
+        }
+    }
     draw_seed = outer;
 }
 
@@ -226,11 +244,35 @@ static void choose_fragment_operations(Draw *d) {
     d->depth_writes = !(masks && one_in(2)), d->stencil_writes = masks ? next() : 255;
 }
 
+static void choose_framebuffer(Scene *scene, uint32_t seed) {
+    draw_seed = scramble(~seed);
+    scene->multisampled = USES(samples, 65);
+    if (USES(buffer_formats, 45)) scene->storage = ONE_OF(SRGB_BYTES, HALVES, FLOATS);
+    scene->float_depth = USES(float_depth, 20);
+}
+
+static void choose_later_operations(const Scene *scene, Draw *d) {
+    d->buffer = scene->storage;
+    if (USES(buffer_formats, 60)) d->unclamped = scene->storage >= HALVES;
+    /* Whether a logical operation sees encoded colours is not defined. */
+    if (scene->storage == SRGB_BYTES) d->logic_op = 0;
+    if (USES(fog_distance, 50)) d->fog_distance = ONE_OF(GL_EYE_RADIAL_NV, GL_EYE_RADIAL_NV, GL_EYE_PLANE, GL_EYE_PLANE_ABSOLUTE_NV);
+    d->multisample = USES(samples, 90) && scene->multisampled;
+    if (USES(sample_operations, 30)) {
+        d->alpha_to_coverage = one_in(2);
+        d->alpha_to_one = one_in(3);
+        d->sample_coverage = one_in(2);
+        d->inverts_coverage = one_in(2);
+        d->coverage = between(0, 1);
+    }
+}
+
 void make_scene(Scene *scene, uint32_t seed, Features features) {
     memset(scene, 0, sizeof *scene);
     allowed = features, state = seed;
     for (int c = 0; c < 4; c++) scene->clear_color[c] = next();
     scene->clear_stencil = below(5) - 2, scene->clear_depth = one_in(2) ? 1 : between(0.4, 0.9);
+    choose_framebuffer(scene, seed);
     for (int number = 0; number < DRAWS; number++) {
         Draw *d = &scene->draws[number];
         draw_seed = scramble(seed * DRAWS + number);
@@ -240,6 +282,7 @@ void make_scene(Scene *scene, uint32_t seed, Features features) {
         choose_lighting(d);
         for (int unit = 0; unit < UNITS; unit++) choose_unit(d, unit);
         choose_fragment_operations(d);
+        choose_later_operations(scene, d);
         if (!begin_feature(USES_draw0 + number, 100)) d->count = 0;
     }
 }

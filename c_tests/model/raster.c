@@ -8,8 +8,16 @@ typedef struct {
     const Corner *corners[3];
     double x[3], y[3], depth_offset;
     int column, row;
-    Pixel *pixel;
+    StoredPixel *pixel;
 } Shape;
+
+enum { ALL_SAMPLES = (1 << SAMPLES) - 1 };
+
+/* The standard pattern, from the corner of a pixel. */
+static const double sample_places[SAMPLES][2] = {{0.375, 0.125}, {0.875, 0.375}, {0.125, 0.625}, {0.625, 0.875}};
+
+static double sample_x(const Shape *s, int sample) { return s->column + sample_places[sample][0]; }
+static double sample_y(const Shape *s, int sample) { return s->row + sample_places[sample][1]; }
 
 /* Twice the signed area of the triangle that a place makes with the edge opposite a corner. */
 static double edge_function(const Shape *s, int corner, double x, double y) {
@@ -43,8 +51,16 @@ static double depth_at(const Shape *s, double x, double y) {
     return depth;
 }
 
-/* Makes the pixel's fragment from the values at a place. */
-static void emit(const Shape *s, double x, double y) {
+/* 3.10, and GL_NV_fog_distance. */
+static double fog_distance(const Draw *d, const Values *v) {
+    if (d->fog_source == GL_FOG_COORD) return v->fog_coordinate;
+    if (d->fog_distance == GL_EYE_RADIAL_NV) return hypot(hypot(v->eye[0], v->eye[1]), v->eye[2]);
+    return d->fog_distance == GL_EYE_PLANE ? v->eye[2] : fabs(v->eye[2]);
+}
+
+/* Makes the pixel's fragment, with the samples of `coverage`, from the values at a place. */
+static void emit(const Shape *s, double x, double y, int coverage) {
+    if (!coverage) return;
     const double step = 1e-4, near_x = x + slack(latitude.lod_place), near_y = y + slack(latitude.lod_place);
     Values here = values_at(s, x, y), near = values_at(s, near_x, near_y);
     Values right = values_at(s, near_x + step, near_y), above = values_at(s, near_x, near_y + step);
@@ -53,9 +69,21 @@ static void emit(const Shape *s, double x, double y) {
     /* 3.8.8 measures along a line, where steps in x and y see less. Steps along its major axis see more. */
     double dx = fabs(s->x[1] - s->x[0]), dy = fabs(s->y[1] - s->y[0]);
     double seen = s->count == 2 ? pow(fmax(dx, dy) / hypot(dx, dy), slack(latitude.line) > 0 ? 2 : 1) : 1;
-    Fragment f = {.depth = clamp(depth_at(s, x, y) + s->depth_offset + slack(latitude.depth), 0, 1), .fog = here.fog};
+    Fragment f = {.coverage = coverage, .fog = fog_distance(s->draw, &here)};
+    double depth_error = s->depth_offset + slack(latitude.depth);
+    for (int i = 0; i < s->pixel->count; i++) {
+        double depth = s->draw->multisample ? depth_at(s, sample_x(s, i), sample_y(s, i)) : depth_at(s, x, y);
+        f.depths[i] = clamp(depth + depth_error, 0, 1);
+    }
+    /* 3.5.6 lets the colours of a multisampled fragment come from any of its samples. */
+    Values colored = here;
+    if (s->draw->multisample && slack(latitude.position) > 0) {
+        int sample = (slack(1) > 0) + 2 * (slack(1) > 0);
+        colored = values_at(s, sample_x(s, sample), sample_y(s, sample));
+    }
     for (int c = 0; c < 4; c++) {
-        f.primary[c] = here.colors[s->face][0][c], f.secondary[c] = here.colors[s->face][1][c];
+        f.primary[c] = colored.colors[s->face][0][c];
+        f.secondary[c] = colored.colors[s->face][1][c];
         for (int unit = 0; unit < UNITS; unit++) {
             Footprint *p = &f.footprints[unit];
             p->at[c] = here.coordinates[unit][c], p->near[c] = near.coordinates[unit][c], p->step = step * seen;
@@ -72,9 +100,36 @@ static bool within(int pixel, double centre, double size) {
     return pixel >= first && pixel < first + count;
 }
 
+/* 3.3.3: a multisampled point is a disc, whose size has steps of a sixteenth. */
 static void draw_point(const Shape *s) {
     double size = s->draw->point_size;
-    if (within(s->column, s->x[0], size) && within(s->row, s->y[0], size)) emit(s, s->x[0], s->y[0]);
+    int coverage = within(s->column, s->x[0], size) && within(s->row, s->y[0], size) ? ALL_SAMPLES : 0;
+    if (s->draw->multisample) {
+        coverage = 0;
+        for (int i = 0; i < SAMPLES; i++)
+            coverage |= (hypot(sample_x(s, i) - s->x[0], sample_y(s, i) - s->y[0]) <= round(size * 16) / 32) << i;
+    }
+    emit(s, s->x[0], s->y[0], coverage);
+}
+
+/* 3.4.4: the samples in the rectangle around a segment. */
+static int line_coverage(const Shape *s) {
+    double dx = s->x[1] - s->x[0];
+    double dy = s->y[1] - s->y[0];
+    double length = hypot(dx, dy);
+    int coverage = 0;
+    for (int i = 0; i < SAMPLES; i++) {
+        double x = sample_x(s, i) - s->x[0];
+        double y = sample_y(s, i) - s->y[0];
+        double along = (x * dx + y * dy) / length;
+        double aside = fabs(x * dy - y * dx) / length;
+        coverage |= (along >= 0 && along < length && aside < fmax(s->draw->line_width, 1) / 2) << i;
+    }
+    return coverage;
+}
+
+static bool is_in_stipple(const Draw *d, double travelled) {
+    return !d->line_repeat || d->line_pattern >> (int)fmax(travelled, 0) / d->line_repeat % 16 & 1;
 }
 
 /* Away from its ends, the diamond rule takes the one pixel of each column that the line passes at the column's centre.
@@ -85,12 +140,16 @@ static void draw_line(const Shape *s) {
     const double *along = steep ? s->y : s->x, *across = steep ? s->x : s->y;
     double place = (steep ? s->row : s->column) + 0.5, length = fabs(along[1] - along[0]);
     double share = (place - along[0]) / (along[1] - along[0]), travelled = share * length + slack(latitude.line);
+    if (s->draw->multisample) {
+        if (is_in_stipple(s->draw, travelled)) emit(s, s->column + 0.5, s->row + 0.5, line_coverage(s));
+        return;
+    }
     if (!(travelled >= 0 && travelled < length)) return;
     if (!within(steep ? s->column : s->row, mix(across[0], across[1], share), s->draw->line_width)) return;
-    if (s->draw->line_repeat && !(s->draw->line_pattern >> (int)travelled / s->draw->line_repeat % 16 & 1)) return;
+    if (!is_in_stipple(s->draw, travelled)) return;
     share += slack(latitude.line) / length;
     if (slack(latitude.line) >= 0) share = clamp(share, 0, 1);
-    emit(s, s->x[0] + share * dx, s->y[0] + share * dy);
+    emit(s, s->x[0] + share * dx, s->y[0] + share * dy, ALL_SAMPLES);
 }
 
 /* Corners `first` and on of a triangle, as a point or a line. */
@@ -102,9 +161,22 @@ static Shape part_of(const Shape *triangle, int first, int count) {
     return part;
 }
 
+static bool contains(const Shape *triangle, double x, double y) {
+    double weights[3];
+    weigh(triangle, x, y, weights);
+    return weights[0] >= 0 && weights[1] >= 0 && weights[2] >= 0;
+}
+
+static int triangle_coverage(const Shape *s) {
+    if (!s->draw->multisample) return contains(s, s->column + 0.5, s->row + 0.5) ? ALL_SAMPLES : 0;
+    int coverage = 0;
+    for (int i = 0; i < SAMPLES; i++) coverage |= contains(s, sample_x(s, i), sample_y(s, i)) << i;
+    return coverage;
+}
+
 static void draw_triangle(Shape *s) {
     const Draw *d = s->draw;
-    double area = edge_function(s, 0, s->x[0], s->y[0]), x = s->column + 0.5, y = s->row + 0.5, weights[3];
+    double area = edge_function(s, 0, s->x[0], s->y[0]), x = s->column + 0.5, y = s->row + 0.5;
     s->face = (area < 0) != d->clockwise;
     if (area == 0 || d->culled == (s->face ? GL_BACK : GL_FRONT)) return;
     if (d->offset_units) {
@@ -118,9 +190,8 @@ static void draw_triangle(Shape *s) {
         Shape part = part_of(s, i, mode == GL_POINT ? 1 : 2);
         (mode == GL_POINT ? draw_point : draw_line)(&part);
     }
-    weigh(s, x, y, weights);
     bool stippled_out = d->polygon_stipple && !(d->stipple[s->row % 32 * 4 + s->column % 32 / 8] << s->column % 8 & 0x80);
-    if (mode == GL_FILL && weights[0] >= 0 && weights[1] >= 0 && weights[2] >= 0 && !stippled_out) emit(s, x, y);
+    if (mode == GL_FILL && !stippled_out) emit(s, x, y, triangle_coverage(s));
 }
 
 static bool may_touch(const Primitive *p, int x, int y) {
@@ -130,9 +201,24 @@ static bool may_touch(const Primitive *p, int x, int y) {
            y > p->bounds[1] - margin && x < p->bounds[2] + margin && y < p->bounds[3] + margin;
 }
 
+/* The mean of the colours as bytes, and the depth and stencil value of the first sample. */
+static Pixel resolve(const Scene *scene, const StoredPixel *stored) {
+    Pixel pixel = {.stencil = stored->samples[0].stencil, .depth = stored->samples[0].depth};
+    for (int c = 0; c < 4; c++) {
+        bool encoded = scene->storage == SRGB_BYTES && c < 3;
+        double mean = 0;
+        for (const Sample *sample = stored->samples; sample < stored->samples + stored->count; sample++)
+            mean += (encoded ? from_srgb(sample->color[c]) : sample->color[c]) / stored->count;
+        double error = scene->multisampled || scene->storage >= HALVES ? slack(latitude.color) / 4 : 0;
+        pixel.color[c] = lround(255 * clamp((encoded ? to_srgb(mean) : mean) + error, 0, 1));
+    }
+    return pixel;
+}
+
 Pixel model_pixel(const Geometry *g, int x, int y) {
-    Pixel pixel = {.stencil = g->scene->clear_stencil, .depth = g->scene->clear_depth};
-    for (int c = 0; c < 4; c++) pixel.color[c] = g->scene->clear_color[c];
+    Sample cleared = {.stencil = g->scene->clear_stencil, .depth = g->scene->clear_depth};
+    for (int c = 0; c < 4; c++) cleared.color[c] = g->scene->clear_color[c] / 255.0;
+    StoredPixel pixel = {g->scene->multisampled ? SAMPLES : 1, {cleared, cleared, cleared, cleared}};
     int splits[DRAWS];
     for (int i = 0; i < DRAWS; i++) splits[i] = 1 + (slack(latitude.position) > 0) + 2 * (slack(latitude.position) > 0);
     for (const Primitive *p = g->primitives; p < g->primitives + g->count; p++) {
@@ -145,5 +231,5 @@ Pixel model_pixel(const Geometry *g, int x, int y) {
         if (s.count == 3) draw_triangle(&s);
         else (s.count == 2 ? draw_line : draw_point)(&s);
     }
-    return pixel;
+    return resolve(g->scene, &pixel);
 }

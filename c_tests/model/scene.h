@@ -6,7 +6,10 @@
 
 /* More than one tile each way, and no multiple of a block. */
 enum { WIDTH = 83, HEIGHT = 70 };
-enum { DRAWS = 4, UNITS = 3, LIGHTS = 3, PLANES = 2, MOST_VERTICES = 12, LEVELS = 6 };
+enum { DRAWS = 4, UNITS = 3, LIGHTS = 3, PLANES = 2, MOST_VERTICES = 12, LEVELS = 6, SAMPLES = 4 };
+
+/* How the channels of a texture or a colour buffer are stored. */
+typedef enum { BYTES, SRGB_BYTES, HALVES, FLOATS } Storage;
 
 /* What a scene may use. Each has random numbers of its own, so that a failing scene can be reduced. */
 #define FEATURES(X) \
@@ -14,12 +17,16 @@ enum { DRAWS = 4, UNITS = 3, LIGHTS = 3, PLANES = 2, MOST_VERTICES = 12, LEVELS 
     X(strips) X(flat) X(culling) X(polygon_mode) X(offset) X(stipple) X(lighting) X(spots) X(two_sides) X(color_material) \
     X(color_sum) X(unit0) X(unit1) X(unit2) X(targets) X(formats) X(filters) X(mipmaps) X(lod) X(wraps) X(borders) \
     X(texgen) X(projective) X(environments) X(combiners) X(fog) X(alpha_test) X(stencil) X(depth) X(blending) \
-    X(logic_op) X(masks) X(arrays) X(draw0) X(draw1) X(draw2) X(draw3)
+    X(logic_op) X(masks) X(arrays) X(draw0) X(draw1) X(draw2) X(draw3) \
+    X(samples) X(sample_operations) X(buffer_formats) X(float_depth) X(texel_formats) X(anisotropy) X(combine3) \
+    X(fog_distance)
 #define AS_ENUMERATOR(name) USES_##name,
 typedef enum { FEATURES(AS_ENUMERATOR) FEATURE_COUNT } Feature;
 typedef uint64_t Features;
 #define FEATURE(name) ((Features)1 << USES_##name)
-#define ALL_FEATURES (((Features)1 << FEATURE_COUNT) - 1)
+/* All that OpenGL 1.5 has, and then the later features as well. */
+#define ALL_FEATURES (FEATURE(samples) - 1)
+#define ALL_AND_LATER_FEATURES (((Features)1 << FEATURE_COUNT) - 1)
 
 typedef struct {
     GLfloat position[4], normal[3], color[4], secondary[3], fog, coordinates[UNITS][4];
@@ -42,9 +49,10 @@ typedef struct {
 typedef struct {
     GLenum target; /* 0 if the unit is off */
     GLenum format, min_filter, mag_filter, wrap[3];
+    Storage storage;
     int size[3], border, base_level, max_level;
     uint32_t texel_seed;
-    GLfloat border_color[4], min_lod, max_lod, bias;
+    GLfloat border_color[4], min_lod, max_lod, bias, anisotropy;
     GLenum texgen[4]; /* 0 if off */
     GLfloat planes[4][4], matrix[16];
     GLenum mode;
@@ -78,18 +86,26 @@ typedef struct {
     GLushort line_pattern;
 
     Unit units[UNITS];
-    GLenum fog, fog_source;
+    GLenum fog, fog_source, fog_distance;
     GLfloat fog_color[4], fog_start, fog_end, fog_density;
 
     GLenum alpha_test, depth_test, stencil_test, stencil_ops[3], equations[2], factors[4], logic_op;
     GLfloat alpha_reference, blend_color[4];
     GLubyte stencil_reference, stencil_mask, stencil_writes;
     bool depth_writes, color_writes[4];
+
+    bool multisample, alpha_to_coverage, alpha_to_one, sample_coverage, inverts_coverage;
+    GLfloat coverage;
+    Storage buffer;  /* that of the scene */
+    bool unclamped;  /* fragment colours may leave the range from 0 to 1 */
 } Draw;
 
 typedef struct {
     GLubyte clear_color[4], clear_stencil;
     GLfloat clear_depth;
+    /* Anything but bytes, one sample and a fixed-point depth is drawn in a framebuffer object. */
+    Storage storage;
+    bool multisampled, float_depth;
     Draw draws[DRAWS];
 } Scene;
 
@@ -112,6 +128,15 @@ static inline uint32_t scramble(uint32_t x) {
 /* The RGBA bytes that are given for a texel. Indices begin at -1 if there is a border. */
 static inline uint32_t given_texel(const Unit *unit, int face, int level, int i, int j, int k) {
     return scramble(scramble(unit->texel_seed + 8 * face + level) + (k * 64 + j) * 64 + i);
+}
+
+/* The value of a byte of `given_texel`. Those of floating-point textures reach beyond 0 and 1, and fit a half. */
+static inline double texel_value(const Unit *unit, int byte) {
+    return unit->storage >= HALVES ? (byte - 32) / 128.0 : byte / 255.0;
+}
+
+static inline bool has_alpha(const Unit *unit) {
+    return unit->format != GL_RGB && unit->format != GL_LUMINANCE && unit->format != GL_RED && unit->format != GL_RG;
 }
 
 static inline int dimensions(const Unit *unit) {

@@ -61,6 +61,22 @@ static void set_rasterization(const Draw *d) {
     if (d->line_repeat) glEnable(GL_LINE_STIPPLE), glLineStipple(d->line_repeat, d->line_pattern);
 }
 
+static GLenum internal_format(GLenum base, Storage storage) {
+    static const GLenum formats[][4] = {
+        {GL_RGBA, GL_SRGB8_ALPHA8, GL_RGBA16F, GL_RGBA32F},
+        {GL_RGB, GL_SRGB8, GL_RGB16F, GL_RGB32F},
+        {GL_RG, 0, GL_RG16F, GL_RG32F},
+        {GL_RED, 0, GL_R16F, GL_R32F},
+        {GL_ALPHA, 0, GL_ALPHA16F_ARB, GL_ALPHA32F_ARB},
+        {GL_LUMINANCE, GL_SLUMINANCE8, GL_LUMINANCE16F_ARB, GL_LUMINANCE32F_ARB},
+        {GL_LUMINANCE_ALPHA, GL_SLUMINANCE8_ALPHA8, GL_LUMINANCE_ALPHA16F_ARB, GL_LUMINANCE_ALPHA32F_ARB},
+        {GL_INTENSITY, 0, GL_INTENSITY16F_ARB, GL_INTENSITY32F_ARB},
+    };
+    int row = 0;
+    while (formats[row][BYTES] != base) row++;
+    return formats[row][storage];
+}
+
 static void upload(const Unit *u, int face, int level) {
     int size[3], from[3];
     for (int axis = 0; axis < 3; axis++) {
@@ -68,15 +84,19 @@ static void upload(const Unit *u, int face, int level) {
         size[axis] = level_size(u, level, axis) - 2 * from[axis];
     }
     uint32_t texels[size[0] * size[1] * size[2]];
-    for (int i = 0; i < COUNT(texels); i++)
+    GLfloat floats[COUNT(texels)][4];
+    for (int i = 0; i < COUNT(texels); i++) {
         texels[i] = given_texel(u, face, level, from[0] + i % size[0], from[1] + i / size[0] % size[1],
                                 from[2] + i / size[0] / size[1]);
+        for (int c = 0; c < 4; c++) floats[i][c] = texel_value(u, texels[i] >> 8 * c & 255);
+    }
     GLenum target = u->target == GL_TEXTURE_CUBE_MAP ? (GLenum)(GL_TEXTURE_CUBE_MAP_POSITIVE_X + face) : u->target;
-    if (dimensions(u) == 1) glTexImage1D(target, level, u->format, size[0], u->border, GL_RGBA, GL_UNSIGNED_BYTE, texels);
-    if (dimensions(u) == 2)
-        glTexImage2D(target, level, u->format, size[0], size[1], u->border, GL_RGBA, GL_UNSIGNED_BYTE, texels);
-    if (dimensions(u) == 3)
-        glTexImage3D(target, level, u->format, size[0], size[1], size[2], u->border, GL_RGBA, GL_UNSIGNED_BYTE, texels);
+    GLenum format = internal_format(u->format, u->storage);
+    GLenum type = u->storage >= HALVES ? GL_FLOAT : GL_UNSIGNED_BYTE;
+    const void *data = type == GL_FLOAT ? (const void *)floats : texels;
+    if (dimensions(u) == 1) glTexImage1D(target, level, format, size[0], u->border, GL_RGBA, type, data);
+    if (dimensions(u) == 2) glTexImage2D(target, level, format, size[0], size[1], u->border, GL_RGBA, type, data);
+    if (dimensions(u) == 3) glTexImage3D(target, level, format, size[0], size[1], size[2], u->border, GL_RGBA, type, data);
 }
 
 static void set_texture(const Unit *u) {
@@ -93,6 +113,7 @@ static void set_texture(const Unit *u) {
     glTexParameterf(u->target, GL_TEXTURE_MIN_LOD, u->min_lod);
     glTexParameterf(u->target, GL_TEXTURE_MAX_LOD, u->max_lod);
     glTexParameterf(u->target, GL_TEXTURE_LOD_BIAS, u->bias);
+    if (u->anisotropy) glTexParameterf(u->target, GL_TEXTURE_MAX_ANISOTROPY_EXT, u->anisotropy);
 }
 
 static void set_unit(const Unit *u) {
@@ -124,6 +145,7 @@ static void set_fragment_operations(const Draw *d) {
         glEnable(GL_FOG);
         glFogi(GL_FOG_MODE, d->fog), glFogi(GL_FOG_COORD_SRC, d->fog_source), glFogfv(GL_FOG_COLOR, d->fog_color);
         glFogf(GL_FOG_START, d->fog_start), glFogf(GL_FOG_END, d->fog_end), glFogf(GL_FOG_DENSITY, d->fog_density);
+        if (d->fog_distance) glFogi(GL_FOG_DISTANCE_MODE_NV, d->fog_distance);
     }
     if (d->alpha_test) glEnable(GL_ALPHA_TEST), glAlphaFunc(d->alpha_test, d->alpha_reference);
     if (d->stencil_test) {
@@ -142,6 +164,16 @@ static void set_fragment_operations(const Draw *d) {
     glColorMask(d->color_writes[0], d->color_writes[1], d->color_writes[2], d->color_writes[3]);
     glDepthMask(d->depth_writes);
     glStencilMask(d->stencil_writes);
+}
+
+static void set_samples_and_encoding(const Draw *d) {
+    enable(GL_MULTISAMPLE, d->multisample);
+    enable(GL_SAMPLE_ALPHA_TO_COVERAGE, d->alpha_to_coverage);
+    enable(GL_SAMPLE_ALPHA_TO_ONE, d->alpha_to_one);
+    enable(GL_SAMPLE_COVERAGE, d->sample_coverage);
+    glSampleCoverage(d->coverage, d->inverts_coverage);
+    if (d->buffer == SRGB_BYTES) glEnable(GL_FRAMEBUFFER_SRGB);
+    if (d->buffer >= HALVES) glClampColorARB(GL_CLAMP_FRAGMENT_COLOR, !d->unclamped);
 }
 
 static void draw_immediately(const Draw *d) {
@@ -189,6 +221,7 @@ static void draw(const Draw *d) {
         if (u->target) glActiveTexture(GL_TEXTURE0 + unit), glBindTexture(u->target, textures[unit]), set_texture(u), set_unit(u);
     }
     set_fragment_operations(d);
+    set_samples_and_encoding(d);
     glLoadMatrixf(d->modelview);
     if (d->way == LIST) glNewList(1, GL_COMPILE);
     (d->way == IMMEDIATE || d->way == LIST ? draw_immediately : draw_from_arrays)(d);
@@ -197,7 +230,32 @@ static void draw(const Draw *d) {
     glDeleteTextures(UNITS, textures);
 }
 
-void render_scene(const Scene *scene, Picture *picture) {
+typedef struct {
+    GLuint name, renderbuffers[2];
+} Framebuffer;
+
+/* Leaves it bound for drawing and reading. */
+static Framebuffer make_framebuffer(const Scene *scene, int samples) {
+    const GLenum formats[] = {internal_format(GL_RGBA, scene->storage), scene->float_depth ? GL_DEPTH32F_STENCIL8 : GL_DEPTH24_STENCIL8};
+    const GLenum attachments[] = {GL_COLOR_ATTACHMENT0, GL_DEPTH_STENCIL_ATTACHMENT};
+    Framebuffer framebuffer;
+    glGenFramebuffers(1, &framebuffer.name);
+    glGenRenderbuffers(2, framebuffer.renderbuffers);
+    glBindFramebuffer(GL_FRAMEBUFFER, framebuffer.name);
+    for (int i = 0; i < 2; i++) {
+        glBindRenderbuffer(GL_RENDERBUFFER, framebuffer.renderbuffers[i]);
+        glRenderbufferStorageMultisample(GL_RENDERBUFFER, samples, formats[i], WIDTH, HEIGHT);
+        glFramebufferRenderbuffer(GL_FRAMEBUFFER, attachments[i], GL_RENDERBUFFER, framebuffer.renderbuffers[i]);
+    }
+    return framebuffer;
+}
+
+static void delete_framebuffer(const Framebuffer *framebuffer) {
+    glDeleteFramebuffers(1, &framebuffer->name);
+    glDeleteRenderbuffers(2, framebuffer->renderbuffers);
+}
+
+static void draw_scene(const Scene *scene) {
     const GLubyte *color = scene->clear_color;
     glClearColor(color[0] / 255.0, color[1] / 255.0, color[2] / 255.0, color[3] / 255.0);
     glClearDepth(scene->clear_depth);
@@ -205,9 +263,30 @@ void render_scene(const Scene *scene, Picture *picture) {
     glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT);
     for (const Draw *d = scene->draws; d < scene->draws + DRAWS; d++)
         if (d->count) draw(d);
+}
+
+static void read_buffers(Picture *picture) {
     glPixelStorei(GL_PACK_ALIGNMENT, 1);
     glReadPixels(0, 0, WIDTH, HEIGHT, GL_RGBA, GL_UNSIGNED_BYTE, picture->color);
     glReadPixels(0, 0, WIDTH, HEIGHT, GL_DEPTH_COMPONENT, GL_FLOAT, picture->depth);
     glReadPixels(0, 0, WIDTH, HEIGHT, GL_STENCIL_INDEX, GL_UNSIGNED_BYTE, picture->stencil);
     CHECK_NO_ERROR();
+}
+
+void render_scene(const Scene *scene, Picture *picture) {
+    if (scene->storage == BYTES && !scene->multisampled && !scene->float_depth) {
+        draw_scene(scene);
+        read_buffers(picture);
+        return;
+    }
+    Framebuffer drawn = make_framebuffer(scene, scene->multisampled ? SAMPLES : 0);
+    draw_scene(scene);
+    Framebuffer resolved = make_framebuffer(scene, 0);
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, drawn.name);
+    GLbitfield buffers = GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT;
+    glBlitFramebuffer(0, 0, WIDTH, HEIGHT, 0, 0, WIDTH, HEIGHT, buffers, GL_NEAREST);
+    glBindFramebuffer(GL_READ_FRAMEBUFFER, resolved.name);
+    read_buffers(picture);
+    delete_framebuffer(&drawn);
+    delete_framebuffer(&resolved);
 }

@@ -17,8 +17,14 @@ static void locate(const Unit *u, int face, const double c[4], double out[3]) {
     out[0] = (s[face] / fabs(c[face / 2]) + 1) / 2, out[1] = (t[face] / fabs(c[face / 2]) + 1) / 2;
 }
 
-/* Equations 3.16 to 3.18. */
-static double level_of_detail(const Unit *u, const Footprint *f) {
+/* The lookups whose mean is the texel, spread evenly over `axis`. */
+typedef struct {
+    int count;
+    double axis[3], lod;
+} Probes;
+
+/* Equations 3.16 to 3.18, and the scheme that GL_EXT_texture_filter_anisotropic suggests. */
+static Probes plan_probes(const Unit *u, const Footprint *f) {
     double near[3], right[3], above[3], by_x = 0, by_y = 0;
     int face = cube_face(slack(latitude.lod_place) > 0 ? f->in_block : f->at);
     locate(u, face, f->near, near), locate(u, face, f->right, right), locate(u, face, f->above, above);
@@ -26,7 +32,17 @@ static double level_of_detail(const Unit *u, const Footprint *f) {
         double scale = level_size(u, u->base_level, axis) / f->step;
         by_x = hypot(by_x, (right[axis] - near[axis]) * scale), by_y = hypot(by_y, (above[axis] - near[axis]) * scale);
     }
-    return clamp(log2(fmax(by_x, by_y)) + u->bias + slack(latitude.lod), u->min_lod, u->max_lod);
+    Probes probes = {.count = 1};
+    double longest = fmax(by_x, by_y);
+    double shortest = fmin(by_x, by_y);
+    if (u->anisotropy >= 2) {
+        double ratio = longest / fmax(shortest, 1) * exp2(slack(latitude.lod));
+        probes.count = clamp(ceil(ratio - 0.125), 1, floor(u->anisotropy));
+        for (int axis = 0; axis < 2; axis++) probes.axis[axis] = ((by_x >= by_y ? right : above)[axis] - near[axis]) / f->step;
+    }
+    double lod = log2(fmax(longest / probes.count, shortest));
+    probes.lod = clamp(lod + u->bias + slack(latitude.lod), u->min_lod, u->max_lod);
+    return probes;
 }
 
 /* 3.8.7: a coordinate in texels, after its wrap mode. */
@@ -48,10 +64,14 @@ static void add_texel(const Unit *u, int face, int level, const int index[3], do
         outside |= index[axis] < -u->border || index[axis] >= level_size(u, level, axis) + u->border;
     uint32_t bytes = given_texel(u, face, level, index[0], index[1], index[2]);
     Color given;
-    for (int c = 0; c < 4; c++) given[c] = outside ? u->border_color[c] : (bytes >> 8 * c & 255) / 255.0;
-    bool colored = u->format == GL_RGB || u->format == GL_RGBA, opaque = u->format == GL_RGB || u->format == GL_LUMINANCE;
-    for (int c = 0; c < 3; c++) sum[c] += weight * (u->format == GL_ALPHA ? 0 : given[colored ? c : 0]);
-    sum[3] += weight * (opaque ? 1 : given[u->format == GL_INTENSITY ? 0 : 3]);
+    for (int c = 0; c < 4; c++) {
+        given[c] = outside ? u->border_color[c] : texel_value(u, bytes >> 8 * c & 255);
+        if (u->storage == SRGB_BYTES && c < 3 && !outside) given[c] = from_srgb(given[c]);
+    }
+    int colors = u->format == GL_ALPHA ? 0 : u->format == GL_RED ? 1 : u->format == GL_RG ? 2 : 3;
+    bool gray = u->format == GL_LUMINANCE || u->format == GL_LUMINANCE_ALPHA || u->format == GL_INTENSITY;
+    for (int c = 0; c < colors; c++) sum[c] += weight * given[gray ? 0 : c];
+    sum[3] += weight * (has_alpha(u) ? given[u->format == GL_INTENSITY ? 0 : 3] : 1);
 }
 
 /* Equations 3.19 to 3.26. */
@@ -74,23 +94,31 @@ static void add_level(const Unit *u, int face, int level, const double at[3], bo
     }
 }
 
-void sample_texture(const Unit *u, const Footprint *f, Color texel) {
-    int face = u->target == GL_TEXTURE_CUBE_MAP ? cube_face(f->at) : 0, base = u->base_level;
+static void add_probe(const Unit *u, int face, const double at[3], double lod, double weight, Color texel) {
+    int base = u->base_level;
     int last = fmin(last_level(u), u->max_level);
-    double at[3], lod = level_of_detail(u, f);
-    locate(u, face, f->at, at);
-    memset(texel, 0, sizeof(Color));
-
     GLenum filter = u->min_filter;
     bool nearest_texel = filter == GL_NEAREST_MIPMAP_NEAREST || filter == GL_NEAREST_MIPMAP_LINEAR;
     if (lod <= (u->mag_filter == GL_LINEAR && nearest_texel ? 0.5 : 0)) filter = u->mag_filter;
     if (filter == GL_NEAREST || filter == GL_LINEAR) {
-        add_level(u, face, base, at, filter == GL_LINEAR, 1, texel);
+        add_level(u, face, base, at, filter == GL_LINEAR, weight, texel);
     } else if (filter == GL_NEAREST_MIPMAP_NEAREST || filter == GL_LINEAR_MIPMAP_NEAREST) {
-        add_level(u, face, fmin(ceil(base + lod + 0.5) - 1, last), at, !nearest_texel, 1, texel);
+        add_level(u, face, fmin(ceil(base + lod + 0.5) - 1, last), at, !nearest_texel, weight, texel);
     } else {
         double level = fmin(base + lod, last), share = level - floor(level);
-        add_level(u, face, floor(level), at, !nearest_texel, 1 - share, texel);
-        add_level(u, face, ceil(level), at, !nearest_texel, share, texel);
+        add_level(u, face, floor(level), at, !nearest_texel, weight * (1 - share), texel);
+        add_level(u, face, ceil(level), at, !nearest_texel, weight * share, texel);
+    }
+}
+
+void sample_texture(const Unit *u, const Footprint *f, Color texel) {
+    int face = u->target == GL_TEXTURE_CUBE_MAP ? cube_face(f->at) : 0;
+    Probes probes = plan_probes(u, f);
+    memset(texel, 0, sizeof(Color));
+    for (int i = 0; i < probes.count; i++) {
+        double at[3];
+        locate(u, face, f->at, at);
+        for (int axis = 0; axis < 2; axis++) at[axis] += probes.axis[axis] * ((i + 0.5) / probes.count - 0.5);
+        add_probe(u, face, at, probes.lod, 1.0 / probes.count, texel);
     }
 }

@@ -86,8 +86,7 @@ static Values transform_vertex(const Draw *d, const Vertex *v) {
     multiply(d->modelview, object, out.eye);
     multiply(d->projection, out.eye, out.clip);
     transform_normal(d, v->normal, normal);
-    /* 3.10 allows the size of eye z as the distance, taken at each vertex. */
-    out.fog = d->fog_source == GL_FOG_COORD ? v->fog : fabs(out.eye[2]);
+    out.fog_coordinate = v->fog;
     for (int face = 0; face < 2; face++) {
         bool back = face && d->two_sided;
         double n[3] = {back ? -normal[0] : normal[0], back ? -normal[1] : normal[1], back ? -normal[2] : normal[2]};

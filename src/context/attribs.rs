@@ -36,7 +36,7 @@ groups! {
     lighting: lighting::State = lighting, LIGHTING_BIT, LIGHTING;
     fog: fog::FogState = fog, FOG_BIT, FRAGMENT;
     scissor: per_fragment::ScissorState = scissor, SCISSOR_BIT, RASTER;
-    multisample: per_fragment::Multisample = multisample, MULTISAMPLE_BIT, NONE;
+    multisample: per_fragment::Multisample = multisample, MULTISAMPLE_BIT, MULTISAMPLE;
     color: per_fragment::ColorState = color, COLOR_BUFFER_BIT, FRAGMENT;
     stencil: stencil::StencilState = stencil, STENCIL_BUFFER_BIT, FRAGMENT;
     depth: per_fragment::DepthState = depth, DEPTH_BUFFER_BIT, FRAGMENT;

@@ -55,6 +55,11 @@ impl ColorClamping {
         Some(CLAMPS.token(clamp).into())
     }
 
+    /// Whether fragments are clamped on their way to a framebuffer with or without floating-point colours.
+    pub fn clamps_fragments(&self, has_floats: bool) -> bool {
+        self.fragment.applies(|| has_floats)
+    }
+
     /// These controls, with those in the attribute groups of `mask` taken from `saved`.
     pub fn restored(self, saved: ColorClamping, mask: GLbitfield) -> ColorClamping {
         let from = |group: GLbitfield| if mask & (group | gl::ENABLE_BIT) != 0 { saved } else { self };

@@ -16,6 +16,7 @@ impl Dirty {
     pub const TEX_COORDS: Dirty = Dirty(1 << 2);
     pub const RASTER: Dirty = Dirty(1 << 3);
     pub const FRAGMENT: Dirty = Dirty(1 << 4);
+    pub const MULTISAMPLE: Dirty = Dirty(Dirty::RASTER.0 | Dirty::FRAGMENT.0);
     /// The texture stages: enables, bindings, images, parameters and environments.
     pub const TEXTURE: Dirty = Dirty(1 << 5);
     /// The buffers that are drawn to.

@@ -71,10 +71,10 @@ capabilities! {
     INDEX_LOGIC_OP => color.index_logic_op, FRAGMENT;
     FRAMEBUFFER_SRGB => color.srgb, FRAGMENT;
     DITHER => color.dither, NONE;
-    MULTISAMPLE => multisample.enabled, NONE;
-    SAMPLE_ALPHA_TO_COVERAGE => multisample.alpha_to_coverage, NONE;
-    SAMPLE_ALPHA_TO_ONE => multisample.alpha_to_one, NONE;
-    SAMPLE_COVERAGE => multisample.coverage, NONE;
+    MULTISAMPLE => multisample.enabled, MULTISAMPLE;
+    SAMPLE_ALPHA_TO_COVERAGE => multisample.alpha_to_coverage, FRAGMENT;
+    SAMPLE_ALPHA_TO_ONE => multisample.alpha_to_one, FRAGMENT;
+    SAMPLE_COVERAGE => multisample.coverage, FRAGMENT;
 }
 
 /// This file's part of `GL_ENABLE_BIT`.

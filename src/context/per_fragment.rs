@@ -1,8 +1,9 @@
 //! The per-fragment operations, but for the stencil test, and the write masks (OpenGL 1.5, sections 4.1 and 4.2.2).
 
 use super::{Context, Dirty};
-use crate::fragment::{AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, Compare, LogicOp};
+use crate::fragment::{self, AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, Compare, LogicOp};
 use crate::gl::{self, Error, GLenum, Result, Tokens, Value, require};
+use crate::image::SAMPLES;
 use crate::math::{Rect, Vec4};
 
 pub const COMPARE: Tokens<Compare> = Tokens::new(
@@ -58,7 +59,6 @@ pub struct ScissorState {
     pub rectangle: [i32; 4],
 }
 
-/// No buffer is multisampled, so this state changes nothing.
 #[derive(Clone, PartialEq)]
 pub struct Multisample {
     pub enabled: bool,
@@ -67,6 +67,17 @@ pub struct Multisample {
     pub coverage: bool,
     coverage_value: f32,
     coverage_invert: bool,
+}
+
+impl Multisample {
+    /// What applies to a multisampled framebuffer.
+    pub fn snapshot(&self) -> Option<fragment::SampleOperations> {
+        let kept = (self.coverage_value * SAMPLES as f32).round() as usize;
+        let keeps = |&sample: &usize| !self.coverage || (sample < kept) != self.coverage_invert;
+        let sample_mask = (0..SAMPLES).filter(keeps).map(|sample| fragment::one_sample_of(u16::MAX, sample)).sum();
+        let Multisample { alpha_to_coverage, alpha_to_one, .. } = *self;
+        self.enabled.then_some(fragment::SampleOperations { alpha_to_coverage, alpha_to_one, sample_mask })
+    }
 }
 
 impl Default for Multisample {
@@ -154,8 +165,8 @@ impl Context {
 
     /// gl: `SampleCoverage`
     pub fn sample_coverage(&mut self, value: f32, invert: bool) -> Result {
-        self.multisample.coverage_value = gl::saturate(value);
-        self.multisample.coverage_invert = invert;
+        self.dirty.set(&mut self.multisample.coverage_value, gl::saturate(value), Dirty::FRAGMENT);
+        self.dirty.set(&mut self.multisample.coverage_invert, invert, Dirty::FRAGMENT);
         Ok(())
     }
 

@@ -90,10 +90,11 @@ pub fn same_state(a: &fragment::FragmentState, b: &fragment::FragmentState) -> b
             && a.environment == b.environment
     };
     let flags =
-        |s: &fragment::FragmentState| (s.textures.len(), s.color_sum, s.write_mask, s.destination_alpha, s.index_mode);
+        |s: &fragment::FragmentState| (s.textures.len(), s.color_sum, s.write_mask, s.unclamped_color, s.index_mode);
     flags(a) == flags(b)
         && a.textures.iter().zip(&b.textures).all(same_stage)
         && (a.depth, a.blend, a.logic_op, a.alpha_test) == (b.depth, b.blend, b.logic_op, b.alpha_test)
+        && (a.framebuffer, a.multisample) == (b.framebuffer, b.multisample)
         && (a.stencil, a.fog) == (b.stencil, b.fog)
         && a.samples_passed.as_ref().map(Arc::as_ptr) == b.samples_passed.as_ref().map(Arc::as_ptr)
 }

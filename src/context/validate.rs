@@ -99,8 +99,10 @@ impl Context {
         if self.dirty.intersects(Dirty::LIGHTING) && self.lighting.enabled {
             self.validated.lightings.choose(self.lighting.snapshot(), Arc::new);
         }
-        if self.dirty.intersects(Dirty::RASTER) {
-            self.validated.rasters.choose(self.raster.snapshot(self.scissor()), Arc::new);
+        if self.dirty.intersects(Dirty::RASTER | Dirty::FRAMEBUFFER) {
+            let state = self.raster.snapshot(self.scissor());
+            let by_sample = self.multisample.enabled && self.validated.format.multisampled;
+            self.validated.rasters.choose(if by_sample { state.multisampled() } else { state }, Arc::new);
         }
     }
 
@@ -113,14 +115,16 @@ impl Context {
         self.validated.fragment = fragment::FragmentState {
             program: None,
             color_sum: color_sum && rgba,
-            fog: self.fog.enabled.then_some(self.fog.equation),
+            fog: self.fog.snapshot(),
             alpha_test: (color.alpha_testing && rgba).then_some(color.alpha_test),
             stencil: (self.stencil.enabled && format.stencil).then(|| self.stencil.snapshot()),
             depth: (self.depth.enabled && format.depth.is_some()).then_some(depth),
             blend: (color.blending && rgba).then_some(color.blend),
             logic_op: if rgba { color.color_logic_op } else { color.index_logic_op }.then_some(color.logic_op),
             write_mask: self.color_write_mask(),
-            destination_alpha: format.colors[0].is_some_and(|buffer| buffer.base.has_alpha()),
+            framebuffer: format.layout(color.srgb),
+            multisample: self.multisample.snapshot().filter(|_| format.multisampled),
+            unclamped_color: !self.clamping.clamps_fragments(format.has_floats),
             index_mode: self.index_mode,
             samples_passed: self.queries.samples_passed(),
             textures: std::mem::take(&mut self.validated.fragment.textures),

@@ -1,11 +1,14 @@
 //! The blocks that are shaded together, and the memory through which the stages pass their results.
 
+use super::TEXTURE_UNITS;
 use super::color::{Color, ColorBlock};
+use super::float_color::{FloatBlock, FloatColor};
+use super::float_stages;
 use super::packed::PackedLanes;
 use super::planes::PRIMITIVES;
 use super::texture::Sampler;
 use super::varyings::Varyings;
-use crate::image::TileBlocks;
+use crate::image::{Tile, TileBlocks};
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 
@@ -51,6 +54,10 @@ impl Register {
     const fn numbered(number: usize) -> Register {
         Register { number, mask: BATCH - 1 }
     }
+
+    /// A uniform register of zeroes, and one of ones.
+    pub const ZERO: Register = Register::numbered(14).uniform();
+    pub const ONE: Register = Register::numbered(15).uniform();
 
     pub const fn texel(stage: usize) -> Register {
         Register::numbered(3 + stage)
@@ -102,6 +109,12 @@ pub struct SpanBatch {
     /// The register in which the last stage left its colours.
     pub(super) result: Register,
     pub(super) deferred: DeferredColor,
+    /// The last stage left its colours in `float_colors`, and not in a register.
+    pub(super) in_floats: bool,
+    /// [`SpanBatch::set_pixels`] was given floats.
+    pub(super) has_float_pixels: bool,
+    /// In a multisampled framebuffer, the sample mask of each span. Only samples of the pixels in `masks` count.
+    pub samples: [u64; BATCH],
     /// For each fragment, the barycentric coordinates of the second and third vertex.
     pub(super) barycentrics: [[LaneArray; 2]; BATCH],
     /// The same as two 15-bit fractions, for colours.
@@ -115,6 +128,10 @@ pub struct SpanBatch {
     pub(super) packed_lods: [LaneArray; BATCH],
     /// The attributes of all of `primitives`.
     pub varyings: Varyings,
+    /// The colour of each of a fragment program's outputs. Fixed function in floats keeps its texels here too.
+    pub(super) float_colors: [[FloatBlock; BATCH]; float_stages::FIRST_TEXEL + TEXTURE_UNITS],
+    /// The window z of each fragment as an `f32`, if the pipeline writes depths.
+    pub depths: [LaneArray; BATCH],
 }
 
 /// The last step towards the colours of a batch, if no stage has needed it yet. It is then taken as they are written,
@@ -134,6 +151,7 @@ impl SpanBatch {
     #[inline(always)]
     pub fn load(&mut self, len: usize, (masks, blocks, primitives): (&[u16; BATCH], &[u8; BATCH], &[u16; BATCH])) {
         self.len = len;
+        self.has_float_pixels = false;
         self.masks = *masks;
         self.blocks = *blocks;
         self.primitives = *primitives;
@@ -141,13 +159,31 @@ impl SpanBatch {
         self.slots.iter_mut().zip(primitives).for_each(|(slot, number)| *slot = number.wrapping_sub(first));
     }
 
-    /// Gives the spans primary colours of their own, from stored pixels.
-    #[inline(always)]
-    pub fn set_pixels<S: Isa>(&mut self, s: S, pixels: &TileBlocks) {
-        for i in 0..self.count() {
-            let block: &LaneArray = bytemuck::cast_ref(&pixels[usize::from(self.blocks[i])]);
-            self.registers.set(Register::PRIMARY, i, Color::from_pixels(s, block.ints(s)));
+    /// Gives the spans primary colours of their own: the pixels of a tile that has one word of bytes, or four floats.
+    #[simd]
+    pub fn set_pixels<S: Isa>(&mut self, s: S, pixels: &Tile, floats: bool) {
+        #[inline(always)]
+        fn block_of(word: &Tile, block: u8) -> LaneArray {
+            let stored = |blocks: &TileBlocks| LaneArray(blocks[usize::from(block)].0);
+            word.contents().map_or_else(|value| LaneArray([value; LANES]), stored)
         }
+        self.has_float_pixels = floats;
+        for i in 0..self.count() {
+            let color = if floats {
+                let color = FloatBlock(std::array::from_fn(|word| block_of(pixels.word(word), self.blocks[i])));
+                self.float_colors[float_stages::PRIMARY][i] = color;
+                FloatColor::to_fractions(color.load(s))
+            } else {
+                Color::from_pixels(s, block_of(pixels, self.blocks[i]).ints(s))
+            };
+            self.registers.set(Register::PRIMARY, i, color);
+        }
+    }
+
+    /// The colours of the spans in one entry of [`SpanBatch::float_colors`].
+    #[inline(always)]
+    pub(super) fn float_output(&self, output: u8) -> &[FloatBlock] {
+        &self.float_colors[usize::from(output)][..self.count()]
     }
 
     #[inline(always)]

@@ -68,6 +68,11 @@ macro_rules! channelwise {
 impl<S: Isa> Color<S> {
     channelwise!(times, |a, b| a.simd.mul_fractions(a, b));
     channelwise!(
+        /// As [`Color::times`], but exact where `other` is one, so that a product with white may be left out.
+        times_exactly,
+        |a, b| b.simd_eq(ONE).select(a, a.simd.mul_fractions(a, b))
+    );
+    channelwise!(
         /// Saturates at one.
         plus,
         |a, b| a.saturating_add(b)

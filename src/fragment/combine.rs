@@ -4,6 +4,7 @@ use super::batch::{Register, SpanBatch};
 use super::color::{Color, PackedColor};
 use super::{CombineFunction, CombineOperand, CombineSource, Combiner, EnvironmentMode, TextureStage};
 use crate::image::BaseFormat;
+use crate::math::Vec4;
 use crate::simd::ONE;
 use crate::simd::prelude::*;
 
@@ -15,6 +16,7 @@ pub struct EnvironmentStage {
     rgb: Combiner,
     alpha: Combiner,
     constant: PackedColor,
+    pub float_constant: Vec4,
     shortcut: Option<Shortcut>,
 }
 
@@ -28,10 +30,13 @@ enum Shortcut {
 }
 
 impl CombineFunction {
-    fn arguments(self) -> usize {
+    pub(super) fn arguments(self) -> usize {
         match self {
             CombineFunction::Replace => 1,
-            CombineFunction::Interpolate => 3,
+            CombineFunction::Interpolate
+            | CombineFunction::ModulateAdd
+            | CombineFunction::ModulateSignedAdd
+            | CombineFunction::ModulateSubtract => 3,
             _ => 2,
         }
     }
@@ -92,8 +97,7 @@ impl EnvironmentStage {
         let color = [CombineOperand::Color];
         let own_alpha = [CombineOperand::Color, CombineOperand::Alpha];
         // Multiplying by the stored alpha of a texture that has none keeps the previous alpha.
-        let keeps_alpha = matches!(stage.texture.format, BaseFormat::Luminance | BaseFormat::Rgb)
-            && alpha.is(Replace, &[Previous], &own_alpha);
+        let keeps_alpha = !stage.texture.format.has_alpha() && alpha.is(Replace, &[Previous], &own_alpha);
         let shortcut = if rgb.is(Replace, &[own], &color) && alpha.is(Replace, &[own], &own_alpha) {
             Some(Shortcut::Replace)
         } else if rgb.is(Replace, &[own], &color) && keeps_alpha {
@@ -103,11 +107,25 @@ impl EnvironmentStage {
             (rgb.is(Modulate, &[own, Previous], &color) && modulates_alpha).then_some(Shortcut::Modulate)
         };
         let constant = PackedColor::new(stage.environment.color);
-        EnvironmentStage { number: number as u8, rgb, alpha, constant, shortcut }
+        EnvironmentStage {
+            number: number as u8,
+            rgb,
+            alpha,
+            constant,
+            float_constant: stage.environment.color,
+            shortcut,
+        }
     }
 
     fn reads(&self, source: CombineSource) -> bool {
         self.rgb.used_sources().contains(&source) || self.alpha.used_sources().contains(&source)
+    }
+
+    /// The combiners of colour and of alpha.
+    #[inline(always)]
+    pub fn combiners(&self) -> (Combiner, Combiner) {
+        let dots_alpha = matches!(self.rgb.function, CombineFunction::Dot3Rgba | CombineFunction::UnscaledDot3Rgba);
+        (self.rgb, if dots_alpha { Combiner { shift: self.alpha.shift, ..self.rgb } } else { self.alpha })
     }
 
     pub fn reads_primary(&self) -> bool {
@@ -147,7 +165,8 @@ impl EnvironmentStage {
                 let count = batch.count();
                 let registers = &mut batch.registers;
                 for i in 0..count {
-                    registers.set(Register::RESULT, i, registers.get(s, texel, i).times(registers.get(s, previous, i)));
+                    let color = registers.get(s, texel, i).times_exactly(registers.get(s, previous, i));
+                    registers.set(Register::RESULT, i, color);
                 }
                 Register::RESULT
             }
@@ -161,7 +180,7 @@ impl EnvironmentStage {
 
 /// The colour and alpha combiners of a stage: tables 3.22 and 3.23.
 fn combiners(stage: &TextureStage) -> (Combiner, Combiner) {
-    use BaseFormat::{Alpha, Intensity, Luminance, Rgb, Rgba};
+    use BaseFormat::{Alpha, Intensity, Red, Rg, Rgb, Rgba};
     use CombineFunction::{Add, Interpolate, Modulate, Replace};
     use CombineSource::{Constant, Previous, Texture};
     let environment = &stage.environment;
@@ -172,10 +191,10 @@ fn combiners(stage: &TextureStage) -> (Combiner, Combiner) {
         EnvironmentMode::Combine => return (environment.rgb, environment.alpha),
         EnvironmentMode::Replace => (Combiner::plain(Replace, &[Texture]), Combiner::plain(Replace, &[Texture])),
         EnvironmentMode::Modulate => (modulate, modulate),
-        EnvironmentMode::Decal if matches!(format, Rgb | Rgba) => {
+        EnvironmentMode::Decal if matches!(format, Red | Rg | Rgb | Rgba) => {
             let mut decal = Combiner::plain(Interpolate, &[Texture, Previous, Texture]);
             decal.operands[2] = CombineOperand::Alpha;
-            (if format == Rgb { Combiner::plain(Replace, &[Texture]) } else { decal }, keep)
+            (if format == Rgba { decal } else { Combiner::plain(Replace, &[Texture]) }, keep)
         }
         EnvironmentMode::Decal => (keep, keep),
         EnvironmentMode::Blend | EnvironmentMode::Add => {
@@ -186,7 +205,7 @@ fn combiners(stage: &TextureStage) -> (Combiner, Combiner) {
             (rgb, if format == Intensity { rgb } else { modulate })
         }
     };
-    (if format == Alpha { keep } else { rgb }, if matches!(format, Luminance | Rgb) { keep } else { alpha })
+    (if format == Alpha { keep } else { rgb }, if format.has_alpha() { alpha } else { keep })
 }
 
 #[simd]
@@ -194,20 +213,19 @@ fn combine<S: Isa>(s: S, environment: &EnvironmentStage, batch: &mut SpanBatch) 
     let register = |source| match source {
         CombineSource::Unit(stage) => Register::texel(stage.into()),
         CombineSource::Constant => Register::CONSTANT,
+        CombineSource::Zero => Register::ZERO,
+        CombineSource::One => Register::ONE,
         CombineSource::Primary => batch.primary,
         CombineSource::Previous | CombineSource::Texture => batch.result,
     };
-    let rgb = &environment.rgb;
-    let mut alpha = environment.alpha;
-    if matches!(rgb.function, CombineFunction::Dot3Rgba | CombineFunction::UnscaledDot3Rgba) {
-        alpha = Combiner { shift: alpha.shift, ..*rgb };
-    }
+    let (rgb, alpha) = environment.combiners();
     let rgb_registers = rgb.sources.map(register);
     let alpha_registers = alpha.sources.map(register);
+    batch.registers.set(Register::ONE, 0, Color::splat(s, PackedColor::WHITE));
     batch.registers.set(Register::CONSTANT, 0, Color::splat(s, environment.constant));
     for i in 0..batch.count() {
         let color =
-            evaluate(s, rgb, &rgb_registers, batch, i).with_alpha(evaluate(s, &alpha, &alpha_registers, batch, i));
+            evaluate(s, &rgb, &rgb_registers, batch, i).with_alpha(evaluate(s, &alpha, &alpha_registers, batch, i));
         batch.registers.set(Register::RESULT, i, color);
     }
 }
@@ -225,7 +243,15 @@ fn evaluate<S: Isa>(s: S, combiner: &Combiner, registers: &[Register; 3], batch:
             Add => a.plus(b),
             AddSigned => a.difference(half).plus(b).max(Color::gray(H::splat(s, 0))),
             Subtract => a.minus(b),
-            Interpolate => b.lerp(a, operand(combiner.operands[2], batch.registers.get(s, registers[2], block))),
+            Interpolate | ModulateAdd | ModulateSignedAdd | ModulateSubtract => {
+                let c = operand(combiner.operands[2], batch.registers.get(s, registers[2], block));
+                match combiner.function {
+                    ModulateAdd => a.times(c).plus(b),
+                    ModulateSignedAdd => a.times(c).difference(half).plus(b).max(Color::gray(H::splat(s, 0))),
+                    ModulateSubtract => a.times(c).minus(b),
+                    _ => b.lerp(a, c),
+                }
+            }
             Dot3Rgb | Dot3Rgba | UnscaledDot3Rgb | UnscaledDot3Rgba => {
                 // Each product is at most a quarter, so their sum fits.
                 let Color { blue_red, green_alpha } = a.difference(half).times(b.difference(half));

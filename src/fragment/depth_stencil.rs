@@ -35,18 +35,61 @@ impl Comparer {
     }
 }
 
+/// The depths of a primitive in a block, in units of a fixed-point buffer.
+#[inline(always)]
+fn plane_depths<S: Isa>(s: S, planes: &PlaneEquations, primitive: usize, block: u8) -> F<S> {
+    let depths = planes.depth.get(primitive).over(pixels_of(s, block));
+    limit(depths, planes.nearest[primitive % PRIMITIVES], DEPTH_MAX as f32)
+}
+
 #[inline(always)]
 fn depths_of<S: Isa>(s: S, planes: &PlaneEquations, primitive: usize, block: u8) -> I<S> {
-    let depths = planes.depth.get(primitive).over(pixels_of(s, block));
-    s.round_to_int(limit(depths, planes.nearest[primitive % PRIMITIVES], DEPTH_MAX as f32))
+    s.round_to_int(plane_depths(s, planes, primitive, block))
+}
+
+/// The bits that a floating-point buffer stores for depths in units of a fixed-point one. Multiplying any float by
+/// 2^24 - 1 gives the float just below its product with 2^24, so this undoes that exactly.
+#[inline(always)]
+pub(super) fn encode_float_depths<S: Isa>(units: F<S>) -> I<S> {
+    (units.abs().bitcast::<I<S>>() + (1 - (24 << 23))).max(0)
+}
+
+/// Where the depths of fragments come from.
+#[derive(Clone, Copy)]
+pub enum IncomingDepths<'a> {
+    /// The depth plane of each primitive.
+    Planes,
+    /// The stored depths of a pixel rectangle.
+    Pixels(&'a TileBlocks),
+    /// The window z that a program gave the fragments of each span.
+    Fragments(&'a [LaneArray]),
+}
+
+impl IncomingDepths<'_> {
+    #[inline(always)]
+    pub(super) fn is_planes(self) -> bool {
+        matches!(self, IncomingDepths::Planes)
+    }
+
+    /// The stored depths of span `i`, unless they come from its plane.
+    #[inline(always)]
+    pub(super) fn own<S: Isa>(self, s: S, i: usize, block: u8, float_depth: bool) -> Option<I<S>> {
+        match self {
+            IncomingDepths::Planes => None,
+            IncomingDepths::Pixels(pixels) => Some(load(s, &pixels[usize::from(block)])),
+            IncomingDepths::Fragments(depths) => {
+                let z = limit(depths[i].floats(s), 0.0, 1.0).abs();
+                Some(if float_depth { z.bitcast() } else { s.round_to_int(z * DEPTH_MAX as f32) })
+            }
+        }
+    }
 }
 
 /// One tile of the buffers that the tests use.
 pub struct TestBuffers<'a> {
     pub depth: Option<&'a mut TileBlocks>,
     pub stencil: Option<&'a mut TileBlocks>,
-    /// The fragments' own depths, if they come from an image instead of a plane.
-    pub incoming: Option<&'a TileBlocks>,
+    pub incoming: IncomingDepths<'a>,
 }
 
 #[inline(always)]
@@ -78,7 +121,9 @@ pub fn test_fragments<S: Isa>(
     }
     match (state.depth, buffers) {
         (_, TestBuffers { depth: None, stencil: None, .. }) => {}
-        (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: None }) => {
+        (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: IncomingDepths::Planes })
+            if !state.framebuffer.float_depth =>
+        {
             // Writing an equal depth changes nothing.
             if test.write && test.compare != Compare::Equal {
                 test_depth::<S, true>(s, test.compare, spans, planes, depths);
@@ -100,7 +145,9 @@ pub fn reject_hidden<S: Isa>(
     planes: &PlaneEquations,
     buffers: TestBuffers,
 ) {
-    if let (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: None }) = (state.depth, buffers)
+    if let (Some(test), TestBuffers { depth: Some(depths), stencil: None, incoming: IncomingDepths::Planes }) =
+        (state.depth, buffers)
+        && !state.framebuffer.float_depth
         && test.compare != Compare::NotEqual
     {
         test_depth::<S, false>(s, test.compare, spans, planes, depths);
@@ -167,38 +214,59 @@ fn test_both<S: Isa>(
 ) {
     let depth = state.depth.unwrap_or(Depth { compare: Compare::Always, write: false });
     let comparer = Comparer::new(depth.compare);
-    let faces = state.stencil.map(|faces| faces.map(|face| (face, Comparer::new(face.compare), face.writes())));
-    for (mask, at, primitive) in spans.iter() {
-        let block = at;
-        let at = usize::from(at);
-        let covered = M::from_bitmask(s, (*mask).into());
+    let faces = state.stencil.map(|faces| faces.map(StencilTest::new));
+    let float_depth = state.framebuffer.float_depth;
+    for (i, (mask, block, primitive)) in spans.iter().enumerate() {
+        let index = usize::from(block);
+        let covered = *mask;
         let mut z = I::splat(s, 0);
-        let mut near = covered;
         if let Some(depths) = &buffers.depth {
-            z = match buffers.incoming {
-                Some(incoming) => load(s, &incoming[at]),
+            z = match buffers.incoming.own(s, i, block, float_depth) {
+                Some(own) => own,
+                None if float_depth => encode_float_depths(plane_depths(s, planes, primitive, block)),
                 None => depths_of(s, planes, primitive, block),
             };
-            near &= comparer.passes(z, load(s, &depths[at]));
+            *mask &= s.sign_bits(comparer.passes(z, load(s, &depths[index])).to_vector());
         }
-        let mut passed = near;
         if let (Some(faces), Some(stencils)) = (&faces, &mut buffers.stencil) {
-            let (face, comparer, writes) = &faces[usize::from(planes.back_facing[primitive])];
-            let old = load(s, &stencils[at]);
-            let reference = I::splat(s, (face.reference & face.value_mask).into());
-            let matched = comparer.passes(reference, old & i32::from(face.value_mask));
-            if *writes {
-                let tested = near.select(update(face.depth_pass, face, old), update(face.depth_fail, face, old));
-                let new = matched.select(tested, update(face.fail, face, old));
-                store(&mut stencils[at], covered.select(old ^ ((old ^ new) & i32::from(face.write_mask)), old));
-            }
-            passed &= matched;
+            let face = &faces[usize::from(planes.back_facing[primitive])];
+            *mask &= face.apply(s, &mut stencils[index], covered, *mask);
         }
         if let (true, Some(depths)) = (depth.write, &mut buffers.depth) {
-            let stored = load(s, &depths[at]);
-            store(&mut depths[at], passed.select(z, stored));
+            let stored = load(s, &depths[index]);
+            store(&mut depths[index], s.select_by_bits(*mask, z, stored));
         }
-        *mask = passed.to_bitmask() as u16;
+    }
+}
+
+/// The stencil state of one face, in the form that the loops take.
+#[derive(Clone, Copy)]
+pub(super) struct StencilTest {
+    face: Stencil,
+    comparer: Comparer,
+    pub writes: bool,
+}
+
+impl StencilTest {
+    #[inline(always)]
+    pub fn new(face: Stencil) -> StencilTest {
+        StencilTest { face, comparer: Comparer::new(face.compare), writes: face.writes() }
+    }
+
+    /// Updates the `covered` lanes of a block, of which `near` pass the depth test. Returns all the lanes that pass the
+    /// stencil test.
+    #[inline(always)]
+    pub fn apply<S: Isa>(&self, s: S, block: &mut Block, covered: u16, near: u16) -> u16 {
+        let face = &self.face;
+        let old = load(s, block);
+        let reference = I::splat(s, (face.reference & face.value_mask).into());
+        let matched = self.comparer.passes(reference, old & i32::from(face.value_mask));
+        if self.writes {
+            let tested = s.select_by_bits(near, update(face.depth_pass, face, old), update(face.depth_fail, face, old));
+            let new = matched.select(tested, update(face.fail, face, old));
+            store(block, s.select_by_bits(covered, old ^ ((old ^ new) & i32::from(face.write_mask)), old));
+        }
+        s.sign_bits(matched.to_vector())
     }
 }
 

@@ -2,19 +2,23 @@
 
 use super::batch::{Register, SpanBatch};
 use super::color::{Color, PackedColor};
-use super::{Fog, FogMode};
+use super::float_color::FloatColor;
+use super::{Fog, FogDistance, FogMode};
+use crate::math::Vec4;
 use crate::simd::prelude::*;
-use crate::simd::{ONE, limit};
+use crate::simd::{ONE, dot3, limit};
 use std::f32::consts::LOG2_E;
 
 /// [`Fog`], in the form that the loops take.
 #[derive(Clone, Copy, Debug)]
 pub struct FogStage {
     mode: FogMode,
+    distance: FogDistance,
     /// The factor of the distance, or for [`FogMode::Exp2`] of its square.
     scale: f32,
     offset: f32,
     color: PackedColor,
+    float_color: Vec4,
     index_mode: bool,
 }
 
@@ -27,18 +31,31 @@ impl FogStage {
             FogMode::Exp2 => -fog.density * fog.density * LOG2_E,
         };
         let color = PackedColor::new(if index_mode { [fog.index / 255.0; 4] } else { fog.color });
-        FogStage { mode: fog.mode, scale, offset: fog.end * slope, color, index_mode }
+        let Fog { mode, distance, color: float_color, .. } = *fog;
+        FogStage { mode, distance, scale, offset: fog.end * slope, color, float_color, index_mode }
     }
 
     /// One chain from distance to colour is too long for the CPU to overlap, so the factors have a loop of their own.
-    #[simd]
-    pub fn apply<S: Isa, const PACKED: bool>(&self, s: S, batch: &mut SpanBatch) {
-        let FogStage { mode, scale, offset, color, index_mode } = *self;
+    #[inline(always)]
+    fn find_factors<S: Isa, const PACKED: bool>(&self, s: S, batch: &mut SpanBatch) {
+        let FogStage { mode, distance, scale, offset, .. } = *self;
+        let [first_pair, second_pair] = &batch.varyings.fog;
+        let sign_mask = if distance == FogDistance::EyePlane { -1 } else { i32::MAX };
         macro_rules! find_factors {
             (|$distance:ident| $factor:expr) => {
                 for i in 0..batch.count() {
                     let primitives = batch.lane_primitives::<S, PACKED>(s, i);
-                    let [$distance, _] = primitives.interpolate(&batch.varyings.fog[0], batch.barycentrics_of(s, i));
+                    let barycentrics = batch.barycentrics_of(s, i);
+                    let $distance = match distance {
+                        FogDistance::Coordinate => primitives.interpolate(first_pair, barycentrics)[0],
+                        FogDistance::EyeRadial => {
+                            let [_, z] = primitives.interpolate(first_pair, barycentrics);
+                            let [x, y] = primitives.interpolate(second_pair, barycentrics);
+                            dot3([x, y, z], [x, y, z]).sqrt()
+                        }
+                        _ => (primitives.interpolate(first_pair, barycentrics)[1].bitcast::<I<S>>() & sign_mask)
+                            .bitcast(),
+                    };
                     batch.fog_factors[i] = LaneArray::of($factor);
                 }
             };
@@ -48,11 +65,19 @@ impl FogStage {
             FogMode::Exp => find_factors!(|distance| decay(distance * scale)),
             FogMode::Exp2 => find_factors!(|distance| decay(distance * distance * scale)),
         }
-        let fog_color = Color::splat(s, color);
+    }
+
+    #[simd]
+    pub fn apply<S: Isa, const PACKED: bool>(&self, s: S, batch: &mut SpanBatch) {
+        self.find_factors::<S, PACKED>(s, batch);
+        if batch.in_floats {
+            return self.blend_floats(s, batch);
+        }
+        let fog_color = Color::splat(s, self.color);
         for i in 0..batch.count() {
             let clear = Color::gray(s.spread_low(s.round_to_int(batch.fog_factors[i].floats(s)).bitcast()));
             let color = batch.registers.get(s, batch.result, i);
-            let fogged = if index_mode {
+            let fogged = if self.index_mode {
                 color.plus(fog_color.times(clear.one_minus()))
             } else {
                 fog_color.lerp(color, clear).with_alpha(color)
@@ -60,6 +85,16 @@ impl FogStage {
             batch.registers.set(Register::RESULT, i, fogged);
         }
         batch.result = Register::RESULT;
+    }
+
+    #[simd]
+    fn blend_floats<S: Isa>(&self, s: S, batch: &mut SpanBatch) {
+        let fog_color = FloatColor::splat(s, self.float_color);
+        for (color, factors) in batch.float_colors[0].iter_mut().zip(&batch.fog_factors).take(batch.len) {
+            let mut fogged = fog_color.lerp(color.load(s), factors.floats(s) / f32::from(ONE)).store();
+            fogged.0[3] = color.0[3];
+            *color = fogged;
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use super::batch::{DeferredColor, Register, SpanBatch};
 use super::color::{Color, PackedColor};
 use super::planes::PlaneEquations;
 use super::varyings::{CornerPairs, Varyings};
+use crate::simd::ONE;
 use crate::simd::prelude::*;
 
 /// What later stages need of the barycentric coordinates.
@@ -19,12 +20,14 @@ pub struct BarycentricUses {
 }
 
 impl BarycentricUses {
-    /// The needs of fixed function. `smooth` says whether it interpolates the primary colour.
+    /// `smooth` says whether fixed function interpolates the primary colour.
     #[inline(always)]
     pub fn new(state: &FragmentState, varyings: &Varyings, smooth: bool) -> BarycentricUses {
         let first_coordinates = !state.textures.is_empty() && varyings.is_planar(0);
         BarycentricUses {
-            floats: state.textures.len() > usize::from(first_coordinates) || state.fog.is_some(),
+            floats: state.textures.len() > usize::from(first_coordinates)
+                || state.fog.is_some()
+                || state.program.is_some(),
             fractions: smooth || state.color_sum,
             first_coordinates,
         }
@@ -69,6 +72,25 @@ fn compute<S: Isa, const PACKED: bool, const FLOATS: bool, const FRACTIONS: bool
             let [x, y] = primitives.interpolate(&batch.varyings.texture[0][0], [second, third]);
             batch.sampler.coordinates[i][0] = LaneArray::of(x);
             batch.sampler.coordinates[i][1] = LaneArray::of(y);
+        }
+    }
+}
+
+/// Section 3.5.6. A pixel whose samples a sliver covers may have its centre so far outside that the barycentric
+/// coordinates there do not fit fractions. Such a pixel takes its colours at the sample that is furthest inside.
+#[simd]
+pub fn move_outliers_inside<S: Isa, const PACKED: bool>(s: S, planes: &PlaneEquations, batch: &mut SpanBatch) {
+    for i in 0..batch.count() {
+        let fractions = batch.barycentric_fractions[i];
+        // Complementing the negative ones makes both ends of the range the same value.
+        let sizes = fractions.halves(s) ^ fractions.halves(s) >> 15;
+        let outliers = sizes.simd_eq(ONE).to_vector().bitcast::<I<S>>().simd_ne(0).to_bitmask() as u16 & batch.masks[i];
+        if outliers != 0 {
+            let primitives = batch.lane_primitives::<S, PACKED>(s, i);
+            let [second, third] = primitives.innermost_barycentrics(planes, batch.pixels::<S, PACKED>(s, i));
+            let inside = s.pack_halves(s.round_to_int(second), s.round_to_int(third));
+            batch.barycentric_fractions[i] =
+                LaneArray::of(s.select_by_bits(outliers, inside.bitcast(), fractions.ints(s)));
         }
     }
 }
@@ -119,7 +141,7 @@ pub fn final_color<S: Isa, const PACKED: bool>(s: S, batch: &SpanBatch, deferred
         DeferredColor::Nothing => batch.registers.get(s, batch.result, i),
         DeferredColor::Primary => interpolate_colors::<S, PACKED>(s, batch, primary, i),
         DeferredColor::PrimaryTimesResult => {
-            interpolate_colors::<S, PACKED>(s, batch, primary, i).times(batch.registers.get(s, batch.result, i))
+            batch.registers.get(s, batch.result, i).times_exactly(interpolate_colors::<S, PACKED>(s, batch, primary, i))
         }
     }
 }
@@ -136,5 +158,6 @@ pub fn interpolate_colors<S: Isa, const PACKED: bool>(
     let primitives = batch.lane_primitives::<S, PACKED>(s, i);
     let second = primitives.color(to_second).times(Color::gray(s.spread_low(fractions)));
     let third = primitives.color(to_third).times(Color::gray(s.spread_high(fractions)));
-    primitives.color(first).plus(second).plus(third).max(Color::splat(s, PackedColor::default()))
+    // Outside the triangle, the first colour and one difference may overflow where the whole sum does not.
+    primitives.color(first).plus(second.plus(third)).max(Color::splat(s, PackedColor::default()))
 }

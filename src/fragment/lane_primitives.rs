@@ -6,7 +6,9 @@
 use super::batch::SpanBatch;
 use super::color::Color;
 use super::planes::{Gradients, PRIMITIVES, PlaneEquations, pixels_of};
+use super::sample_mask::sample_offset;
 use super::varyings::{BARYCENTRIC_ONE, CornerPairs, Pairs, VARYING_SLOTS};
+use crate::image::SAMPLES;
 use crate::simd::prelude::*;
 
 /// The primitive of each lane of one vector.
@@ -82,6 +84,26 @@ impl<S: Isa, const PACKED: bool> LanePrimitives<S, PACKED> {
         let [second, third, divisor] = &planes.weights;
         let w = F::splat(self.steps.simd, BARYCENTRIC_ONE) / self.over(divisor, pixels);
         [self.over(second, pixels) * w, self.over(third, pixels) * w]
+    }
+
+    /// As [`LanePrimitives::barycentrics`], at the sample of each pixel that is furthest inside the primitive.
+    #[inline(always)]
+    pub fn innermost_barycentrics(self, planes: &PlaneEquations, [x, y]: [F<S>; 2]) -> [F<S>; 2] {
+        let s = self.steps.simd;
+        let [second, third, divisor] = &planes.weights;
+        let mut best = [F::splat(s, 1.0); 3];
+        let mut best_margin = F::splat(s, f32::MIN);
+        for sample in 0..SAMPLES {
+            let [dx, dy] = sample_offset(sample);
+            let at = [x + dx, y + dy];
+            let [a, b, sum] = [self.over(second, at), self.over(third, at), self.over(divisor, at)];
+            let margin = a.min(b).min(sum - a - b);
+            let better = margin.simd_gt(best_margin);
+            best = [better.select(a, best[0]), better.select(b, best[1]), better.select(sum, best[2])];
+            best_margin = better.select(margin, best_margin);
+        }
+        let w = F::splat(s, BARYCENTRIC_ONE) / best[2];
+        [best[0] * w, best[1] * w]
     }
 
     /// Two components of a varying, at these barycentric coordinates.

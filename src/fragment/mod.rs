@@ -4,19 +4,22 @@
 //! come from different primitives, so tiny triangles keep the vectors as busy as large ones do.
 
 mod batch;
-mod blend;
 mod color;
 mod combine;
 mod coverage;
 mod depth_stencil;
 mod float_color;
+mod float_stages;
 mod fog;
 mod interpolate;
 mod lane_primitives;
+mod output;
 mod packed;
 mod pipeline;
 mod planes;
 mod program;
+mod sample_mask;
+mod sampled_depth_stencil;
 mod shade;
 mod state;
 #[cfg(test)]
@@ -26,15 +29,16 @@ mod texturing;
 mod varyings;
 
 pub use batch::{BATCH, SpanBatch, Spans};
-pub use blend::{write_colors, write_packed};
 pub use color::{ColorBlock, PackedColor};
-pub use depth_stencil::{TestBuffers, reject_hidden, test_fragments};
+pub use depth_stencil::{IncomingDepths, TestBuffers, reject_hidden, test_fragments};
 pub use float_color::{FloatBlock, FloatColor};
+pub use output::{resolve_samples, write_colors, write_packed};
 pub use packed::FragmentPacker;
 pub use pipeline::FragmentPipeline;
 pub use planes::{Gradient, Gradients, PRIMITIVES, PlaneEquations, pixels_of};
 pub use program::*;
+pub use sample_mask::{ALL_SAMPLES, SAMPLE_POSITIONS, all_samples_of, one_sample_of, pixels_with_samples};
+pub use sampled_depth_stencil::SampleTests;
 pub use shade::shade;
 pub use state::*;
 pub use varyings::{CornerPairs, CornerVectors, Coverage, VARYING_SLOTS, Varyings};
-pub use {CornerPairs as Attribute, CornerVectors as Coordinates, FragmentPacker as Packed, VARYING_SLOTS as VARIED};

@@ -57,8 +57,8 @@ impl FragmentPacker {
         spans >= BATCH / 2
             && fragments <= (FEW * spans).min(CAPACITY)
             && coverage == Coverage::Full
-            && !pipeline.discards
-            && (batch.varyings.smooth || !state.textures.is_empty() || state.fog.is_some())
+            && pipeline.can_pack
+            && (batch.varyings.smooth || !state.textures.is_empty() || state.fog.is_some() || state.program.is_some())
             && batch.varyings.projective == 0
     }
 

@@ -1,5 +1,6 @@
 //! Values that are linear over a tile, and the table that has them for each primitive.
 
+use super::sampled_depth_stencil::SampleDepthPlanes;
 use crate::math::Vec4;
 use crate::simd::LANE_Y;
 use crate::simd::prelude::*;
@@ -19,6 +20,7 @@ pub struct PlaneEquations {
     pub nearest: [f32; PRIMITIVES + LANES],
     /// Filled in only where the stencil test tells the faces apart.
     pub back_facing: [bool; PRIMITIVES],
+    pub(super) samples: SampleDepthPlanes,
 }
 
 /// One [`Gradient`] of each primitive, by component: setup stores its vectors as they are, and a broadcast can come
@@ -38,6 +40,13 @@ impl Gradients {
     #[inline(always)]
     pub fn set(&mut self, number: usize, Gradient(values): Gradient) {
         self.0.iter_mut().zip(values).for_each(|(all, value)| all[number % PRIMITIVES] = value);
+    }
+
+    /// The gradients of 16 primitives, from number `first` on.
+    #[inline(always)]
+    pub fn get_group<S: Isa>(&self, s: S, first: usize) -> [F<S>; 3] {
+        let [at, dx, dy] = self.0.each_ref().map(|all| &all[first % PRIMITIVES..][..LANES]);
+        [F::from_slice(s, at), F::from_slice(s, dx), F::from_slice(s, dy)]
     }
 
     /// Sets the gradients of 16 primitives, from number `first` on.
@@ -104,6 +113,12 @@ impl Gradient {
     #[inline(always)]
     pub const fn constant(at: f32) -> Gradient {
         Gradient::new(at, 0.0, 0.0)
+    }
+
+    /// The value at the first pixel, and the steps in x and y.
+    #[inline(always)]
+    pub fn components(&self) -> [f32; 3] {
+        [self.0[0], self.0[1], self.0[2]]
     }
 
     /// The larger of the two steps.

@@ -2,14 +2,19 @@
 
 use super::batch::{DeferredColor, Register, SpanBatch};
 use super::combine::EnvironmentStage;
-use super::coverage::{antialias, test_alpha};
+use super::coverage::{alpha_to_coverage, alpha_to_one, antialias, test_alpha};
+use super::float_stages;
 use super::fog::FogStage;
-use super::interpolate::{BarycentricUses, compute_barycentrics, evaluate_deferred, flat_colors, interpolate_colors};
+use super::interpolate::{
+    BarycentricUses, compute_barycentrics, evaluate_deferred, flat_colors, interpolate_colors, move_outliers_inside,
+};
+use super::program::run_program;
 use super::texturing::sample_stage;
 use super::{AlphaTest, Compare, Coverage, FragmentPipeline, FragmentState, PlaneEquations};
 use crate::simd::prelude::*;
 
-/// One loop over the vectors of a batch. Stages hand their colours on through [`SpanBatch::result`].
+/// One loop over the vectors of a batch. Stages hand their colours on through [`SpanBatch::result`], or through
+/// [`SpanBatch::float_colors`] once one has set [`SpanBatch::in_floats`].
 #[derive(Clone, Copy, Debug)]
 pub(super) enum FragmentStage {
     /// Finds the barycentric coordinates, in the forms that the later stages read.
@@ -21,11 +26,17 @@ pub(super) enum FragmentStage {
     /// [`FragmentStage::PrimaryColor`] and the first environment in one, where that is `GL_MODULATE` and nothing else
     /// reads the primary colour.
     ModulatedPrimaryColor(EnvironmentStage),
+    /// Carries on from the primary colour in floats.
+    ToFloats,
     Environment(EnvironmentStage),
     ColorSum,
     Fog(FogStage),
+    /// Runs [`FragmentState::program`], in place of all the stages above but the first.
+    Program,
     /// Applies the coverage of smooth primitives. It leaves others alone.
     Antialias,
+    AlphaToCoverage,
+    AlphaToOne,
     AlphaTest(AlphaTest),
 }
 
@@ -34,8 +45,18 @@ pub(super) enum FragmentStage {
 pub(super) fn compile(state: &FragmentState, alpha_matters: bool) -> (Vec<FragmentStage>, bool) {
     let alpha_test = state.alpha_test.filter(|test| test.compare != Compare::Always);
     let mut stages = Vec::with_capacity(6 + 2 * state.textures.len());
-    let reads_primary = push_fixed_function(&mut stages, state, alpha_matters || alpha_test.is_some());
+    let to_coverage = state.multisample.is_some_and(|multisample| multisample.alpha_to_coverage);
+    let to_one = state.multisample.is_some_and(|multisample| multisample.alpha_to_one);
+    let mut reads_primary = false;
+    stages.push(FragmentStage::Barycentrics);
+    if state.program.is_some() {
+        stages.push(FragmentStage::Program);
+    } else {
+        reads_primary = push_fixed_function(&mut stages, state, alpha_matters || alpha_test.is_some() || to_coverage);
+    }
     stages.push(FragmentStage::Antialias);
+    stages.extend(to_coverage.then_some(FragmentStage::AlphaToCoverage));
+    stages.extend(to_one.then_some(FragmentStage::AlphaToOne));
     stages.extend(alpha_test.map(FragmentStage::AlphaTest));
     (stages, reads_primary)
 }
@@ -43,10 +64,10 @@ pub(super) fn compile(state: &FragmentState, alpha_matters: bool) -> (Vec<Fragme
 /// Adds the stages of sections 3.8 to 3.10, and returns whether they read the primary colour.
 fn push_fixed_function(stages: &mut Vec<FragmentStage>, state: &FragmentState, alpha_matters: bool) -> bool {
     let count = state.textures.len();
-    stages.push(FragmentStage::Barycentrics);
     stages.extend((0..count as u8).map(FragmentStage::Sample));
     let primary_at = stages.len();
     stages.push(FragmentStage::PrimaryColor);
+    stages.extend(state.framebuffer.has_float_color().then_some(FragmentStage::ToFloats));
     let mut primary_is_source = false;
     let mut previous_is_source = count == 0;
     for number in 0..count {
@@ -85,6 +106,7 @@ pub fn shade<S: Isa, const PACKED: bool>(
         (true, true) => PrimarySource::Smooth,
     };
     batch.deferred = DeferredColor::Nothing;
+    batch.in_floats = false;
     for stage in &pipeline.stages {
         if matches!(stage, FragmentStage::Antialias) && coverage == Coverage::Full {
             continue;
@@ -96,9 +118,13 @@ pub fn shade<S: Isa, const PACKED: bool>(
             FragmentStage::Barycentrics => {
                 let uses = BarycentricUses::new(state, &batch.varyings, primary == PrimarySource::Smooth);
                 compute_barycentrics::<S, PACKED>(s, planes, batch, uses);
+                if uses.fractions && state.multisample.is_some() {
+                    move_outliers_inside::<S, PACKED>(s, planes, batch);
+                }
             }
             &FragmentStage::Sample(number) => {
-                sample_stage::<S, PACKED>(s, &state.textures[usize::from(number)], number.into(), planes, batch);
+                let stage = &state.textures[usize::from(number)];
+                sample_stage::<S, PACKED>(s, stage, number.into(), pipeline.has_float_color, planes, batch);
             }
             FragmentStage::PrimaryColor => primary_color::<S, PACKED>(s, primary, batch),
             FragmentStage::ModulatedPrimaryColor(_) if primary == PrimarySource::Smooth => {
@@ -109,11 +135,25 @@ pub fn shade<S: Isa, const PACKED: bool>(
                 primary_color::<S, PACKED>(s, primary, batch);
                 environment.apply(s, batch);
             }
+            FragmentStage::ToFloats => float_stages::primary_to_floats(s, batch),
+            FragmentStage::Environment(environment) if batch.in_floats => {
+                float_stages::combine(s, environment, !state.unclamped_color, batch);
+            }
             FragmentStage::Environment(environment) => environment.apply(s, batch),
+            FragmentStage::ColorSum if batch.in_floats => {
+                float_stages::add_secondary_color(s, !state.unclamped_color, batch);
+            }
             FragmentStage::ColorSum => add_secondary_color::<S, PACKED>(s, batch),
             FragmentStage::Fog(fog) => fog.apply::<S, PACKED>(s, batch),
-            FragmentStage::Antialias => antialias(s, coverage, state.index_mode, batch),
-            &FragmentStage::AlphaTest(test) => test_alpha(s, test, batch),
+            FragmentStage::Program => {
+                if let Some(program) = &state.program {
+                    run_program::<S, PACKED>(s, pipeline, program, planes, batch, own_pixels);
+                }
+            }
+            FragmentStage::Antialias => antialias(s, coverage, state, batch),
+            FragmentStage::AlphaToCoverage => alpha_to_coverage(s, batch),
+            FragmentStage::AlphaToOne => alpha_to_one(s, state, batch),
+            &FragmentStage::AlphaTest(test) => test_alpha(s, test, state, batch),
         }
     }
 }

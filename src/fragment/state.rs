@@ -1,11 +1,14 @@
 //! The typed state of texturing, fog and the per-fragment operations. `None` means disabled.
 
-use crate::image::{BaseFormat, Texels};
+use crate::image::{BaseFormat, PixelFormat, Texels};
 use crate::math::Vec4;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 pub const TEXTURE_UNITS: usize = 8;
+
+/// The most colour buffers that are drawn into at once.
+pub const DRAW_BUFFERS: usize = 8;
 
 /// Everything that a fragment's fate depends on. A test whose buffer is missing is `None`.
 #[derive(Clone, Debug, Default)]
@@ -24,14 +27,56 @@ pub struct FragmentState {
     pub blend: Option<Blend>,
     /// Overrides `blend`.
     pub logic_op: Option<LogicOp>,
-    /// The bits of a stored pixel that may change.
+    /// The bits of an 8-bit pixel that may change.
     pub write_mask: u32,
-    /// Whether the colour buffer has alpha. Without it, destination alpha is 1 whatever is stored.
-    pub destination_alpha: bool,
+    pub framebuffer: FramebufferLayout,
+    /// `Some` if the framebuffer is multisampled and primitives are rasterized by sample.
+    pub multisample: Option<SampleOperations>,
+    /// Colours may leave the range from 0 to 1 on their way to a floating-point buffer.
+    pub unclamped_color: bool,
     /// Colours are indexes from 0 to 255: fog adds `Fog::index`, and nothing is textured, alpha-tested or blended.
     pub index_mode: bool,
     /// The active occlusion query. Fragments that pass the depth test are added to it.
     pub samples_passed: Option<Arc<AtomicU64>>,
+}
+
+/// How the buffers that are drawn into store their pixels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FramebufferLayout {
+    /// The first `color_count` describe the colour planes of the target, in its order.
+    pub color: [DrawBuffer; DRAW_BUFFERS],
+    pub color_count: u8,
+    pub float_depth: bool,
+    pub multisampled: bool,
+}
+
+impl FramebufferLayout {
+    pub fn draw_buffers(&self) -> &[DrawBuffer] {
+        &self.color[..usize::from(self.color_count)]
+    }
+
+    pub fn has_float_color(&self) -> bool {
+        self.draw_buffers().iter().any(|buffer| buffer.format.is_float_color())
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct DrawBuffer {
+    /// It is sRGB only if colours are to be encoded as they are written.
+    pub format: PixelFormat,
+    /// Without alpha, destination alpha is 1 whatever is stored.
+    pub has_alpha: bool,
+    /// Which colour it takes from a fragment program that has one for each draw buffer.
+    pub output: u8,
+}
+
+/// The operations on a fragment's samples (OpenGL 1.5, section 4.1.3).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SampleOperations {
+    pub alpha_to_coverage: bool,
+    pub alpha_to_one: bool,
+    /// The samples that `glSampleCoverage` leaves, as a sample mask of a block.
+    pub sample_mask: u64,
 }
 
 /// A comparison of an incoming or reference value with a stored one. Bit 0 passes less, 1 equal and 2 greater.
@@ -136,9 +181,21 @@ pub enum FogMode {
     Exp2,
 }
 
+/// What fog takes as a fragment's distance. For all but the first, the vertices give the size of their eye z, and then
+/// their eye z, x and y.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FogDistance {
+    Coordinate,
+    /// The size of the fragment's eye z.
+    EyePlaneAbsolute,
+    EyePlane,
+    EyeRadial,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fog {
     pub mode: FogMode,
+    pub distance: FogDistance,
     pub density: f32,
     pub start: f32,
     pub end: f32,
@@ -200,6 +257,8 @@ pub struct Texture {
     pub min_lod: f32,
     pub max_lod: f32,
     pub lod_bias: f32,
+    /// From 1 to [`super::texture::MAX_ANISOTROPY`].
+    pub max_anisotropy: f32,
     /// Whether the texels are depths.
     pub depth: bool,
     /// How a depth texture compares the r coordinate with its texels.
@@ -229,6 +288,10 @@ pub enum CombineFunction {
     /// `GL_EXT_texture_env_dot3`'s forms, which ignore the scale.
     UnscaledDot3Rgb,
     UnscaledDot3Rgba,
+    /// The functions of `GL_ATI_texture_env_combine3`: the first argument times the third, and then the second.
+    ModulateAdd,
+    ModulateSignedAdd,
+    ModulateSubtract,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -238,6 +301,8 @@ pub enum CombineSource {
     Constant,
     Primary,
     Previous,
+    Zero,
+    One,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use super::batch::BATCH;
 use super::*;
-use crate::image::{BaseFormat, Block, PixelFormat, Texels, TileBlocks};
+use crate::image::{BaseFormat, Block, PixelFormat, Texels, Tile};
 use crate::simd::Level;
 use crate::simd::prelude::*;
 use std::sync::Arc;
@@ -28,6 +28,7 @@ pub fn mipmapped(size: usize, mut texel: impl FnMut(usize, usize, usize) -> u32)
         min_lod: -1000.0,
         max_lod: 1000.0,
         lod_bias: 0.0,
+        max_anisotropy: 1.0,
         depth: false,
         compare: None,
     }
@@ -41,7 +42,9 @@ pub fn white_texture() -> Texture {
 pub fn textured(texture: Texture) -> FragmentState {
     let stage =
         TextureStage { unit: 0, texture: Arc::new(texture), environment: Environment::default(), lod_bias: 0.0 };
-    FragmentState { textures: vec![stage], write_mask: u32::MAX, destination_alpha: true, ..FragmentState::default() }
+    let mut framebuffer = FramebufferLayout { color_count: 1, ..FramebufferLayout::default() };
+    framebuffer.color[0].has_alpha = true;
+    FragmentState { textures: vec![stage], write_mask: u32::MAX, framebuffer, ..FragmentState::default() }
 }
 
 /// Sixteen random triangles with one span each, in blocks 0 to 15.
@@ -61,7 +64,11 @@ impl Triangles {
             }
         }
         let mut color = |_| PackedColor::new([random.f32(), random.f32(), random.f32(), random.f32()]);
-        let colors = std::array::from_fn(|number| if number % 2 == 0 { [color(0); 3] } else { [0; 3].map(&mut color) });
+        let colors = std::array::from_fn(|number| match number % 3 {
+            0 => [PackedColor::WHITE; 3],
+            1 => [color(0); 3],
+            _ => [0; 3].map(&mut color),
+        });
         let mut corner = |scale: f32| [random.f32() * scale, random.f32() * scale, 0.0, 1.0];
         let coordinates = std::array::from_fn(|number| [number as f32; 3].map(&mut corner));
         Triangles { planes, colors, coordinates, masks: std::array::from_fn(|_| random.u16(..) & random.u16(..) | 1) }
@@ -75,7 +82,7 @@ impl Triangles {
         pipeline: &FragmentPipeline,
         numbers: std::ops::Range<usize>,
         packed: bool,
-        pixels: &mut TileBlocks,
+        pixels: &mut Tile,
     ) {
         let mut batch = bytemuck::zeroed_box::<SpanBatch>();
         let mut masks = [0; BATCH];
@@ -94,21 +101,22 @@ impl Triangles {
         if packed {
             let spans = Spans { masks: &mut masks[..numbers.len()], blocks: &blocks, primitives: &primitives };
             let mut packer = bytemuck::zeroed_box::<FragmentPacker>();
-            write_packed(s, pipeline, &spans, packer.shade(s, pipeline, &self.planes, &mut batch, &spans), pixels);
+            let shaded = packer.shade(s, pipeline, &self.planes, &mut batch, &spans);
+            write_packed(s, pipeline, &spans, &[], shaded, 0, pixels);
         } else {
             batch.load(numbers.len(), (&masks, &blocks, &primitives));
             shade::<S, false>(s, pipeline, &self.planes, &mut batch, Coverage::Full, false);
-            write_colors(s, pipeline, &batch, pixels);
+            write_colors(s, pipeline, &batch, 0, pixels);
         }
     }
 
     /// The picture from drawing them `group` at a time.
     fn picture(&self, level: Level, pipeline: &FragmentPipeline, group: usize, packed: bool) -> Vec<Block> {
-        let mut pixels = bytemuck::zeroed_box::<TileBlocks>();
+        let mut pixels = Tile::new(0);
         for first in (0..BATCH).step_by(group) {
             crate::with_simd!(level, s => self.draw(s, pipeline, first..first + group, packed, &mut pixels));
         }
-        pixels[..BATCH].to_vec()
+        pixels.blocks_mut()[..BATCH].to_vec()
     }
 }
 
@@ -116,7 +124,7 @@ impl Triangles {
 fn a_colour_does_not_depend_on_the_other_spans_of_its_batch() {
     let mut random = fastrand::Rng::with_seed(1);
     let pipeline = FragmentPipeline::new(textured(mipmapped(32, |_, _, _| random.u32(..))));
-    for _ in 0..10 {
+    for _ in 0..40 {
         let triangles = Triangles::new(&mut random);
         for level in Level::available() {
             let alone = triangles.picture(level, &pipeline, 1, false);

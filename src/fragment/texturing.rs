@@ -1,16 +1,18 @@
 //! The sampling stage of fixed function: interpolates a unit's coordinates and gives them to the sampler.
 
 use super::batch::{Register, SpanBatch};
+use super::float_stages::FIRST_TEXEL;
 use super::texture::{Lod, LodSelector, TextureLookup};
 use super::{PlaneEquations, Texture, TextureKind, TextureStage};
 use crate::simd::prelude::*;
 
-/// Fills the texel register of texture stage `number`.
+/// Fills the texel register of texture stage `number`, or with `in_floats` its entry of the float colours.
 #[inline(always)]
 pub fn sample_stage<S: Isa, const PACKED: bool>(
     s: S,
     stage: &TextureStage,
     number: usize,
+    in_floats: bool,
     planes: &PlaneEquations,
     batch: &mut SpanBatch,
 ) {
@@ -24,7 +26,11 @@ pub fn sample_stage<S: Isa, const PACKED: bool>(
     }
     let lod = if PACKED { Lod::Explicit(&batch.packed_lods) } else { Lod::PerBlock };
     let lookup = TextureLookup { texture, unit_bias: stage.lod_bias, lod, masks: &batch.masks, count: batch.len };
-    batch.sampler.sample_colors(s, &lookup, batch.registers.blocks(Register::texel(number)));
+    if in_floats {
+        batch.sampler.sample_floats(s, &lookup, &mut batch.float_colors[FIRST_TEXEL + number]);
+    } else {
+        batch.sampler.sample_colors(s, &lookup, batch.registers.blocks(Register::texel(number)));
+    }
 }
 
 #[simd]

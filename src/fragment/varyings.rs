@@ -2,7 +2,7 @@
 
 use super::color::PackedColor;
 use super::planes::Gradient;
-use super::{FragmentPipeline, TEXTURE_UNITS, TextureKind};
+use super::{FogDistance, FragmentPipeline, TEXTURE_UNITS, Texture, TextureKind, Wrap};
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 use std::ops::Range;
@@ -41,7 +41,7 @@ pub struct Varyings {
     pub colors: [CornerPairs; 2],
     /// The coordinates of each texture stage.
     pub texture: [CornerVectors; TEXTURE_UNITS],
-    /// The first value is the distance for fog.
+    /// The values that [`FogDistance`] describes.
     pub fog: CornerVectors,
     /// The plane equations that [`Coverage`] describes.
     pub coverage: [[Gradient; 4]; VARYING_SLOTS],
@@ -95,8 +95,11 @@ impl Varyings {
         self.smooth = smooth != 0;
         self.uneven = uneven != 0;
         self.projective = 0;
-        if state.fog.is_some() {
+        if let Some(fog) = &state.fog {
             subtract_coordinates(s, &mut self.fog[0], numbers.len());
+            if fog.distance == FogDistance::EyeRadial {
+                subtract_coordinates(s, &mut self.fog[1], numbers.len());
+            }
         }
         for (number, (stage, [planar, rest])) in state.textures.iter().zip(&mut self.texture).enumerate() {
             const Q_LANES: u16 = 0xaaaa;
@@ -105,8 +108,15 @@ impl Varyings {
                 let one = 1f32.to_bits() as i32;
                 not_one |= (a.ints(s) ^ one | b.ints(s) ^ one | c.ints(s) ^ one).simd_ne(0).to_bitmask() as u16 & used;
             }
-            subtract_coordinates(s, planar, numbers.len());
             let texture = &stage.texture;
+            let mut far = 0;
+            for (first, _, _, used) in vectors(planar, numbers.len()) {
+                far |= first.floats(s).abs().simd_gt(FAR_COORDINATE).to_bitmask() as u16 & used;
+            }
+            if far != 0 || texture.kind == TextureKind::ThreeD {
+                move_near_origin(s, texture, planar, rest, numbers.len());
+            }
+            subtract_coordinates(s, planar, numbers.len());
             if not_one & Q_LANES != 0
                 || matches!(texture.kind, TextureKind::ThreeD | TextureKind::Cube)
                 || texture.compare.is_some()
@@ -135,5 +145,44 @@ fn subtract_coordinates<S: Isa>(s: S, corners: &mut CornerPairs, count: usize) {
     for (first, second, third, _) in vectors(corners, count) {
         *second = LaneArray::of((second.floats(s) - first.floats(s)) * (1.0 / BARYCENTRIC_ONE));
         *third = LaneArray::of((third.floats(s) - first.floats(s)) * (1.0 / BARYCENTRIC_ONE));
+    }
+}
+
+/// The size from which a texture coordinate that repeats is moved back towards zero.
+const FAR_COORDINATE: f32 = 64.0;
+
+/// Takes whole periods off the coordinates of each primitive whose first corner is far out on a repeating texture.
+/// Interpolating them where they are would round away the steps between pixels.
+#[simd]
+fn move_near_origin<S: Isa>(
+    s: S,
+    texture: &Texture,
+    s_and_t: &mut CornerPairs,
+    r_and_q: &mut CornerPairs,
+    count: usize,
+) {
+    let axes = match texture.kind {
+        TextureKind::OneD => 1,
+        TextureKind::TwoD => 2,
+        TextureKind::ThreeD => 3,
+        TextureKind::Cube | TextureKind::Rectangle => 0,
+    };
+    let repeats = |axis: usize| axis < axes && matches!(texture.wrap[axis], Wrap::Repeat | Wrap::MirroredRepeat);
+    let lanes_of = |axis: usize| if repeats(axis) { 0x5555 << (axis % 2) } else { 0 };
+    let both: [&mut [[LaneArray; (VARYING_SLOTS + LANES) / PAIRS_IN_VECTOR]; 3]; 2] =
+        [bytemuck::cast_mut(s_and_t), bytemuck::cast_mut(r_and_q)];
+    let [s_and_t, r_and_q] = both;
+    for at in 0..count.div_ceil(PAIRS_IN_VECTOR) {
+        let q = [0, 1, 2].map(|corner| LaneArray(std::array::from_fn(|lane| r_and_q[corner][at].0[lane | 1])));
+        for (corners, lanes) in [(&mut *s_and_t, lanes_of(0) | lanes_of(1)), (&mut *r_and_q, lanes_of(2))] {
+            let first = corners[0][at].floats(s);
+            // A mirrored texture repeats after two units.
+            let periods = (first / q[0].floats(s) * 0.5).floor() * 2.0;
+            let moves = (first.abs().simd_gt(FAR_COORDINATE) & periods.is_finite()).to_bitmask() as u16 & lanes;
+            for (corner, q) in corners.iter_mut().zip(&q) {
+                let moved = q.floats(s).mul_add(-periods, corner[at].floats(s));
+                corner[at] = LaneArray::of(s.select_by_bits(moves, moved.bitcast(), corner[at].ints(s)));
+            }
+        }
     }
 }

@@ -39,7 +39,7 @@ pub use s3tc::S3tc;
 pub use samples::{SAMPLES, Samples, resolve};
 pub use swizzle::Swizzle;
 pub use texels::{StripWriter, Texels};
-pub use tile::{Block, Merge, TILE, Tile, TileBlocks, WriteMask};
+pub use tile::{Block, Merge, SpareStorage, TILE, Tile, TileBlocks, WordMut, WriteMask};
 pub use tile_writer::TileWriter;
 pub use transfer::{ColorTables, MAX_PIXEL_MAP, Transfer, TransferModes};
 pub use unpack::{Unpacked, Unpacker};

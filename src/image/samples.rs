@@ -1,8 +1,9 @@
 //! The samples of a multisampled tile.
 //!
 //! The tile's own blocks hold the resolved picture: the mean of each pixel's colour samples, or sample 0 of a depth or
-//! stencil value. Most blocks lie inside one primitive, where all samples of a pixel are equal, and then nothing more is
-//! stored. Only a block that has been *split* keeps its samples apart.
+//! stencil value. Most blocks lie inside one primitive, where all samples of a pixel are equal, or for depths differ by
+//! the same steps, and then nothing more is stored.
+//! Only a block that has been *split* keeps its samples apart.
 
 use super::{Block, Component, half, srgb};
 use bytemuck::Zeroable;
@@ -13,7 +14,13 @@ pub const SAMPLES: usize = 4;
 #[derive(Debug, Zeroable)]
 pub struct Samples {
     pub split: [bool; 256],
-    /// The samples of each block. They are stale unless it is split.
+    /// The split blocks that have been drawn into, and are yet to be resolved.
+    pub stale: [bool; 256],
+    /// For a block of depths that is not split: what samples 1 and 2 add to sample 0. Sample 3 adds both.
+    pub steps: [[i32; 2]; 256],
+    /// Whether the colours were last written with the sRGB encoding, and so are resolved with it.
+    pub encodes_srgb: bool,
+    /// The samples of each block. They mean nothing unless it is split.
     pub blocks: [[Block; SAMPLES]; 256],
 }
 
@@ -21,21 +28,54 @@ impl Samples {
     /// Declares the samples of every pixel equal.
     pub fn join_all(&mut self) {
         self.split = [false; 256];
+        self.stale = [false; 256];
+        self.steps = [[0; 2]; 256];
     }
 
-    /// The samples of block `index`, if it is split.
+    /// Declares that the tile's own block `index` stands for its samples again.
     #[inline(always)]
-    pub fn get(&self, index: usize) -> Option<&[Block; SAMPLES]> {
-        self.split[index].then_some(&self.blocks[index])
+    pub fn join(&mut self, index: usize) {
+        self.split[index] = false;
+        self.stale[index] = false;
+        self.steps[index] = [0; 2];
+    }
+
+    /// What each sample adds to sample 0, given an entry of [`Samples::steps`].
+    #[inline(always)]
+    pub fn all_steps([second, third]: [i32; 2]) -> [i32; SAMPLES] {
+        [0, second, third, second + third]
+    }
+
+    /// Whether the samples of a pixel in block `index` may differ.
+    #[inline(always)]
+    pub fn differ(&self, index: usize) -> bool {
+        self.split[index] || self.steps[index] != [0; 2]
+    }
+
+    /// The samples of block `index`, if they may differ. `resolved` is the tile's own block.
+    #[inline(always)]
+    pub fn get(&self, index: usize, resolved: &Block) -> Option<[Block; SAMPLES]> {
+        self.differ(index).then(|| if self.split[index] { self.blocks[index] } else { self.stepped(index, resolved) })
     }
 
     /// The samples of block `index`, which is split if it was not. `resolved` is the tile's own block.
     #[inline(always)]
     pub fn split(&mut self, index: usize, resolved: &Block) -> &mut [Block; SAMPLES] {
         if !std::mem::replace(&mut self.split[index], true) {
-            self.blocks[index] = [*resolved; SAMPLES];
+            self.blocks[index] = self.stepped(index, resolved);
         }
         &mut self.blocks[index]
+    }
+
+    #[inline(always)]
+    fn stepped(&self, index: usize, first: &Block) -> [Block; SAMPLES] {
+        let mut samples = [*first; SAMPLES];
+        for (block, step) in samples.iter_mut().zip(Samples::all_steps(self.steps[index])) {
+            for value in &mut block.0 {
+                *value = value.wrapping_add_signed(step);
+            }
+        }
+        samples
     }
 }
 

@@ -61,6 +61,19 @@ pub struct Tile {
     further_words: Box<[Tile]>,
 }
 
+/// Memory that a tile has given up, and that is likely to be in the cache. Its samples have no split block.
+#[derive(Default)]
+pub struct SpareStorage {
+    blocks: Option<Box<TileBlocks>>,
+    samples: Option<Box<Samples>>,
+}
+
+/// One word of each pixel of a tile.
+pub struct WordMut<'a> {
+    pub blocks: &'a mut TileBlocks,
+    pub samples: Option<&'a mut Samples>,
+}
+
 impl Tile {
     pub fn new(fill: u32) -> Tile {
         Tile { uniform: Some(fill), blocks: None, version: 0, samples: None, further_words: Box::default() }
@@ -95,17 +108,32 @@ impl Tile {
         self.uniform = Some(value);
     }
 
-    /// Like [`Tile::fill`], and gives up the blocks.
-    pub fn release(&mut self, value: u32) -> Option<Box<TileBlocks>> {
+    /// Like [`Tile::fill`], and gives up its memory to `spare`.
+    pub fn release(&mut self, value: u32, spare: &mut SpareStorage) {
         self.fill(value);
-        self.blocks.take()
+        spare.blocks = self.blocks.take().or(spare.blocks.take());
+        spare.samples = self.samples.take().or(spare.samples.take());
     }
 
-    /// Takes `spare` blocks to draw into, if what its own hold does not matter. Those are then freed.
-    pub fn offer(&mut self, spare: &mut Option<Box<TileBlocks>>) {
-        if self.uniform.is_some() && spare.is_some() {
-            self.blocks = spare.take();
+    /// Takes `spare` memory to draw into, if what its own holds does not matter. That is then freed.
+    pub fn offer(&mut self, spare: &mut SpareStorage, multisampled: bool) {
+        if self.uniform.is_some() {
+            self.blocks = spare.blocks.take().or(self.blocks.take());
+            self.samples = spare.samples.take_if(|_| multisampled).or(self.samples.take());
         }
+    }
+
+    /// Each word of the pixels, ready to be written.
+    #[inline(always)]
+    pub fn words_mut(&mut self) -> [Option<WordMut<'_>>; 4] {
+        self.blocks_mut();
+        let first =
+            WordMut { blocks: self.blocks.get_or_insert_with(zeroed_box), samples: self.samples.as_deref_mut() };
+        let mut further = self.further_words.iter_mut().map(|word| {
+            word.blocks_mut();
+            WordMut { blocks: word.blocks.get_or_insert_with(zeroed_box), samples: word.samples.as_deref_mut() }
+        });
+        [Some(first), further.next(), further.next(), further.next()]
     }
 
     /// The resolved blocks, or the one value that all pixels have.
@@ -139,7 +167,8 @@ impl Tile {
         self.samples.as_deref().filter(|_| self.uniform.is_none())
     }
 
-    /// As [`Tile::blocks_mut`], with the samples. The caller resolves each split block that it changes.
+    /// As [`Tile::blocks_mut`], with the samples. The caller resolves each split block that it changes, or marks it as
+    /// stale and has that done before the tile is unlocked.
     #[inline(always)]
     pub fn samples_mut(&mut self) -> (&mut TileBlocks, &mut Samples) {
         self.blocks_mut();
@@ -204,7 +233,7 @@ impl Tile {
         if let (Some(blocks), Some(samples)) = (&self.blocks, &mut self.samples) {
             for (&pixel, x) in pixels.iter().zip(x..) {
                 let index = y / 4 * 16 + x / 4;
-                if samples.get(index).is_some() {
+                if samples.differ(index) {
                     samples.split(index, &blocks[index]).iter_mut().for_each(|block| block.0[row + x % 4] = pixel);
                 }
             }
@@ -266,11 +295,10 @@ impl Tile {
                 let index = (row * 16 + column) as usize;
                 let inside = rect.offset(-4 * column, -4 * row);
                 let source = other.contents().map_or(&uniform, |blocks| &blocks[index]);
-                let split_source = other_samples.and_then(|samples| samples.get(index));
-                if let Some(samples) = samples.as_mut().filter(|own| split_source.is_some() || own.get(index).is_some())
-                {
+                let split_source = other_samples.and_then(|samples| samples.get(index, source));
+                if let Some(samples) = samples.as_mut().filter(|own| split_source.is_some() || own.differ(index)) {
                     for (number, block) in samples.split(index, &blocks[index]).iter_mut().enumerate() {
-                        merge_block(block, split_source.map_or(source, |split| &split[number]), inside, how);
+                        merge_block(block, split_source.as_ref().map_or(source, |split| &split[number]), inside, how);
                     }
                 }
                 merge_block(&mut blocks[index], source, inside, how);
@@ -308,8 +336,8 @@ mod tests {
     fn resolved_pixels(tile: &Tile) -> [u32; 3] {
         let mut pixels = [0; 3];
         tile.read_row(4, 0, &mut pixels);
-        if let Some(split) = tile.samples().and_then(|samples| samples.get(1)) {
-            assert_eq!(resolve(Component::Unorm8, split).0[..3], pixels);
+        if let Some(split) = tile.samples().and_then(|samples| samples.get(1, &Block::default())) {
+            assert_eq!(resolve(Component::Unorm8, &split).0[..3], pixels);
         }
         pixels
     }

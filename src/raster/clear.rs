@@ -6,7 +6,7 @@ use super::spans::SpanList;
 use super::tile::WarmBlocks;
 use super::tile_view::{LockedTiles, TileView};
 use super::{Clear, RenderTarget};
-use crate::image::{Plane, TILE, Tile};
+use crate::image::{Plane, TILE, Tile, WriteMask};
 use crate::math::Rect;
 use crate::simd::prelude::*;
 use std::sync::Arc;
@@ -60,7 +60,7 @@ pub fn clear_early(target: &RenderTarget, clear: &Clear, area: Rect, warm: &mut 
     let planes = [target.color.first(), target.depth.as_ref(), target.stencil.as_ref()];
     for ((plane, value), warm) in planes.into_iter().zip([color, clear.depth, stencil]).zip(warm) {
         if let (Some(plane), Some(value)) = (plane.filter(|plane| is_whole(plane, area, area)), value) {
-            *warm = plane.tile(column, row).release(value).or(warm.take());
+            plane.tile(column, row).release(value, warm);
         }
     }
 }
@@ -80,6 +80,7 @@ fn clear_tile<S: Isa>(
         (true, _) if mask == u32::MAX => return tile.fill(value),
         (true, Err(old)) => return tile.fill(old & !mask | value & mask),
         (false, Err(old)) if (old ^ value) & mask == 0 => return,
+        _ if tile.samples().is_some() => return tile.merge(&Tile::new(value), rect, WriteMask(mask)),
         _ => {}
     }
     let count = scan(s, &Shape { edges: [], rect }, &mut scratch.writer(0, 0));

@@ -1,11 +1,13 @@
 //! Takes a run of spans through the fragment stages, a batch at a time, and into the colour buffers.
 
+use super::multisample::{self, SampleMasks};
 use super::run::{RunTests, SpanRun, Staged};
 use super::spans::{SpanList, count_fragments};
 use super::tile_view::{LockedTiles, TileView};
 use super::varyings::{self, PrimitiveTable};
 use crate::fragment::{
-    BATCH, FragmentPacker, PlaneEquations, SpanBatch, Spans, VARYING_SLOTS, shade, write_colors, write_packed,
+    BATCH, FragmentPacker, IncomingDepths, PlaneEquations, SpanBatch, Spans, VARYING_SLOTS, shade, write_colors,
+    write_packed,
 };
 use crate::image::Tile;
 use crate::memory::zeroed_box;
@@ -19,6 +21,8 @@ const SPANS_PER_READ: usize = 8 * BATCH;
 /// Spans, with the primitives and the pixels that they refer to.
 pub struct SpanData {
     pub spans: Box<SpanList>,
+    /// The sample mask of each span, if the framebuffer is multisampled.
+    pub samples: Box<SampleMasks>,
     pub planes: Box<PlaneEquations>,
     pub table: Box<PrimitiveTable>,
     /// The pixels of a pixel rectangle.
@@ -50,7 +54,11 @@ impl Coloring {
         run: &SpanRun,
     ) {
         let pipeline = run.pipeline(view);
-        let end = data.spans.compact(run.spans.clone());
+        let end = if pipeline.state.framebuffer.multisampled {
+            multisample::compact(&mut data.spans, &mut data.samples, run.spans.clone())
+        } else {
+            data.spans.compact(run.spans.clone())
+        };
         let mut start = run.spans.start;
         while start < end {
             let len = spans_for_one_read(&mut data.spans, start..end);
@@ -64,8 +72,8 @@ impl Coloring {
             {
                 self.preload.advance(4);
                 let shaded = self.packed.shade(s, pipeline, &data.planes, &mut self.batch, spans);
-                for tile in tiles.color.iter_mut().map_while(Option::as_mut) {
-                    write_packed(s, pipeline, spans, shaded, tile.blocks_mut());
+                for (buffer, tile) in tiles.color.iter_mut().map_while(Option::as_mut).enumerate() {
+                    write_packed(s, pipeline, spans, &data.samples[start..start + len], shaded, buffer, tile);
                 }
             } else {
                 self.color_batches(s, view, tiles, data, run, start..start + len);
@@ -92,17 +100,22 @@ impl Coloring {
             let len = BATCH.min(spans.end - at);
             self.preload.advance(4);
             batch.load(len, data.spans.batch(at));
-            if let (Staged::Color, Ok(pixels)) = (run.staged, data.staging.contents()) {
-                batch.set_pixels(s, pixels);
+            if pipeline.state.framebuffer.multisampled {
+                batch.samples.copy_from_slice(&data.samples[at..][..BATCH]);
             }
-            shade::<S, false>(s, pipeline, &data.planes, batch, run.coverage, run.staged == Staged::Color);
+            let own_pixels = matches!(run.staged, Staged::Color | Staged::FloatColor);
+            if own_pixels {
+                batch.set_pixels(s, &data.staging, run.staged == Staged::FloatColor);
+            }
+            shade::<S, false>(s, pipeline, &data.planes, batch, run.coverage, own_pixels);
             if pipeline.tests_late(run.coverage) && !run.is_tested {
-                tests.apply(s, &mut Spans { masks: &mut batch.masks[..len], ..data.spans.get(at..at + len) }, tiles);
+                let incoming =
+                    if pipeline.writes_depth { IncomingDepths::Fragments(&batch.depths) } else { tests.incoming };
+                let spans = &mut Spans { masks: &mut batch.masks[..len], ..data.spans.get(at..at + len) };
+                RunTests { incoming, ..tests }.apply(s, spans, &mut batch.samples[..len], tiles);
             }
-            if pipeline.writes_color() {
-                for tile in tiles.color.iter_mut().map_while(Option::as_mut) {
-                    write_colors(s, pipeline, batch, tile.blocks_mut());
-                }
+            for (buffer, tile) in tiles.color.iter_mut().map_while(Option::as_mut).enumerate() {
+                write_colors(s, pipeline, batch, buffer, tile);
             }
         }
     }

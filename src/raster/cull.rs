@@ -62,9 +62,9 @@ pub fn cull_triangles<S: Isa>(
         let undecided = !(clockwise | anticlockwise);
         let facing = !(clockwise & cull_clockwise | anticlockwise & cull_anticlockwise);
 
-        // The first and last pixel whose centre is in the bounding box.
-        let to_first = SUBPIXELS / 2 - 1;
-        let to_last = -SUBPIXELS / 2 - 1;
+        // The first and last pixel whose centre, or any sample, is in the bounding box.
+        let to_first = SUBPIXELS / 2 - 1 - state.sample_reach();
+        let to_last = -SUBPIXELS / 2 - 1 + state.sample_reach();
         let left = ((x0.min(x1).min(x2) + to_first) >> 8).max(bounds.x0);
         let right = ((x0.max(x1).max(x2) + to_last) >> 8).min(bounds.x1.saturating_sub(1));
         let bottom = ((y0.min(y1).min(y2) + to_first) >> 8).max(bounds.y0);

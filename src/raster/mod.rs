@@ -10,6 +10,7 @@ mod coloring;
 mod cull;
 mod deferred;
 mod line;
+mod multisample;
 mod outline;
 mod overdraw;
 mod pixel_rectangle;

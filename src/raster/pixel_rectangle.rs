@@ -11,6 +11,8 @@ use std::sync::Arc;
 pub enum ImagePixels {
     /// Stored colours.
     Color(Arc<Vec<u32>>),
+    /// Red, green, blue and alpha, as four `f32`.
+    FloatColor(Arc<Vec<u32>>),
     /// Stored depths.
     Depth(Arc<Vec<u32>>),
     /// A set bit makes a fragment. Each row takes whole bytes, and bit 0 of a byte is its leftmost pixel.
@@ -20,7 +22,9 @@ pub enum ImagePixels {
 impl ImagePixels {
     pub fn bytes(&self) -> usize {
         match self {
-            ImagePixels::Color(values) | ImagePixels::Depth(values) => size_of_val(values.as_slice()),
+            ImagePixels::Color(values) | ImagePixels::FloatColor(values) | ImagePixels::Depth(values) => {
+                size_of_val(values.as_slice())
+            }
             ImagePixels::Bitmap(bits) => bits.len(),
         }
     }
@@ -63,7 +67,7 @@ impl PixelRectangle {
             for color in [self.color, self.secondary_color] {
                 push(bytemuck::cast([PackedColor::new(color); 2]));
             }
-            let fog = state.fog.map(|_| [self.fog_distance; 4]);
+            let fog = state.fog.map(|_| [self.fog_distance, self.fog_distance, 0.0, 0.0]);
             let textures = state.textures.iter().map(|stage| self.texture_coordinates[stage.unit]);
             fog.into_iter().chain(textures).for_each(push);
             // The secondary colour is part of the colour's stream.

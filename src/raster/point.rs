@@ -11,13 +11,19 @@ use crate::math::{Rect, Vec4};
 /// A size is kept in these parts of a pixel.
 const PARTS: f32 = 16.0;
 
+/// Half the width of a point of `size` parts, in subpixels.
+#[inline(always)]
+pub(super) fn radius(size: u32) -> i32 {
+    size as i32 * (SUBPIXELS / PARTS as i32 / 2)
+}
+
 /// The pixels that a point of `size` parts may cover.
 #[inline(always)]
 fn extent(centre: &WindowVertex, size: u32, state: &RasterState) -> Rect {
-    let half = size as i32 * (SUBPIXELS / PARTS as i32 / 2);
+    let half = radius(size);
     // A plain point on the boundary between pixels belongs to the one above and to the right.
     let (half, nudge) = match (state.point_sprite, state.point_smooth) {
-        (true, _) => (half, 0),
+        (true, _) => (half + state.sample_reach(), 0),
         (false, true) => (half + SUBPIXELS / 2, 0),
         (false, false) => (half, 1),
     };

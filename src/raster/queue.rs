@@ -4,6 +4,7 @@
 //! fragments which are covered later are never shaded.
 
 use super::coloring::{Coloring, SpanData};
+use super::multisample::{self, SampleWriter};
 use super::overdraw::remove_overdraw;
 use super::run::{RunTests, SpanRun, Staged};
 use super::setup::TriangleSetup;
@@ -31,7 +32,13 @@ pub struct SpanQueue {
 
 impl SpanQueue {
     pub fn new() -> SpanQueue {
-        let data = SpanData { spans: zeroed_box(), planes: zeroed_box(), table: zeroed_box(), staging: Tile::new(0) };
+        let data = SpanData {
+            spans: zeroed_box(),
+            samples: zeroed_box(),
+            planes: zeroed_box(),
+            table: zeroed_box(),
+            staging: Tile::with_words(&[0; 4]),
+        };
         SpanQueue { data, coloring: Coloring::new(), next_number: 0, len: 0, tested: Vec::new(), open: None }
     }
 
@@ -72,6 +79,12 @@ impl SpanQueue {
     #[inline(always)]
     pub fn writer(&mut self, number: usize) -> SpanWriter<'_> {
         self.data.spans.writer(self.len, number as u16)
+    }
+
+    /// Where the spans of a primitive go that is rasterized by sample.
+    #[inline(always)]
+    pub fn sample_writer(&mut self, number: usize) -> SampleWriter<'_> {
+        SampleWriter::new(&mut self.data.spans, &mut self.data.samples, self.len, number)
     }
 
     /// Keeps the `count` spans that were just written.
@@ -120,8 +133,12 @@ impl SpanQueue {
         run.spans.end = self.len;
         let pipeline = run.pipeline(view);
         if !run.is_tested {
-            let SpanData { spans, planes, table, staging } = &mut self.data;
+            let SpanData { spans, samples, planes, table, staging } = &mut self.data;
             let spans = &mut spans.get(run.spans.clone());
+            let samples = &mut samples[run.spans.clone()];
+            if pipeline.state.framebuffer.multisampled {
+                multisample::prepare_run(s, &pipeline.state, spans, samples, planes);
+            }
             if pipeline.state.stencil.is_some_and(|[front, back]| front != back) {
                 for number in usize::from(spans.primitives[0])..=spans.primitives[spans.masks.len() - 1].into() {
                     planes.back_facing[number] = table.primitives[number].back_facing();
@@ -129,12 +146,12 @@ impl SpanQueue {
             }
             let tests = RunTests::new(view, &run, planes, staging);
             if pipeline.tests_late(run.coverage) {
-                tests.reject_hidden(s, spans, tiles);
+                tests.reject_hidden(s, spans, samples, tiles);
                 self.color_tested(s, view, tiles);
                 self.coloring.color_run(s, view, tiles, &mut self.data, &run);
                 return self.discard();
             }
-            tests.apply(s, spans, tiles);
+            tests.apply(s, spans, samples, tiles);
         }
         if pipeline.writes_color() && tiles.color[0].is_some() {
             push(&mut self.tested, run);
@@ -153,7 +170,13 @@ impl SpanQueue {
     fn color_tested<S: Isa>(&mut self, s: S, view: TileView, tiles: &mut LockedTiles) {
         let spans = &mut self.data.spans;
         let may_overlap = !self.tested.is_empty() && spans.primitive(0) != spans.primitive(self.len - 1);
-        if may_overlap && remove_overdraw(view, &self.tested, spans) {
+        let is_covered = may_overlap
+            && if self.tested[0].pipeline(view).state.framebuffer.multisampled {
+                multisample::remove_overdraw(view, &self.tested, spans, &mut self.data.samples)
+            } else {
+                remove_overdraw(view, &self.tested, spans)
+            };
+        if is_covered {
             tiles.color.iter_mut().flatten().for_each(|tile| tile.skip_clear());
         }
         for run in &self.tested {

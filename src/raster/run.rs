@@ -2,7 +2,10 @@
 
 use super::spans::count_fragments;
 use super::tile_view::{LockedTiles, TileView};
-use crate::fragment::{Coverage, FragmentPipeline, PlaneEquations, Spans, TestBuffers, reject_hidden, test_fragments};
+use crate::fragment::{
+    Coverage, FragmentPipeline, IncomingDepths, PlaneEquations, SampleTests, Spans, TestBuffers, reject_hidden,
+    test_fragments,
+};
 use crate::image::{Tile, TileBlocks};
 use crate::simd::prelude::*;
 use std::ops::Range;
@@ -26,6 +29,7 @@ pub struct SpanRun {
 pub enum Staged {
     Nothing,
     Color,
+    FloatColor,
     Depth,
 }
 
@@ -59,30 +63,55 @@ impl SpanRun {
 pub struct RunTests<'a> {
     pub pipeline: &'a FragmentPipeline,
     pub planes: &'a PlaneEquations,
-    /// The fragments' own depths, if they come from a pixel rectangle.
-    pub incoming: Option<&'a TileBlocks>,
+    pub incoming: IncomingDepths<'a>,
 }
 
 impl<'a> RunTests<'a> {
     #[inline(always)]
     pub fn new(view: TileView<'a>, run: &SpanRun, planes: &'a PlaneEquations, staging: &'a Tile) -> RunTests<'a> {
-        let incoming = staging.contents().ok().filter(|_| run.staged == Staged::Depth);
-        RunTests { pipeline: run.pipeline(view), planes, incoming }
+        let staged = staging.contents().ok().filter(|_| run.staged == Staged::Depth);
+        RunTests {
+            pipeline: run.pipeline(view),
+            planes,
+            incoming: staged.map_or(IncomingDepths::Planes, IncomingDepths::Pixels),
+        }
     }
 
     /// Tests `spans` in order, updates the buffers and the query, and clears the bits of the fragments that fail.
+    /// `samples` has their sample masks if the framebuffer is multisampled.
     #[inline(always)]
-    pub fn apply<S: Isa>(&self, s: S, spans: &mut Spans, tiles: &mut LockedTiles) {
-        test_fragments(s, &self.pipeline.state, spans, self.planes, self.buffers(tiles));
-        if let Some(total) = &self.pipeline.state.samples_passed {
-            total.fetch_add(count_fragments(spans.masks), Ordering::Relaxed);
+    pub fn apply<S: Isa>(&self, s: S, spans: &mut Spans, samples: &mut [u64], tiles: &mut LockedTiles) {
+        let state = &self.pipeline.state;
+        if state.framebuffer.multisampled {
+            self.sample_tests(tiles).apply(s, spans, samples);
+        } else {
+            test_fragments(s, state, spans, self.planes, self.buffers(tiles));
+        }
+        if let Some(total) = &state.samples_passed {
+            let masks = if state.framebuffer.multisampled { bytemuck::cast_slice(samples) } else { &*spans.masks };
+            total.fetch_add(count_fragments(masks), Ordering::Relaxed);
         }
     }
 
     /// Clears the bits of fragments that are sure to fail with no effect, and changes no buffer.
     #[inline(always)]
-    pub fn reject_hidden<S: Isa>(&self, s: S, spans: &mut Spans, tiles: &mut LockedTiles) {
-        reject_hidden(s, &self.pipeline.state, spans, self.planes, self.buffers(tiles));
+    pub fn reject_hidden<S: Isa>(&self, s: S, spans: &mut Spans, samples: &mut [u64], tiles: &mut LockedTiles) {
+        // Depths that shading gives are not known yet.
+        let incoming = if self.pipeline.writes_depth { IncomingDepths::Fragments(&[]) } else { self.incoming };
+        let tests = RunTests { incoming, ..*self };
+        if self.pipeline.state.framebuffer.multisampled {
+            tests.sample_tests(tiles).reject_hidden(s, spans, samples);
+        } else {
+            reject_hidden(s, &self.pipeline.state, spans, self.planes, tests.buffers(tiles));
+        }
+    }
+
+    #[inline(always)]
+    fn sample_tests<'b>(&'b self, tiles: &'b mut LockedTiles) -> SampleTests<'b> {
+        let state = &self.pipeline.state;
+        let depth = tiles.depth.as_deref_mut().filter(|_| state.depth.is_some());
+        let stencil = tiles.stencil.as_deref_mut().filter(|_| state.stencil.is_some());
+        SampleTests { state, planes: self.planes, depth, stencil, incoming: self.incoming }
     }
 
     #[inline(always)]

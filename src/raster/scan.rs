@@ -44,15 +44,17 @@ impl Edge {
         (self.dx as f32 * self.dx as f32 + self.dy as f32 * self.dy as f32).sqrt()
     }
 
+    /// The value at the tile's first pixel, less one for a right or top edge, which does not own the points on it.
+    #[inline(always)]
+    pub fn at_with_fill_rule(&self) -> i64 {
+        let side = (i64::from(self.dx) << 32) + i64::from(self.dy) - 1;
+        self.at + (side >> 63)
+    }
+
     #[inline(always)]
     pub fn half_plane(&self) -> HalfPlane {
-        // Negative for a right or top edge, which does not own the pixels on it.
-        let side = (i64::from(self.dx) << 32) + i64::from(self.dy) - 1;
-        HalfPlane {
-            dx: self.dx,
-            dy: self.dy,
-            offset: ((self.at + (side >> 63)) >> 8).clamp(-(1 << 30), 1 << 30) as i32,
-        }
+        let offset = (self.at_with_fill_rule() >> 8).clamp(-(1 << 30), 1 << 30) as i32;
+        HalfPlane { dx: self.dx, dy: self.dy, offset }
     }
 }
 
@@ -112,7 +114,7 @@ struct Crossing<S: Isa> {
 
 /// Up to this run, a crossing within the tile has a rise that a float holds, and the rounded quotient is an integer
 /// only if the true one is.
-const EXACT_RUN: f32 = (1 << 18) as f32;
+pub const EXACT_RUN: f32 = (1 << 18) as f32;
 
 #[inline(always)]
 fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut SpanWriter) -> usize {
@@ -185,7 +187,7 @@ fn least_of_four<S: Isa>(a: I<S>) -> I<S> {
 
 /// The bits from `first` up: none if it is negative or above 31.
 #[inline(always)]
-fn bits_from<S: Isa>(s: S, first: I<S>) -> I<S> {
+pub fn bits_from<S: Isa>(s: S, first: I<S>) -> I<S> {
     s.shift_left(I::splat(s, -1), first)
 }
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 pub const CAPACITY: usize = 6144;
 
 /// The spans of one shape, and those that are written beyond the last.
-const SHAPE_SPANS: usize = 256 + 16;
+pub const SHAPE_SPANS: usize = 256 + 16;
 
 /// The storage behind [`Spans`]: a mask, a block and a primitive number for each span.
 #[derive(Zeroable)]
@@ -21,10 +21,10 @@ pub struct SpanList {
 
 /// Where the spans of one primitive go.
 pub struct SpanWriter<'a> {
-    masks: &'a mut [u16; SHAPE_SPANS],
-    blocks: &'a mut [u8; SHAPE_SPANS],
-    primitives: &'a mut [u16; SHAPE_SPANS],
-    primitive: u16,
+    pub(super) masks: &'a mut [u16; SHAPE_SPANS],
+    pub(super) blocks: &'a mut [u8; SHAPE_SPANS],
+    pub(super) primitives: &'a mut [u16; SHAPE_SPANS],
+    pub(super) primitive: u16,
 }
 
 impl SpanList {

@@ -33,6 +33,8 @@ pub struct LineStipple {
 pub struct RasterState {
     /// [`Rect::EVERYTHING`] when the test is off.
     pub scissor: Rect,
+    /// Primitives are rasterized by sample. Only [`RasterState::multisampled`] sets it.
+    pub multisample: bool,
     pub flat: bool,
     pub front_is_clockwise: bool,
     pub cull: [bool; 2],
@@ -56,10 +58,33 @@ pub struct RasterState {
     pub sprite_origin_is_lower: bool,
 }
 
+impl RasterState {
+    /// This state for rasterizing by sample, which takes the place of antialiasing. Lines and points count as smooth,
+    /// as they then keep their exact sizes and are binned with a margin.
+    pub fn multisampled(self) -> RasterState {
+        let line_width = self.line_width.max(1.0);
+        RasterState {
+            multisample: true,
+            polygon_smooth: false,
+            line_smooth: true,
+            point_smooth: true,
+            line_width,
+            ..self
+        }
+    }
+
+    /// How far from the centre of a pixel its coverage is tested, in subpixels along either axis.
+    #[inline(always)]
+    pub(super) fn sample_reach(&self) -> i32 {
+        if self.multisample { super::multisample::SAMPLE_REACH } else { 0 }
+    }
+}
+
 impl Default for RasterState {
     fn default() -> RasterState {
         RasterState {
             scissor: Rect::EVERYTHING,
+            multisample: false,
             flat: false,
             front_is_clockwise: false,
             cull: [false; 2],

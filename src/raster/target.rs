@@ -30,6 +30,12 @@ impl RenderTarget {
     }
 }
 
+impl RenderTarget {
+    pub fn is_multisampled(&self) -> bool {
+        self.color.iter().chain(&self.depth).chain(&self.stencil).next().is_some_and(|plane| plane.samples() > 1)
+    }
+}
+
 /// Targets are equal when they have the very same planes.
 impl PartialEq for RenderTarget {
     fn eq(&self, other: &RenderTarget) -> bool {

@@ -2,12 +2,13 @@
 
 use super::bins::{Bins, Command, Kind};
 use super::clear::{clear_buffers, clear_early};
+use super::multisample::resolve_tiles;
 use super::queue::SpanQueue;
 use super::setup::TriangleSetup;
 use super::tile_view::{LOCAL_BINS, LockedTiles, TileView};
 use super::walk::{TestedSpans, Walk};
 use super::{Clear, RenderTarget, TileOp};
-use crate::image::{TILE, TileBlocks};
+use crate::image::{SpareStorage, TILE, TileBlocks};
 use crate::math::Rect;
 use crate::memory::zeroed_box;
 use crate::simd::prelude::*;
@@ -17,7 +18,7 @@ use std::ops::Range;
 const LOCAL_BYTES: usize = 128 << 10;
 
 /// For colour, depth and stencil: blocks that the last tile no longer needed, and that are still in the cache.
-pub(super) type WarmBlocks = [Option<Box<TileBlocks>>; 3];
+pub(super) type WarmBlocks = [SpareStorage; 3];
 
 /// The memory in which one thread draws tiles.
 pub struct TileScratch {
@@ -148,7 +149,7 @@ impl<'a> TileRasterizer<'a> {
         let tiles = self.tiles.get_or_insert_with(|| LockedTiles::new(self.target, self.column, self.row));
         if !std::mem::replace(&mut self.has_drawn, true) {
             for (tile, warm) in [&mut tiles.color[0], &mut tiles.depth, &mut tiles.stencil].into_iter().zip(warm) {
-                tile.iter_mut().for_each(|tile| tile.offer(warm));
+                tile.iter_mut().for_each(|tile| tile.offer(warm, self.target.is_multisampled()));
             }
         }
         let view = TileView { scene: self.scene, local, area: self.area };
@@ -175,6 +176,9 @@ impl<'a> TileRasterizer<'a> {
         if let Some(mut tiles) = self.tiles.take() {
             let view = TileView { scene: self.scene, local: &self.scratch.local, area: self.area };
             self.scratch.queue.flush(s, view, &mut tiles);
+            if self.target.is_multisampled() {
+                resolve_tiles(s, self.target, &mut tiles);
+            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::RenderTarget;
 use super::bins::Bins;
+use crate::fragment::DRAW_BUFFERS;
 use crate::image::{Plane, Tile};
 use crate::math::Rect;
 use parking_lot::MutexGuard;
@@ -45,7 +46,7 @@ impl<'a> TileView<'a> {
 /// One tile of each of the target's planes.
 pub(super) struct LockedTiles<'a> {
     /// The buffers in use come first.
-    pub color: [Option<MutexGuard<'a, Tile>>; 4],
+    pub color: [Option<MutexGuard<'a, Tile>>; DRAW_BUFFERS],
     pub depth: Option<MutexGuard<'a, Tile>>,
     pub stencil: Option<MutexGuard<'a, Tile>>,
 }

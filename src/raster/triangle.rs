@@ -47,7 +47,7 @@ pub fn depth_offset(corners: &[WindowVertex; 3], offset: &PolygonOffset) -> f32 
 }
 
 #[inline(always)]
-fn edges([a, b, c]: &[WindowVertex; 3]) -> [Edge; 3] {
+pub(super) fn edges([a, b, c]: &[WindowVertex; 3]) -> [Edge; 3] {
     [Edge::new(a, b), Edge::new(b, c), Edge::new(c, a)]
 }
 
@@ -82,7 +82,8 @@ impl Binner {
         let draw_state = self.draw_state();
         let area = signed_area(&corners);
         let (kind, margin) = if draw_state.smooth_polygons { (Kind::SmoothTriangle, 1) } else { (Kind::Triangle, 0) };
-        let rect = bounding_box(&corners, margin * SUBPIXELS).intersect(draw_state.polygon_bounds);
+        let rect = bounding_box(&corners, margin * SUBPIXELS + draw_state.raster.sample_reach())
+            .intersect(draw_state.polygon_bounds);
         if area < 0 {
             vertices.swap(0, 1);
             boundary = boundary & 1 | boundary << 1 & 4 | boundary >> 1 & 2;

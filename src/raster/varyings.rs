@@ -3,7 +3,7 @@
 use super::bins::{Bins, DrawState, Kind, Primitive, Stream};
 use super::tile_view::TileView;
 use super::{WindowVertex, line, point, program_inputs, triangle};
-use crate::fragment::{Attribute, Coordinates, Coverage, FragmentPipeline, PRIMITIVES, VARIED, Varyings};
+use crate::fragment::{CornerPairs, CornerVectors, Coverage, FragmentPipeline, PRIMITIVES, VARYING_SLOTS, Varyings};
 use crate::math::Vec4;
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
@@ -78,6 +78,7 @@ impl Bins {
 impl DrawState {
     pub(super) fn coverage(&self, kind: Kind) -> Coverage {
         match kind {
+            _ if self.raster.multisample => Coverage::Full,
             Kind::SmoothTriangle => Coverage::Edges,
             Kind::Line if self.raster.line_smooth => Coverage::Edges,
             Kind::Point if self.raster.point_smooth && !self.raster.point_sprite => Coverage::Disc,
@@ -86,7 +87,7 @@ impl DrawState {
     }
 }
 
-/// Fills in all of `out` that `pipeline` reads, for at most [`VARIED`] primitives.
+/// Fills in all of `out` that `pipeline` reads, for at most [`VARYING_SLOTS`] primitives.
 #[simd]
 pub fn read<S: Isa>(
     s: S,
@@ -163,7 +164,7 @@ fn read_colors<const A: usize, const B: usize, const C: usize>(
     (values, step): StreamValues,
     primitives: &[Primitive],
     first: usize,
-    [a, b, c]: &mut Attribute,
+    [a, b, c]: &mut CornerPairs,
 ) {
     let (values, slots): (&[[f32; 2]], _) = (bytemuck::cast_slice(values), first..first + primitives.len());
     let out = a[slots.clone()].iter_mut().zip(&mut b[slots.clone()]).zip(&mut c[slots]);
@@ -183,16 +184,16 @@ fn read_coordinates<const A: usize, const B: usize, const C: usize>(
     stream: StreamValues,
     primitives: &[Primitive],
     first: usize,
-    out: &mut Coordinates,
+    out: &mut CornerVectors,
 ) {
-    for (primitive, slot) in primitives.iter().zip(first..VARIED) {
+    for (primitive, slot) in primitives.iter().zip(first..VARYING_SLOTS) {
         let corners = corners(stream, primitive);
         set_coordinates(out, slot, [corners[A], corners[B], corners[C]]);
     }
 }
 
 #[inline(always)]
-fn set_coordinates([planar, rest]: &mut Coordinates, slot: usize, corners: [&Vec4; 3]) {
+fn set_coordinates([planar, rest]: &mut CornerVectors, slot: usize, corners: [&Vec4; 3]) {
     for (corner, &[s, t, r, q]) in corners.into_iter().enumerate() {
         planar[corner][slot] = [s, t];
         rest[corner][slot] = [r, q];

@@ -4,13 +4,16 @@
 use super::draws::{Draw, Draws};
 use super::inputs::{Inputs, Slot};
 use super::stage::Stage;
-use super::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Primitives, Run};
+use super::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Primitives, Run, Topology};
 use crate::math::Mat4;
 use crate::memory::{CHUNK, ChunkedVertices, push, reserve};
 use std::sync::Arc;
 
 /// The most vertices that one job transforms for itself. Jobs share the results of a larger draw.
 const LOCAL_VERTICES: usize = u64::BITS as usize * CHUNK;
+
+/// A stipple counter lives in one job, so a piece grows to this many primitives before it cuts a stippled strip.
+const LONGEST_STIPPLE: usize = 1 << 20;
 
 /// Where draws are recorded.
 pub trait Batches {
@@ -122,7 +125,11 @@ impl Recorder {
         let mut skip = 0;
         let mut left = draw.primitives;
         while left > 0 {
-            let primitives = left.min(batches.piece());
+            let mut primitives = left.min(batches.piece());
+            if pipeline.raster.line_stipple.is_some() {
+                primitives += rest_of_stipple(&shared.runs[run..], skip + primitives)
+                    .min(LONGEST_STIPPLE - primitives.min(LONGEST_STIPPLE));
+            }
             let draws = batches.draws();
             let piece = Draw {
                 pipeline: draws.add_pipeline(pipeline),
@@ -164,6 +171,22 @@ impl Recorder {
             self.stores.push(found.map(|(store, _)| store));
         }
     }
+}
+
+/// How many primitives after the first `count` of `runs` carry on a line stipple that those have begun.
+fn rest_of_stipple(runs: &[Run], mut count: usize) -> usize {
+    for run in runs {
+        let primitives = run.primitives() as usize;
+        if count <= primitives {
+            return match run.topology {
+                Topology::LineStrip | Topology::LineLoop | Topology::Polygon => primitives - count,
+                Topology::Quads | Topology::QuadStrip => count % 2,
+                _ => 0,
+            };
+        }
+        count -= primitives;
+    }
+    0
 }
 
 /// Whether a stage has anything to compute for each vertex.

@@ -147,14 +147,15 @@ fn sign_at<S: Isa>(distance: F<S>, bit: u32) -> I<S> {
     (distance.to_bits() >> 31 << bit).cast_signed()
 }
 
-/// Gives each vertex the size of its eye z, as its distance for fog. Section 3.10 allows interpolating that across
-/// the plane of the eye, and programs were tuned on implementations that do.
+/// Gives each vertex what [`crate::fragment::FogDistance`] describes. The size of eye z is not linear across the plane of
+/// the eye, so fragments take it from their own z.
 #[simd]
 pub fn eye_depth<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
     let positions = work.inputs.column(Attribute::POSITION, vertices);
-    let row = work.modelview.transpose().0[2];
+    let rows = work.modelview.transpose().0;
     for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
-        store_rows(s, [dot_plane(&positions.load(s, group * LANES), &row).abs(); 4], out, 1);
+        let [x, y, z, _] = transform(&positions.load(s, group * LANES), &rows);
+        store_rows(s, [z.abs(), z, x, y], out, 1);
     }
 }
 

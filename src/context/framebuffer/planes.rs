@@ -5,6 +5,7 @@ use super::selection::{ColorBuffer, MAX_DRAW_BUFFERS};
 use super::{Access, Binding, BoundFramebuffer, Drawable};
 use crate::context::texture::TextureLayer;
 use crate::context::{Context, Dirty};
+use crate::fragment::{DrawBuffer, FramebufferLayout};
 use crate::gl::{self, Error, GLenum, Result};
 use crate::image::{BaseFormat, PixelFormat, Plane};
 use crate::math::Rect;
@@ -32,6 +33,20 @@ pub struct DrawFormat {
     pub depth: Option<PixelFormat>,
     pub stencil: bool,
     pub multisampled: bool,
+}
+
+impl DrawFormat {
+    /// What the fragment stages need to know. `srgb` says whether sRGB buffers are written as such.
+    pub fn layout(&self, srgb: bool) -> FramebufferLayout {
+        let float_depth = self.depth == Some(PixelFormat::DEPTH32F);
+        let mut layout = FramebufferLayout { float_depth, multisampled: self.multisampled, ..Default::default() };
+        for (out, buffer) in layout.color.iter_mut().zip(self.colors.iter().flatten()) {
+            let format = if srgb { buffer.format } else { buffer.format.without_srgb() };
+            *out = DrawBuffer { format, has_alpha: buffer.base.has_alpha(), output: buffer.output as u8 };
+            layout.color_count += 1;
+        }
+        layout
+    }
 }
 
 /// The planes of a framebuffer, with those colour planes that are selected for drawing or for reading.

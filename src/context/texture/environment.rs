@@ -20,7 +20,7 @@ const MODES: Tokens<EnvironmentMode> = Tokens::new(
     ],
 );
 
-/// The functions of a combiner. Alpha takes the first six.
+/// The functions of a combiner. Alpha takes the first nine.
 const FUNCTIONS: Tokens<CombineFunction> = Tokens::new(
     "the combiner function is unknown",
     &[
@@ -30,6 +30,9 @@ const FUNCTIONS: Tokens<CombineFunction> = Tokens::new(
         (gl::ADD_SIGNED, CombineFunction::AddSigned),
         (gl::INTERPOLATE, CombineFunction::Interpolate),
         (gl::SUBTRACT, CombineFunction::Subtract),
+        (gl::MODULATE_ADD_ATI, CombineFunction::ModulateAdd),
+        (gl::MODULATE_SIGNED_ADD_ATI, CombineFunction::ModulateSignedAdd),
+        (gl::MODULATE_SUBTRACT_ATI, CombineFunction::ModulateSubtract),
         (gl::DOT3_RGB, CombineFunction::Dot3Rgb),
         (gl::DOT3_RGBA, CombineFunction::Dot3Rgba),
         (gl::DOT3_RGB_EXT, CombineFunction::UnscaledDot3Rgb),
@@ -56,6 +59,8 @@ const SOURCES: Tokens<CombineSource> = Tokens::new(
         (gl::CONSTANT, CombineSource::Constant),
         (gl::PRIMARY_COLOR, CombineSource::Primary),
         (gl::PREVIOUS, CombineSource::Previous),
+        (gl::ZERO, CombineSource::Zero),
+        (gl::ONE, CombineSource::One),
     ],
 );
 
@@ -88,7 +93,7 @@ fn set_combiner(environment: &mut Environment, pname: GLenum, params: &Params) -
     match field {
         CombinerField::Function => {
             combiner.function =
-                if alpha { Tokens::new("this function cannot combine alpha", &FUNCTIONS.0[..6]) } else { FUNCTIONS }
+                if alpha { Tokens::new("this function cannot combine alpha", &FUNCTIONS.0[..9]) } else { FUNCTIONS }
                     .parse(token)?
         }
         CombinerField::Operand(n) => {

@@ -94,6 +94,7 @@ impl Context {
             min_lod: parameters.min_lod,
             max_lod: parameters.max_lod,
             lod_bias: parameters.lod_bias,
+            max_anisotropy: parameters.max_anisotropy,
             depth,
             compare: (depth && parameters.compares).then_some(parameters.compare),
         });

@@ -11,7 +11,7 @@ pub use stage::run_program;
 pub use varyings::{ProgramVaryings, VaryingRow};
 
 use crate::interpreter::Interpreter;
-use evergl_shader::{Input, Instruction, Kernel, LevelOfDetail, SamplerTarget};
+use evergl_shader::{Input, Instruction, Kernel, LevelOfDetail, Output, SamplerTarget};
 use std::sync::Arc;
 
 /// A fragment kernel, with what the pipeline needs to know of it.
@@ -89,6 +89,11 @@ impl FragmentProgram {
 
     pub fn writes_depth(&self) -> bool {
         self.code.writes_depth
+    }
+
+    /// Whether each draw buffer has a colour of its own.
+    pub(super) fn writes_several_colors(&self) -> bool {
+        self.code.kernel.output(Output::FragColor).is_none()
     }
 
     /// What the vertex stage must give for each vertex, in order.

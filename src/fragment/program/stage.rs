@@ -187,11 +187,28 @@ fn store_outputs<S: Isa>(
     operands: &Operands,
     batch: &mut SpanBatch,
 ) {
-    let output = kernel.output(Output::FragColor).or_else(|| kernel.output(Output::FragData(0)));
-    if pipeline.writes_color() || pipeline.discards {
+    let color = |number: u8| kernel.output(Output::FragColor).or_else(|| kernel.output(Output::FragData(number)));
+    if pipeline.writes_depth {
+        let output = kernel.output(Output::Depth);
+        for i in 0..batch.count() {
+            batch.depths[i] = LaneArray::of(operands.output(s, output, i)[0]);
+        }
+    }
+    batch.result = Register::RESULT;
+    batch.in_floats = !pipeline.writes_one_byte_color;
+    if batch.in_floats {
+        // The first colour has the alpha that is tested, whether or not a buffer takes it.
+        let taken = pipeline.writers.iter().fold(1u8, |taken, writer| taken | 1 << writer.output);
+        for number in (0..u8::BITS as u8).filter(|number| taken >> number & 1 != 0) {
+            let output = color(number);
+            for i in 0..batch.count() {
+                batch.float_colors[usize::from(number)][i] = FloatColor(operands.output(s, output, i)).store();
+            }
+        }
+    } else if pipeline.writes_color() || pipeline.discards {
+        let output = color(0);
         for i in 0..batch.count() {
             batch.registers.set(Register::RESULT, i, FloatColor(operands.output(s, output, i)).to_fractions());
         }
     }
-    batch.result = Register::RESULT;
 }

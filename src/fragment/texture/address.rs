@@ -50,6 +50,13 @@ impl<'a> Addressed<'a> {
         &self.image
     }
 
+    /// The texels of an image that has a word for each, which the offsets then index.
+    #[inline(always)]
+    pub fn words(&self) -> &'a [u32] {
+        let texels = self.image.texels;
+        &texels.padded()[..texels.layer_pitch() * texels.size()[2]]
+    }
+
     /// The number of each vector, with its taps.
     #[inline(always)]
     pub fn taps(&self) -> impl Iterator<Item = (usize, &'a Taps)> + use<'a> {
@@ -126,6 +133,7 @@ impl Axis {
         matches!(self.addressing, Addressing::HalfBorder | Addressing::Border)
     }
 
+    /// A position that does not fit gives `i32::MIN`.
     #[inline(always)]
     fn unwrapped<S: Isa>(&self, s: S, x: F<S>) -> I<S> {
         s.round_to_int(x.mul_add(self.scale, self.bias))
@@ -149,7 +157,10 @@ impl Axis {
     #[inline(always)]
     fn wrapped<S: Isa>(&self, s: S, x: F<S>, inside: &mut F<S>) -> I<S> {
         let x = match self.addressing {
-            Addressing::Mask => return self.unwrapped(s, x) & self.mask(),
+            Addressing::Mask => {
+                let at = self.unwrapped(s, x);
+                return at.simd_eq(i32::MIN).select(self.unwrapped(s, x - x.floor()), at) & self.mask();
+            }
             Addressing::Repeat => {
                 let at = self.unwrapped(s, x - x.floor());
                 return (at + (at >> 31 & self.length)).min(self.length - 1);
@@ -186,37 +197,52 @@ impl TexelAddresses {
         vectors: VectorSet,
         coordinates: &SampleCoordinates,
     ) -> Addressed<'a> {
+        let done = image.texture.kind != TextureKind::ThreeD && self.compute_usual(s, image, vectors, coordinates);
+        let bordering = if done { VectorSet(0) } else { self.compute_any(s, image, vectors, coordinates) };
+        Addressed { image: *image, vectors, addresses: self, bordering }
+    }
+
+    /// Gives the results of [`TexelAddresses::compute_any`] for one layer, if both axes mask or clamp and no position
+    /// overflows. Returns whether that was so.
+    #[inline(always)]
+    fn compute_usual<S: Isa>(
+        &mut self,
+        s: S,
+        image: &SampledImage,
+        vectors: VectorSet,
+        coordinates: &SampleCoordinates,
+    ) -> bool {
         let x = Axis::new(image, 0);
         let y = Axis::new(image, 1);
-        let pitch = image.texels.pitch();
-        let mut bordering = VectorSet(0);
-        if !x.masks_or_clamps() || !y.masks_or_clamps() || image.texture.kind == TextureKind::ThreeD {
-            bordering = self.compute_any(s, image, vectors, coordinates);
-        } else if x.length.max(y.length) > 1 << 16 {
-            let last = last_offset(image);
-            for i in vectors {
-                let u = x.clamped(s, coordinates[i][0].floats(s)) & x.mask();
-                let v = y.clamped(s, coordinates[i][1].floats(s)) & y.mask();
-                self.near[i] = Taps::bounded(texel_offset(u, v, pitch), last, fractions(u, v));
-            }
-        } else {
-            // Both positions fit one lane. The mask, or the clamp, keeps each within the image, and so the offset too.
-            let mask = x.mask() & 0xffff | y.mask() << 16;
-            if x.addressing == Addressing::Mask && y.addressing == Addressing::Mask {
-                for i in vectors {
-                    let u = x.unwrapped(s, coordinates[i][0].floats(s));
-                    let v = y.unwrapped(s, coordinates[i][1].floats(s));
-                    self.near[i] = Taps::of_short_positions(s, u, v, mask, pitch);
-                }
-            } else {
-                for i in vectors {
-                    let u = x.clamped(s, coordinates[i][0].floats(s));
-                    let v = y.clamped(s, coordinates[i][1].floats(s));
-                    self.near[i] = Taps::of_short_positions(s, u, v, mask, pitch);
-                }
-            }
+        if !x.masks_or_clamps() || !y.masks_or_clamps() {
+            return false;
         }
-        Addressed { image: *image, vectors, addresses: self, bordering }
+        let pitch = image.texels.pitch();
+        let mut least = I::splat(s, 0);
+        // Takes the positions that `$position` gives along each axis, and stores the `$taps` that follow from them.
+        macro_rules! each_vector {
+            ($position:ident, |$u:ident, $v:ident| $taps:expr) => {
+                for i in vectors {
+                    let $u = x.$position(s, coordinates[i][0].floats(s));
+                    let $v = y.$position(s, coordinates[i][1].floats(s));
+                    least = least.min($u.min($v));
+                    self.near[i] = $taps;
+                }
+            };
+        }
+        // Where both positions fit one lane, the mask or the clamp keeps each within the image, and so the offset too.
+        let mask = x.mask() & 0xffff | y.mask() << 16;
+        if x.length.max(y.length) > 1 << 16 {
+            let last = last_offset(image);
+            each_vector!(clamped, |u, v| {
+                Taps::bounded(texel_offset(u & x.mask(), v & y.mask(), pitch), last, fractions(u, v))
+            });
+        } else if x.addressing == Addressing::Mask && y.addressing == Addressing::Mask {
+            each_vector!(unwrapped, |u, v| Taps::of_short_positions(s, u, v, mask, pitch));
+        } else {
+            each_vector!(clamped, |u, v| Taps::of_short_positions(s, u, v, mask, pitch));
+        }
+        !least.simd_eq(i32::MIN).any_true()
     }
 
     /// Serves every wrap mode and 3D images. Returns the vectors in which the border colour shows.

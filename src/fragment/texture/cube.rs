@@ -7,8 +7,8 @@ use crate::fragment::batch::BATCH;
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 
-/// The middle 2x2 pixels of a block.
-const CENTRE: u16 = 0x0660;
+/// The lane at which the level of detail of a block is measured.
+const CENTRE: usize = 5;
 
 #[derive(Zeroable)]
 pub struct CubeFaces {
@@ -76,9 +76,7 @@ impl CubeFaces {
             let on_y = axis.is_y.to_bitmask() as u16;
             let on_z = axis.is_z.to_bitmask() as u16;
 
-            // The level of detail is measured at the centre, so a fragment there chooses the face if there is one.
-            let first = (if mask & CENTRE != 0 { mask & CENTRE } else { mask }).trailing_zeros() as usize % LANES;
-            let block_axis = usize::from(on_y >> first & 1) + 2 * usize::from(on_z >> first & 1);
+            let block_axis = usize::from(on_y >> CENTRE & 1) + 2 * usize::from(on_z >> CENTRE & 1);
             let to_plane = F::splat(s, 1.0) / direction[block_axis % 3].floats(s);
             *direction = [LaneArray::of(x * to_plane), LaneArray::of(y * to_plane), LaneArray::of(z * to_plane)];
 

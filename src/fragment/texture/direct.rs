@@ -24,7 +24,9 @@ pub fn sample<S: Isa>(
     out: &mut [ColorBlock; BATCH],
 ) {
     let addressed = addresses.compute(s, image, vectors, coordinates);
-    if image.filter == Filter::Nearest {
+    if image.texels.format().bytes() < 4 {
+        super::narrow::filter(s, &addressed, out);
+    } else if image.filter == Filter::Nearest {
         filter_nearest(s, &addressed, out);
     } else if image.texels.size()[1..] == [1, 1] {
         filter_row(s, &addressed, out);
@@ -33,13 +35,20 @@ pub fn sample<S: Isa>(
     }
     for (i, inside) in addressed.bordering() {
         let border = Color::splat(s, PackedColor::new(image.border_color()));
-        out[i] = out[i].load(s).lerp(border, Color::factor(s, F::splat(s, 1.0) - inside.floats(s))).store();
+        out[i] = mix_in_border(out[i].load(s), border, inside).store();
     }
+}
+
+/// `inside` is the weight of the taps that were in the image.
+#[inline(always)]
+pub fn mix_in_border<S: Isa>(filtered: Color<S>, border: Color<S>, inside: &LaneArray) -> Color<S> {
+    let s = border.blue_red.simd;
+    filtered.lerp(border, Color::factor(s, F::splat(s, 1.0) - inside.floats(s)))
 }
 
 #[inline(always)]
 fn filter_nearest<S: Isa>(s: S, addressed: &Addressed, out: &mut [ColorBlock; BATCH]) {
-    let texels = addressed.image().texels.padded();
+    let texels = addressed.words();
     for (i, taps) in addressed.taps() {
         let mut picked = LaneArray([0; LANES]);
         for (texel, &offset) in picked.0.iter_mut().zip(&taps.offsets.0) {
@@ -53,7 +62,7 @@ fn filter_nearest<S: Isa>(s: S, addressed: &Addressed, out: &mut [ColorBlock; BA
 /// The linear filter, for an image of one row.
 #[inline(always)]
 fn filter_row<S: Isa>(s: S, addressed: &Addressed, out: &mut [ColorBlock; BATCH]) {
-    let texels = addressed.image().texels.padded();
+    let texels = addressed.words();
     for (i, taps) in addressed.taps() {
         // SAFETY: an `Addressed` has only offsets whose texel and its right neighbour are within its image.
         let [even, odd] =
@@ -64,7 +73,7 @@ fn filter_row<S: Isa>(s: S, addressed: &Addressed, out: &mut [ColorBlock; BATCH]
 
 #[inline(always)]
 fn filter_linear<S: Isa>(s: S, addressed: &Addressed, out: &mut [ColorBlock; BATCH]) {
-    let texels = addressed.image().texels.padded();
+    let texels = addressed.words();
     let pitch = addressed.image().texels.pitch();
     if texels.len() > CACHED {
         for (_, taps) in addressed.taps() {

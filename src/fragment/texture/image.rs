@@ -1,12 +1,14 @@
 //! One image of a texture, and the choice of the kernel that filters it.
 
 use super::address::TexelAddresses;
-use super::{SampleCoordinates, VectorSet, direct, general};
+use super::{SampleCoordinates, VectorSet, bordered, direct, floats};
 use crate::fragment::batch::BATCH;
 use crate::fragment::color::{Color, ColorBlock};
+use crate::fragment::float_color::FloatBlock;
 use crate::fragment::{Filter, Texture, TextureKind};
-use crate::image::{BaseFormat, Texels};
+use crate::image::Texels;
 use crate::math::Vec4;
+use crate::simd::ONE;
 use crate::simd::prelude::*;
 use bytemuck::Pod;
 
@@ -29,15 +31,7 @@ impl SampledImage<'_> {
 
     /// The border colour, as a texel of the texture's format.
     pub fn border_color(&self) -> Vec4 {
-        let [r, g, b, a] = self.texture.border_color;
-        match self.texture.format {
-            BaseFormat::Alpha => [0.0, 0.0, 0.0, a],
-            BaseFormat::Luminance => [r, r, r, 1.0],
-            BaseFormat::LuminanceAlpha => [r, r, r, a],
-            BaseFormat::Intensity => [r; 4],
-            BaseFormat::Rgb => [r, g, b, 1.0],
-            _ => [r, g, b, a],
-        }
+        self.texture.format.expand(self.texture.border_color)
     }
 }
 
@@ -70,8 +64,8 @@ impl TexelBlock for ColorBlock {
         addresses: &mut TexelAddresses,
         out: &mut [ColorBlock; BATCH],
     ) {
-        if image.texture.border || image.texture.depth {
-            general::sample(s, image, vectors, coordinates, out);
+        if image.texture.compare.is_some() {
+            floats::sample_shadow(s, image, vectors, coordinates, addresses, out);
         } else {
             direct::sample(s, image, vectors, coordinates, addresses, out);
         }
@@ -84,6 +78,37 @@ impl TexelBlock for ColorBlock {
 
     #[inline(always)]
     fn take_lanes<S: Isa>(&mut self, s: S, other: &ColorBlock, mask: M<S>) {
+        *self = other.load(s).select(mask, self.load(s)).store();
+    }
+}
+
+impl TexelBlock for FloatBlock {
+    #[inline(always)]
+    fn filter<S: Isa>(
+        s: S,
+        image: &SampledImage,
+        vectors: VectorSet,
+        coordinates: &SampleCoordinates,
+        addresses: &mut TexelAddresses,
+        out: &mut [FloatBlock; BATCH],
+    ) {
+        if image.texture.border {
+            bordered::sample(s, image, vectors, coordinates, out);
+        } else {
+            floats::sample(s, image, vectors, coordinates, addresses, out);
+        }
+    }
+
+    #[inline(always)]
+    fn blend_in<S: Isa>(&mut self, other: &FloatBlock, weight: H<S>) {
+        let s = weight.simd;
+        let weight = (weight.bitcast::<I<S>>() >> 16).to_float::<F<S>>() * (1.0 / (f32::from(ONE) + 1.0));
+        // Where the weight is zero, `other` may hold anything, and zero times NaN is not zero.
+        *self = self.load(s).lerp(other.load(s), weight).select(weight.simd_gt(0.0), self.load(s)).store();
+    }
+
+    #[inline(always)]
+    fn take_lanes<S: Isa>(&mut self, s: S, other: &FloatBlock, mask: M<S>) {
         *self = other.load(s).select(mask, self.load(s)).store();
     }
 }

@@ -38,6 +38,31 @@ pub fn quad_derivatives<S: Isa>(s: S, values: &LaneArray) -> [F<S>; 2] {
     [difference(s, values, 1), difference(s, values, 4)]
 }
 
+/// The differences of coordinate `c` in x and in y at the centre of each block, one block to a lane.
+#[inline(always)]
+pub fn block_derivatives<S: Isa>(s: S, coordinates: &SampleCoordinates, c: usize) -> [F<S>; 2] {
+    let rows: &[[[Vec4; 4]; 3]; BATCH] = bytemuck::cast_ref(coordinates);
+    let [_, here, right, _] = columns!(s, |i| &rows[i][c][1]);
+    let [_, above, ..] = columns!(s, |i| &rows[i][c][2]);
+    [right - here, above - here]
+}
+
+impl Lod<'_> {
+    /// The derivatives of coordinate `c` in each lane of vector `i`: those that were given, or else those of its quads.
+    #[inline(always)]
+    pub(super) fn derivatives<S: Isa>(self, s: S, coordinates: &SampleCoordinates, i: usize, c: usize) -> [F<S>; 2] {
+        match self {
+            Lod::Derivatives(given) => [given[i][0][c].floats(s), given[i][1][c].floats(s)],
+            _ => quad_derivatives(s, &coordinates[i][c]),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add_lane_bias<S: Isa>(self, lods: F<S>, i: usize) -> F<S> {
+        if let Lod::PerQuad { bias: Some(bias) } = self { lods + bias[i].floats(lods.simd) } else { lods }
+    }
+}
+
 /// The squares of the lengths, in base texels, of a step in x and of a step in y.
 pub struct Footprint<S: Isa>([F<S>; 2]);
 
@@ -53,6 +78,11 @@ impl<S: Isa> Footprint<S> {
         let dx = dx * scale;
         let dy = dy * scale;
         self.0 = [dx.mul_add(dx, self.0[0]), dy.mul_add(dy, self.0[1])];
+    }
+
+    #[inline(always)]
+    pub fn squares(&self) -> [F<S>; 2] {
+        self.0
     }
 
     /// The square of the scale factor.
@@ -110,12 +140,9 @@ impl LodSelector<'_> {
     /// The footprint at the centre of each block, one block to a lane.
     #[inline(always)]
     pub fn block_footprints<S: Isa>(&self, s: S, coordinates: &SampleCoordinates) -> Footprint<S> {
-        let rows: &[[[Vec4; 4]; 3]; BATCH] = bytemuck::cast_ref(coordinates);
         let mut footprint = Footprint::new(s);
         for (c, &scale) in self.scales.iter().enumerate().take(self.axes) {
-            let [_, here, right, _] = columns!(s, |i| &rows[i][c][1]);
-            let [_, above, ..] = columns!(s, |i| &rows[i][c][2]);
-            footprint.add([right - here, above - here], scale);
+            footprint.add(block_derivatives(s, coordinates, c), scale);
         }
         footprint
     }
@@ -137,16 +164,12 @@ impl LodSelector<'_> {
     pub fn lane_lods<S: Isa>(&self, s: S, lod: Lod, coordinates: &SampleCoordinates, i: usize) -> F<S> {
         let mut derivatives = [[F::splat(s, 0.0); 2]; 3];
         for (c, pair) in derivatives.iter_mut().enumerate().take(self.axes) {
-            *pair = match lod {
-                Lod::Derivatives(given) => [given[i][0][c].floats(s), given[i][1][c].floats(s)],
-                _ => quad_derivatives(s, &coordinates[i][c]),
-            };
+            *pair = lod.derivatives(s, coordinates, i, c);
         }
         if self.texture.kind == TextureKind::Cube {
             derivatives = super::cube::derivatives_on_face(s, &coordinates[i], derivatives);
         }
-        let base = self.lod_of(self.footprint(s, &derivatives).longest());
-        if let Lod::PerQuad { bias: Some(bias) } = lod { base + bias[i].floats(s) } else { base }
+        lod.add_lane_bias(self.lod_of(self.footprint(s, &derivatives).longest()), i)
     }
 
     /// The level of detail for the square of a scale factor, before any bias.

@@ -4,16 +4,21 @@
 //! detail. Vectors that chose the same image are then filtered together, with that image's sizes in registers.
 
 mod address;
+mod anisotropy;
+mod bordered;
 mod cube;
 mod direct;
-mod general;
+mod fetch;
+mod floats;
 mod image;
 mod lod;
 mod merge;
 mod mipmaps;
+mod narrow;
 #[cfg(test)]
 mod tests;
 
+pub use anisotropy::MAX_ANISOTROPY;
 pub(super) use lod::LodSelector;
 pub use lod::{Derivatives, Lod, quad_derivatives};
 
@@ -21,7 +26,9 @@ use super::batch::BATCH;
 use super::color::ColorBlock;
 use super::float_color::{FloatBlock, FloatColor};
 use super::{Texture, TextureKind};
+use crate::image::Component;
 use crate::simd::prelude::*;
+use anisotropy::ProbeScratch;
 use bytemuck::Zeroable;
 use mipmaps::{MipmapScratch, Mipmaps};
 
@@ -48,18 +55,35 @@ pub struct Sampler {
     /// Sampling may overwrite them.
     pub coordinates: SampleCoordinates,
     mipmaps: MipmapScratch,
+    probes: ProbeScratch,
 }
 
 impl Sampler {
-    /// Samples as 15-bit fractions.
+    /// Samples as 15-bit fractions, which clamps.
     #[inline(always)]
     pub fn sample_colors<S: Isa>(&mut self, s: S, lookup: &TextureLookup, out: &mut [ColorBlock; BATCH]) {
-        self.sample(s, lookup, out);
+        if lookup.texture.filters_in_floats() {
+            self.sample_floats_as_colors(s, lookup, out);
+        } else {
+            self.sample(s, lookup, out);
+        }
     }
 
-    /// Samples as floats.
+    #[simd]
+    fn sample_floats_as_colors<S: Isa>(&mut self, s: S, lookup: &TextureLookup, out: &mut [ColorBlock; BATCH]) {
+        let mut floats = [FloatBlock::default(); BATCH];
+        self.sample(s, lookup, &mut floats);
+        for (color, floats) in out.iter_mut().zip(&floats).take(lookup.count) {
+            *color = floats.load(s).to_fractions().store();
+        }
+    }
+
+    /// Samples as floats, which keeps the range of a floating-point texture.
     #[simd]
     pub fn sample_floats<S: Isa>(&mut self, s: S, lookup: &TextureLookup, out: &mut [FloatBlock; BATCH]) {
+        if lookup.texture.filters_in_floats() {
+            return self.sample(s, lookup, out);
+        }
         self.sample::<S, ColorBlock>(s, lookup, as_texels(out));
         // From the last, as the floats take the place of the fractions.
         for i in (0..lookup.count.min(BATCH)).rev() {
@@ -75,6 +99,12 @@ impl Sampler {
         let scratch = &mut self.mipmaps;
         let per_block = matches!(lookup.lod, Lod::PerBlock);
         scratch.level.merger.survey(lookup.masks, if per_block { count } else { 0 });
+        if let Some(selector) = &selector
+            && texture.is_anisotropic()
+            && !matches!(lookup.lod, Lod::Explicit(_))
+        {
+            return self.probes.sample(s, lookup, selector, &self.coordinates, scratch, out);
+        }
         let mut mipmaps = Mipmaps::Base;
         if let (Some(selector), false) = (&selector, per_block) {
             mipmaps = scratch.lanes.choose(s, selector, lookup, &self.coordinates);
@@ -87,6 +117,25 @@ impl Sampler {
             mipmaps = Mipmaps::PerBlock(selector.choose(s, selector.lod_of(footprint.longest())));
         }
         mipmaps.sample(s, texture, VectorSet::first(count), &self.coordinates, scratch, out);
+    }
+}
+
+impl Texture {
+    /// Whether the kernels that work in fractions cannot filter it.
+    #[inline(always)]
+    fn filters_in_floats(&self) -> bool {
+        let is_bytes = !self.depth && self.images[0].format().component == Component::Unorm8;
+        self.border || !(is_bytes || self.compare.is_some())
+    }
+
+    #[inline(always)]
+    pub(super) fn is_anisotropic(&self) -> bool {
+        self.max_anisotropy >= 2.0 && self.kind == TextureKind::TwoD && self.mipmap.is_some()
+    }
+
+    #[inline(always)]
+    fn most_probes(&self) -> f32 {
+        self.max_anisotropy.min(MAX_ANISOTROPY).floor()
     }
 }
 

@@ -14,6 +14,9 @@ impl Walk<'_, '_> {
         let origin = self.view.origin();
         let first = &primitives[numbers[0] as usize];
         let draw_state = self.open(s, first);
+        if draw_state.raster.multisample {
+            return self.multisample_lines_or_points(s, draw_state, numbers);
+        }
         let window = self.bins.window_of(first.mesh());
         let state = &*draw_state.raster;
         let mut taken = 0;

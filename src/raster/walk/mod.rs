@@ -51,7 +51,7 @@ impl<'a> Walk<'a, '_> {
 
     /// Gives one primitive a number, and stores its planes under it.
     #[inline(always)]
-    fn enter<S: Isa>(&mut self, s: S, primitive: &Primitive, planes: PrimitivePlanes) -> usize {
+    pub(super) fn enter<S: Isa>(&mut self, s: S, primitive: &Primitive, planes: PrimitivePlanes) -> usize {
         let number = self.queue.free_numbers(s, self.view, self.tiles);
         self.queue.next_number = number + 1;
         self.queue.data.table.primitives[number] = *primitive;

@@ -2,7 +2,7 @@
 
 use super::Walk;
 use crate::fragment::{Coverage, Gradient};
-use crate::image::Tile;
+use crate::image::{PixelFormat, Tile};
 use crate::math::Rect;
 use crate::raster::bins::Primitive;
 use crate::raster::run::{SpanRun, Staged};
@@ -22,21 +22,28 @@ impl Walk<'_, '_> {
             return;
         }
         let [x, y] = self.view.origin();
-        let copy = |pixels: &[u32], tile: &mut Tile| {
+        let copy = |pixels: &[u32], format: PixelFormat, tile: &mut Tile| {
+            let words = format.row_words();
             for row in part.y0..part.y1 {
                 let start = row.abs_diff(rect.y0) as usize * rect.width() + part.x0.abs_diff(rect.x0) as usize;
-                tile.write_row((part.x0 - x) as usize, (row - y) as usize, &pixels[start..][..part.width()]);
+                let pixels = &pixels[start * words..][..part.width() * words];
+                tile.write_pixels(format, (part.x0 - x) as usize, (row - y) as usize, pixels);
             }
         };
+        let staging = &mut self.queue.data.staging;
         let staged = match pixels {
             ImagePixels::Bitmap(_) => Staged::Nothing,
             ImagePixels::Color(pixels) if draw_state.pipeline.copies_color() => {
                 self.queue.flush(s, self.view, self.tiles);
-                return self.tiles.color.iter_mut().flatten().for_each(|tile| copy(pixels, tile));
+                return self.tiles.color.iter_mut().flatten().for_each(|tile| copy(pixels, PixelFormat::RGBA8, tile));
             }
             ImagePixels::Color(values) | ImagePixels::Depth(values) => {
-                copy(values, &mut self.queue.data.staging);
+                copy(values, PixelFormat::RGBA8, staging);
                 if matches!(pixels, ImagePixels::Color(_)) { Staged::Color } else { Staged::Depth }
+            }
+            ImagePixels::FloatColor(values) => {
+                copy(values, PixelFormat::RGBA32F, staging);
+                Staged::FloatColor
             }
         };
         self.queue.open(s, self.view, self.tiles, SpanRun { staged, ..SpanRun::new(self.place, mesh, Coverage::Full) });
@@ -45,6 +52,9 @@ impl Walk<'_, '_> {
         let count = self.scan(s, &Shape { edges: [], rect: self.view.to_tile(part) }, number);
         if let ImagePixels::Bitmap(bits) = pixels {
             keep_set_bits(&mut self.queue.writer(number), count, bits, rect, [x, y]);
+        }
+        if draw_state.pipeline.state.multisample.is_some() {
+            self.queue.sample_writer(number).cover_pixels(count);
         }
         self.queue.add(s, self.view, self.tiles, count);
         // The staging tile holds one rectangle at a time.

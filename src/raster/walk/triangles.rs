@@ -111,6 +111,9 @@ impl<'a> Walk<'a, '_> {
         if draw_state.raster.polygon_offset.enabled[PolygonMode::Fill as usize] {
             self.offset_depths(&draw_state.raster.polygon_offset, base + lanes.start..base + lanes.end);
         }
+        if draw_state.raster.multisample {
+            return self.multisample_triangles(s, draw_state, corners, base, lanes);
+        }
         let plain = draw_state.plain_polygons && draw_state.polygon_bounds.contains(self.view.area);
         let mut lane = lanes.start;
         while lane < lanes.end.min(LANES) {
@@ -154,7 +157,7 @@ impl<'a> Walk<'a, '_> {
     }
 
     /// Thins the `count` spans that were just written for the primitive with this number.
-    fn stipple_polygon(&mut self, pattern: &[u32; 32], count: usize, number: usize) {
+    pub(in crate::raster) fn stipple_polygon(&mut self, pattern: &[u32; 32], count: usize, number: usize) {
         let kept = |block| mask_of_rows(block, |x, y| (pattern[y % 32] >> (x % 32)) as u16);
         self.queue.writer(number).thin(count, kept);
     }

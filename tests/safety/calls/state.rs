@@ -104,6 +104,7 @@ const FOG_PARAMETERS: &[Parameter] = &[
     (FOG_INDEX, Reals(1, 0.0, 255.0)),
     (FOG_COLOR, COLOR_VALUE),
     (FOG_COORD_SRC, Token(&[FOG_COORD, FRAGMENT_DEPTH])),
+    (FOG_DISTANCE_MODE_NV, Token(&[EYE_RADIAL_NV, EYE_PLANE, EYE_PLANE_ABSOLUTE_NV])),
 ];
 
 const POINT_PARAMETERS: &[Parameter] = &[

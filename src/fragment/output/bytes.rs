@@ -1,90 +1,20 @@
-//! Blending, logical operations and the write mask (OpenGL 1.5, sections 4.1.8 to 4.2.2).
+//! Blending, logical operations and the write mask, for buffers of 8-bit colours.
 //!
 //! Blending works on the eight bits that a buffer holds, and rounds each product to them, as llvmpipe does. A hundred
 //! faint layers magnify any difference in rounding until it shows.
 
-use super::batch::{BATCH, DeferredColor, SpanBatch, Spans};
-use super::color::{ByteColor, Color, PackedColor};
-use super::depth_stencil::{load, store};
-use super::interpolate::final_color;
-use super::{BlendEquation, BlendFactor, BlendFunction, FragmentPipeline, FragmentState, LogicOp};
-use crate::image::TileBlocks;
+use super::{ALPHA, ColorWriter, Operation, SampleBlocks, adding};
+use crate::fragment::batch::{BATCH, DeferredColor, SpanBatch};
+use crate::fragment::color::{ByteColor, Color, PackedColor};
+use crate::fragment::depth_stencil::{load, store};
+use crate::fragment::interpolate::final_color;
+use crate::fragment::{BlendEquation, BlendFactor, BlendFunction, LogicOp};
 use crate::simd::ONE;
 use crate::simd::prelude::*;
 use fearless_simd::u8x64;
 
-const ALPHA: u32 = 0xff00_0000;
-
-/// How a fragment's colour reaches the buffer.
-#[derive(Clone, Copy, Debug)]
-pub struct ColorWriter {
-    operation: Operation,
-    /// The bits that may change.
-    pub mask: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Operation {
-    Replace,
-    Logic(LogicOp),
-    Blend { rgb: BlendFunction, alpha: BlendFunction, constant: PackedColor },
-}
-
-const fn adding(source: BlendFactor, destination: BlendFactor) -> BlendFunction {
-    BlendFunction { equation: BlendEquation::Add, source, destination }
-}
-
-impl ColorWriter {
-    pub fn new(state: &FragmentState) -> ColorWriter {
-        const COPY: LogicOp = LogicOp(0b0011);
-        let opaque = |factor| match factor {
-            BlendFactor::DestinationAlpha => BlendFactor::One,
-            BlendFactor::OneMinusDestinationAlpha | BlendFactor::SourceAlphaSaturate => BlendFactor::Zero,
-            factor => factor,
-        };
-        let operation = match (state.logic_op, state.blend) {
-            (Some(COPY), _) | (None, None) => Operation::Replace,
-            (Some(op), _) => Operation::Logic(op),
-            (None, Some(blend)) => {
-                let mut rgb = blend.rgb;
-                let mut alpha = blend.alpha;
-                if !state.destination_alpha {
-                    (rgb.source, rgb.destination) = (opaque(rgb.source), opaque(rgb.destination));
-                    alpha = rgb;
-                }
-                if [rgb, alpha] == [adding(BlendFactor::One, BlendFactor::Zero); 2] {
-                    Operation::Replace
-                } else {
-                    Operation::Blend { rgb, alpha, constant: PackedColor::new(blend.constant) }
-                }
-            }
-        };
-        // Where nobody reads the alpha byte, it is written or not as suits the other three.
-        let mask = match (state.destination_alpha || state.index_mode, state.write_mask & !ALPHA) {
-            (true, _) => state.write_mask,
-            (false, 0) => 0,
-            (false, color) => color | ALPHA,
-        };
-        ColorWriter { operation, mask }
-    }
-
-    /// Whether red, green or blue depend on the fragment's alpha.
-    pub fn reads_alpha(&self) -> bool {
-        use BlendFactor::{OneMinusSourceAlpha, SourceAlpha, SourceAlphaSaturate};
-        let Operation::Blend { rgb, .. } = self.operation else { return false };
-        [rgb.source, rgb.destination]
-            .iter()
-            .any(|factor| matches!(factor, SourceAlpha | OneMinusSourceAlpha | SourceAlphaSaturate))
-    }
-
-    /// Whether the result is independent of what the buffer held.
-    pub fn replaces(&self) -> bool {
-        self.operation == Operation::Replace && self.mask == u32::MAX
-    }
-}
-
 /// Where the colours of spans come from.
-trait SpanColors<S: Isa> {
+pub trait SpanColors<S: Isa> {
     /// The pixel of all fragments, if they are known to have the same.
     #[inline(always)]
     fn uniform(&self, _: S) -> Option<I<S>> {
@@ -96,7 +26,7 @@ trait SpanColors<S: Isa> {
 }
 
 /// The colours of a batch whose [`DeferredColor`] has this number.
-struct BatchColors<'a, const DEFERRED: u8>(&'a SpanBatch);
+pub struct BatchColors<'a, const DEFERRED: u8>(pub &'a SpanBatch);
 
 impl<S: Isa, const DEFERRED: u8> SpanColors<S> for BatchColors<'_, DEFERRED> {
     #[inline(always)]
@@ -118,7 +48,7 @@ impl<S: Isa, const DEFERRED: u8> SpanColors<S> for BatchColors<'_, DEFERRED> {
     }
 }
 
-/// The pixels that [`super::FragmentPacker::shade`] returns.
+/// The pixels that [`crate::fragment::FragmentPacker::shade`] returns.
 impl<S: Isa> SpanColors<S> for &[i32] {
     #[inline(always)]
     fn next(&mut self, s: S, _: usize, mask: u16) -> (I<S>, ByteColor<S>) {
@@ -128,51 +58,44 @@ impl<S: Isa> SpanColors<S> for &[i32] {
     }
 }
 
-/// Draws a shaded batch into one tile of a colour buffer.
-#[inline(always)]
-pub fn write_colors<S: Isa>(s: S, pipeline: &FragmentPipeline, batch: &SpanBatch, pixels: &mut TileBlocks) {
-    let spans = (&batch.masks[..batch.count()], &batch.blocks[..batch.count()]);
-    match batch.deferred {
-        DeferredColor::Nothing => {
-            write(s, pipeline, spans, BatchColors::<{ DeferredColor::Nothing as u8 }>(batch), pixels)
-        }
-        DeferredColor::Primary => {
-            write(s, pipeline, spans, BatchColors::<{ DeferredColor::Primary as u8 }>(batch), pixels)
-        }
-        DeferredColor::PrimaryTimesResult => {
-            write(s, pipeline, spans, BatchColors::<{ DeferredColor::PrimaryTimesResult as u8 }>(batch), pixels)
-        }
+/// Colours that have been worked out, and the entry of them that each span takes.
+pub struct ListedPixels<'a> {
+    pub pixels: &'a [LaneArray; BATCH],
+    pub spans: &'a [u8; BATCH],
+}
+
+impl<S: Isa> SpanColors<S> for ListedPixels<'_> {
+    #[inline(always)]
+    fn next(&mut self, s: S, i: usize, _: u16) -> (I<S>, ByteColor<S>) {
+        let pixels = self.pixels[usize::from(self.spans[i % BATCH]) % BATCH].ints(s);
+        (pixels, ByteColor::from_pixels(pixels))
     }
 }
 
-/// Like [`write_colors`], for spans whose fragments a [`super::FragmentPacker`] has shaded.
-#[inline(always)]
-pub fn write_packed<S: Isa>(s: S, pipeline: &FragmentPipeline, spans: &Spans, shaded: &[i32], pixels: &mut TileBlocks) {
-    write(s, pipeline, (spans.masks, spans.blocks), shaded, pixels);
-}
-
+/// Writes spans that have a mask for each of `N` samples.
 #[simd]
-fn write<S: Isa, C: SpanColors<S>>(
+pub fn write_bytes<S: Isa, C: SpanColors<S>, const N: usize>(
     s: S,
-    pipeline: &FragmentPipeline,
-    spans: (&[u16], &[u8]),
-    colors: C,
-    pixels: &mut TileBlocks,
+    writer: &ColorWriter,
+    masks: &[[u16; N]],
+    blocks: &[u8],
+    mut colors: C,
+    pixels: &mut SampleBlocks<N>,
 ) {
-    let mut colors = colors;
-    // For each span, stores `$new` over the covered pixels, given the shaded `$source` and the `$old` pixels.
+    // For each span, stores `$new` over the covered samples, given the shaded `$source` and the `$old` pixels.
     macro_rules! write_spans {
         (|$source:ident, $old:ident| $new:expr) => {
-            for (i, (&covered, &block)) in spans.0.iter().zip(spans.1).enumerate() {
-                let block = &mut pixels[usize::from(block)];
-                let $source = colors.next(s, i, covered);
-                let $old = load(s, block);
-                store(block, s.select_by_bits(covered, $new, $old));
+            for (i, (masks, &block)) in masks.iter().zip(blocks).enumerate() {
+                let $source = colors.next(s, i, masks[0]);
+                for (block, &covered) in pixels[usize::from(block)].iter_mut().zip(masks) {
+                    let $old = load(s, block);
+                    store(block, s.select_by_bits(covered, $new, $old));
+                }
             }
         };
     }
     use BlendFactor::*;
-    let ColorWriter { operation, mask } = pipeline.writer;
+    let ColorWriter { operation, mask, .. } = *writer;
     // Each of these pairs of factors gets a loop of its own.
     macro_rules! common {
         ($function:ident: $(($source:ident, $destination:ident)),+) => {$(
