@@ -18,7 +18,7 @@
 
 #define WIRE_TEST(name) BARE_TEST(name, .evergl_only = true)
 
-enum { WINDOW_SIZE = 32, MOST_BYTES = 1 << 17 };
+enum { WINDOW_SIZE = 32, MOST_BYTES = 1 << 20 };
 
 typedef struct {
     size_t size;
