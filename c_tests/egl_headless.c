@@ -4,6 +4,8 @@
 // server: none
 #include "egl.h"
 
+#include <unistd.h>
+
 static EGLSurface open_pbuffer(void) {
     start_egl(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, NULL), EGL_PBUFFER_BIT);
     EGLSurface surface = eglCreatePbufferSurface(display, config, EGL_LIST(EGL_WIDTH, 80, EGL_HEIGHT, 66));
@@ -94,4 +96,57 @@ BARE_TEST(a_fence_is_signalled, .evergl_only = true) {
     CHECK(eglGetSyncAttrib(display, fence, EGL_SYNC_STATUS, &status) && status == EGL_SIGNALED);
     CHECK(eglDestroySync(display, fence));
     CHECK_FAILS(eglWaitSync(display, fence, 0), EGL_BAD_PARAMETER);
+}
+
+BARE_TEST(the_device_draws_and_refuses_bad_queries, .evergl_only = true) {
+    EGLDeviceEXT device = check_drawing_on_the_only_device();
+    PFNEGLQUERYDEVICESEXTPROC list = EGL_ENTRY(PFNEGLQUERYDEVICESEXTPROC, eglQueryDevicesEXT);
+    PFNEGLQUERYDEVICESTRINGEXTPROC string = EGL_ENTRY(PFNEGLQUERYDEVICESTRINGEXTPROC, eglQueryDeviceStringEXT);
+    PFNEGLQUERYDEVICEATTRIBEXTPROC attribute = EGL_ENTRY(PFNEGLQUERYDEVICEATTRIBEXTPROC, eglQueryDeviceAttribEXT);
+    EGLint count = 0;
+    EGLAttrib value;
+    CHECK(list(0, NULL, &count) && count == 1);
+    CHECK_FAILS(list(0, &device, &count), EGL_BAD_PARAMETER);
+    CHECK_FAILS(list(1, &device, NULL), EGL_BAD_PARAMETER);
+    CHECK_FAILS(string(&count, EGL_EXTENSIONS), EGL_BAD_DEVICE_EXT);
+    CHECK_FAILS(string(device, EGL_WIDTH), EGL_BAD_PARAMETER);
+    CHECK_FAILS(attribute(device, EGL_WIDTH, &value), EGL_BAD_ATTRIBUTE);
+    CHECK_FAILS(eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, &count, NULL), EGL_BAD_PARAMETER);
+}
+
+BARE_TEST(what_mesa_takes_finds_a_config_and_a_context) {
+    static const EGLint of_configs[][2] = {
+        {EGL_DEPTH_SIZE, 32}, {EGL_MIN_SWAP_INTERVAL, 1}, {EGL_MAX_SWAP_INTERVAL, 1}, {EGL_NATIVE_RENDERABLE, EGL_TRUE},
+        {EGL_NATIVE_VISUAL_TYPE, TrueColor}, {EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_COMPONENT_TYPE_FIXED_EXT},
+    };
+    static const EGLint of_contexts[][2] = {
+        {EGL_CONTEXT_PRIORITY_LEVEL_IMG, EGL_CONTEXT_PRIORITY_MEDIUM_IMG}, {EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_FALSE},
+    };
+    open_pbuffer();
+    for (int i = 0; i < COUNT(of_configs); i++) {
+        const EGLint *list = EGL_LIST(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, of_configs[i][0], of_configs[i][1]);
+        EGLint count = 0;
+        CHECK_MSG(eglChooseConfig(display, list, NULL, 0, &count) && count > 0, "attribute %#x", of_configs[i][0]);
+    }
+    for (int i = 0; i < COUNT(of_contexts); i++)
+        CHECK(eglCreateContext(display, config, NULL, EGL_LIST(of_contexts[i][0], of_contexts[i][1])));
+}
+
+BARE_TEST(a_forked_child_binds_the_context_again, .env = "EVERGL_THREADS=3", .evergl_only = true) {
+    EGLSurface surface = open_pbuffer();
+    draw_two_halves();
+    glFinish();
+    for (int releases = 0; releases < 2; releases++) {
+        pid_t child = fork();
+        if (child == 0) {
+            if (releases) CHECK(eglMakeCurrent(display, NULL, NULL, NULL));
+            CHECK(eglMakeCurrent(display, surface, surface, context));
+            fill_rect(0, 0, 4, 4, GREEN);
+            CHECK_READ(1, 1, GREEN);
+            check_two_halves();
+            _exit(0);
+        }
+        check_exit(child, 0);
+    }
+    CHECK_READ(1, 1, RED);
 }

@@ -100,9 +100,9 @@ BARE_TEST(the_default_visual_has_every_buffer, .evergl_only = true) {
     XFree(visual);
 }
 
-BARE_TEST(what_we_lack_is_not_offered, .evergl_only = true) {
+BARE_TEST(what_we_lack_is_not_offered, .env = "EVERGL_GL_VERSION=1.5", .evergl_only = true) {
     static const int wishes[][2] = {
-        {GLX_STEREO, True}, {GLX_LEVEL, 1}, {GLX_SAMPLES, 2}, {GLX_DEPTH_SIZE, 25}, {GLX_AUX_BUFFERS, 5},
+        {GLX_STEREO, True}, {GLX_LEVEL, 1}, {GLX_SAMPLES, 2}, {GLX_DEPTH_SIZE, 33}, {GLX_AUX_BUFFERS, 5},
         {GLX_RED_SIZE, 10}, {GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB, True}, {GLX_TRANSPARENT_TYPE, GLX_TRANSPARENT_RGB},
     };
     Display *display = open_display();
@@ -113,6 +113,42 @@ BARE_TEST(what_we_lack_is_not_offered, .evergl_only = true) {
         choose_config(display, LIST(wishes[i][0], (int)GLX_DONT_CARE));
     }
     CHECK(!glXChooseVisual(display, 1, LIST(GLX_RGBA)));
+}
+
+BARE_TEST(what_mesa_tolerates_finds_a_visual_and_a_config) {
+    static const int requests[][2] = {
+        {GLX_DEPTH_SIZE, 32}, {GLX_DEPTH_SIZE, 25}, {GLX_BUFFER_SIZE, 32}, {GLX_TRANSPARENT_TYPE, 0},
+        {GLX_CONFIG_CAVEAT, GLX_SLOW_CONFIG}, {GLX_PBUFFER_WIDTH, 64}, {GLX_PRESERVED_CONTENTS, True},
+        {GLX_SWAP_METHOD_OML, GLX_SWAP_UNDEFINED_OML}, {GLX_Y_INVERTED_EXT, True}, {0x7777, 5},
+    };
+    Display *display = open_display();
+    for (int i = 0; i < COUNT(requests); i++) {
+        note("attribute %#x", requests[i][0]);
+        choose_config(display, LIST(requests[i][0], requests[i][1]));
+        XVisualInfo *visual = glXChooseVisual(display, 0, LIST(GLX_RGBA, requests[i][0], requests[i][1]));
+        CHECK(visual);
+        if (requests[i][0] == GLX_DEPTH_SIZE) CHECK(of_visual(display, visual, GLX_DEPTH_SIZE) >= 24);
+        XFree(visual);
+    }
+}
+
+/* GTK remembers a visual on the root window, whichever GL library chose it, and looks for a config in this way. */
+BARE_TEST(every_visual_has_a_double_buffered_config, .evergl_only = true) {
+    Display *display = open_display();
+    int visual_count, config_count;
+    XVisualInfo *visuals = XGetVisualInfo(display, VisualDepthMask, &(XVisualInfo){.depth = 24}, &visual_count);
+    const int *request = LIST(GLX_DOUBLEBUFFER, True, GLX_ALPHA_SIZE, 1, GLX_STENCIL_SIZE, 1);
+    GLXFBConfig *configs = glXChooseFBConfig(display, 0, request, &config_count);
+    CHECK(visual_count > 0);
+    for (int i = 0; i < visual_count; i++) {
+        int found = 0;
+        while (found < config_count && of_config(display, configs[found], GLX_VISUAL_ID) != (int)visuals[i].visualid)
+            found++;
+        CHECK_MSG(found < config_count, "visual %#lx has none", visuals[i].visualid);
+        CHECK_EQ(of_config(display, configs[found], GLX_SAMPLES), 0);
+    }
+    XFree(configs);
+    XFree(visuals);
 }
 
 BARE_TEST(a_wish_for_multisampling_can_be_ignored, .env = "EVERGL_IGNORE_MULTISAMPLE=on", .evergl_only = true) {

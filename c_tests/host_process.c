@@ -148,3 +148,26 @@ BARE_TEST(a_stack_of_64_kib_is_enough, .evergl_only = true) {
         check_exit(child, 0);
     }
 }
+
+/* The parent leaves its Display to the child, as a program that goes into the background does. */
+BARE_TEST(a_forked_child_goes_on_with_the_window_and_the_context, .evergl_only = true) {
+    for (int rebinding = 0; rebinding < 3; rebinding++) {
+        pid_t parent = fork();
+        if (parent == 0) {
+            window = open_scene_window();
+            start_frames(0);
+            glFinish();
+            pid_t child = fork();
+            if (child != 0) {
+                check_exit(child, 0);
+                _exit(0);
+            }
+            if (rebinding == 2) CHECK(glXMakeCurrent(window.display, None, NULL));
+            if (rebinding >= 1) CHECK(glXMakeCurrent(window.display, window.window, window.context));
+            check_context_works();
+            CHECK_SHOWN(window.display, window.window, 9, 9, 255, 0, 255);
+            _exit(0);
+        }
+        check_exit(parent, 0);
+    }
+}

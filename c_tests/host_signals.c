@@ -4,6 +4,7 @@
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/mman.h>
 #include <sys/time.h>
 #include <unistd.h>
 
@@ -73,5 +74,29 @@ BARE_TEST(handlers_and_the_mask_stay_as_they_were) {
         sigaction(signal, NULL, &after);
         CHECK(after.sa_handler == before[signal].sa_handler);
         CHECK_EQ(sigismember(&mask, signal), signal == SIGUSR2);
+    }
+}
+
+static void unprotect_page(int signal, siginfo_t *fault, void *unused) {
+    (void)signal;
+    (void)unused;
+    size_t page = getpagesize();
+    mprotect((void *)((uintptr_t)fault->si_addr & -page), page, PROT_READ | PROT_WRITE);
+}
+
+/* Garbage collectors find out what was written in this way. */
+TEST(a_fault_in_the_programs_memory_reaches_its_handler, .width = 1000, .height = 700) {
+    enum { PIXELS = 1000 * 700 };
+    if (under_valgrind()) skip("valgrind reports the faults");
+    sigaction(SIGSEGV, &(struct sigaction){.sa_sigaction = unprotect_page, .sa_flags = SA_SIGINFO}, NULL);
+    uint32_t *pixels = mmap(NULL, 4 * PIXELS, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    glClearColor(1, 0, 0, 1);
+    for (int round = 0; round < 4; round++) {
+        glClear(GL_COLOR_BUFFER_BIT);
+        glReadPixels(0, 0, 1000, 700, GL_BGRA, GL_UNSIGNED_BYTE, pixels);
+        for (int at = 0; at < PIXELS; at++) CHECK_EQ(pixels[at], 0xFFFF0000);
+        CHECK_EQ(mprotect(pixels, 4 * PIXELS, PROT_NONE), 0);
+        glDrawPixels(1000, 700, GL_BGRA, GL_UNSIGNED_BYTE, pixels);
+        CHECK_EQ(mprotect(pixels, 4 * PIXELS, PROT_READ), 0);
     }
 }

@@ -7,6 +7,8 @@
 
 #include <GL/osmesa.h>
 #include <dlfcn.h>
+#include <pthread.h>
+#include <unistd.h>
 
 enum { WIDTH = 70, HEIGHT = 66 };
 
@@ -122,4 +124,71 @@ BARE_TEST(bad_requests_are_refused, .evergl_only = true) {
     CHECK(!OSMesaMakeCurrent(context, &pixel, GL_INT, 1, 1));
     CHECK(!OSMesaMakeCurrent(context, &pixel, GL_UNSIGNED_BYTE, 0, 1));
     CHECK(!OSMesaMakeCurrent(context, &pixel, GL_UNSIGNED_BYTE, 1 << 20, 1) && !OSMesaGetCurrentContext());
+}
+
+static uint32_t thread_buffer[WIDTH * HEIGHT];
+
+static void *bind_and_draw(void *context) {
+    CHECK(OSMesaMakeCurrent(context, thread_buffer, GL_UNSIGNED_BYTE, WIDTH, HEIGHT));
+    draw();
+    return NULL;
+}
+
+BARE_TEST(a_context_moves_to_another_thread_and_back) {
+    static uint32_t buffer[WIDTH * HEIGHT];
+    OSMesaContext context = start(OSMESA_BGRA, buffer, GL_UNSIGNED_BYTE);
+    for (int rebinds = 0; rebinds < 2; rebinds++) {
+        pthread_t thread;
+        thread_buffer[0] = 0;
+        CHECK_EQ(pthread_create(&thread, NULL, bind_and_draw, context), 0);
+        CHECK_EQ(pthread_join(thread, NULL), 0);
+        CHECK(thread_buffer[0] == 0xFFFF0000 && buffer[0] == 0);
+
+        if (rebinds) CHECK(OSMesaMakeCurrent(context, buffer, GL_UNSIGNED_BYTE, WIDTH, HEIGHT));
+        glClearColor(0, 1, 0, 1);
+        glClear(GL_COLOR_BUFFER_BIT);
+        glFinish();
+        CHECK_EQ((rebinds ? buffer : thread_buffer)[0], 0xFF00FF00);
+    }
+    OSMesaDestroyContext(context);
+}
+
+BARE_TEST(a_forked_child_binds_the_context_again, .env = "EVERGL_THREADS=3", .evergl_only = true) {
+    static uint32_t buffer[WIDTH * HEIGHT];
+    OSMesaContext context = start(OSMESA_BGRA, buffer, GL_UNSIGNED_BYTE);
+    glClear(GL_COLOR_BUFFER_BIT);
+    glFinish();
+    for (int releases = 0; releases < 2; releases++) {
+        pid_t child = fork();
+        if (child == 0) {
+            if (releases) CHECK(OSMesaMakeCurrent(NULL, NULL, 0, 0, 0));
+            bind_and_draw(context);
+            CHECK_EQ(thread_buffer[0], 0xFFFF0000);
+            _exit(0);
+        }
+        check_exit(child, 0);
+    }
+}
+
+BARE_TEST(a_poster_can_be_16384_pixels_wide_or_high) {
+    enum { LONG_SIDE = 16384, SHORT_SIDE = 8 };
+    static uint32_t buffer[LONG_SIDE * SHORT_SIDE];
+    OSMesaContext context = start(OSMESA_BGRA, buffer, GL_UNSIGNED_BYTE);
+    GLint limit;
+    OSMesaGetIntegerv(OSMESA_MAX_WIDTH, &limit);
+    CHECK_EQ(limit, LONG_SIDE);
+    for (int is_wide = 0; is_wide < 2; is_wide++) {
+        int width = is_wide ? LONG_SIDE : SHORT_SIDE;
+        int height = is_wide ? SHORT_SIDE : LONG_SIDE;
+        CHECK(OSMesaMakeCurrent(context, buffer, GL_UNSIGNED_BYTE, width, height));
+        glViewport(0, 0, width, height);
+        draw();
+        glColor3f(0, 1, 0);
+        glRectf(0, 0, 1, 1);
+        glFinish();
+        for (int at = 0; at < width * height; at++) {
+            int quarters = (at % width >= width / 2) + (at / width >= height / 2);
+            CHECK_EQ(buffer[at], quarters == 0 ? 0xFFFF0000 : quarters == 1 ? 0xCC336699 : 0xFF00FF00);
+        }
+    }
 }

@@ -1,6 +1,7 @@
 /* A server behind a relay, as over ssh or from a container: it offers MIT-SHM, but our memory never reaches it. */
 #include "harness/x11.h"
 
+#include <netinet/in.h>
 #include <poll.h>
 #include <pthread.h>
 #include <stdatomic.h>
@@ -39,21 +40,26 @@ static void *accept_clients(void *listener) {
     return NULL;
 }
 
+/* Relays the clients of `listener` to the server, and makes `name` the display. */
+static void start_relay(int listener, const char *name) {
+    snprintf(server.sun_path, sizeof server.sun_path, "/tmp/.X11-unix/X%s", getenv("DISPLAY") + 1);
+    CHECK_EQ(listen(listener, 4), 0);
+    pthread_t thread;
+    CHECK_EQ(pthread_create(&thread, NULL, accept_clients, (void *)(intptr_t)listener), 0);
+    setenv("DISPLAY", name, 1);
+}
+
 /* The relay has only an abstract socket, as in a container that shares the host's network. */
 static TestWindow open_relayed_window(void) {
-    snprintf(server.sun_path, sizeof server.sun_path, "/tmp/.X11-unix/X%s", getenv("DISPLAY") + 1);
     struct sockaddr_un own = {.sun_family = AF_UNIX};
     int listener = socket(AF_UNIX, SOCK_STREAM, 0), number = 20000, length;
     do {
         CHECK(++number < 20100);
         length = sprintf(own.sun_path + 1, "/tmp/.X11-unix/X%d", number);
     } while (bind(listener, (struct sockaddr *)&own, offsetof(struct sockaddr_un, sun_path) + 1 + length) != 0);
-    CHECK_EQ(listen(listener, 4), 0);
-    pthread_t thread;
-    CHECK_EQ(pthread_create(&thread, NULL, accept_clients, (void *)(intptr_t)listener), 0);
     char name[16];
     sprintf(name, ":%d", number);
-    setenv("DISPLAY", name, 1);
+    start_relay(listener, name);
     return open_window(SIZE, SIZE, NULL);
 }
 
@@ -84,6 +90,32 @@ BARE_TEST(only_what_changed_or_was_exposed_is_sent, .evergl_only = true) {
     long repair = bytes_of_swap(&w);
     CHECK(repair >= 20 * 20 * 4 && repair < FRAME_BYTES / 10);
     XCloseDisplay(local);
+}
+
+/* Only the library's own connection knows that a repeated picture need not be sent. */
+static void check_own_connection_through(const struct sockaddr *loopback, socklen_t length, const char *host) {
+    int listener = socket(loopback->sa_family, SOCK_STREAM, 0);
+    if (bind(listener, loopback, length) != 0) skip("this machine has no such loopback address");
+    struct sockaddr_in6 bound;
+    CHECK_EQ(getsockname(listener, (struct sockaddr *)&bound, &length), 0);
+    char name[32];
+    sprintf(name, "%s:%d.0", host, ntohs(bound.sin6_port) - 6000);
+    start_relay(listener, name);
+    TestWindow w = open_window(SIZE, SIZE, NULL);
+    draw_two_halves();
+    CHECK(bytes_of_swap(&w) >= FRAME_BYTES);
+    CHECK(bytes_of_swap(&w) < 100);
+    check_two_halves_shown(w.display, w.window);
+}
+
+BARE_TEST(a_display_on_ipv4_is_reached, .evergl_only = true) {
+    struct sockaddr_in loopback = {.sin_family = AF_INET, .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
+    check_own_connection_through((struct sockaddr *)&loopback, sizeof loopback, "tcp/127.0.0.1");
+}
+
+BARE_TEST(a_display_on_ipv6_is_reached, .evergl_only = true) {
+    struct sockaddr_in6 loopback = {.sin6_family = AF_INET6, .sin6_addr = IN6ADDR_LOOPBACK_INIT};
+    check_own_connection_through((struct sockaddr *)&loopback, sizeof loopback, "[::1]");
 }
 
 BARE_TEST(a_broken_connection_raises_no_signal, .evergl_only = true) {

@@ -11,7 +11,6 @@ mod call;
 pub mod current;
 pub mod egl;
 pub mod exports;
-pub mod glvnd;
 pub mod glx;
 pub mod guard;
 pub mod header;

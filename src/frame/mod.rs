@@ -16,4 +16,5 @@ mod totals;
 
 pub use counters::{Counter, Counters};
 pub use renderer::{Fence, Options, Renderer};
+pub use threads::spawn_detached;
 pub use totals::Fault;

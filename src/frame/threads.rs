@@ -1,4 +1,4 @@
-//! Worker threads that the host process does not notice: they take none of its signals, and it may fork.
+//! Worker threads that the host process does not notice: they take none of the signals sent to it, and it may fork.
 
 #![allow(unsafe_code)]
 
@@ -13,8 +13,15 @@ use std::sync::{MutexGuard, Once};
 /// Jobs keep their large data on the heap, as they also run on the program's threads.
 const STACK: usize = 512 << 10;
 
+/// The signals that a thread raises by what it does itself. Were one blocked, the kernel would end the process in place
+/// of running the program's handler, which may be there to unprotect the page that a job reads or writes.
+const FAULT_SIGNALS: [c_int; 6] =
+    [libc::SIGSEGV, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGTRAP, libc::SIGSYS];
+
+type ThreadBody = Box<dyn FnOnce() + Send>;
+
 pub struct Workers {
-    /// They never end, so these stay valid.
+    /// They are never joined or detached, so these stay valid.
     threads: Vec<libc::pthread_t>,
     /// The CPU that they keep off.
     avoided: i32,
@@ -29,19 +36,9 @@ impl Workers {
         self.threads.len()
     }
 
-    /// Starts a thread with every signal blocked, if that is possible. `work` never returns.
+    /// Starts a worker, if that is possible.
     pub fn spawn(&mut self, work: fn()) {
-        let mut all = MaybeUninit::uninit();
-        let mut before = MaybeUninit::uninit();
-        // SAFETY: `sigfillset` initialises the first set, and `pthread_sigmask` the second.
-        unsafe {
-            libc::sigfillset(all.as_mut_ptr());
-            libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), before.as_mut_ptr());
-        }
-        let thread = create_thread(work);
-        // SAFETY: it was initialised above.
-        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), std::ptr::null_mut()) };
-        match thread {
+        match create_thread(Box::new(work)) {
             Ok(thread) => {
                 self.threads.push(thread);
                 // SAFETY: the thread is alive, and the name ends with a zero.
@@ -74,25 +71,52 @@ impl Workers {
     }
 }
 
+/// Runs `work` on a thread of its own, which takes no signals sent to the process and which nobody waits for.
+pub fn spawn_detached(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    let thread = create_thread(Box::new(work))?;
+    // SAFETY: the thread is joinable, and its ID is not used again.
+    unsafe { libc::pthread_detach(thread) };
+    Ok(())
+}
+
+/// Starts a thread that blocks all but the [`FAULT_SIGNALS`].
+///
 /// The standard library's threads would not do: they register a destructor on the calling thread, which may already be
 /// ending, and a program's thread-local variables can leave them 16 KiB of stack.
-fn create_thread(work: fn()) -> io::Result<libc::pthread_t> {
-    extern "C" fn start(work: *mut c_void) -> *mut c_void {
-        // SAFETY: it is the function that was given below.
-        _ = std::panic::catch_unwind(unsafe { std::mem::transmute::<*mut c_void, fn()>(work) });
+fn create_thread(work: ThreadBody) -> io::Result<libc::pthread_t> {
+    unsafe extern "C" fn start(work: *mut c_void) -> *mut c_void {
+        // SAFETY: it is the box that was given up below.
+        let work = unsafe { Box::from_raw(work.cast::<ThreadBody>()) };
+        _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
         std::ptr::null_mut()
     }
+    let work = Box::into_raw(Box::new(work));
     let mut attributes = MaybeUninit::uninit();
+    let mut blocked = MaybeUninit::uninit();
+    let mut own_mask = MaybeUninit::uninit();
     let mut thread = 0;
-    // SAFETY: the attributes are initialised before they are used, and `start` stays mapped.
-    let error = unsafe {
+    // SAFETY: the attributes and the sets are initialised before they are used, `start` stays mapped and gets the box
+    // that it expects, and only a thread that never started leaves that box to us.
+    unsafe {
+        let start: extern "C" fn(*mut c_void) -> *mut c_void =
+            std::mem::transmute(start as unsafe extern "C" fn(_) -> _);
         libc::pthread_attr_init(attributes.as_mut_ptr());
         libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), STACK + thread_local_bytes());
-        let error = libc::pthread_create(&mut thread, attributes.as_ptr(), start, work as *mut c_void);
+        libc::sigfillset(blocked.as_mut_ptr());
+        for signal in FAULT_SIGNALS {
+            libc::sigdelset(blocked.as_mut_ptr(), signal);
+        }
+        // A thread inherits its mask, so there is no moment at which it could take a signal.
+        libc::pthread_sigmask(libc::SIG_SETMASK, blocked.as_ptr(), own_mask.as_mut_ptr());
+        let error = libc::pthread_create(&mut thread, attributes.as_ptr(), start, work.cast());
+        libc::pthread_sigmask(libc::SIG_SETMASK, own_mask.as_ptr(), std::ptr::null_mut());
         libc::pthread_attr_destroy(attributes.as_mut_ptr());
-        error
-    };
-    if error == 0 { Ok(thread) } else { Err(io::Error::from_raw_os_error(error)) }
+        if error != 0 {
+            drop(Box::from_raw(work));
+            return Err(io::Error::from_raw_os_error(error));
+        }
+    }
+    Ok(thread)
 }
 
 /// The size of the thread-local variables of all loaded objects, which glibc may take out of a thread's stack.

@@ -1,5 +1,6 @@
 //! Matching configs against an attribute list, which GLX and EGL do alike.
 
+use super::config::DEPTH_BITS;
 use crate::settings::settings;
 
 /// `GLX_DONT_CARE` and `EGL_DONT_CARE`.
@@ -7,17 +8,19 @@ pub const DONT_CARE: i32 = -1;
 
 /// How a config's value has to relate to the one that was asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rule {
+pub enum MatchRule {
     AtLeast,
-    /// The same, unless the user has said to ignore multisampling.
+    /// At least, unless the user has said to ignore multisampling.
     Samples,
+    /// At least, where the deepest buffer passes for 32 bits: old programs ask for that to mean the best there is.
+    Depth,
     Exact,
     Mask,
     Ignored,
 }
 
 /// An attribute, its rule, and the value that counts when the list leaves it out.
-pub type Criterion = (i32, Rule, i32);
+pub type Criterion = (i32, MatchRule, i32);
 
 /// The last value that a list gives an attribute.
 pub fn lookup(list: &[(i32, i32)], attribute: i32) -> Option<i32> {
@@ -25,26 +28,29 @@ pub fn lookup(list: &[(i32, i32)], attribute: i32) -> Option<i32> {
 }
 
 /// The criteria that can rule a config out, each with the value that is wanted.
-pub struct Wishes(Vec<Criterion>);
+pub struct SelectionCriteria(Vec<Criterion>);
 
-impl Wishes {
-    pub fn new(criteria: &[Criterion], list: &[(i32, i32)]) -> Wishes {
-        let wishes = criteria.iter().map(|&(name, rule, default)| (name, rule, lookup(list, name).unwrap_or(default)));
-        let matters = |&(_, rule, value): &Criterion| match rule {
-            Rule::AtLeast => value > 0,
-            Rule::Samples => value > 0 && !settings().ignore_multisample,
-            Rule::Exact | Rule::Mask => value != DONT_CARE,
-            Rule::Ignored => false,
+impl SelectionCriteria {
+    pub fn new(criteria: &[Criterion], list: &[(i32, i32)]) -> SelectionCriteria {
+        let with_wanted = |&(attribute, rule, default): &Criterion| match lookup(list, attribute).unwrap_or(default) {
+            DEPTH_BITS..=32 if rule == MatchRule::Depth => (attribute, rule, DEPTH_BITS),
+            wanted => (attribute, rule, wanted),
         };
-        Wishes(wishes.filter(matters).collect())
+        let matters = |&(_, rule, wanted): &Criterion| match rule {
+            MatchRule::AtLeast | MatchRule::Depth => wanted > 0,
+            MatchRule::Samples => wanted > 0 && !settings().ignore_multisample,
+            MatchRule::Exact | MatchRule::Mask => wanted != DONT_CARE,
+            MatchRule::Ignored => false,
+        };
+        SelectionCriteria(criteria.iter().map(with_wanted).filter(matters).collect())
     }
 
     pub fn are_met(&self, value_of: impl Fn(i32) -> Option<i32>) -> bool {
         self.0.iter().all(|&(attribute, rule, wanted)| {
             value_of(attribute).is_some_and(|value| match rule {
-                Rule::AtLeast | Rule::Samples => value >= wanted,
-                Rule::Mask => value & wanted == wanted,
-                Rule::Exact | Rule::Ignored => value == wanted,
+                MatchRule::AtLeast | MatchRule::Samples | MatchRule::Depth => value >= wanted,
+                MatchRule::Mask => value & wanted == wanted,
+                MatchRule::Exact | MatchRule::Ignored => value == wanted,
             })
         })
     }

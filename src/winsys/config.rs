@@ -3,10 +3,14 @@
 //! Every colour buffer has 8 bits a channel whatever the display has, so any combination works with any visual.
 
 use crate::context::framebuffer::{Description, MAX_AUX_BUFFERS};
+use crate::image::SAMPLES;
+
+/// The bits of every depth buffer.
+pub const DEPTH_BITS: i32 = 24;
 
 /// The classes of X visuals, in the order of their numbers in the protocol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Class {
+pub enum VisualClass {
     StaticGray,
     GrayScale,
     StaticColor,
@@ -15,36 +19,36 @@ pub enum Class {
     DirectColor,
 }
 
-impl Class {
+impl VisualClass {
     /// From the most to the least preferred, as in section 3.3.3 of GLX 1.4.
-    pub const BY_PREFERENCE: [Class; 6] = [
-        Class::TrueColor,
-        Class::DirectColor,
-        Class::PseudoColor,
-        Class::StaticColor,
-        Class::GrayScale,
-        Class::StaticGray,
+    pub const BY_PREFERENCE: [VisualClass; 6] = [
+        VisualClass::TrueColor,
+        VisualClass::DirectColor,
+        VisualClass::PseudoColor,
+        VisualClass::StaticColor,
+        VisualClass::GrayScale,
+        VisualClass::StaticGray,
     ];
 
-    pub fn from_protocol(number: i32) -> Option<Class> {
-        Class::BY_PREFERENCE.into_iter().find(|&class| class as i32 == number)
+    pub fn from_protocol(number: i32) -> Option<VisualClass> {
+        VisualClass::BY_PREFERENCE.into_iter().find(|&class| class as i32 == number)
     }
 
-    /// The place in [`Class::BY_PREFERENCE`].
+    /// The index in [`VisualClass::BY_PREFERENCE`].
     pub fn rank(self) -> i32 {
-        Class::BY_PREFERENCE.iter().take_while(|&&class| class != self).count() as i32
+        VisualClass::BY_PREFERENCE.iter().take_while(|&&class| class != self).count() as i32
     }
 
     /// Whether a pixel has a field for each of red, green and blue.
     pub fn is_decomposed(self) -> bool {
-        matches!(self, Class::TrueColor | Class::DirectColor)
+        matches!(self, VisualClass::TrueColor | VisualClass::DirectColor)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Visual {
     pub id: u32,
-    pub class: Class,
+    pub class: VisualClass,
     pub depth: u8,
     /// Red, green and blue.
     pub masks: [u32; 3],
@@ -64,7 +68,7 @@ impl Visual {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Config {
-    /// One more than the place in the screen's list.
+    /// One more than its index in the screen's list; zero for a context that has no config.
     pub id: i32,
     pub screen: i32,
     pub visual: Option<Visual>,
@@ -83,15 +87,18 @@ impl Config {
     }
 
     /// The order of configs that match a request. Each size has but one value, so the sorting rules of GLX and EGL come
-    /// down to the fewest buffers first. A program that wants alpha seldom wants translucency, so that comes last.
+    /// down to the fewest buffers first. Translucency, samples and sRGB change the picture or cost time, so configs with
+    /// them come after all others.
     pub fn preference(&self) -> impl Ord + use<> {
-        let Description { double_buffered, aux_buffers, depth, stencil, accumulation, .. } = self.buffers;
-        (self.is_translucent(), self.buffer_bits(), double_buffered, aux_buffers, depth, stencil, accumulation)
+        let Description { double_buffered, aux_buffers, depth, stencil, accumulation, samples, srgb, .. } =
+            self.buffers;
+        let unasked = (self.is_translucent(), samples, srgb);
+        (unasked, self.buffer_bits(), double_buffered, aux_buffers, depth, stencil, accumulation)
     }
 
     /// The class that the program is told its visual has.
-    pub fn apparent_class(&self) -> Option<Class> {
-        self.visual.map(|visual| if self.emulates_index() { Class::PseudoColor } else { visual.class })
+    pub fn apparent_class(&self) -> Option<VisualClass> {
+        self.visual.map(|visual| if self.emulates_index() { VisualClass::PseudoColor } else { visual.class })
     }
 
     /// The bits of each of red, green and blue.
@@ -108,7 +115,7 @@ impl Config {
     }
 
     pub fn depth_bits(&self) -> i32 {
-        24 * i32::from(self.buffers.depth)
+        DEPTH_BITS * i32::from(self.buffers.depth)
     }
 
     pub fn stencil_bits(&self) -> i32 {
@@ -120,8 +127,40 @@ impl Config {
     }
 }
 
-/// Every combination of buffers in one mode, the fullest first.
-pub fn combinations(index_mode: bool) -> impl Iterator<Item = Description> {
+/// The kinds of RGBA config that the user's settings can take away.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct OptionalConfigs {
+    pub multisampled: bool,
+    pub srgb: bool,
+}
+
+impl OptionalConfigs {
+    pub fn on_offer() -> OptionalConfigs {
+        OptionalConfigs::default()
+    }
+
+    /// The values of `samples` and `srgb` that configs have, the plain pair first.
+    fn variants(self) -> impl Iterator<Item = (usize, bool)> {
+        let all = [(0, false), (SAMPLES, false), (0, true), (SAMPLES, true)].into_iter();
+        all.filter(move |&(samples, srgb)| (samples == 0 || self.multisampled) && (!srgb || self.srgb))
+    }
+}
+
+/// Every kind of RGBA buffer, with one sample.
+pub fn fullest_buffers() -> Description {
+    Description {
+        alpha: true,
+        stencil: true,
+        depth: true,
+        double_buffered: true,
+        accumulation: true,
+        aux_buffers: MAX_AUX_BUFFERS,
+        ..Description::default()
+    }
+}
+
+/// Every combination of buffers in one mode, with one sample, the fullest first.
+fn combinations(index_mode: bool) -> impl Iterator<Item = Description> {
     let all = (0..64).map(move |without| Description {
         alpha: without & 1 == 0,
         stencil: without & 2 == 0,
@@ -132,18 +171,25 @@ pub fn combinations(index_mode: bool) -> impl Iterator<Item = Description> {
         index_mode,
         ..Description::default()
     });
-    all.filter(|b| (b.depth || !b.stencil) && !(b.index_mode && (b.alpha || b.accumulation)))
+    all.filter(|set| (set.depth || !set.stencil) && !(set.index_mode && (set.alpha || set.accumulation)))
 }
 
-/// Those for one visual. A translucent one always has alpha.
-fn rgba_combinations(visual: Option<Visual>) -> impl Iterator<Item = Description> {
-    combinations(false).filter(move |buffers| buffers.alpha || visual.is_none_or(|visual| visual.alpha_mask() == 0))
+/// The RGBA combinations for one visual. A translucent visual always has alpha, and only plain combinations have
+/// auxiliary buffers.
+fn rgba_combinations(visual: Option<Visual>, optional: OptionalConfigs) -> impl Iterator<Item = Description> {
+    let of_variant = |(samples, srgb)| combinations(false).map(move |plain| Description { samples, srgb, ..plain });
+    optional.variants().flat_map(of_variant).filter(move |buffers| {
+        (buffers.alpha || visual.is_none_or(|visual| visual.alpha_mask() == 0))
+            && (buffers.aux_buffers == 0 || (buffers.samples == 0 && !buffers.srgb))
+    })
 }
 
 /// The usable visuals in groups that differ only by ID. The default visual leads, and translucent ones come last.
 fn visual_groups(visuals: &[Visual], default: u32) -> Vec<Vec<Visual>> {
     let mut visuals: Vec<Visual> = visuals.iter().copied().filter(Visual::is_usable).collect();
-    visuals.sort_by_key(|v| (v.alpha_mask() != 0, v.id != default, std::cmp::Reverse(v.depth), v.class.rank()));
+    visuals.sort_by_key(|visual| {
+        (visual.alpha_mask() != 0, visual.id != default, std::cmp::Reverse(visual.depth), visual.class.rank())
+    });
     let mut groups: Vec<Vec<Visual>> = Vec::new();
     for visual in visuals {
         match groups.iter_mut().find(|group| Visual { id: visual.id, ..group[0] } == visual) {
@@ -155,26 +201,37 @@ fn visual_groups(visuals: &[Visual], default: u32) -> Vec<Vec<Visual>> {
 }
 
 /// Numbers the configs of a screen.
-fn numbered(screen: i32, choices: impl IntoIterator<Item = (Option<Visual>, Description)>) -> Vec<Config> {
-    choices.into_iter().zip(1..).map(|((visual, buffers), id)| Config { id, screen, visual, buffers }).collect()
+fn numbered(screen: i32, pairs: impl IntoIterator<Item = (Option<Visual>, Description)>) -> Vec<Config> {
+    pairs.into_iter().zip(1..).map(|((visual, buffers), id)| Config { id, screen, visual, buffers }).collect()
 }
 
-/// The GLX configs of a screen. Each visual has one at least, and as far as the visuals go round, no more.
-pub fn for_glx(screen: i32, visuals: &[Visual], default: u32) -> Vec<Config> {
+/// Deals the combinations out to a group of visuals, so that each has a visual of its own as far as they go round.
+///
+/// Toolkits remember a visual's ID from another GL library, and look for a double-buffered config with it. So every
+/// visual also has the fullest combination.
+fn deal_combinations(group: &[Visual], optional: OptionalConfigs) -> Vec<(Option<Visual>, Description)> {
+    let indexed = combinations(true).filter(|_| !group[0].class.is_decomposed());
+    let offered = indexed.chain(rgba_combinations(Some(group[0]), optional));
+    let mut pairs = Vec::from_iter(group.iter().copied().map(Some).cycle().zip(offered));
+    for &visual in group {
+        let fullest = (Some(visual), fullest_buffers());
+        if !pairs.contains(&fullest) {
+            pairs.push(fullest);
+        }
+    }
+    pairs
+}
+
+/// The GLX configs of a screen.
+pub fn for_glx(screen: i32, visuals: &[Visual], default: u32, optional: OptionalConfigs) -> Vec<Config> {
     let groups = visual_groups(visuals, default);
-    let mut choices = Vec::new();
-    for group in &groups {
-        let indexed = combinations(true).filter(|_| !group[0].class.is_decomposed());
-        let offered: Vec<Description> = indexed.chain(rgba_combinations(Some(group[0]))).collect();
-        let count = group.len().max(offered.len());
-        choices.extend((0..count).map(|at| (Some(group[at % group.len()]), offered[at % offered.len()])));
-    }
-    if !choices.iter().any(|(_, buffers)| buffers.index_mode)
-        && let Some(group) = groups.iter().find(|group| group[0].class == Class::TrueColor)
+    let mut pairs = Vec::from_iter(groups.iter().flat_map(|group| deal_combinations(group, optional)));
+    if !pairs.iter().any(|(_, buffers)| buffers.index_mode)
+        && let Some(group) = groups.iter().find(|group| group[0].class == VisualClass::TrueColor)
     {
-        choices.extend(combinations(true).map(|buffers| (Some(group[0]), buffers)));
+        pairs.extend(combinations(true).map(|buffers| (Some(group[0]), buffers)));
     }
-    numbered(screen, choices)
+    numbered(screen, pairs)
 }
 
 /// The EGL configs of a screen, given its visuals and its default one; or those of no screen at all.
@@ -182,9 +239,12 @@ pub fn for_egl(screen: i32, visuals: Option<(&[Visual], u32)>) -> Vec<Config> {
     let leaders = visuals.map_or(vec![None], |(all, default)| {
         visual_groups(all, default).into_iter().map(|group| Some(group[0])).collect()
     });
-    let plain = |buffers: &Description| buffers.double_buffered && !buffers.accumulation && buffers.aux_buffers == 0;
-    let choices = |visual| rgba_combinations(visual).filter(plain).map(move |buffers| (visual, buffers));
-    numbered(screen, leaders.into_iter().flat_map(choices))
+    // In EGL, the colour space is an attribute of a surface.
+    let optional = OptionalConfigs { srgb: false, ..OptionalConfigs::on_offer() };
+    let is_in_egl =
+        |buffers: &Description| buffers.double_buffered && !buffers.accumulation && buffers.aux_buffers == 0;
+    let pairs = |visual| rgba_combinations(visual, optional).filter(is_in_egl).map(move |buffers| (visual, buffers));
+    numbered(screen, leaders.into_iter().flat_map(pairs))
 }
 
 #[cfg(test)]
@@ -192,23 +252,28 @@ mod tests {
     use super::*;
 
     fn true_color(id: u32) -> Visual {
-        Visual { id, class: Class::TrueColor, depth: 24, masks: [0xFF_0000, 0xFF00, 0xFF] }
+        Visual { id, class: VisualClass::TrueColor, depth: 24, masks: [0xFF_0000, 0xFF00, 0xFF] }
     }
+
+    const ALL: OptionalConfigs = OptionalConfigs { multisampled: true, srgb: true };
 
     #[test]
     fn configs_get_visuals_of_their_own_where_there_are_enough() {
-        let visuals: Vec<Visual> = (1..=100).map(true_color).collect();
-        let configs: Vec<Config> = for_glx(0, &visuals, 7).into_iter().filter(|c| !c.emulates_index()).collect();
+        let visuals: Vec<Visual> = (1..=200).map(true_color).collect();
+        let configs: Vec<Config> = for_glx(0, &visuals, 7, ALL).into_iter().filter(|c| !c.emulates_index()).collect();
         assert_eq!(configs[0].visual, Some(true_color(7)));
         for visual in visuals {
-            assert_eq!(configs.iter().filter(|config| config.visual == Some(visual)).count(), 1);
+            let of_visual = configs.iter().filter(|config| config.visual == Some(visual));
+            let (fullest, others): (Vec<&Config>, _) =
+                of_visual.partition(|config| config.buffers == fullest_buffers());
+            assert!(fullest.len() == 1 && others.len() <= 1, "{visual:?}");
         }
     }
 
     #[test]
     fn index_mode_is_emulated_only_without_a_colormapped_visual() {
-        let pseudo = Visual { id: 2, class: Class::PseudoColor, depth: 8, masks: [0; 3] };
-        assert!(for_glx(0, &[true_color(1)], 1).iter().any(Config::emulates_index));
-        assert!(!for_glx(0, &[true_color(1), pseudo], 1).iter().any(Config::emulates_index));
+        let pseudo = Visual { id: 2, class: VisualClass::PseudoColor, depth: 8, masks: [0; 3] };
+        assert!(for_glx(0, &[true_color(1)], 1, ALL).iter().any(Config::emulates_index));
+        assert!(!for_glx(0, &[true_color(1), pseudo], 1, ALL).iter().any(Config::emulates_index));
     }
 }

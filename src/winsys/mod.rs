@@ -3,19 +3,19 @@
 //! Xlib calls back into this layer when it flushes, so no lock of ours is held across a call to Xlib.
 
 pub mod config;
+pub mod context_object;
 pub mod display;
 pub mod egl;
 pub mod glx;
 pub mod osmesa;
 pub mod process;
-pub mod slot;
 pub mod statistics;
 pub mod surface;
 pub mod x11;
 
 mod capture;
 mod choose;
-mod meter;
+mod frame_rate;
 mod pacing;
 mod present;
 

@@ -60,7 +60,7 @@ pub fn description(format: GLenum, [depth, stencil, accumulation]: [i32; 3]) -> 
 
 /// The program's buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Memory {
+pub struct ColorBuffer {
     pub pixels: ClientAddress,
     pub data_type: GLenum,
     pub format: Format,
@@ -70,76 +70,81 @@ pub struct Memory {
 
 /// The modes of `OSMesaPixelStore`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Arrangement {
+pub struct RowLayout {
     /// Zero stands for the width.
     pub row_length: usize,
     pub y_up: bool,
 }
 
-struct State {
+struct OsMesaState {
     buffers: Buffers,
     generation: u64,
-    memory: Option<Memory>,
-    /// The memory may be used now.
+    color_buffer: Option<ColorBuffer>,
+    /// The program's buffer may be used now.
     attached: bool,
-    arrangement: Arrangement,
-    /// The plane has had the memory's pixels.
+    row_layout: RowLayout,
+    /// The plane has had the pixels of the program's buffer.
     loaded: bool,
-    /// The plane has drawing that the memory lacks.
+    /// The plane has drawing that the program's buffer lacks.
     drawn: bool,
     /// What `OSMesaGetDepthBuffer` handed out.
     depths: Vec<u32>,
 }
 
 /// The drawable of one context.
-pub struct Image {
+pub struct OsMesaDrawable {
     pub format: GLenum,
     description: Description,
-    state: Mutex<State>,
+    state: Mutex<OsMesaState>,
 }
 
-impl Image {
-    pub fn new(format: GLenum, description: Description) -> Image {
-        let state = State {
+impl OsMesaDrawable {
+    pub fn new(format: GLenum, description: Description) -> OsMesaDrawable {
+        let state = OsMesaState {
             buffers: Buffers::new(&description, 0, 0),
             generation: 0,
-            memory: None,
+            color_buffer: None,
             attached: false,
-            arrangement: Arrangement { row_length: 0, y_up: true },
+            row_layout: RowLayout { row_length: 0, y_up: true },
             loaded: false,
             drawn: false,
             depths: Vec::new(),
         };
-        Image { format, description, state: Mutex::new(state) }
+        OsMesaDrawable { format, description, state: Mutex::new(state) }
     }
 
     /// The other buffers keep their contents if the size stays.
+    ///
     /// # Safety
-    /// The program keeps `memory`, with rows as long as it has said, until the image is detached.
-    pub unsafe fn attach(&self, memory: Memory) {
+    /// The program keeps `color_buffer`, with rows as long as it has said, until the drawable is detached.
+    pub unsafe fn attach(&self, color_buffer: ColorBuffer) {
         let mut state = self.state.lock();
-        if (state.buffers.width, state.buffers.height) != (memory.width, memory.height) {
-            state.buffers = Buffers::new(&self.description, memory.width, memory.height);
+        if (state.buffers.width, state.buffers.height) != (color_buffer.width, color_buffer.height) {
+            state.buffers = Buffers::new(&self.description, color_buffer.width, color_buffer.height);
             state.generation += 1;
         }
-        state.drawn &= state.memory == Some(memory);
-        (state.memory, state.attached, state.loaded) = (Some(memory), true, state.drawn);
+        state.drawn &= state.color_buffer == Some(color_buffer);
+        state.color_buffer = Some(color_buffer);
+        state.attached = true;
+        state.loaded = state.drawn;
     }
 
     pub fn detach(&self) {
         self.state.lock().attached = false;
     }
 
-    pub fn memory(&self) -> Option<Memory> {
-        self.state.lock().memory
+    pub fn color_buffer(&self) -> Option<ColorBuffer> {
+        self.state.lock().color_buffer
     }
 
-    pub fn arrangement(&self) -> Arrangement {
-        self.state.lock().arrangement
+    pub fn row_layout(&self) -> RowLayout {
+        self.state.lock().row_layout
     }
 
-    pub fn arrange(&self, arrangement: Arrangement) {
-        self.state.lock().arrangement = arrangement;
+    /// # Safety
+    /// The program's buffer has rows of that length.
+    pub unsafe fn set_row_layout(&self, row_layout: RowLayout) {
+        self.state.lock().row_layout = row_layout;
     }
 
     /// The address of a copy of the depth buffer, bottom row first, which lasts until the next call. The caller has
@@ -153,24 +158,22 @@ impl Image {
     }
 }
 
-impl State {
-    /// Copies between the memory and the plane, after all queued work, and returns when that is done.
-    fn exchange(&self, renderer: &mut Renderer, load: bool) {
-        let (Some(memory), Buffers { width, height, front, depth, stencil, .. }) = (self.memory, self.buffers.clone())
-        else {
-            return;
-        };
-        let row_length = if self.arrangement.row_length == 0 { width } else { self.arrangement.row_length };
-        let arrangement = Arrangement { row_length, ..self.arrangement };
+impl OsMesaState {
+    /// Copies between the program's buffer and the plane, after all queued work, and returns when that is done.
+    fn copy_buffer(&self, renderer: &mut Renderer, load: bool) {
+        let Some(color_buffer) = self.color_buffer else { return };
+        let Buffers { width, height, front, depth, stencil, .. } = self.buffers.clone();
+        let row_length = if self.row_layout.row_length == 0 { width } else { self.row_layout.row_length };
+        let row_layout = RowLayout { row_length, ..self.row_layout };
         let level = renderer.options().level;
         renderer.set_target(&RenderTarget { width, height, color: vec![front.clone()], depth, stencil });
         let rect = Rect::new(0, 0, width.min(row_length) as i32, height as i32);
-        renderer.tile_op(rect, Arc::new(Exchange { level, plane: front, memory, arrangement, load }), 0);
+        renderer.tile_op(rect, Arc::new(BufferCopy { level, plane: front, color_buffer, row_layout, load }), 0);
         renderer.finish();
     }
 }
 
-impl Drawable for Image {
+impl Drawable for OsMesaDrawable {
     fn description(&self) -> Description {
         self.description
     }
@@ -186,7 +189,7 @@ impl Drawable for Image {
     fn use_front(&self, access: Access, renderer: &mut Renderer) {
         let mut state = self.state.lock();
         if state.attached && !std::mem::replace(&mut state.loaded, true) {
-            state.exchange(renderer, true);
+            state.copy_buffer(renderer, true);
         }
         state.drawn |= access == Access::Draw;
     }
@@ -194,23 +197,23 @@ impl Drawable for Image {
     fn show(&self, renderer: &mut Renderer, _: bool) {
         let mut state = self.state.lock();
         if state.attached && std::mem::take(&mut state.drawn) {
-            state.exchange(renderer, false);
+            state.copy_buffer(renderer, false);
         }
     }
 }
 
-struct Exchange {
+struct BufferCopy {
     level: Level,
     plane: Arc<Plane>,
-    memory: Memory,
-    arrangement: Arrangement,
-    /// From the memory to the plane.
+    color_buffer: ColorBuffer,
+    row_layout: RowLayout,
+    /// Whether it goes from the program's buffer to the plane.
     load: bool,
 }
 
-impl Exchange {
+impl BufferCopy {
     fn copy(&self, column: usize, row: usize, rect: Rect) -> Option<()> {
-        let Memory { pixels, format, height, .. } = self.memory;
+        let ColorBuffer { pixels, format, height, .. } = self.color_buffer;
         let transfer = Transfer::IDENTITY;
         let layout = Layout::new(&Store::default(), format, [rect.width(), 1, 1])?;
         let row_bytes = layout.span().len();
@@ -222,8 +225,8 @@ impl Exchange {
         let mut tile = self.plane.tile(column, row);
         let line = &mut [0; TILE][..rect.width()];
         for y in rect.y0 as usize..rect.y1 as usize {
-            let number = if self.arrangement.y_up { y } else { height - 1 - y };
-            let start = number.checked_mul(self.arrangement.row_length)?.checked_add(rect.x0 as usize)?;
+            let number = if self.row_layout.y_up { y } else { height - 1 - y };
+            let start = number.checked_mul(self.row_layout.row_length)?.checked_add(rect.x0 as usize)?;
             // SAFETY: `attach` was promised the image's rows, and each tile has its own part of them.
             let mut part = unsafe { pixels.advance(start.checked_mul(pixel_bytes)?).promised_mut(row_bytes) };
             let bytes = part.bytes(0, row_bytes)?;
@@ -239,7 +242,7 @@ impl Exchange {
     }
 }
 
-impl TileOp for Exchange {
+impl TileOp for BufferCopy {
     fn tile(&self, column: usize, row: usize, rect: Rect) {
         self.copy(column, row, rect);
     }

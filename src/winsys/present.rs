@@ -1,9 +1,9 @@
 //! The work of a swap, done tile by tile on the renderer's threads, while each tile is still in the cache.
 
-use super::meter::Label;
-use super::x11::output::Output;
-use super::x11::target::Delivery;
-use crate::image::Plane;
+use super::frame_rate::FrameRateOverlay;
+use super::x11::drawable::Presentation;
+use super::x11::presenter::{Presenter, TileIndex};
+use crate::image::{Plane, Tile};
 use crate::math::Rect;
 use crate::raster::TileOp;
 use crate::simd::{Level, Preload};
@@ -11,91 +11,109 @@ use parking_lot::Mutex;
 use std::sync::Arc;
 
 /// Makes a plane the picture of its surface. It is the last command of its scene.
-pub struct Present {
+pub struct PresentOp {
     level: Level,
     source: Arc<Plane>,
     /// The front plane, if it has to become a copy now.
     copy: Option<Arc<Plane>>,
-    delivery: Option<Delivery>,
-    label: Option<Label>,
-    /// Tiles that were finished while the server was still reading the last frame from the image. Drawing goes on
-    /// meanwhile, as that can take as long as a simple frame does.
-    put_off: Mutex<Vec<(usize, usize)>>,
+    presentation: Option<Presentation>,
+    overlay: Option<FrameRateOverlay>,
+    /// Tiles that were finished while the server was still reading the last frame from the staging image. Drawing goes
+    /// on meanwhile, as that can take as long as a simple frame does.
+    deferred: Mutex<Vec<TileIndex>>,
 }
 
-impl Present {
+impl PresentOp {
     pub fn new(
         level: Level,
         source: Arc<Plane>,
         copy: Option<Arc<Plane>>,
-        delivery: Option<Delivery>,
-        label: Option<Label>,
-    ) -> Present {
-        Present { level, source, copy, delivery, label, put_off: Mutex::default() }
+        presentation: Option<Presentation>,
+        overlay: Option<FrameRateOverlay>,
+    ) -> PresentOp {
+        PresentOp { level, source, copy, presentation, overlay, deferred: Mutex::default() }
     }
 
-    fn convert(&self, delivery: &Delivery, places: impl IntoIterator<Item = (usize, usize)>) {
-        for place in places {
-            delivery.output.convert(self.level, &self.source, place, &delivery.encoder, self.label.as_ref());
+    fn convert(&self, presentation: &Presentation, tiles: impl IntoIterator<Item = TileIndex>) {
+        for tile in tiles {
+            presentation.presenter.convert(
+                self.level,
+                &self.source,
+                tile,
+                &presentation.encoder,
+                self.overlay.as_ref(),
+            );
         }
+    }
+
+    /// Whether the staging image lacks the tile as it is now.
+    fn is_stale(&self, presentation: &Presentation, tile: TileIndex) -> bool {
+        self.overlay.is_some() || !presentation.presenter.has(&self.source, tile)
     }
 }
 
-impl TileOp for Present {
+impl TileOp for PresentOp {
     fn begin(&self) {
-        if let Some(delivery) = self.delivery.as_ref().filter(|delivery| delivery.recoded) {
-            delivery.output.forget_origins();
+        if let Some(presentation) = &self.presentation {
+            presentation.presenter.begin_frame(presentation.reconvert);
         }
     }
 
     fn tile(&self, column: usize, row: usize, _: Rect) {
         if let Some(copy) = &self.copy {
-            match self.source.tile(column, row).contents() {
-                Ok(blocks) => copy.tile(column, row).blocks_mut().copy_from_slice(blocks),
-                Err(value) => copy.tile(column, row).fill(value),
-            }
+            copy_picture(&self.source.tile(column, row), &mut copy.tile(column, row));
         }
-        let Some(delivery) = &self.delivery else { return };
-        if self.label.is_none() && delivery.output.has(&self.source, (column, row)) {
-            return;
+        let tile = (column, row);
+        let Some(presentation) = self.presentation.as_ref().filter(|known| self.is_stale(known, tile)) else { return };
+        if presentation.presenter.is_being_read() {
+            return self.deferred.lock().push(tile);
         }
-        if delivery.output.is_being_read() {
-            return self.put_off.lock().push((column, row));
-        }
+        // Each tile takes two deferred ones with it, so that the threads share them.
         let earlier = {
-            let mut put_off = self.put_off.lock();
-            [put_off.pop(), put_off.pop()]
+            let mut deferred = self.deferred.lock();
+            [deferred.pop(), deferred.pop()]
         };
-        self.convert(delivery, [(column, row)].into_iter().chain(earlier.into_iter().flatten()));
+        self.convert(presentation, [tile].into_iter().chain(earlier.into_iter().flatten()));
     }
 
     fn memory(&self, column: usize, row: usize) -> Preload {
-        self.delivery.as_ref().map(|delivery| delivery.output.memory((column, row))).unwrap_or_default()
+        self.presentation.as_ref().map(|presentation| presentation.presenter.memory((column, row))).unwrap_or_default()
     }
 
     fn will_read(&self, column: usize, row: usize) -> bool {
-        self.delivery
-            .as_ref()
-            .is_some_and(|delivery| self.label.is_some() || !delivery.output.has(&self.source, (column, row)))
+        self.presentation.as_ref().is_some_and(|presentation| self.is_stale(presentation, (column, row)))
     }
 
     fn end(&self) {
-        let Some(delivery) = &self.delivery else { return };
-        delivery.output.wait();
-        self.convert(delivery, self.put_off.lock().drain(..));
-        delivery.output.send(delivery.everything);
+        let Some(presentation) = &self.presentation else { return };
+        presentation.presenter.wait_for_last_frame();
+        self.convert(presentation, self.deferred.lock().drain(..));
+        presentation.presenter.send(presentation.send_whole);
     }
 }
 
-/// Fills the front plane from the image of the last swap. Few programs use the front of a double-buffered window, so
+/// Gives every sample of `destination` the resolved colour of its pixel in `source`.
+fn copy_picture(source: &Tile, destination: &mut Tile) {
+    match source.contents() {
+        Ok(blocks) => {
+            if destination.samples().is_some() {
+                destination.fill(0);
+            }
+            destination.blocks_mut().copy_from_slice(blocks);
+        }
+        Err(value) => destination.fill(value),
+    }
+}
+
+/// Fills the front plane from the staging image of the last swap. Few programs use the front of a double-buffered window, so
 /// a swap leaves this copy until one does.
-pub struct RestoreFront {
-    pub output: Arc<Output>,
+pub struct RestoreFrontOp {
+    pub presenter: Arc<Presenter>,
     pub front: Arc<Plane>,
 }
 
-impl TileOp for RestoreFront {
+impl TileOp for RestoreFrontOp {
     fn tile(&self, column: usize, row: usize, _: Rect) {
-        self.output.restore((column, row), &mut self.front.tile(column, row));
+        self.presenter.restore((column, row), &mut self.front.tile(column, row));
     }
 }

@@ -2,14 +2,14 @@
 //! latter nor any right to their socket, so it leaves them alone.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Process(rustix::process::Pid);
+pub struct ProcessId(rustix::process::Pid);
 
-impl Process {
-    pub fn this() -> Process {
-        Process(rustix::process::getpid())
+impl ProcessId {
+    pub fn this() -> ProcessId {
+        ProcessId(rustix::process::getpid())
     }
 
     pub fn is_this(self) -> bool {
-        self == Process::this()
+        self == ProcessId::this()
     }
 }

@@ -19,9 +19,9 @@ pub fn count_frame() -> u64 {
 
 /// How much of each counter of one context is in the totals.
 #[derive(Default)]
-pub struct Tally(Vec<u64>);
+pub struct ReportedCounters(Vec<u64>);
 
-impl Tally {
+impl ReportedCounters {
     /// Adds what the context has done since the last call. Waits for its pending work.
     pub fn update(&mut self, context: &mut Context) {
         let counters = context.renderer().counters().named();

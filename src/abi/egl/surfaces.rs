@@ -1,65 +1,66 @@
 //! Surfaces, and showing them.
 
-use super::{Boolean, call_on, narrow_list, succeeds, wide_list};
-use crate::abi::arguments::{In, Out};
-use crate::abi::binding::{self, Api};
+use super::{Boolean, call_on, succeeds};
+use crate::abi::arguments::{EglAttribList, EglIntList, In, Out};
+use crate::abi::binding::{self, WindowApi};
 use crate::winsys::MAX_INTERVAL;
-use crate::winsys::egl::{Error, require, tokens};
-use crate::winsys::slot::finish_released;
-use crate::winsys::x11::target::Kind;
+use crate::winsys::context_object::finish_released;
+use crate::winsys::egl::{EglError, require, tokens};
+use crate::winsys::x11::drawable::DrawableKind;
 use std::ffi::c_ulong;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-fn create(display: usize, config: usize, drawable: Option<c_ulong>, kind: Kind, list: &[(i32, i32)]) -> usize {
-    call_on(display, |session| session.create_native_surface(config, drawable.unwrap_or(0) as u32, kind, list))
+fn create(display: usize, config: usize, drawable: Option<c_ulong>, kind: DrawableKind, list: &[(i32, i32)]) -> usize {
+    call_on(display, |initialized| initialized.create_native_surface(config, drawable.unwrap_or(0) as u32, kind, list))
 }
 
-pub extern "C" fn eglCreateWindowSurface(display: usize, config: usize, window: c_ulong, list: In<i32>) -> usize {
-    create(display, config, Some(window), Kind::Window, &narrow_list(list))
+pub extern "C" fn eglCreateWindowSurface(display: usize, config: usize, window: c_ulong, list: EglIntList) -> usize {
+    create(display, config, Some(window), DrawableKind::Window, &list.pairs())
 }
 
 pub extern "C" fn eglCreatePlatformWindowSurface(
     display: usize,
     config: usize,
     window: In<c_ulong>,
-    list: In<isize>,
+    list: EglAttribList,
 ) -> usize {
-    create(display, config, window.get(), Kind::Window, &wide_list(list))
+    create(display, config, window.get(), DrawableKind::Window, &list.pairs())
 }
 
 pub extern "C" fn eglCreatePlatformWindowSurfaceEXT(
     display: usize,
     config: usize,
     window: In<c_ulong>,
-    list: In<i32>,
+    list: EglIntList,
 ) -> usize {
-    create(display, config, window.get(), Kind::Window, &narrow_list(list))
+    create(display, config, window.get(), DrawableKind::Window, &list.pairs())
 }
 
-pub extern "C" fn eglCreatePixmapSurface(display: usize, config: usize, pixmap: c_ulong, list: In<i32>) -> usize {
-    create(display, config, Some(pixmap), Kind::Pixmap, &narrow_list(list))
+pub extern "C" fn eglCreatePixmapSurface(display: usize, config: usize, pixmap: c_ulong, list: EglIntList) -> usize {
+    create(display, config, Some(pixmap), DrawableKind::Pixmap, &list.pairs())
 }
 
 pub extern "C" fn eglCreatePlatformPixmapSurface(
     display: usize,
     config: usize,
     pixmap: In<c_ulong>,
-    list: In<isize>,
+    list: EglAttribList,
 ) -> usize {
-    create(display, config, pixmap.get(), Kind::Pixmap, &wide_list(list))
+    create(display, config, pixmap.get(), DrawableKind::Pixmap, &list.pairs())
 }
 
 pub extern "C" fn eglCreatePlatformPixmapSurfaceEXT(
     display: usize,
     config: usize,
     pixmap: In<c_ulong>,
-    list: In<i32>,
+    list: EglIntList,
 ) -> usize {
-    create(display, config, pixmap.get(), Kind::Pixmap, &narrow_list(list))
+    create(display, config, pixmap.get(), DrawableKind::Pixmap, &list.pairs())
 }
 
-pub extern "C" fn eglCreatePbufferSurface(display: usize, config: usize, list: In<i32>) -> usize {
-    call_on(display, |session| session.create_pbuffer(config, &narrow_list(list)))
+pub extern "C" fn eglCreatePbufferSurface(display: usize, config: usize, list: EglIntList) -> usize {
+    call_on(display, |initialized| initialized.create_pbuffer(config, &list.pairs()))
 }
 
 /// The only type of buffer is an image of OpenVG, whose context cannot be current.
@@ -68,30 +69,31 @@ pub extern "C" fn eglCreatePbufferFromClientBuffer(
     _type: i32,
     _buffer: usize,
     config: usize,
-    _: In<i32>,
+    _: EglIntList,
 ) -> usize {
-    call_on(display, |session| session.config(config).and(Err(Error::Parameter)))
+    call_on(display, |initialized| initialized.config(config).and(Err(EglError::Parameter)))
 }
 
 pub extern "C" fn eglDestroySurface(display: usize, surface: usize) -> Boolean {
-    succeeds(display, |session| session.surfaces.remove(surface))
+    succeeds(display, |initialized| initialized.surfaces.remove(surface))
 }
 
 pub extern "C" fn eglQuerySurface(display: usize, surface: usize, attribute: i32, value: Out<i32>) -> Boolean {
-    succeeds(display, |session| {
-        session.surfaces.get(surface)?.value(attribute).map(|found| value.set_all(found.as_slice()))
+    succeeds(display, |initialized| {
+        let found = initialized.surfaces.get(surface)?.value(initialized.client().map(Arc::as_ref), attribute)?;
+        Ok(found.map(|found| value.set(found)))
     })
 }
 
 pub extern "C" fn eglSurfaceAttrib(display: usize, surface: usize, attribute: i32, value: i32) -> Boolean {
-    succeeds(display, |session| session.surfaces.get(surface)?.set(attribute, value))
+    succeeds(display, |initialized| initialized.surfaces.get(surface)?.set(attribute, value))
 }
 
 /// No config can be bound to a texture, which EGL defines for OpenGL ES alone.
 pub extern "C" fn eglBindTexImage(display: usize, surface: usize, buffer: i32) -> Boolean {
-    succeeds::<()>(display, |session| {
-        require(session.surfaces.get(surface)?.kind().is_none(), Error::Surface)?;
-        Err(if buffer == tokens::BACK_BUFFER { Error::Match } else { Error::Parameter })
+    succeeds::<()>(display, |initialized| {
+        require(initialized.surfaces.get(surface)?.surface.kind().is_none(), EglError::Surface)?;
+        Err(if buffer == tokens::BACK_BUFFER { EglError::Match } else { EglError::Parameter })
     })
 }
 
@@ -100,12 +102,12 @@ pub extern "C" fn eglReleaseTexImage(display: usize, surface: usize, buffer: i32
 }
 
 pub extern "C" fn eglSwapBuffers(display: usize, surface: usize) -> Boolean {
-    succeeds(display, |session| {
-        require(binding::handles(Api::Egl).draw == surface, Error::Surface)?;
-        let surface = &session.surfaces.get(surface)?.surface;
-        match &surface.target {
-            Some(target) if target.is_destroyed() => return Err(Error::NativeWindow),
-            _ => binding::swap(surface),
+    succeeds(display, |initialized| {
+        require(binding::handles(WindowApi::Egl).draw == surface, EglError::Surface)?;
+        let surface = &initialized.surfaces.get(surface)?.surface;
+        match &surface.drawable {
+            Some(window) if window.is_destroyed() => return Err(EglError::NativeWindow),
+            _ => binding::swap(surface, initialized.client().map(Arc::as_ref)),
         }
         Ok(())
     })
@@ -113,17 +115,17 @@ pub extern "C" fn eglSwapBuffers(display: usize, surface: usize) -> Boolean {
 
 pub extern "C" fn eglSwapInterval(display: usize, interval: i32) -> Boolean {
     succeeds(display, |_| {
-        let surface = binding::get(Api::Egl).ok_or(Error::Context)?.draw.ok_or(Error::Surface)?;
-        surface.interval.store(interval.clamp(0, MAX_INTERVAL as i32) as u32, Relaxed);
+        let surface = binding::get(WindowApi::Egl).ok_or(EglError::Context)?.draw.ok_or(EglError::Surface)?;
+        surface.swap_interval.store(interval.clamp(0, MAX_INTERVAL as i32) as u32, Relaxed);
         Ok(())
     })
 }
 
 pub extern "C" fn eglCopyBuffers(display: usize, surface: usize, pixmap: c_ulong) -> Boolean {
-    succeeds(display, |session| {
-        let surface = session.surfaces.get(surface)?;
-        binding::wait_for_gl(Api::Egl);
+    succeeds(display, |initialized| {
+        let surface = initialized.surfaces.get(surface)?;
+        binding::wait_for_gl(WindowApi::Egl);
         finish_released(0);
-        session.copy_to_pixmap(&surface.surface, pixmap as u32)
+        initialized.copy_to_pixmap(&surface.surface, pixmap as u32)
     })
 }

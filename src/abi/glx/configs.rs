@@ -1,8 +1,8 @@
 //! Choosing and describing visuals and configs.
 
+use super::glvnd;
 use super::query;
-use crate::abi::arguments::{In, NativeDisplay, Out, hand_out};
-use crate::abi::glvnd;
+use crate::abi::arguments::{In, IntList, NativeDisplay, Out, VisualList, hand_out};
 use crate::winsys::config::Config;
 use crate::winsys::display::Display;
 use crate::winsys::glx::{attributes, config_handle, listed_configs, tokens};
@@ -22,17 +22,17 @@ fn hand_out_configs(configs: Option<Vec<Config>>, count: Out<c_int>) -> *mut usi
     list
 }
 
-fn chosen(display: NativeDisplay, screen: c_int, list: In<c_int>) -> Option<Vec<Config>> {
-    query(display, |display| Some(attributes::choose(display.configs(screen)?, &list.pairs(0))))
+fn chosen(display: NativeDisplay, screen: c_int, list: IntList) -> Option<Vec<Config>> {
+    query(display, |display| Some(attributes::choose(display.configs(screen)?, &list.pairs())))
 }
 
 fn answer(config: &Config, attribute: c_int, value: Out<c_int>) -> c_int {
     attributes::value(config, attribute).map(|found| value.set(found)).map_or(tokens::BAD_ATTRIBUTE, |()| 0)
 }
 
-pub extern "C" fn glXChooseVisual(display: NativeDisplay, screen: c_int, list: In<c_int>) -> usize {
+pub extern "C" fn glXChooseVisual(display: NativeDisplay, screen: c_int, list: VisualList) -> usize {
     let visual = query(display, |display| {
-        let configs = attributes::choose(display.configs(screen)?, &attributes::from_visual_list(list.items()));
+        let configs = attributes::choose(display.configs(screen)?, &attributes::from_visual_list(&list.pairs()));
         hand_out_visual(display, configs.first()?)
     });
     visual.unwrap_or(0)
@@ -65,7 +65,7 @@ pub extern "C" fn glXGetFBConfigs(display: NativeDisplay, screen: c_int, count: 
 pub extern "C" fn glXChooseFBConfig(
     display: NativeDisplay,
     screen: c_int,
-    list: In<c_int>,
+    list: IntList,
     count: Out<c_int>,
 ) -> *mut usize {
     hand_out_configs(chosen(display, screen, list), count)
@@ -88,7 +88,7 @@ pub extern "C" fn glXGetVisualFromFBConfig(display: NativeDisplay, config: usize
 pub extern "C" fn glXChooseFBConfigSGIX(
     display: NativeDisplay,
     screen: c_int,
-    list: In<c_int>,
+    list: IntList,
     count: Out<c_int>,
 ) -> *mut usize {
     let configs = chosen(display, screen, list);

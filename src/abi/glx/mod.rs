@@ -4,20 +4,23 @@ pub mod configs;
 pub mod contexts;
 pub mod drawables;
 pub mod font;
+pub mod glvnd;
 pub mod queries;
 
-use super::arguments::NativeDisplay;
+use super::binding;
 use super::guard::guarded;
+use crate::abi::arguments::NativeDisplay;
 use crate::winsys::display::Display;
 use crate::winsys::glx::Result;
 use std::ffi::{c_int, c_ulong};
+use std::sync::Arc;
 
 pub type Bool = c_int;
 pub type Xid = c_ulong;
 
 /// The minor opcodes of GLX's requests, by which an error names the call that failed.
 #[derive(Clone, Copy)]
-enum Request {
+enum GlxRequest {
     CreateContext = 3,
     DestroyContext = 4,
     MakeCurrent = 5,
@@ -43,9 +46,22 @@ enum Request {
 }
 
 /// Runs the body of an entry point that reports failure to the X error handler, and then returns zero.
-fn call<T: Default>(display: NativeDisplay, request: Request, body: impl FnOnce(&Display) -> Result<T>) -> T {
+fn call<T: Default>(display: NativeDisplay, request: GlxRequest, body: impl FnOnce(&Display) -> Result<T>) -> T {
+    call_on(|| display.get(), request, body)
+}
+
+/// As [`call`], for the display that `find` gives.
+fn call_on<T: Default>(
+    find: impl FnOnce() -> Option<Arc<Display>>,
+    request: GlxRequest,
+    body: impl FnOnce(&Display) -> Result<T>,
+) -> T {
+    // An X error handler that has interrupted a command may not use Xlib, so the call could not even report failure.
+    if binding::is_interrupted() {
+        return T::default();
+    }
     let outcome = guarded(None, || {
-        let display = display.get()?;
+        let display = find()?;
         let result = body(&display);
         Some((display, result))
     });

@@ -1,13 +1,13 @@
 //! Versions, strings, entry points and facts about the renderer.
 
 use super::{Bool, query};
-use crate::abi::arguments::{In, NativeDisplay, Out};
-use crate::abi::binding::{self, Api};
+use crate::abi::arguments::{InString, NativeDisplay, Out};
+use crate::abi::binding::{self, WindowApi};
 use crate::abi::guard::guarded;
 use crate::abi::proc_address;
 use crate::context::{self, renderer_name};
 use crate::winsys::extension_list;
-use crate::winsys::glx::{EXTENSION_NAMES, tokens::*};
+use crate::winsys::glx::{extension_names, tokens::*};
 use once_cell::sync::Lazy;
 use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
 
@@ -25,11 +25,11 @@ pub extern "C" fn glXQueryVersion(_: NativeDisplay, major: Out<c_int>, minor: Ou
 }
 
 fn has_screen(display: NativeDisplay, screen: c_int) -> bool {
-    query(display, |display| Some((0..display.client().screen_count).contains(&screen))).unwrap_or(false)
+    query(display, |display| Some((0..display.xlib().screen_count()).contains(&screen))).unwrap_or(false)
 }
 
 pub extern "C" fn glXGetClientString(_: NativeDisplay, name: c_int) -> *const c_char {
-    static LIST: Lazy<CString> = Lazy::new(|| extension_list(EXTENSION_NAMES));
+    static LIST: Lazy<CString> = Lazy::new(|| extension_list(&extension_names()));
     guarded(std::ptr::null(), || match name {
         VENDOR => context::VENDOR.as_ptr(),
         VERSION => c"1.4".as_ptr(),
@@ -46,18 +46,22 @@ pub extern "C" fn glXQueryExtensionsString(display: NativeDisplay, screen: c_int
     glXQueryServerString(display, screen, EXTENSIONS)
 }
 
-pub extern "C" fn glXGetProcAddress(name: In<c_char>) -> *const c_void {
-    proc_address(name.text())
+pub extern "C" fn glXGetProcAddress(name: InString) -> *const c_void {
+    proc_address(name.bytes())
 }
 
-pub extern "C" fn glXGetProcAddressARB(name: In<c_char>) -> *const c_void {
+pub extern "C" fn glXGetProcAddressARB(name: InString) -> *const c_void {
     glXGetProcAddress(name)
 }
 
 fn renderer_numbers(attribute: c_int) -> Option<Vec<c_uint>> {
     Some(match attribute {
         RENDERER_VENDOR_ID_MESA | RENDERER_DEVICE_ID_MESA => vec![c_uint::MAX],
-        RENDERER_VERSION_MESA => env!("CARGO_PKG_VERSION").split('.').map(|part| part.parse().unwrap_or(0)).collect(),
+        RENDERER_VERSION_MESA => {
+            let parts =
+                [env!("CARGO_PKG_VERSION_MAJOR"), env!("CARGO_PKG_VERSION_MINOR"), env!("CARGO_PKG_VERSION_PATCH")];
+            parts.map(|part| part.parse().unwrap_or(0)).into()
+        }
         RENDERER_ACCELERATED_MESA => vec![0],
         RENDERER_VIDEO_MEMORY_MESA => {
             let system = rustix::system::sysinfo();
@@ -76,8 +80,13 @@ fn renderer_numbers(attribute: c_int) -> Option<Vec<c_uint>> {
     })
 }
 
-fn answer_numbers(renderer_exists: bool, attribute: c_int, values: Out<c_uint>) -> Bool {
-    renderer_numbers(attribute).filter(|_| renderer_exists).map(|numbers| values.set_all(&numbers)).is_some().into()
+/// # Safety
+/// `values` has room for as many numbers as GLX_MESA_query_renderer gives `attribute`.
+unsafe fn answer_numbers(renderer_exists: bool, attribute: c_int, values: Out<c_uint>) -> Bool {
+    let Some(numbers) = guarded(None, || renderer_numbers(attribute)).filter(|_| renderer_exists) else { return 0 };
+    // SAFETY: the caller's promise.
+    unsafe { values.set_array(&numbers) };
+    1
 }
 
 fn answer_string(renderer_exists: bool, attribute: c_int) -> *const c_char {
@@ -89,18 +98,24 @@ fn answer_string(renderer_exists: bool, attribute: c_int) -> *const c_char {
     text.filter(|_| renderer_exists).map_or(std::ptr::null(), CStr::as_ptr)
 }
 
-pub extern "C" fn glXQueryRendererIntegerMESA(
+/// # Safety
+/// `values` has room for as many numbers as `attribute` has.
+pub unsafe extern "C" fn glXQueryRendererIntegerMESA(
     display: NativeDisplay,
     screen: c_int,
     renderer: c_int,
     attribute: c_int,
     values: Out<c_uint>,
 ) -> Bool {
-    answer_numbers(renderer == 0 && has_screen(display, screen), attribute, values)
+    // SAFETY: the caller's promise.
+    unsafe { answer_numbers(renderer == 0 && has_screen(display, screen), attribute, values) }
 }
 
-pub extern "C" fn glXQueryCurrentRendererIntegerMESA(attribute: c_int, values: Out<c_uint>) -> Bool {
-    answer_numbers(binding::get(Api::Glx).is_some(), attribute, values)
+/// # Safety
+/// `values` has room for as many numbers as `attribute` has.
+pub unsafe extern "C" fn glXQueryCurrentRendererIntegerMESA(attribute: c_int, values: Out<c_uint>) -> Bool {
+    // SAFETY: the caller's promise.
+    unsafe { answer_numbers(binding::get(WindowApi::Glx).is_some(), attribute, values) }
 }
 
 pub extern "C" fn glXQueryRendererStringMESA(
@@ -113,5 +128,5 @@ pub extern "C" fn glXQueryRendererStringMESA(
 }
 
 pub extern "C" fn glXQueryCurrentRendererStringMESA(attribute: c_int) -> *const c_char {
-    answer_string(binding::get(Api::Glx).is_some(), attribute)
+    answer_string(binding::get(WindowApi::Glx).is_some(), attribute)
 }

@@ -1,16 +1,16 @@
 //! Creating EGL contexts: section 3.7.1 of EGL 1.5, and EGL_KHR_create_context.
 
 use super::tokens::*;
-use super::{Error, Result, Session, require};
+use super::{EglError, InitializedDisplay, Result, require};
 use crate::context::ContextRequest;
 use crate::winsys::config::Config;
-use crate::winsys::slot::{Slot, check_version};
+use crate::winsys::context_object::{ContextObject, check_version};
 
 const FORWARD_COMPATIBLE: i32 = CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR;
 const ROBUST: i32 = CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
 const ALL_FLAGS: i32 = CONTEXT_OPENGL_DEBUG_BIT_KHR | FORWARD_COMPATIBLE | ROBUST;
 
-impl Session {
+impl InitializedDisplay {
     /// `config` and `share` are handles, and may be null.
     pub fn create_context(&self, config: usize, share: usize, list: impl Iterator<Item = (i32, i32)>) -> Result<usize> {
         let none = Config { id: 0, screen: 0, visual: None, buffers: Default::default() };
@@ -30,13 +30,17 @@ impl Session {
                 (CONTEXT_OPENGL_DEBUG, 0 | 1) => flags |= value * CONTEXT_OPENGL_DEBUG_BIT_KHR,
                 // Profiles begin with OpenGL 3.2.
                 (CONTEXT_OPENGL_PROFILE_MASK, _) => {}
-                _ => return Err(Error::Attribute),
+                // These ask for what every context does anyway, or merely allow it to do less.
+                (CONTEXT_OPENGL_ROBUST_ACCESS_EXT, 0) | (CONTEXT_OPENGL_NO_ERROR_KHR, 0 | 1) => {}
+                (CONTEXT_RELEASE_BEHAVIOR_KHR, 0 | CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR)
+                | (CONTEXT_PRIORITY_LEVEL_IMG, _) => {}
+                _ => return Err(EglError::Attribute),
             }
         }
-        check_version(version, flags & FORWARD_COMPATIBLE != 0).map_err(|_| Error::Match)?;
-        require(flags & ROBUST == 0, Error::Match)?;
+        check_version(version, flags & FORWARD_COMPATIBLE != 0).map_err(|_| EglError::Match)?;
+        require(flags & ROBUST == 0, EglError::Match)?;
         let request = ContextRequest { version, debug: flags & CONTEXT_OPENGL_DEBUG_BIT_KHR != 0 };
-        let slot = Slot::new(config, share.as_deref(), request);
-        Ok(self.contexts.add(slot.handle, slot))
+        let object = ContextObject::new(config, share.as_deref(), request);
+        Ok(self.contexts.add(object.handle, object))
     }
 }

@@ -1,4 +1,4 @@
-//! The tokens of EGL 1.5 and of the extensions that we have, without their `EGL_`.
+//! The tokens of EGL 1.5 and of the extensions that we know, without their `EGL_`.
 
 pub const SUCCESS: i32 = 0x3000;
 pub const BUFFER_SIZE: i32 = 0x3020;
@@ -101,6 +101,18 @@ pub const LOSE_CONTEXT_ON_RESET: i32 = 0x31BF;
 pub const PLATFORM_X11_KHR: i32 = 0x31D5;
 pub const PLATFORM_X11_SCREEN_KHR: i32 = 0x31D6;
 pub const PLATFORM_SURFACELESS_MESA: i32 = 0x31DD;
+pub const PLATFORM_DEVICE_EXT: i32 = 0x313F;
+pub const DEVICE_EXT: i32 = 0x322C;
+pub const OPENGL_ES_API: i32 = 0x30A0;
+pub const OPENGL_ES2_BIT: i32 = 4;
+pub const OPENGL_ES3_BIT: i32 = 0x40;
+pub const COLOR_COMPONENT_TYPE_EXT: i32 = 0x3339;
+pub const COLOR_COMPONENT_TYPE_FIXED_EXT: i32 = 0x333A;
+pub const CONTEXT_PRIORITY_LEVEL_IMG: i32 = 0x3100;
+pub const CONTEXT_RELEASE_BEHAVIOR_KHR: i32 = 0x2097;
+pub const CONTEXT_RELEASE_BEHAVIOR_FLUSH_KHR: i32 = 0x2098;
+pub const CONTEXT_OPENGL_NO_ERROR_KHR: i32 = 0x31B3;
+pub const CONTEXT_OPENGL_ROBUST_ACCESS_EXT: i32 = 0x30BF;
 pub const SYNC_FENCE: i32 = 0x30F9;
 pub const SYNC_TYPE: i32 = 0x30F7;
 pub const SYNC_STATUS: i32 = 0x30F1;

@@ -2,12 +2,13 @@
 
 use super::tokens::*;
 use crate::image::MAX_SIZE;
-use crate::winsys::choose::Rule::{AtLeast, Exact, Ignored, Mask, Samples};
-use crate::winsys::choose::{Criterion, DONT_CARE, Wishes, lookup};
+use crate::winsys::choose::MatchRule::{AtLeast, Depth, Exact, Mask, Samples};
+use crate::winsys::choose::{Criterion, DONT_CARE, SelectionCriteria, lookup};
 use crate::winsys::config::Config;
 
 const COLOR_CHANNELS: [i32; 4] = [RED_SIZE, GREEN_SIZE, BLUE_SIZE, ALPHA_SIZE];
 
+/// As in Mesa, any other attribute in a list is ignored.
 const CRITERIA: &[Criterion] = &[
     (BUFFER_SIZE, AtLeast, 0),
     (LEVEL, Exact, 0),
@@ -18,7 +19,7 @@ const CRITERIA: &[Criterion] = &[
     (GREEN_SIZE, AtLeast, 0),
     (BLUE_SIZE, AtLeast, 0),
     (ALPHA_SIZE, AtLeast, 0),
-    (DEPTH_SIZE, AtLeast, 0),
+    (DEPTH_SIZE, Depth, 0),
     (STENCIL_SIZE, AtLeast, 0),
     (ACCUM_RED_SIZE, AtLeast, 0),
     (ACCUM_GREEN_SIZE, AtLeast, 0),
@@ -32,11 +33,8 @@ const CRITERIA: &[Criterion] = &[
     (X_VISUAL_TYPE, Exact, DONT_CARE),
     (CONFIG_CAVEAT, Exact, DONT_CARE),
     (TRANSPARENT_TYPE, Exact, NONE),
-    (TRANSPARENT_INDEX_VALUE, Ignored, 0),
-    (TRANSPARENT_RED_VALUE, Ignored, 0),
-    (TRANSPARENT_GREEN_VALUE, Ignored, 0),
-    (TRANSPARENT_BLUE_VALUE, Ignored, 0),
-    (TRANSPARENT_ALPHA_VALUE, Ignored, 0),
+    (FRAMEBUFFER_SRGB_CAPABLE_ARB, Exact, DONT_CARE),
+    (FLOAT_COMPONENTS_NV, Exact, DONT_CARE),
 ];
 
 /// None for a token that is no attribute.
@@ -63,7 +61,10 @@ pub fn value(config: &Config, attribute: i32) -> Option<i32> {
         CONFIG_CAVEAT | TRANSPARENT_TYPE => NONE,
         MAX_PBUFFER_WIDTH | MAX_PBUFFER_HEIGHT => MAX_SIZE as i32,
         MAX_PBUFFER_PIXELS => (MAX_SIZE * MAX_SIZE) as i32,
-        LEVEL | STEREO | SAMPLE_BUFFERS | SAMPLES | TRANSPARENT_INDEX_VALUE..=TRANSPARENT_ALPHA_VALUE => 0,
+        SAMPLE_BUFFERS => (buffers.samples > 0).into(),
+        SAMPLES => buffers.samples as i32,
+        FRAMEBUFFER_SRGB_CAPABLE_ARB => buffers.srgb.into(),
+        LEVEL | STEREO | FLOAT_COMPONENTS_NV | TRANSPARENT_INDEX_VALUE..=TRANSPARENT_ALPHA_VALUE => 0,
         OPTIMAL_PBUFFER_WIDTH_SGIX | OPTIMAL_PBUFFER_HEIGHT_SGIX => 0,
         _ => return None,
     })
@@ -74,29 +75,23 @@ pub fn choose(configs: &[Config], list: &[(i32, i32)]) -> Vec<Config> {
     if let Some(id) = lookup(list, FBCONFIG_ID).filter(|&id| id != DONT_CARE) {
         return configs.iter().copied().filter(|config| config.id == id).collect();
     }
-    // An attribute of an extension that we lack does no harm unless it asks for something.
-    let is_unknown = |attribute| configs.first().is_some_and(|config| value(config, attribute).is_none());
-    if list.iter().any(|&(attribute, wanted)| is_unknown(attribute) && ![0, DONT_CARE].contains(&wanted)) {
-        return Vec::new();
-    }
     let wants_index = lookup(list, RENDER_TYPE) == Some(COLOR_INDEX_BIT);
-    let applies = |pair: &(i32, i32)| !(wants_index && COLOR_CHANNELS.contains(&pair.0));
-    let wishes = Wishes::new(CRITERIA, &Vec::from_iter(list.iter().copied().filter(applies)));
-    let matches = |config: &Config| (wants_index || !config.emulates_index()) && wishes.are_met(|a| value(config, a));
+    let applies = |&(attribute, wanted): &(i32, i32)| match (attribute, wanted) {
+        // Programs write zero for no transparency, and ask for the caveat that Mesa gives its accumulation buffers.
+        (TRANSPARENT_TYPE, 0) | (CONFIG_CAVEAT, SLOW_CONFIG) => false,
+        _ => !(wants_index && COLOR_CHANNELS.contains(&attribute)),
+    };
+    let criteria = SelectionCriteria::new(CRITERIA, &Vec::from_iter(list.iter().copied().filter(applies)));
+    let matches = |config: &Config| {
+        (wants_index || !config.emulates_index()) && criteria.are_met(|attribute| value(config, attribute))
+    };
     let mut chosen: Vec<Config> = configs.iter().copied().filter(matches).collect();
     chosen.sort_by_key(|config| (config.preference(), value(config, X_VISUAL_TYPE)));
     chosen
 }
 
-/// Turns the list of `glXChooseVisual`, whose booleans have no values, into one for [`choose`].
-pub fn from_visual_list(mut list: impl Iterator<Item = i32>) -> Vec<(i32, i32)> {
-    let mut pairs = vec![(RENDER_TYPE, COLOR_INDEX_BIT), (DOUBLEBUFFER, 0)];
-    while let Some(attribute) = list.next().filter(|&attribute| attribute != 0) {
-        pairs.push(match attribute {
-            RGBA => (RENDER_TYPE, RGBA_BIT),
-            USE_GL | DOUBLEBUFFER | STEREO => (attribute, 1),
-            _ => (attribute, list.next().unwrap_or(0)),
-        });
-    }
-    pairs
+/// Turns the list of `glXChooseVisual`, which has other defaults, into one for [`choose`].
+pub fn from_visual_list(list: &[(i32, i32)]) -> Vec<(i32, i32)> {
+    let given = list.iter().map(|&pair| if pair.0 == RGBA { (RENDER_TYPE, RGBA_BIT) } else { pair });
+    [(RENDER_TYPE, COLOR_INDEX_BIT), (DOUBLEBUFFER, 0)].into_iter().chain(given).collect()
 }

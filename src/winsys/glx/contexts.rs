@@ -1,16 +1,16 @@
 //! Creating, finding and destroying GLX contexts.
 
 use super::tokens::*;
-use super::{Error, Result};
+use super::{GlxError, Result};
 use crate::context::ContextRequest;
 use crate::winsys::config::Config;
+use crate::winsys::context_object::{ContextObject, VersionError, check_version, report_es_request};
 use crate::winsys::display::Display;
-use crate::winsys::slot::{Slot, VersionError, check_version};
 use std::sync::Arc;
 
 impl Display {
-    pub fn context(&self, handle: usize) -> Result<Arc<Slot>> {
-        self.search(|display| display.glx.contexts.lock().get(&handle).cloned()).ok_or(Error::GlxContext)
+    pub fn context(&self, handle: usize) -> Result<Arc<ContextObject>> {
+        self.search(|display| display.glx.contexts.lock().get(&handle).cloned()).ok_or(GlxError::GlxContext)
     }
 
     /// `list` is that of GLX_ARB_create_context, and `share` a context's handle or zero.
@@ -28,32 +28,39 @@ impl Display {
                     flags = value;
                 }
                 RENDER_TYPE if value == render_type(&config) => {}
-                RENDER_TYPE if [RGBA_TYPE, COLOR_INDEX_TYPE].contains(&value) => return Err(Error::Match),
+                RENDER_TYPE if [RGBA_TYPE, COLOR_INDEX_TYPE].contains(&value) => return Err(GlxError::Match),
                 SCREEN if value == config.screen => {}
-                _ => return Err(Error::Value(attribute)),
+                // These ask for what every context does anyway, or merely allow it to do less.
+                CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB if value == NO_RESET_NOTIFICATION_ARB => {}
+                CONTEXT_RELEASE_BEHAVIOR_ARB if [0, CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB].contains(&value) => {}
+                CONTEXT_OPENGL_NO_ERROR_ARB => {}
+                _ => return Err(GlxError::Value(attribute)),
             }
         }
+        if profile == CONTEXT_ES_PROFILE_BIT_EXT {
+            report_es_request();
+        }
         if ![CONTEXT_CORE_PROFILE_BIT_ARB, CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB].contains(&profile) {
-            return Err(Error::GlxProfile);
+            return Err(GlxError::GlxProfile);
         }
         check_version(version, flags & CONTEXT_FORWARD_COMPATIBLE_BIT_ARB != 0).map_err(|error| match error {
-            VersionError::Undefined => Error::Match,
-            VersionError::TooNew => Error::GlxConfig,
+            VersionError::Undefined => GlxError::Match,
+            VersionError::TooNew => GlxError::GlxConfig,
         })?;
         let request = ContextRequest { version, debug: flags & CONTEXT_DEBUG_BIT_ARB != 0 };
-        let slot = Slot::new(config, share.as_deref(), request);
-        let handle = slot.handle;
-        self.glx.contexts.lock().insert(handle, slot);
+        let object = ContextObject::new(config, share.as_deref(), request);
+        let handle = object.handle;
+        self.glx.contexts.lock().insert(handle, object);
         Ok(handle)
     }
 
     /// A context that is current lives on until it is released.
-    pub fn destroy_context(&self, slot: &Slot) {
-        self.search(|display| display.glx.contexts.lock().remove(&slot.handle));
+    pub fn destroy_context(&self, object: &ContextObject) {
+        self.search(|display| display.glx.contexts.lock().remove(&object.handle));
     }
 }
 
-impl Slot {
+impl ContextObject {
     /// The answer of `glXQueryContext`.
     pub fn glx_value(&self, attribute: i32) -> Option<i32> {
         match attribute {

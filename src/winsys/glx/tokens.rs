@@ -1,4 +1,4 @@
-//! The tokens of GLX 1.4 and of the extensions that we have, without their `GLX_`.
+//! The tokens of GLX 1.4 and of the extensions that we know, without their `GLX_`.
 
 pub const USE_GL: i32 = 1;
 pub const BUFFER_SIZE: i32 = 2;
@@ -38,6 +38,9 @@ pub const OPTIMAL_PBUFFER_WIDTH_SGIX: i32 = 0x8019;
 pub const OPTIMAL_PBUFFER_HEIGHT_SGIX: i32 = 0x801A;
 pub const SAMPLE_BUFFERS: i32 = 0x186A0;
 pub const SAMPLES: i32 = 0x186A1;
+pub const FLOAT_COMPONENTS_NV: i32 = 0x20B0;
+pub const FRAMEBUFFER_SRGB_CAPABLE_ARB: i32 = 0x20B2;
+pub const SLOW_CONFIG: i32 = 0x8001;
 pub const NONE: i32 = 0x8000;
 pub const TRUE_COLOR: i32 = 0x8002;
 pub const WINDOW_BIT: i32 = 1;
@@ -74,6 +77,12 @@ pub const CONTEXT_DEBUG_BIT_ARB: i32 = 1;
 pub const CONTEXT_FORWARD_COMPATIBLE_BIT_ARB: i32 = 2;
 pub const CONTEXT_CORE_PROFILE_BIT_ARB: i32 = 1;
 pub const CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB: i32 = 2;
+pub const CONTEXT_ES_PROFILE_BIT_EXT: i32 = 4;
+pub const CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB: i32 = 0x8256;
+pub const NO_RESET_NOTIFICATION_ARB: i32 = 0x8261;
+pub const CONTEXT_RELEASE_BEHAVIOR_ARB: i32 = 0x2097;
+pub const CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB: i32 = 0x2098;
+pub const CONTEXT_OPENGL_NO_ERROR_ARB: i32 = 0x31B3;
 pub const RENDERER_VENDOR_ID_MESA: i32 = 0x8183;
 pub const RENDERER_DEVICE_ID_MESA: i32 = 0x8184;
 pub const RENDERER_VERSION_MESA: i32 = 0x8185;

@@ -3,11 +3,11 @@
 //! Both paths compare before they write. That leaves most cache lines of a redrawn scene clean, and tells closely what
 //! the server lacks.
 
-use super::encoder::{Encoder, Row};
-use super::image::ImageTile;
+use super::encoder::{PixelEncoder, TileRow};
+use super::staging::StagingTile;
 use crate::image::{Block, TILE, Tile};
 use crate::math::Rect;
-use crate::winsys::meter::Label;
+use crate::winsys::frame_rate::FrameRateOverlay;
 use fearless_simd::{Simd, SimdBase, SimdCombine, SimdMask, u32x4, u32x16};
 
 /// The pixels in a cache line of the image.
@@ -15,23 +15,23 @@ const LINE: usize = 16;
 
 /// How many rows ahead the image is prefetched. Its rows lie pages apart, which defeats the hardware's prefetcher: on
 /// a busy Zen 3, a trial of this loop took 0.24 ms for 1024x768 pixels with it and 0.43 ms without.
-const AHEAD: usize = 8;
+const PREFETCH_ROWS: usize = 8;
 
 /// The rows, and the columns of [`LINE`] pixels, in which something has changed.
 #[derive(Default)]
-struct Changes {
+struct ChangedLines {
     rows: u64,
     columns: u32,
 }
 
-impl Changes {
+impl ChangedLines {
     #[inline(always)]
     fn add(&mut self, column: usize, y: usize) {
         self.rows |= 1 << y;
         self.columns |= 1 << column;
     }
 
-    /// In the tile's coordinates; empty if there are none.
+    /// The bounds of the changes in the tile's coordinates; empty if there are none.
     fn rect(&self) -> Rect {
         let (x0, x1) = (self.columns.trailing_zeros() as i32, 32 - self.columns.leading_zeros() as i32);
         let (y0, y1) = (self.rows.trailing_zeros() as i32, 64 - self.rows.leading_zeros() as i32);
@@ -41,14 +41,14 @@ impl Changes {
 
 /// Copies a tile to an image whose pixels are stored ones. Returns the part that changed.
 #[inline(always)]
-pub fn copy<S: Simd>(simd: S, source: &Tile, image: &mut ImageTile) -> Rect {
+pub fn copy<S: Simd>(simd: S, source: &Tile, image: &mut StagingTile) -> Rect {
     let zero = u32x16::splat(simd, 0);
-    let mut changes = Changes::default();
+    let mut changes = ChangedLines::default();
     let uniform = [Block([source.contents().err().unwrap_or(0); 16]); 16];
     let mut columns = [zero; TILE / LINE];
-    (0..AHEAD).for_each(|y| image.prefetch(y));
+    (0..PREFETCH_ROWS).for_each(|y| image.prefetch(y));
     for y in 0..TILE {
-        image.prefetch(y + AHEAD);
+        image.prefetch(y + PREFETCH_ROWS);
         let fours = source.contents().map_or(&uniform, |blocks| &blocks.as_chunks().0[y / 4]).as_chunks().0;
         let lines = image.pixels(y).as_chunks_mut::<LINE>().0;
         let mut row = [zero; TILE / LINE];
@@ -73,17 +73,24 @@ pub fn copy<S: Simd>(simd: S, source: &Tile, image: &mut ImageTile) -> Rect {
     changes.rect()
 }
 
-/// As [`copy`], for any visual, and with any label drawn over the tile, whose corner is at `origin`.
+/// As [`copy`], for any visual, and with any overlay drawn over the tile, whose place in the frame is `bounds`.
 #[inline(always)]
-pub fn encode(source: &Tile, image: &mut ImageTile, encoder: &Encoder, label: Option<&Label>, origin: Rect) -> Rect {
-    let mut changes = Changes::default();
-    let (mut pixels, mut bytes): (Row, _) = ([0; TILE], [0; TILE * 4]);
-    let piece = LINE * encoder.layout.bytes_per_pixel;
+pub fn encode(
+    source: &Tile,
+    image: &mut StagingTile,
+    encoder: &PixelEncoder,
+    overlay: Option<&FrameRateOverlay>,
+    bounds: Rect,
+) -> Rect {
+    let mut changes = ChangedLines::default();
+    let mut pixels: TileRow = [0; TILE];
+    let mut bytes = [0; TILE * 4];
+    let piece = LINE * encoder.format.bytes_per_pixel;
     for y in 0..TILE {
-        image.prefetch(y + AHEAD);
+        image.prefetch(y + PREFETCH_ROWS);
         source.read_row(0, y, &mut pixels);
-        if let Some(label) = label {
-            label.draw(origin.x0 as usize, origin.y0 as usize + y, &mut pixels);
+        if let Some(overlay) = overlay {
+            overlay.draw(bounds.x0 as usize, bounds.y0 as usize + y, &mut pixels);
         }
         encoder.encode_row(&mut pixels, y, &mut bytes);
         for (column, (old, new)) in image.bytes(y).chunks_mut(piece).zip(bytes.chunks(piece)).enumerate() {
@@ -112,13 +119,13 @@ mod tests {
     use super::*;
     use crate::image::Plane;
     use crate::simd::Level;
-    use crate::winsys::x11::image::Image;
+    use crate::winsys::x11::staging::StagingImage;
 
     #[test]
     fn every_level_puts_each_pixel_in_its_place_and_reports_only_changes() {
         for level in Level::available() {
             let plane = Plane::new(TILE, TILE, 0);
-            let image = Image::private(TILE, TILE, 4).unwrap();
+            let image = StagingImage::private(TILE, TILE, 4).unwrap();
             let copied = || crate::with_simd!(level, simd => copy(simd, &plane.tile(0, 0), &mut image.tile(0, 0)));
             let pixels = Vec::from_iter(1..=(TILE * TILE) as u32);
             plane.write(plane.bounds(), &pixels, TILE);

@@ -1,9 +1,10 @@
 //! From stored pixels to those of an X visual, and back.
 
 use crate::image::TILE;
+use x11rb::protocol::xproto::{ImageOrder, Setup};
 
 /// One row of a tile.
-pub type Row = [u32; TILE];
+pub type TileRow = [u32; TILE];
 
 /// The steps of each of red, green and blue in the colour cube of a colormapped visual.
 pub const CUBE_STEPS: u32 = 6;
@@ -16,7 +17,7 @@ const ROUND: u32 = 127;
 
 /// How the server lays out the pixels of an image of one depth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layout {
+pub struct PixmapFormat {
     pub depth: u8,
     /// 1 to 4.
     pub bytes_per_pixel: usize,
@@ -25,9 +26,22 @@ pub struct Layout {
     pub big_endian: bool,
 }
 
+impl PixmapFormat {
+    /// None for pixels smaller than a byte.
+    pub fn of_depth(setup: &Setup, depth: u8) -> Option<PixmapFormat> {
+        let format = setup.pixmap_formats.iter().find(|format| format.depth == depth && format.bits_per_pixel >= 8)?;
+        Some(PixmapFormat {
+            depth,
+            bytes_per_pixel: (format.bits_per_pixel / 8).into(),
+            row_alignment: (format.scanline_pad / 8).into(),
+            big_endian: setup.image_byte_order == ImageOrder::MSB_FIRST,
+        })
+    }
+}
+
 /// What the value of an X pixel means.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Coding {
+pub enum PixelEncoding {
     /// Fields for red, green, blue and alpha, and bits that are always set.
     Fields { masks: [u32; 4], set: u32 },
     /// The pixel of each colour of the cube, with blue varying fastest.
@@ -36,35 +50,35 @@ pub enum Coding {
     Indexed(Vec<u32>),
 }
 
-impl Coding {
+impl PixelEncoding {
     /// Shows indexes as the stored colours of `palette`, in a visual that has the given fields.
-    pub fn through_palette(palette: &[u32; 256], masks: [u32; 4]) -> Coding {
-        Coding::Indexed(palette.iter().map(|&color| nearest_in_fields(color, masks)).collect())
+    pub fn through_palette(palette: &[u32; 256], masks: [u32; 4]) -> PixelEncoding {
+        PixelEncoding::Indexed(palette.iter().map(|&color| nearest_in_fields(color, masks)).collect())
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Encoder {
-    pub layout: Layout,
-    pub coding: Coding,
+pub struct PixelEncoder {
+    pub format: PixmapFormat,
+    pub encoding: PixelEncoding,
 }
 
-impl Encoder {
+impl PixelEncoder {
     /// Whether stored pixels are the server's as they stand.
     pub fn is_identity(&self) -> bool {
-        matches!(self.coding, Coding::Fields { masks: [0xFF_0000, 0xFF00, 0xFF, _], set: 0 })
-            && self.layout.bytes_per_pixel == 4
-            && !self.layout.big_endian
+        matches!(self.encoding, PixelEncoding::Fields { masks: [0xFF_0000, 0xFF00, 0xFF, _], set: 0 })
+            && self.format.bytes_per_pixel == 4
+            && !self.format.big_endian
     }
 
     /// Converts a row of a tile, which it uses as scratch space.
     #[inline(always)]
-    pub fn encode_row(&self, pixels: &mut Row, y: usize, out: &mut [u8]) {
+    pub fn encode_row(&self, pixels: &mut TileRow, y: usize, out: &mut [u8]) {
         if !self.is_identity() {
             self.to_values(pixels, y);
         }
-        let size = self.layout.bytes_per_pixel;
-        if self.layout.big_endian {
+        let size = self.format.bytes_per_pixel;
+        if self.format.big_endian {
             pixels.iter_mut().for_each(|value| *value = value.swap_bytes() >> (32 - 8 * size));
         }
         match size {
@@ -77,14 +91,14 @@ impl Encoder {
 
     /// Brings a row of a tile up to date with the server's pixels, of which there may be fewer. A pixel that the
     /// server shows as we would keeps its alpha and its precision.
-    pub fn decode_row(&self, bytes: &[u8], y: usize, pixels: &mut Row) {
+    pub fn decode_row(&self, bytes: &[u8], y: usize, pixels: &mut TileRow) {
         let mut ours = *pixels;
         self.to_values(&mut ours, y);
-        for ((pixel, ours), bytes) in pixels.iter_mut().zip(ours).zip(bytes.chunks(self.layout.bytes_per_pixel)) {
+        for ((pixel, ours), bytes) in pixels.iter_mut().zip(ours).zip(bytes.chunks(self.format.bytes_per_pixel)) {
             let append = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
             let value =
-                if self.layout.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
-            let value = value & u32::MAX >> (32 - self.layout.depth);
+                if self.format.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
+            let value = value & u32::MAX >> (32 - self.format.depth);
             if value != ours {
                 *pixel = self.to_stored(value).unwrap_or(*pixel);
             }
@@ -92,45 +106,47 @@ impl Encoder {
     }
 
     #[inline(always)]
-    fn to_values(&self, pixels: &mut Row, y: usize) {
-        let dither: Row = std::array::from_fn(|x| DITHER[y % 4][x % 4]);
-        match &self.coding {
-            Coding::Fields { masks, set } => {
+    fn to_values(&self, pixels: &mut TileRow, y: usize) {
+        let dither: TileRow = std::array::from_fn(|x| DITHER[y % 4][x % 4]);
+        match &self.encoding {
+            PixelEncoding::Fields { masks, set } => {
                 let coarse = masks[..3].iter().any(|mask| mask.count_ones() < 5);
                 for (pixel, threshold) in pixels.iter_mut().zip(if coarse { dither } else { [ROUND; TILE] }) {
                     *pixel = to_fields(*pixel, *masks, threshold) | set;
                 }
             }
-            Coding::Cube(cube) => {
+            PixelEncoding::Cube(cube) => {
                 for (pixel, threshold) in pixels.iter_mut().zip(dither) {
                     let [r, g, b, _] = channels(*pixel).map(|value| quantize(value, CUBE_STEPS - 1, threshold));
                     *pixel = cube[((r * CUBE_STEPS + g) * CUBE_STEPS + b) as usize];
                 }
             }
-            Coding::Indexed(values) => pixels.iter_mut().for_each(|pixel| *pixel = values[*pixel as usize & 0xFF]),
+            PixelEncoding::Indexed(values) => {
+                pixels.iter_mut().for_each(|pixel| *pixel = values[*pixel as usize & 0xFF])
+            }
         }
     }
 
     fn to_stored(&self, value: u32) -> Option<u32> {
-        let place = |values: &[u32]| values.iter().position(|&known| known == value).map(|at| at as u32);
-        let [r, g, b, a] = match &self.coding {
-            Coding::Fields { masks, .. } => masks.map(|mask| {
+        let index_in = |values: &[u32]| values.iter().position(|&known| known == value).map(|at| at as u32);
+        let [r, g, b, a] = match &self.encoding {
+            PixelEncoding::Fields { masks, .. } => masks.map(|mask| {
                 let scaled = u64::from(value & mask) * 255 + u64::from(mask / 2);
                 scaled.checked_div(mask.into()).map_or(255, |channel| channel as u32)
             }),
-            Coding::Cube(cube) => {
-                let [r, g, b] = cube_color(place(cube)?);
+            PixelEncoding::Cube(cube) => {
+                let [r, g, b] = cube_color(index_in(cube)?);
                 [r, g, b, 255]
             }
-            Coding::Indexed(values) => [place(values)?; 4],
+            PixelEncoding::Indexed(values) => [index_in(values)?; 4],
         };
         Some(a << 24 | r << 16 | g << 8 | b)
     }
 }
 
-/// Red, green and blue, from 0 to 255, of the colour at a place in the cube.
-pub fn cube_color(place: u32) -> [u32; 3] {
-    [CUBE_STEPS * CUBE_STEPS, CUBE_STEPS, 1].map(|unit| place / unit % CUBE_STEPS * 255 / (CUBE_STEPS - 1))
+/// Red, green and blue, from 0 to 255, of the colour with this index in the cube.
+pub fn cube_color(index: u32) -> [u32; 3] {
+    [CUBE_STEPS * CUBE_STEPS, CUBE_STEPS, 1].map(|unit| index / unit % CUBE_STEPS * 255 / (CUBE_STEPS - 1))
 }
 
 /// The nearest pixel to a stored colour, in a visual that has the given fields.
@@ -159,7 +175,7 @@ fn to_fields(pixel: u32, masks: [u32; 4], threshold: u32) -> u32 {
 }
 
 #[inline(always)]
-fn narrow<const SIZE: usize>(values: &Row, out: &mut [u8]) {
+fn narrow<const SIZE: usize>(values: &TileRow, out: &mut [u8]) {
     for (bytes, value) in out.as_chunks_mut::<SIZE>().0.iter_mut().zip(values) {
         bytes.copy_from_slice(&value.to_le_bytes()[..SIZE]);
     }
@@ -169,15 +185,15 @@ fn narrow<const SIZE: usize>(values: &Row, out: &mut [u8]) {
 mod tests {
     use super::*;
 
-    fn encoder(depth: u8, bytes_per_pixel: usize, big_endian: bool, masks: [u32; 4]) -> Encoder {
-        Encoder {
-            layout: Layout { depth, bytes_per_pixel, row_alignment: 4, big_endian },
-            coding: Coding::Fields { masks, set: 0 },
+    fn encoder(depth: u8, bytes_per_pixel: usize, big_endian: bool, masks: [u32; 4]) -> PixelEncoder {
+        PixelEncoder {
+            format: PixmapFormat { depth, bytes_per_pixel, row_alignment: 4, big_endian },
+            encoding: PixelEncoding::Fields { masks, set: 0 },
         }
     }
 
-    fn encoded(encoder: &Encoder, color: u32, y: usize) -> Vec<u8> {
-        let mut out = vec![0; TILE * encoder.layout.bytes_per_pixel];
+    fn encoded(encoder: &PixelEncoder, color: u32, y: usize) -> Vec<u8> {
+        let mut out = vec![0; TILE * encoder.format.bytes_per_pixel];
         encoder.encode_row(&mut [color; TILE], y, &mut out);
         out
     }

@@ -1,6 +1,7 @@
 //! The glyphs of an X font as bitmaps, for `glXUseXFont`.
 
-use super::server::Server;
+use super::client::Client;
+use super::encoder::PixmapFormat;
 use crate::context::pixel::Bitmap;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -8,16 +9,18 @@ use x11rb::connection::Connection as _;
 use x11rb::protocol::xproto::{
     Charinfo, ConnectionExt as _, CreateGCAux, GcontextWrapper, ImageFormat, PixmapWrapper, QueryFontReply, Rectangle,
 };
+use x11rb::xcb_ffi::XCBConnection;
 
-pub struct Font<'a> {
-    server: &'a Server,
+pub struct XFont<'a> {
+    client: &'a Client,
     id: u32,
     metrics: QueryFontReply,
 }
 
-impl<'a> Font<'a> {
-    pub fn open(server: &'a Server, id: u32) -> Option<Font<'a>> {
-        Some(Font { server, id, metrics: server.connection()?.query_font(id).ok()?.reply().ok()? })
+impl<'a> XFont<'a> {
+    pub fn open(client: &'a Client, id: u32) -> Option<XFont<'a>> {
+        let metrics = client.xlib.with_xcb(|xcb| xcb.query_font(id).ok()?.reply().ok())?;
+        Some(XFont { client, id, metrics })
     }
 
     /// None for a character that the font does not define.
@@ -26,11 +29,11 @@ impl<'a> Font<'a> {
         let (row, column) = if font.max_byte1 == 0 { (0, code) } else { (code >> 8, code & 0xFF) };
         let row = row.checked_sub(font.min_byte1.into()).filter(|_| row <= font.max_byte1.into())?;
         let column = column.checked_sub(font.min_char_or_byte2).filter(|_| column <= font.max_char_or_byte2)?;
-        let place = usize::from(row) * (usize::from(font.max_char_or_byte2 - font.min_char_or_byte2) + 1);
+        let row_start = usize::from(row) * (usize::from(font.max_char_or_byte2 - font.min_char_or_byte2) + 1);
         let info = if font.char_infos.is_empty() {
             font.max_bounds
         } else {
-            *font.char_infos.get(place + usize::from(column))?
+            *font.char_infos.get(row_start + usize::from(column))?
         };
         let Charinfo { left_side_bearing, right_side_bearing, character_width, ascent, descent, .. } = info;
         ([left_side_bearing, right_side_bearing, character_width, ascent, descent] != [0; 5]).then_some(info)
@@ -38,16 +41,19 @@ impl<'a> Font<'a> {
 
     /// The glyph of each code that has one, for one round trip. The server draws them all in one pixmap, in turn.
     pub fn glyphs(&self, codes: &[u16]) -> Option<HashMap<u16, Bitmap>> {
-        let connection = self.server.connection()?;
+        self.client.xlib.with_xcb(|xcb| self.draw_glyphs(xcb, codes))
+    }
+
+    fn draw_glyphs(&self, connection: &XCBConnection, codes: &[u16]) -> Option<HashMap<u16, Bitmap>> {
         let screen = connection.setup().roots.first()?;
-        let layout = self.server.layout(screen.root_depth)?;
+        let format = PixmapFormat::of_depth(connection.setup(), screen.root_depth)?;
         let characters: Vec<_> = codes.iter().filter_map(|&code| Some((code, self.character(code)?))).collect();
         let size = |info: &Charinfo| {
             let width = info.right_side_bearing.saturating_sub(info.left_side_bearing);
             [width, info.ascent.saturating_add(info.descent)].map(|length| length.max(1) as u16)
         };
         let [width, height] = [0, 1].map(|axis| characters.iter().map(|c| size(&c.1)[axis]).max().unwrap_or(1));
-        let pixmap = PixmapWrapper::create_pixmap(connection, layout.depth, screen.root, width, height).ok()?;
+        let pixmap = PixmapWrapper::create_pixmap(connection, format.depth, screen.root, width, height).ok()?;
         let pixmap = pixmap.pixmap();
         let pen = |value| {
             GcontextWrapper::create_gc(connection, pixmap, &CreateGCAux::new().font(self.id).foreground(value)).ok()
@@ -58,9 +64,9 @@ impl<'a> Font<'a> {
             let [width, height] = size(info);
             let [high, low] = code.to_be_bytes();
             let area = Rectangle { x: 0, y: 0, width, height };
-            connection.poly_fill_rectangle(pixmap, paper.gcontext(), &[area]).ok()?;
+            connection.poly_fill_rectangle(pixmap, paper.gcontext(), &[area]).ok()?.ignore_error();
             let x = info.left_side_bearing.saturating_neg();
-            connection.poly_text16(pixmap, ink.gcontext(), x, info.ascent, &[1, 0, high, low]).ok()?;
+            connection.poly_text16(pixmap, ink.gcontext(), x, info.ascent, &[1, 0, high, low]).ok()?.ignore_error();
             connection.get_image(ImageFormat::Z_PIXMAP, pixmap, 0, 0, width, height, 1).ok()
         };
         let images: Vec<_> = characters.iter().map(draw).collect::<Option<_>>()?;
@@ -68,7 +74,7 @@ impl<'a> Font<'a> {
             let pixels = image.reply().ok()?.data;
             let [width, height] = size(info).map(usize::from);
             let rows = pixels.chunks(pixels.len() / height).rev();
-            let bits = rows.flat_map(|row| pack_row(&row[..width * layout.bytes_per_pixel], layout.bytes_per_pixel));
+            let bits = rows.flat_map(|row| pack_row(&row[..width * format.bytes_per_pixel], format.bytes_per_pixel));
             let origin = [-f32::from(info.left_side_bearing), info.descent.into()];
             let size = [width as i32, height as i32];
             let advance = [info.character_width.into(), 0.0];

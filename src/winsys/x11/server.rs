@@ -1,191 +1,110 @@
-//! Our own connection to the program's X server, and what it has heard about the windows that we draw in.
-//!
-//! Any thread may use it, and its errors never reach the program's handler. A request that fails is lost quietly: by
-//! then its window, or the server, has gone.
+//! What all of the program's `Display`s on one X server share: above all, the one connection that the library adds.
 
-use super::damage::bounding;
-use super::encoder::{CUBE_STEPS, Layout, cube_color};
-use super::socket::{self, Connection};
-use crate::math::Rect;
-use crate::winsys::config::{Class, Visual};
-use crate::winsys::process::Process;
-use parking_lot::Mutex;
-use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use super::address::ServerAddress;
+use super::connection::Connection;
+use super::requests::IndexColormaps;
+use super::socket::{Socket, Timeout};
+use crate::memory::abandon;
+use crate::winsys::process::ProcessId;
+use parking_lot::{Mutex, MutexGuard};
+use rustix::event::PollFlags;
+use std::error::Error;
+use std::io;
 use std::sync::{Arc, Weak};
-use x11rb::connection::{Connection as _, RequestConnection as _};
-use x11rb::protocol::Event;
-use x11rb::protocol::shm::{self, ConnectionExt as _};
-use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConnectionExt as _, EventMask, ImageOrder};
+use x11rb::reexports::x11rb_protocol::connect::Connect;
+use x11rb::rust_connection::Stream;
 
-/// The latest news of a drawable.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct News {
-    pub size: (usize, usize),
-    pub colormap: u32,
-    /// Holds all that was exposed since it was last taken. As in X, y grows downwards.
-    pub exposed: Rect,
-    pub destroyed: bool,
-}
-
-/// What the server says of a window or pixmap.
-pub struct Found {
-    pub depth: u8,
-    /// A pixmap has none.
-    pub visual: Option<Visual>,
-    pub news: Arc<Mutex<News>>,
-}
+static SERVERS: Mutex<Vec<Weak<Server>>> = Mutex::new(Vec::new());
 
 pub struct Server {
-    connection: Connection,
-    process: Process,
-    /// Whether it is worth offering the server a file of shared memory.
-    pub maps_files: bool,
-    /// The major opcodes of the extensions whose requests draw.
-    pub drawing_extensions: Vec<u8>,
-    /// The last put from shared memory that the server has reported done.
-    reached: AtomicU64,
-    windows: Mutex<HashMap<u32, Weak<Mutex<News>>>>,
+    address: ServerAddress,
+    /// With the process that it belongs to.
+    connection: Mutex<(ProcessId, ConnectionPhase)>,
+    pub index_colormaps: Mutex<IndexColormaps>,
+}
+
+enum ConnectionPhase {
+    Unopened,
+    /// The server has not answered yet. During a grab, it does not.
+    Handshake(Socket, Connect),
+    Established(Arc<Connection>),
+    Refused,
 }
 
 impl Server {
-    pub fn connect(name: &str, grabbed: Arc<AtomicBool>) -> std::io::Result<Server> {
-        let connection = socket::connect(name, grabbed)?;
-        let extensions = [shm::X11_EXTENSION_NAME, "RENDER"];
-        extensions.iter().try_for_each(|name| connection.prefetch_extension_information(name)).ok();
-        let opcode = |name| Some(connection.extension_information(name).ok()??.major_opcode);
-        let drawing_extensions = extensions.into_iter().filter_map(opcode).collect();
-        // System V segments, which are all that older versions know, mean something else in a container.
-        let version = connection.shm_query_version().ok().and_then(|cookie| cookie.reply().ok());
-        let maps_files =
-            connection.stream().is_local && version.is_some_and(|v| (v.major_version, v.minor_version) >= (1, 2));
-        Ok(Server {
-            connection,
-            process: Process::this(),
-            maps_files,
-            drawing_extensions,
-            reached: AtomicU64::new(0),
-            windows: Mutex::default(),
+    /// The record of the server at `address`, which lasts as long as any `Display` or drawable uses it.
+    pub fn at(address: ServerAddress) -> Arc<Server> {
+        let mut servers = SERVERS.lock();
+        servers.retain(|server| server.strong_count() > 0);
+        // Another server may have taken the address of one that has gone.
+        let is_there = |server: &Arc<Server>| {
+            server.address == address && server.connection().is_none_or(|connection| connection.is_open())
+        };
+        servers.iter().filter_map(Weak::upgrade).find(is_there).unwrap_or_else(|| {
+            let connection = Mutex::new((ProcessId::this(), ConnectionPhase::Unopened));
+            let server = Arc::new(Server { address, connection, index_colormaps: Mutex::default() });
+            servers.push(Arc::downgrade(&server));
+            server
         })
     }
 
-    /// None in a forked child, where the socket is the parent's.
-    pub fn connection(&self) -> Option<&Connection> {
-        self.process.is_this().then_some(&self.connection)
-    }
-
-    /// Returns once the server has acted on all our requests, and we on all its events.
-    pub fn round_trip(&self) {
-        if let Some(Ok(cookie)) = self.connection().map(|connection| connection.get_input_focus()) {
-            cookie.reply().ok();
+    /// The library's own connection, if this process has established it.
+    pub fn connection(&self) -> Option<Arc<Connection>> {
+        match &self.phase().1 {
+            ConnectionPhase::Established(connection) => Some(connection.clone()),
+            _ => None,
         }
-        self.read_events();
     }
 
-    /// Takes in the events that have arrived, without waiting.
-    pub fn read_events(&self) {
-        let Some(connection) = self.connection() else { return };
-        let mut windows = self.windows.lock();
-        while let Ok(Some((event, sequence))) = connection.poll_for_event_with_sequence() {
-            let update = |window: u32, change: &dyn Fn(&mut News)| {
-                if let Some(news) = windows.get(&window).and_then(Weak::upgrade) {
-                    change(&mut news.lock());
-                }
-            };
-            match event {
-                Event::ConfigureNotify(e) if !event.sent_event() => {
-                    update(e.window, &|news| news.size = (e.width.into(), e.height.into()));
-                }
-                Event::ColormapNotify(e) => update(e.window, &|news| news.colormap = e.colormap),
-                Event::Expose(e) => {
-                    let rect = Rect::new(e.x.into(), e.y.into(), e.width.into(), e.height.into());
-                    update(e.window, &|news| news.exposed = bounding(news.exposed, rect));
-                }
-                Event::DestroyNotify(e) => {
-                    update(e.window, &|news| news.destroyed = true);
-                    windows.remove(&e.window);
-                }
-                Event::ShmCompletion(_) => self.reached.store(sequence, Ordering::Release),
-                _ => {}
+    /// Whether the connection is neither established nor refused.
+    pub fn is_unanswered(&self) -> bool {
+        matches!(self.phase().1, ConnectionPhase::Unopened | ConnectionPhase::Handshake(..))
+    }
+
+    /// Takes the opening of the connection as far as it goes. Returns whether the server has answered, either way.
+    pub fn connect(&self, timeout: Timeout) -> bool {
+        let phase = &mut self.phase().1;
+        *phase = self.advance(std::mem::replace(phase, ConnectionPhase::Refused), timeout).unwrap_or_else(|error| {
+            tracing::info!("frames take the program's connection, as the X server refuses another: {error}");
+            ConnectionPhase::Refused
+        });
+        !matches!(phase, ConnectionPhase::Handshake(..))
+    }
+
+    fn advance(&self, phase: ConnectionPhase, timeout: Timeout) -> Result<ConnectionPhase, Box<dyn Error>> {
+        let (socket, mut handshake) = match phase {
+            ConnectionPhase::Unopened => self.begin_handshake()?,
+            ConnectionPhase::Handshake(socket, handshake) => (socket, handshake),
+            settled => return Ok(settled),
+        };
+        while socket.wait_for(PollFlags::IN, timeout)? {
+            let count = socket.read(handshake.buffer(), &mut Vec::new())?;
+            if count == 0 {
+                return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into());
+            }
+            if handshake.advance(count) {
+                return Ok(ConnectionPhase::Established(Arc::new(Connection::new(socket, handshake.into_setup()?)?)));
             }
         }
+        Ok(ConnectionPhase::Handshake(socket, handshake))
     }
 
-    /// Whether the server has done the put with this sequence number, as far as can be told without waiting.
-    pub fn has_reached(&self, put: u64) -> bool {
-        let is_done = || self.reached.load(Ordering::Acquire) >= put;
-        // A thread that holds the lock is reading the events already.
-        if !is_done() && !self.windows.is_locked() {
-            self.read_events();
+    fn begin_handshake(&self) -> io::Result<(Socket, Connect)> {
+        let mut opened = self.address.open()?;
+        let (protocol, secret) = std::mem::take(&mut opened.authorization);
+        let (handshake, request) = Connect::with_authorization(protocol, secret);
+        let socket = Socket::new(opened);
+        // An empty socket has room for it all.
+        let is_sent = socket.write(&request, &mut Vec::new())? == request.len();
+        if is_sent { Ok((socket, handshake)) } else { Err(io::ErrorKind::WriteZero.into()) }
+    }
+
+    /// A forked child begins anew, as the socket that it has inherited is its parent's.
+    fn phase(&self) -> MutexGuard<'_, (ProcessId, ConnectionPhase)> {
+        let mut phase = self.connection.lock();
+        if !phase.0.is_this() {
+            abandon(std::mem::replace(&mut *phase, (ProcessId::this(), ConnectionPhase::Unopened)));
         }
-        is_done()
-    }
-
-    /// Looks up a window or pixmap, and follows a window from now on.
-    pub fn find(&self, drawable: u32) -> Option<Found> {
-        let connection = self.connection()?;
-        // The lock is held until the answers are stored, so that no later event is applied before them.
-        let mut windows = self.windows.lock();
-        let events = EventMask::STRUCTURE_NOTIFY | EventMask::EXPOSURE | EventMask::COLOR_MAP_CHANGE;
-        let selection = ChangeWindowAttributesAux::new().event_mask(events);
-        connection.change_window_attributes(drawable, &selection).ok()?.ignore_error();
-        let attributes = connection.get_window_attributes(drawable).ok()?;
-        let geometry = connection.get_geometry(drawable).ok()?.reply().ok()?;
-        let attributes = attributes.reply().ok();
-        let news = windows.get(&drawable).and_then(Weak::upgrade).unwrap_or_default();
-        news.lock().size = (geometry.width.into(), geometry.height.into());
-        if let Some(attributes) = &attributes {
-            news.lock().colormap = attributes.colormap;
-            windows.insert(drawable, Arc::downgrade(&news));
-        }
-        Some(Found { depth: geometry.depth, visual: attributes.and_then(|a| self.visual(a.visual)), news })
-    }
-
-    fn visual(&self, id: u32) -> Option<Visual> {
-        self.connection.setup().roots.iter().flat_map(|screen| &screen.allowed_depths).find_map(|group| {
-            let visual = group.visuals.iter().find(|visual| visual.visual_id == id)?;
-            let class = Class::from_protocol(u8::from(visual.class).into())?;
-            Some(Visual {
-                id,
-                class,
-                depth: group.depth,
-                masks: [visual.red_mask, visual.green_mask, visual.blue_mask],
-            })
-        })
-    }
-
-    /// None for pixels smaller than a byte.
-    pub fn layout(&self, depth: u8) -> Option<Layout> {
-        let setup = self.connection.setup();
-        let format = setup.pixmap_formats.iter().find(|format| format.depth == depth && format.bits_per_pixel >= 8)?;
-        let big_endian = setup.image_byte_order == ImageOrder::MSB_FIRST;
-        let [bytes_per_pixel, row_alignment] =
-            [format.bits_per_pixel, format.scanline_pad].map(|bits| (bits / 8).into());
-        Some(Layout { depth, bytes_per_pixel, row_alignment, big_endian })
-    }
-
-    pub fn default_colormap(&self, screen: i32) -> u32 {
-        self.connection.setup().roots.get(screen as usize).map_or(0, |screen| screen.default_colormap)
-    }
-
-    /// Allocates the colour cube in an 8-bit colormap. Where that is full, the nearest colour that it has stands in.
-    pub fn allocate_cube(&self, colormap: u32) -> Option<Vec<u32>> {
-        let connection = self.connection()?;
-        let wanted: Vec<[u32; 3]> = (0..CUBE_STEPS.pow(3)).map(cube_color).collect();
-        let allocate = |color: &[u32; 3]| {
-            let [r, g, b] = color.map(|channel| channel as u16 * 0x101);
-            connection.alloc_color(colormap, r, g, b).ok()
-        };
-        let answers: Vec<_> = wanted.iter().map(allocate).collect();
-        let cells = connection.query_colors(colormap, &Vec::from_iter(0..256)).ok()?.reply().ok()?.colors;
-        let nearest = |color: &[u32; 3]| {
-            let distance = |&pixel: &usize| {
-                let cell = [cells[pixel].red, cells[pixel].green, cells[pixel].blue];
-                cell.iter().zip(color).map(|(&has, &want)| u32::from(has >> 8).abs_diff(want).pow(2)).sum::<u32>()
-            };
-            (0..cells.len()).min_by_key(distance).unwrap_or(0) as u32
-        };
-        let pixels = answers.into_iter().map(|answer| Some(answer?.reply().ok()?.pixel));
-        Some(pixels.zip(&wanted).map(|(pixel, color)| pixel.unwrap_or_else(|| nearest(color))).collect())
+        phase
     }
 }

@@ -1,87 +1,107 @@
-//! The socket of our own connection to the X server.
+//! The socket of the library's own connection to the X server.
 //!
-//! Unlike x11rb's, it raises no SIGPIPE when the server has gone, finds servers that listen only in the abstract name
-//! space, and does not wait for answers that a grab by the program is holding up.
+//! Unlike x11rb's, it raises no SIGPIPE when the server has gone, and it never blocks for long: the server may be
+//! grabbed by the very thread that waits. A read times out, and a write that finds no room goes to a backlog.
 
+use super::address::OpenedSocket;
+use crate::frame::spawn_detached;
+use parking_lot::Mutex;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{Errno, retry_on_intr};
 use rustix::net::{SendAncillaryBuffer, SendAncillaryMessage, SendFlags, sendmsg};
+use std::collections::VecDeque;
 use std::io::{self, IoSlice};
 use std::mem::MaybeUninit;
 use std::os::fd::{AsFd, OwnedFd};
-use std::os::linux::net::SocketAddrExt;
-use std::os::unix::net::{SocketAddr, UnixStream};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use x11rb::reexports::x11rb_protocol::parse_display::{ConnectAddress, parse_display};
-use x11rb::reexports::x11rb_protocol::xauth::get_auth;
-use x11rb::rust_connection::{DefaultStream, PollMode, RustConnection, Stream};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+use x11rb::rust_connection::{DefaultStream, PollMode, Stream};
 
-pub type Connection = RustConnection<Socket>;
-
-/// How long a wait lasts before it looks for a grab.
-const PATIENCE: Timespec = Timespec { tv_sec: 0, tv_nsec: 20_000_000 };
-
-pub struct Socket {
-    stream: DefaultStream,
-    grabbed: Arc<AtomicBool>,
-    /// The last write found no room. x11rb polls before every request, which is a wasted system call until then.
-    is_full: AtomicBool,
-    /// Whether it can carry file descriptors.
-    pub is_local: bool,
+/// How long the server may be silent before a wait gives up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timeout {
+    /// For a server that is thought to be grabbed.
+    Short,
+    Normal,
+    /// For a caller that has no way to find out whether the server is grabbed or merely slow.
+    Long,
 }
 
-/// Connects to a display as Xlib would. `grabbed` tells whether the program has grabbed the server.
-pub fn connect(name: &str, grabbed: Arc<AtomicBool>) -> io::Result<Connection> {
-    let display = parse_display(Some(name)).map_err(io::Error::other)?;
-    let mut failure = io::ErrorKind::NotFound.into();
-    for address in display.connect_instruction() {
-        let (opened, is_local) = match &address {
-            ConnectAddress::Socket(path) => {
-                let hidden = SocketAddr::from_abstract_name(path).and_then(|name| UnixStream::connect_addr(&name));
-                (hidden.or_else(|_| UnixStream::connect(path)).and_then(DefaultStream::from_unix_stream), true)
-            }
-            _ => (DefaultStream::connect(&address), false),
-        };
-        match opened {
-            Ok((stream, (family, peer))) => {
-                if !is_local {
-                    rustix::net::sockopt::set_tcp_nodelay(&stream, true)?;
-                }
-                let (method, secret) = get_auth(family, &peer, display.display).ok().flatten().unwrap_or_default();
-                let socket = Socket { stream, grabbed, is_full: AtomicBool::new(false), is_local };
-                return Connection::connect_to_stream_with_auth_info(socket, 0, method, secret)
-                    .map_err(io::Error::other);
-            }
-            Err(error) => failure = error,
+pub struct Socket {
+    outlet: Arc<Outlet>,
+    /// Whether it can carry file descriptors.
+    pub is_local: bool,
+    /// Reads wait for [`Timeout::Long`] while this is set, and else for [`Timeout::Short`].
+    pub is_setting_up: AtomicBool,
+    /// The last write found no room. x11rb polls before every request, which is a wasted system call until then.
+    is_full: AtomicBool,
+    /// The wait for room has timed out, so the next write begins a backlog.
+    overflows: AtomicBool,
+    bytes_read: AtomicU64,
+}
+
+/// The part of a socket that the thread which drains its backlog needs.
+struct Outlet {
+    stream: DefaultStream,
+    /// Writes that found no room, oldest first, each with its file descriptors.
+    backlog: Mutex<VecDeque<(Vec<u8>, Vec<OwnedFd>)>>,
+}
+
+impl Socket {
+    pub fn new(OpenedSocket { stream, is_local, .. }: OpenedSocket) -> Socket {
+        Socket {
+            outlet: Arc::new(Outlet { stream, backlog: Mutex::default() }),
+            is_local,
+            is_setting_up: AtomicBool::new(false),
+            is_full: AtomicBool::new(false),
+            overflows: AtomicBool::new(false),
+            bytes_read: AtomicU64::new(0),
         }
     }
-    Err(failure)
+
+    pub fn duration(&self, timeout: Timeout) -> Duration {
+        Duration::from_millis(match (timeout, self.is_local) {
+            (Timeout::Short, _) => 2,
+            (Timeout::Normal, true) => 100,
+            (Timeout::Normal, false) | (Timeout::Long, true) => 1000,
+            (Timeout::Long, false) => 3000,
+        })
+    }
+
+    /// Grows whenever the server says anything.
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read.load(Relaxed)
+    }
+
+    /// Returns whether one of `events` came in time.
+    pub fn wait_for(&self, events: PollFlags, timeout: Timeout) -> io::Result<bool> {
+        let deadline = Instant::now() + self.duration(timeout);
+        loop {
+            let left = deadline.saturating_duration_since(Instant::now());
+            let left = Timespec::try_from(left).map_err(io::Error::other)?;
+            match poll(&mut [PollFd::new(&self.outlet.stream, events)], Some(&left)) {
+                Err(Errno::INTR) => {}
+                result => return Ok(result? > 0),
+            }
+        }
+    }
 }
 
 impl Stream for Socket {
     fn poll(&self, mode: PollMode) -> io::Result<()> {
-        if mode.writable() && !self.is_full.load(Ordering::Relaxed) {
+        if mode.writable() {
+            if self.is_full.load(Relaxed) && !self.wait_for(PollFlags::IN | PollFlags::OUT, Timeout::Normal)? {
+                self.overflows.store(true, Relaxed);
+            }
             return Ok(());
         }
-        let mut flags = PollFlags::empty();
-        flags.set(PollFlags::IN, mode.readable());
-        flags.set(PollFlags::OUT, mode.writable());
-        loop {
-            match poll(&mut [PollFd::new(&self.stream, flags)], Some(&PATIENCE)) {
-                // Giving up on a write would leave half a request in the stream.
-                Ok(0) | Err(Errno::INTR) if !mode.writable() && self.grabbed.load(Ordering::Relaxed) => {
-                    return Err(io::ErrorKind::TimedOut.into());
-                }
-                Ok(0) | Err(Errno::INTR) => {}
-                Ok(_) => return Ok(()),
-                Err(error) => return Err(error.into()),
-            }
-        }
+        let timeout = if self.is_setting_up.load(Relaxed) { Timeout::Long } else { Timeout::Short };
+        if self.wait_for(PollFlags::IN, timeout)? { Ok(()) } else { Err(io::ErrorKind::TimedOut.into()) }
     }
 
     fn read(&self, buffer: &mut [u8], files: &mut Vec<OwnedFd>) -> io::Result<usize> {
-        self.stream.read(buffer, files)
+        self.outlet.stream.read(buffer, files).inspect(|&count| _ = self.bytes_read.fetch_add(count as u64, Relaxed))
     }
 
     fn write(&self, bytes: &[u8], files: &mut Vec<OwnedFd>) -> io::Result<usize> {
@@ -89,6 +109,27 @@ impl Stream for Socket {
     }
 
     fn write_vectored(&self, pieces: &[IoSlice<'_>], files: &mut Vec<OwnedFd>) -> io::Result<usize> {
+        let mut backlog = self.outlet.backlog.lock();
+        if backlog.is_empty() {
+            let sent = self.outlet.send(pieces, files);
+            let is_full = sent == Err(Errno::AGAIN);
+            // The new thread waits for the lock, so it finds this write in the backlog.
+            let outlet = &self.outlet;
+            let spills = self.overflows.swap(false, Relaxed) && is_full && outlet.start_draining().is_ok();
+            self.is_full.store(is_full && !spills, Relaxed);
+            if !spills {
+                return Ok(sent?);
+            }
+        }
+        let bytes = Vec::from_iter(pieces.iter().flat_map(|piece| piece.iter().copied()));
+        let count = bytes.len();
+        backlog.push_back((bytes, std::mem::take(files)));
+        Ok(count)
+    }
+}
+
+impl Outlet {
+    fn send(&self, pieces: &[IoSlice<'_>], files: &mut Vec<OwnedFd>) -> rustix::io::Result<usize> {
         let borrowed: Vec<_> = files.iter().map(AsFd::as_fd).collect();
         let rights = (!borrowed.is_empty()).then_some(SendAncillaryMessage::ScmRights(&borrowed));
         let mut space = vec![MaybeUninit::uninit(); rights.as_ref().map_or(0, SendAncillaryMessage::size)];
@@ -97,7 +138,56 @@ impl Stream for Socket {
             control.push(rights);
         }
         let sent = retry_on_intr(|| sendmsg(&self.stream, pieces, &mut control, SendFlags::NOSIGNAL));
-        self.is_full.store(sent == Err(Errno::AGAIN), Ordering::Relaxed);
-        Ok(sent.inspect(|_| files.clear())?)
+        sent.inspect(|_| files.clear())
+    }
+
+    /// Starts a thread that sends the backlog as room comes free, and ends with it. The program may make no further
+    /// call, yet its last frame has to arrive.
+    fn start_draining(self: &Arc<Outlet>) -> io::Result<()> {
+        let outlet = self.clone();
+        spawn_detached(move || {
+            while outlet.send_backlog() {
+                poll(&mut [PollFd::new(&outlet.stream, PollFlags::OUT)], None).ok();
+            }
+        })
+    }
+
+    /// Sends as much of the backlog as there is room for. Returns whether any is left.
+    fn send_backlog(&self) -> bool {
+        let mut backlog = self.backlog.lock();
+        while let Some((bytes, files)) = backlog.front_mut() {
+            match self.send(&[IoSlice::new(bytes)], files) {
+                Ok(count) if count < bytes.len() => drop(bytes.drain(..count)),
+                Ok(_) => drop(backlog.pop_front()),
+                Err(Errno::AGAIN) => return true,
+                Err(_) => backlog.clear(),
+            }
+        }
+        false
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::io::Read;
+    use std::os::unix::net::UnixStream;
+
+    #[test]
+    fn writes_to_a_peer_that_does_not_read_return_and_arrive_later_in_order() {
+        let (ours, mut peer) = UnixStream::pair().unwrap();
+        let (stream, _) = DefaultStream::from_unix_stream(ours).unwrap();
+        let socket = Socket::new(OpenedSocket { stream, is_local: true, authorization: Default::default() });
+        let message = Vec::from_iter((0..4 << 20).map(|at: u32| (at % 251) as u8));
+        let mut written = 0;
+        while written < message.len() {
+            socket.poll(PollMode::ReadAndWritable).unwrap();
+            let piece = &message[written..message.len().min(written + 100_000)];
+            written += socket.write(piece, &mut Vec::new()).unwrap_or(0);
+        }
+        drop(socket);
+        let mut received = Vec::new();
+        peer.read_to_end(&mut received).unwrap();
+        assert!(received == message);
     }
 }

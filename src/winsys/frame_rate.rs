@@ -4,26 +4,26 @@ use crate::math::Rect;
 use std::time::{Duration, Instant};
 
 /// How long frames are counted for each reading.
-const WINDOW: Duration = Duration::from_millis(500);
+const READING_PERIOD: Duration = Duration::from_millis(500);
 
-/// Pixels to a dot of the font.
+/// The width and height of a dot of the font, in pixels.
 const SCALE: usize = 3;
 
 /// Counts the frames of one surface.
 #[derive(Debug, Default)]
-pub struct Meter {
+pub struct FrameRateMeter {
     since: Option<Instant>,
     frames: u32,
     reading: u32,
 }
 
-impl Meter {
+impl FrameRateMeter {
     /// Counts a frame, and returns the latest frames a second.
     pub fn tick(&mut self, now: Instant) -> u32 {
         let elapsed = now - *self.since.get_or_insert(now);
-        if elapsed >= WINDOW {
+        if elapsed >= READING_PERIOD {
             let reading = (f64::from(self.frames) / elapsed.as_secs_f64()).round() as u32;
-            *self = Meter { since: Some(now), frames: 0, reading };
+            *self = FrameRateMeter { since: Some(now), frames: 0, reading };
         }
         self.frames += 1;
         self.reading
@@ -32,18 +32,18 @@ impl Meter {
 
 /// White text on a black box.
 #[derive(Debug)]
-pub struct Label {
+pub struct FrameRateOverlay {
     glyphs: Vec<u16>,
     pub rect: Rect,
 }
 
-impl Label {
-    /// For a window of `height` pixels.
-    pub fn new(frames_a_second: u32, height: usize) -> Label {
-        let glyphs: Vec<u16> = format!("{frames_a_second} FPS").bytes().map(glyph).collect();
+impl FrameRateOverlay {
+    /// The overlay for a window that is `height` pixels high.
+    pub fn new(frames_per_second: u32, height: usize) -> FrameRateOverlay {
+        let glyphs: Vec<u16> = format!("{frames_per_second} FPS").bytes().map(glyph).collect();
         let width = (4 * glyphs.len() + 1) * SCALE;
         let own_height = 7 * SCALE as i32;
-        Label { glyphs, rect: Rect::new(0, height as i32 - own_height, width as i32, own_height) }
+        FrameRateOverlay { glyphs, rect: Rect::new(0, height as i32 - own_height, width as i32, own_height) }
     }
 
     /// Draws over the pixels of row `y` that begin at `x`.
@@ -53,9 +53,9 @@ impl Label {
         }
         let line = (y as i32 - self.rect.y0) as usize / SCALE;
         for (pixel, x) in pixels.iter_mut().zip(x..self.rect.width()) {
-            let place = x / SCALE / 4;
+            let character = x / SCALE / 4;
             let column = x / SCALE % 4;
-            let lit = column > 0 && (1..6).contains(&line) && self.glyphs[place] >> (3 * line - column) & 1 != 0;
+            let lit = column > 0 && (1..6).contains(&line) && self.glyphs[character] >> (3 * line - column) & 1 != 0;
             *pixel = if lit { 0xFFFF_FFFF } else { 0xFF00_0000 };
         }
     }
@@ -81,17 +81,17 @@ mod tests {
     #[test]
     fn the_reading_is_the_rate_of_the_frames() {
         let start = Instant::now();
-        let mut meter = Meter::default();
+        let mut meter = FrameRateMeter::default();
         let readings: Vec<u32> = (0..45).map(|frame| meter.tick(start + Duration::from_millis(25 * frame))).collect();
         assert_eq!([readings[19], readings[20], readings[44]], [0, 40, 40]);
     }
 
     #[test]
     fn a_seven_is_upright_and_faces_the_right_way() {
-        let label = Label::new(7, 100);
+        let overlay = FrameRateOverlay::new(7, 100);
         let dots = |y| {
             let mut row = [0; 4 * SCALE];
-            label.draw(0, y, &mut row);
+            overlay.draw(0, y, &mut row);
             [0, 1, 2, 3].map(|dot| row[dot * SCALE] == 0xFFFF_FFFF)
         };
         assert_eq!(dots(99 - SCALE), [false, true, true, true]);

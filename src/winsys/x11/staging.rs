@@ -2,8 +2,8 @@
 
 #![allow(unsafe_code)]
 
-use super::encoder::Row;
-use crate::image::TILE;
+use super::encoder::TileRow;
+use crate::image::{MAX_SIZE, TILE};
 use crate::math::Rect;
 use crate::simd::{Preload, prefetch};
 use parking_lot::{Mutex, MutexGuard};
@@ -20,7 +20,7 @@ const POPULATE: MapFlags = MapFlags::POPULATE;
 
 /// What the pixels of a tile were made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
+pub enum TileSource {
     Uniform(u32),
     /// That version of the tile of the plane at that address.
     Version {
@@ -30,30 +30,31 @@ pub enum Origin {
 }
 
 #[derive(Debug)]
-pub struct TileState {
-    pub origin: Option<Origin>,
-    /// Has all pixels that changed since they were sent, in the coordinates of the frame.
+pub struct StagingTileState {
+    /// None if it is unknown.
+    pub source: Option<TileSource>,
+    /// The bounds of all pixels that changed since they were sent, in the coordinates of the frame.
     pub unsent: Rect,
 }
 
 /// An image of whole tiles. The tiles are numbered as those of a plane, so spare rows lie at the top.
-pub struct Image {
+pub struct StagingImage {
     memory: *mut u8,
-    pub columns: usize,
-    pub rows: usize,
-    pub bytes_per_pixel: usize,
-    tiles: Box<[Mutex<TileState>]>,
+    columns: usize,
+    rows: usize,
+    bytes_per_pixel: usize,
+    tiles: Box<[Mutex<StagingTileState>]>,
 }
 
 // SAFETY: the memory belongs to the image, and each part of it is reached only under the lock of its tile.
-unsafe impl Send for Image {}
+unsafe impl Send for StagingImage {}
 // SAFETY: as above.
-unsafe impl Sync for Image {}
+unsafe impl Sync for StagingImage {}
 
-impl Image {
+impl StagingImage {
     /// An image in memory of this process alone.
-    pub fn private(width: usize, height: usize, bytes_per_pixel: usize) -> Option<Image> {
-        let mut image = Image::unmapped(width, height, bytes_per_pixel);
+    pub fn private(width: usize, height: usize, bytes_per_pixel: usize) -> Option<StagingImage> {
+        let mut image = StagingImage::unmapped(width, height, bytes_per_pixel);
         // SAFETY: a new mapping, at an address of the kernel's choice.
         let memory = unsafe { mmap_anonymous(null_mut(), image.bytes(), READ_WRITE, MapFlags::PRIVATE | POPULATE) };
         image.memory = memory.ok()?.cast();
@@ -61,8 +62,8 @@ impl Image {
     }
 
     /// An image in a file that has no name, so that it ends with the last process that maps it.
-    pub fn shared(width: usize, height: usize, bytes_per_pixel: usize) -> Option<(Image, OwnedFd)> {
-        let mut image = Image::unmapped(width, height, bytes_per_pixel);
+    pub fn shared(width: usize, height: usize, bytes_per_pixel: usize) -> Option<(StagingImage, OwnedFd)> {
+        let mut image = StagingImage::unmapped(width, height, bytes_per_pixel);
         // Growing a file past this limit raises SIGXFSZ.
         if getrlimit(Resource::Fsize).current.is_some_and(|limit| limit < image.bytes() as u64) {
             return None;
@@ -75,11 +76,24 @@ impl Image {
         Some((image, file))
     }
 
-    fn unmapped(width: usize, height: usize, bytes_per_pixel: usize) -> Image {
+    fn unmapped(width: usize, height: usize, bytes_per_pixel: usize) -> StagingImage {
+        // These bounds keep the size of the mapping from overflowing, with 32-bit addresses too.
+        assert!(width <= MAX_SIZE && height <= MAX_SIZE && bytes_per_pixel <= 4);
         let (columns, rows) = (width.div_ceil(TILE), height.div_ceil(TILE));
-        let tiles =
-            (0..columns * rows).map(|_| Mutex::new(TileState { origin: None, unsent: Rect::default() })).collect();
-        Image { memory: null_mut(), columns, rows, bytes_per_pixel, tiles }
+        let tiles = (0..columns * rows)
+            .map(|_| Mutex::new(StagingTileState { source: None, unsent: Rect::default() }))
+            .collect();
+        StagingImage { memory: null_mut(), columns, rows, bytes_per_pixel, tiles }
+    }
+
+    /// The number of tiles from left to right.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// The number of tiles from bottom to top.
+    pub fn rows(&self) -> usize {
+        self.rows
     }
 
     /// Pixels from one row to the next. The extra cache line keeps the rows of a tile out of each other's cache sets.
@@ -91,11 +105,11 @@ impl Image {
         self.pitch() * self.rows * TILE * self.bytes_per_pixel
     }
 
-    pub fn tile(&self, column: usize, row: usize) -> ImageTile<'_> {
+    pub fn tile(&self, column: usize, row: usize) -> StagingTile<'_> {
         assert!(column < self.columns && row < self.rows);
         let top = (self.rows - 1 - row) * TILE * self.pitch() + column * TILE;
-        ImageTile {
-            state: self.tiles[row * self.columns + column].lock(),
+        StagingTile {
+            guard: self.tiles[row * self.columns + column].lock(),
             top: self.memory.wrapping_add(top * self.bytes_per_pixel),
             pitch: self.pitch() * self.bytes_per_pixel,
             row_bytes: TILE * self.bytes_per_pixel,
@@ -103,7 +117,7 @@ impl Image {
     }
 }
 
-impl Drop for Image {
+impl Drop for StagingImage {
     fn drop(&mut self) {
         if !self.memory.is_null() {
             // SAFETY: the mapping is the image's, and no tile of it is lent out any more.
@@ -112,15 +126,20 @@ impl Drop for Image {
     }
 }
 
-/// One locked tile of an [`Image`].
-pub struct ImageTile<'a> {
-    pub state: MutexGuard<'a, TileState>,
+/// One locked tile of an [`StagingImage`].
+pub struct StagingTile<'a> {
+    /// The lock that lends the pixels.
+    guard: MutexGuard<'a, StagingTileState>,
     top: *mut u8,
     pitch: usize,
     row_bytes: usize,
 }
 
-impl ImageTile<'_> {
+impl StagingTile<'_> {
+    pub fn state(&mut self) -> &mut StagingTileState {
+        &mut self.guard
+    }
+
     /// Row `y`, counted from the bottom.
     #[inline(always)]
     pub fn bytes(&mut self, y: usize) -> &mut [u8] {
@@ -129,13 +148,13 @@ impl ImageTile<'_> {
         unsafe { std::slice::from_raw_parts_mut(self.start(y), self.row_bytes) }
     }
 
-    /// The same, in an image of four bytes a pixel.
+    /// Row `y` of an image with four bytes a pixel.
     #[inline(always)]
-    pub fn pixels(&mut self, y: usize) -> &mut Row {
+    pub fn pixels(&mut self, y: usize) -> &mut TileRow {
         bytemuck::from_bytes_mut(self.bytes(y))
     }
 
-    /// Its rows, from the bottom.
+    /// The addresses of the tile's rows, from the bottom.
     pub fn memory(&self) -> Preload {
         Preload { address: self.start(0).addr(), step: -(self.pitch as isize), rows: TILE }
     }
