@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
     const char *title, *first, *second; /* headings */
     const Row *rows;                    /* ends with an empty row */
+    double mean_target;                 /* for the geometric mean of the ratios; 0 for none */
 } Group;
 
 /* Ends with an empty group. */

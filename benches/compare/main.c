@@ -5,11 +5,12 @@
 
 #include <err.h>
 #include <fnmatch.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { MOST_ROUNDS = 25, MOST_ROWS = 128, START_UP_ROUNDS = 7, ALLOWED_PERCENT = 3 };
+enum { MOST_ROUNDS = 25, MOST_ROWS = 256, START_UP_ROUNDS = 7, ALLOWED_PERCENT = 3 };
 
 static char renderers[2][sizeof((Run *)0)->renderer];
 
@@ -42,6 +43,19 @@ static void print_outcome(const Outcome *outcome, double percent) {
     if (!row->other_scenes) sprintf(pictures, percent > ALLOWED_PERCENT ? "%.0f%% OFF" : "agree", percent);
     printf("| %-34s | %12.2f | %10.2f | %5.2fx | %-11s | %-8s |\n", row->name, outcome->first, outcome->second, ratio,
            target, pictures);
+}
+
+/* Ends a group that has a target for its mean. Its outcomes are the last of `outcomes`. */
+static void print_mean(const Group *group, const Outcome *outcomes, int count) {
+    double logarithms = 0;
+    int rows = 0;
+    for (; rows < count && outcomes[count - 1 - rows].group == group; rows++)
+        logarithms += log(outcomes[count - 1 - rows].first / outcomes[count - 1 - rows].second);
+    if (rows == 0 || !group->mean_target) return;
+    double mean = exp(logarithms / rows);
+    char target[32];
+    sprintf(target, "%gx%s", group->mean_target, mean < group->mean_target ? " missed" : "");
+    printf("| %-34s | %12s | %10s | %5.2fx | %-11s | %-8s |\n", "geometric mean", "", "", mean, target, "");
 }
 
 /* Runs the two sides in turn, and keeps the round with the median ratio. Returns what failed, or NULL. */
@@ -92,7 +106,10 @@ int main(int argc, char **argv) {
     const Group *group = NULL;
     for (int i = 0; i < total; i++) {
         Outcome outcome = outcomes[i];
-        if (outcome.group != group) print_heading(group = outcome.group);
+        if (outcome.group != group) {
+            print_mean(group, outcomes, measured);
+            print_heading(group = outcome.group);
+        }
         if (!can_run(outcome.row->first)) {
             printf("| %-34s | not installed |\n", outcome.row->name);
             continue;
@@ -109,6 +126,7 @@ int main(int argc, char **argv) {
             outcomes[measured++] = outcome;
         }
     }
+    print_mean(group, outcomes, measured);
     print_machine();
 
     FILE *chart = fopen(argv[2], "w");

@@ -19,6 +19,8 @@ pub struct InstanceState {
     pub attributes: AttributeSet,
     /// Its entries in [`ClusterBatch::slots`], one for each of `attributes`.
     pub slots: Range<usize>,
+    /// How many of those have an array, the position apart.
+    pub arrays: usize,
     /// Set by the geometry job.
     pub transform: PositionTransform,
     /// The pixels that its polygons may cover. Set by the geometry job.
@@ -99,6 +101,7 @@ impl ClusterBatch {
             modelview: *modelview,
             attributes,
             slots: first_slot..self.slots.len(),
+            arrays: self.slots[first_slot + 1..].iter().filter_map(Slot::array).count(),
             transform: PositionTransform::default(),
             bounds: Rect::default(),
         };

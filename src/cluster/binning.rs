@@ -4,12 +4,12 @@
 use super::batch::{ClusterBatch, Deferred, InstanceView};
 use super::bounds::{Footprint, Footprints, containment, project};
 use super::gather::Gathered;
-use super::mesh::{BoxLanes, CLUSTER_TRIANGLES, ClusterGroup, first_lanes};
+use super::mesh::{BoxLanes, CLUSTER_TRIANGLES, ClusterGroup};
 use crate::math::Vec4;
 use crate::memory::push;
 use crate::raster::{Binner, Bins};
 use crate::simd::prelude::*;
-use crate::simd::set_bits;
+use crate::simd::{first_lanes, set_bits};
 use crate::vertex::{PositionTransform, Processor};
 
 /// The memory in which one thread bins clustered draws.

@@ -4,7 +4,7 @@ use super::batch::InstanceView;
 use super::mesh::{CLUSTER_VERTICES, Cluster, ClusterGroup};
 use crate::math::Vec4;
 use crate::memory::{Arena, push};
-use crate::simd::LANES;
+use crate::simd::{LANES, prefetch};
 use crate::vertex::{Inputs, Slot};
 
 /// Triangles of instances that share their state, and their vertices.
@@ -16,14 +16,16 @@ pub struct Gathered {
     sources: Arena<u32>,
     /// The positions, and after [`Gathered::fetch`] each other attribute that has an array.
     values: Arena<Vec4>,
-    /// For each instance in turn: where its arrays start in the batch, its first element, and where its vertices end.
-    parts: Vec<Part>,
+    instances: Vec<InstanceVertices>,
     slots: Vec<Slot>,
 }
 
-struct Part {
+/// The gathered vertices of one instance.
+struct InstanceVertices {
+    /// Where its arrays start in the batch, and the element that those start with.
     first_array: usize,
     first_element: u32,
+    /// Where its vertices end.
     end: usize,
 }
 
@@ -32,7 +34,7 @@ impl Gathered {
         self.triangles.truncate(0);
         self.sources.truncate(0);
         self.values.truncate(0);
-        self.parts.clear();
+        self.instances.clear();
     }
 
     /// Adds some triangles of a cluster of `view`'s mesh.
@@ -40,6 +42,7 @@ impl Gathered {
     pub fn add(&mut self, view: &InstanceView, group: &ClusterGroup, cluster: usize, triangles: &[u8]) {
         let cluster = &group.clusters[cluster];
         let sources = &group.sources[cluster.first_source as usize..];
+        let first = self.sources.len();
         if cluster.shares_attributes {
             self.add_by_vertex(cluster, sources, triangles);
         } else {
@@ -47,8 +50,16 @@ impl Gathered {
         }
         let first_array = view.instance.first_array;
         let first_element = view.instance.vertices.start;
-        self.parts.pop_if(|last| (last.first_array, last.first_element) == (first_array, first_element));
-        push(&mut self.parts, Part { first_array, first_element, end: self.sources.len() });
+        // Elements are scattered, and there is other work to do while they come.
+        let step = if cluster.shares_attributes { 2 } else { 3 };
+        for array in &view.batch.arrays[first_array..][..view.state.arrays] {
+            let elements = array.values().as_ptr();
+            for &source in self.sources[first..].iter().step_by(step) {
+                prefetch(elements.wrapping_add(source.wrapping_sub(first_element) as usize));
+            }
+        }
+        self.instances.pop_if(|last| (last.first_array, last.first_element) == (first_array, first_element));
+        push(&mut self.instances, InstanceVertices { first_array, first_element, end: self.sources.len() });
     }
 
     #[inline(always)]
@@ -107,12 +118,12 @@ impl Gathered {
             push(&mut self.slots, Slot::Own(self.values.len() as u32));
             let column = self.values.grow(count.next_multiple_of(LANES));
             let mut start = 0;
-            for part in &self.parts {
-                let elements = view.batch.arrays[part.first_array + array].values();
-                for (value, source) in column[start..part.end].iter_mut().zip(&self.sources[start..part.end]) {
-                    *value = elements[(source - part.first_element) as usize];
+            for instance in &self.instances {
+                let elements = view.batch.arrays[instance.first_array + array].values();
+                for (value, source) in column[start..instance.end].iter_mut().zip(&self.sources[start..instance.end]) {
+                    *value = elements[(source - instance.first_element) as usize];
                 }
-                start = part.end;
+                start = instance.end;
             }
             array += 1;
         }

@@ -1,17 +1,21 @@
 //! A mesh that is cut into clusters. It holds positions and triangles only, so any attributes can be drawn with it.
 
 use crate::simd::prelude::*;
+use crate::simd::{first_lanes, prefetch};
 use crate::vertex::CacheShare;
 use bytemuck::Zeroable;
 
 /// The most positions in a cluster: four vectors, from which two permutes pick any.
 pub const CLUSTER_VERTICES: usize = 64;
 
-/// The most triangles in a cluster. A square patch of a grid with 64 vertices has 98.
-pub const CLUSTER_TRIANGLES: usize = 7 * LANES;
+/// The most triangles in a cluster. A patch of a grid with 64 vertices has about 80.
+pub const CLUSTER_TRIANGLES: usize = 6 * LANES;
 
 /// The most groups in a mesh. Each may add two meshes to a batch's bins, which number them in 16 bits.
 pub const MAX_GROUPS: usize = 1 << 14;
+
+/// A bit for each triangle of a cluster, 16 at a time.
+pub type TriangleSet = [u16; 8];
 
 /// Neighbouring triangles, in which corners at the same position are one vertex.
 #[derive(Clone, Copy, Zeroable)]
@@ -25,8 +29,8 @@ pub struct Cluster {
     /// Where its entries start in [`ClusterGroup::sources`] and [`ClusterGroup::numbers`].
     pub first_source: u32,
     pub first_number: u32,
-    /// For each of the three corners, the vertex of each triangle.
-    pub corners: [[u8; CLUSTER_TRIANGLES]; 3],
+    /// For each triangle, the vertex of each corner in a byte, from the lowest on. The top byte is its own place here.
+    pub triangles: [LaneArray; CLUSTER_TRIANGLES / LANES],
     /// The x, the y and the z of each vertex. Every w is 1.
     pub positions: [[LaneArray; CLUSTER_VERTICES / LANES]; 3],
 }
@@ -66,8 +70,17 @@ impl Cluster {
 
     #[inline(always)]
     pub fn corners_of(&self, triangle: usize) -> [usize; 3] {
-        let [a, b, c] = &self.corners;
-        [a[triangle], b[triangle], c[triangle]].map(|vertex| usize::from(vertex) % CLUSTER_VERTICES)
+        let triangles: &[u32; CLUSTER_TRIANGLES] = bytemuck::cast_ref(&self.triangles);
+        let vertex = |corner: usize| (triangles[triangle] >> (8 * corner)) as usize % CLUSTER_VERTICES;
+        [vertex(0), vertex(1), vertex(2)]
+    }
+
+    /// Starts to bring all of it into the cache.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        for line in 0..size_of::<Cluster>() / size_of::<LaneArray>() {
+            prefetch(std::ptr::from_ref(self).cast::<LaneArray>().wrapping_add(line));
+        }
     }
 }
 
@@ -75,6 +88,19 @@ impl ClusterGroup {
     /// A bit for each cluster.
     pub fn lanes(&self) -> u16 {
         first_lanes(self.clusters.len())
+    }
+
+    /// Starts to bring the sources of a cluster into the cache.
+    #[inline(always)]
+    pub fn prefetch_sources(&self, cluster: &Cluster) {
+        let count = if cluster.shares_attributes {
+            cluster.vertex_count.into()
+        } else {
+            3 * usize::from(cluster.triangle_count)
+        };
+        for source in (0..count).step_by(LANES) {
+            prefetch(self.sources.as_ptr().wrapping_add(cluster.first_source as usize + source));
+        }
     }
 
     /// The place of a triangle in the order of the draw.
@@ -91,10 +117,4 @@ impl BoxLanes {
             self.high[axis].0[lane] = high[axis].to_bits();
         }
     }
-}
-
-/// A bit for each of the first `count` lanes, or for all if `count` is larger.
-#[inline(always)]
-pub fn first_lanes(count: usize) -> u16 {
-    ((1u32 << count.min(LANES)) - 1) as u16
 }

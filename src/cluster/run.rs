@@ -2,6 +2,7 @@
 
 use super::batch::{ClusterBatch, Deferred, InstanceView};
 use super::eligibility::Compositing;
+use super::mesh::TriangleSet;
 use crate::fragment::Compare;
 use crate::memory::push;
 use crate::raster::{NO_TRIANGLE, Primitive};
@@ -34,8 +35,8 @@ pub struct Candidate {
 pub struct Part {
     pub member: u32,
     pub source: PartSource,
-    /// A bit for each triangle whose corners run clockwise, 16 at a time.
-    pub clockwise: [u16; IDS_PER_PART / 16],
+    /// The triangles whose corners run clockwise.
+    pub clockwise: TriangleSet,
 }
 
 #[derive(Clone, Copy)]
@@ -132,7 +133,7 @@ impl ClusterRun {
 
 impl Part {
     pub fn new(member: u32, source: PartSource) -> Part {
-        Part { member, source, clockwise: [0; IDS_PER_PART / 16] }
+        Part { member, source, clockwise: TriangleSet::default() }
     }
 
     #[inline(always)]

@@ -2,8 +2,8 @@
 
 use super::batch::{Deferred, InstanceView};
 use super::bounds::{Footprint, Footprints, project};
-use super::mesh::{CLUSTER_TRIANGLES, ClusterGroup, first_lanes};
-use super::open::OpenedCluster;
+use super::mesh::{CLUSTER_TRIANGLES, ClusterGroup};
+use super::open::{CulledCluster, OpenedCluster};
 use super::run::{Candidate, ClusterRun, IDS_PER_PART, Part, PartSource};
 use super::tile::{ClusterCounts, ClusterScene};
 use super::winners::Winners;
@@ -12,7 +12,7 @@ use crate::math::Rect;
 use crate::memory::{push, zeroed_box};
 use crate::raster::{FaceRules, TileRasterizer, TriangleLanes, VisibilityBuffer, farthest_depth, is_hidden};
 use crate::simd::prelude::*;
-use crate::simd::{align_spills, set_bits};
+use crate::simd::{align_spills, first_lanes, set_bits};
 
 /// The memory in which one thread searches runs.
 pub struct Search {
@@ -131,50 +131,75 @@ impl Search {
     fn draw_group<S: Isa>(&mut self, s: S, target: &mut RunInTile, member: u32, group: &OpenedGroup<S>) {
         let lanes = I::load_array(s, std::array::from_fn(|lane| lane as i32));
         let mut keys = s.select_by_bits(group.clusters, group.footprints.nearest << 4 | lanes, I::splat(s, i32::MAX));
-        for _ in 0..group.clusters.count_ones() {
-            let key = keys.reduce_min();
-            keys = keys.simd_eq(key).select(I::splat(s, i32::MAX), keys);
-            let cluster = key as usize % LANES;
+        let mut next = keys.reduce_min();
+        while next != i32::MAX {
+            let cluster = next as usize % LANES;
+            keys = keys.simd_eq(next).select(I::splat(s, i32::MAX), keys);
+            next = keys.reduce_min();
             if target.hides(s, &group.footprints.get(cluster)) {
                 self.counts.hidden += 1;
-            } else {
-                self.counts.drawn += 1;
-                let source = PartSource::Cluster { group: group.number, cluster: cluster as u8 };
-                push(&mut self.parts, Part::new(member, source));
-                self.draw_cluster(s, target, group, cluster);
+                continue;
             }
+            // A cluster that can be seen mostly has a neighbour that can.
+            if let Some(neighbour) = group.group.clusters.get(next as usize % LANES).filter(|_| next != i32::MAX) {
+                neighbour.prefetch();
+            }
+            self.draw_cluster(s, target, member, group, cluster);
         }
     }
 
-    /// Draws the cluster that the last part stands for, and drops that part if no fragment of it is nearest.
+    /// Gives a cluster a part, and keeps that if any of its fragments is the nearest so far.
     #[simd]
-    fn draw_cluster<S: Isa>(&mut self, s: S, target: &mut RunInTile, group: &OpenedGroup<S>, cluster: usize) {
+    fn draw_cluster<S: Isa>(
+        &mut self,
+        s: S,
+        target: &mut RunInTile,
+        member: u32,
+        group: &OpenedGroup<S>,
+        number: usize,
+    ) {
         align_spills();
-        let cluster = &group.group.clusters[cluster];
-        self.counts.vertices += u64::from(cluster.vertex_count);
-        self.opened.transform(s, cluster, &group.view.state.transform, target.area);
-        let count = usize::from(cluster.triangle_count).min(CLUSTER_TRIANGLES);
-        let part = self.parts.len() - 1;
-        let mut clockwise = [0; IDS_PER_PART / LANES];
+        let Some((part, culled)) = self.open_cluster(s, target.area, member, group, number) else { return };
+        let first_id = (self.parts.len() * IDS_PER_PART) as u32;
+        push(&mut self.parts, part);
         let RunInTile { scene, run, area, .. } = *target;
         let rank = |id| run.rank(scene.batches, &self.parts, id);
-        let mut draw = self.visibility.draw(target.depths, &group.rules, (part * IDS_PER_PART) as u32, &rank);
-        for first in (0..count).step_by(LANES) {
-            let triangles = self.opened.triangles(s, cluster, first, area);
-            clockwise[first / LANES] = draw.triangles(s, triangles, first, first_lanes(count - first));
+        let mut draw = self.visibility.draw(target.depths, &group.rules, first_id, &rank);
+        for first in (0..culled.survivors).step_by(LANES) {
+            let (triangles, places) = self.opened.survivors(s, first, area);
+            draw.triangles(s, &triangles, places, first_lanes(culled.survivors - first));
         }
         if draw.finish() {
-            self.parts[part].clockwise = clockwise;
+            group.group.prefetch_sources(&group.group.clusters[number]);
         } else {
             self.parts.pop();
         }
+    }
+
+    /// Transforms and culls a cluster. `None` if no triangle of it is left.
+    #[inline(always)]
+    fn open_cluster<S: Isa>(
+        &mut self,
+        s: S,
+        area: Rect,
+        member: u32,
+        group: &OpenedGroup<S>,
+        number: usize,
+    ) -> Option<(Part, CulledCluster)> {
+        let cluster = &group.group.clusters[number];
+        self.counts.drawn += 1;
+        self.counts.vertices += u64::from(cluster.vertex_count);
+        self.opened.transform(s, cluster, &group.view.state.transform, area);
+        let culled = self.opened.cull(s, cluster, &group.rules, area);
+        let source = PartSource::Cluster { group: group.number, cluster: number as u8 };
+        (culled.survivors > 0).then_some((Part { member, source, clockwise: culled.clockwise }, culled))
     }
 
     /// Draws the triangles of a member that the geometry job has clipped, culled and turned anticlockwise.
     #[simd]
     fn draw_clipped<S: Isa>(&mut self, s: S, target: &mut RunInTile, member: usize) {
         let RunInTile { scene, run, area, .. } = *target;
-        let rules = target.rules(&run.view(scene.batches, member)).without_culling();
+        let rules = target.rules(&run.view(scene.batches, member));
         let bins = &scene.bins[run.members[member].batch];
         let total = run.members[member].clipped.len();
         for start in (0..total).step_by(CLUSTER_TRIANGLES) {
@@ -187,7 +212,8 @@ impl Search {
                 for (corners, triangle) in corners.iter_mut().zip(first..total) {
                     *corners = bins.window_corners(&run.clipped_triangle(scene.batches, member, triangle).0);
                 }
-                draw.triangles(s, TriangleLanes::load(s, &corners, area), first - start, first_lanes(total - first));
+                let places = I::load_array(s, std::array::from_fn(|lane| (first - start + lane) as i32));
+                draw.triangles(s, &TriangleLanes::load(s, &corners, area), places, first_lanes(total - first));
             }
             draw.finish();
         }
@@ -210,30 +236,16 @@ impl Search {
             for number in set_bits(group.clusters) {
                 if target.hides(s, &group.footprints.get(number)) {
                     self.counts.hidden += 1;
-                    continue;
-                }
-                self.counts.drawn += 1;
-                let cluster = &group.group.clusters[number];
-                self.counts.vertices += u64::from(cluster.vertex_count);
-                self.opened.transform(s, cluster, &group.view.state.transform, target.area);
-                let count = usize::from(cluster.triangle_count).min(CLUSTER_TRIANGLES);
-                let mut part =
-                    Part::new(candidate.member, PartSource::Cluster { group: group.number, cluster: number as u8 });
-                let mut sampled = 0;
-                for first in (0..count).step_by(LANES) {
-                    let triangles = self.opened.triangles(s, cluster, first, target.area);
-                    let faces = group.rules.cull(&triangles, first_lanes(count - first));
-                    part.clockwise[first / LANES] = faces.clockwise;
-                    sampled |= u128::from(faces.sampled) << first;
-                }
-                if sampled != 0 {
-                    winners.add(part, sampled);
+                } else if let Some((part, culled)) = self.open_cluster(s, target.area, candidate.member, &group, number)
+                {
+                    let [low, high]: [u64; 2] = bytemuck::cast(culled.sampled);
+                    winners.add(part, set_bits(low).chain(set_bits(high).map(|bit| 64 + bit)));
                 }
             }
         }
         for (number, member) in run.members.iter().enumerate() {
             for first in (0..member.clipped.len()).step_by(CLUSTER_TRIANGLES) {
-                let all = (1 << CLUSTER_TRIANGLES.min(member.clipped.len() - first)) - 1;
+                let all = 0..CLUSTER_TRIANGLES.min(member.clipped.len() - first);
                 winners.add(Part::new(number as u32, PartSource::Clipped { first: first as u32 }), all);
             }
         }

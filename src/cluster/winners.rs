@@ -1,5 +1,6 @@
 //! The triangles of a run that have to be shaded, in the order of their draws, with their spans.
 
+use super::mesh::{CLUSTER_TRIANGLES, TriangleSet};
 use super::run::{IDS_PER_PART, Part};
 use crate::image::TILE;
 use crate::memory::{Arena, push, zeroed_box};
@@ -56,15 +57,11 @@ impl Winners {
         self.triangles.truncate(0);
     }
 
-    /// Adds a part, with a bit for each triangle that has to be drawn, and no spans.
+    /// Adds a part with some triangles that have to be drawn, and no spans.
     #[inline(always)]
-    pub fn add(&mut self, part: Part, triangles: u128) {
+    pub fn add(&mut self, part: Part, triangles: impl Iterator<Item = usize>) {
         let first = self.triangles.len();
-        let mut rest = triangles;
-        for triangle in self.triangles.grow(triangles.count_ones() as usize) {
-            *triangle = rest.trailing_zeros() as u8;
-            rest &= rest - 1;
-        }
+        triangles.for_each(|triangle| self.triangles.grow(1)[0] = triangle as u8);
         push(&mut self.parts, WinningPart { part, triangles: first..self.triangles.len(), spans: 0..0 });
     }
 
@@ -86,8 +83,8 @@ impl Winners {
         let mut next_span = 0;
         for &key in &self.by_member {
             let tallies = &mut self.tallies[key as u32 as usize];
-            let mut visible = [0u16; IDS_PER_PART / LANES];
-            for (bits, counts) in visible.iter_mut().zip(&*tallies) {
+            let mut visible = TriangleSet::default();
+            for (bits, counts) in visible.iter_mut().zip(&tallies[..CLUSTER_TRIANGLES / LANES]) {
                 *bits = counts.ints(s).simd_ne(0).to_bitmask() as u16;
             }
             let [low, high]: [u64; 2] = bytemuck::cast(visible);

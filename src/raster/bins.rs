@@ -141,7 +141,9 @@ pub(super) struct DrawState {
     pub smooth_polygons: bool,
     /// Filled polygons have no antialiasing or stipple.
     pub plain_polygons: bool,
-    /// Of lines as they are scanned, in subpixels.
+    /// Lines have no antialiasing, multisampling or stipple.
+    pub plain_lines: bool,
+    /// Half of the width of lines as they are scanned, in subpixels.
     pub half_width: i32,
 }
 
@@ -263,12 +265,22 @@ impl Binner {
         if !self.draw_states.last().is_some_and(same) {
             let smooth_polygons = raster.polygon_smooth && !pipeline.state.depth.is_some_and(|depth| depth.write);
             let plain_polygons = !(smooth_polygons || raster.polygon_stipple.is_some());
+            let plain_lines = !(raster.line_smooth || raster.multisample || raster.line_stipple.is_some());
             let half_width = line::half_width(raster);
             let raster = raster.clone();
             let pipeline = pipeline.clone();
             push(
                 &mut self.draw_states,
-                DrawState { raster, pipeline, bounds, polygon_bounds, smooth_polygons, plain_polygons, half_width },
+                DrawState {
+                    raster,
+                    pipeline,
+                    bounds,
+                    polygon_bounds,
+                    smooth_polygons,
+                    plain_polygons,
+                    plain_lines,
+                    half_width,
+                },
             );
         }
         !bounds.is_empty()

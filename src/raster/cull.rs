@@ -12,12 +12,14 @@ use crate::simd::prelude::*;
 /// What is left of 16 triangles, a bit for each.
 #[derive(Clone, Copy, Default)]
 pub struct Survivors {
-    /// Those that may be visible.
+    /// The triangles that may be visible.
     pub visible: u16,
-    /// Those of them that [`Binner::add_survivors`] cannot take: they need clipping, a polygon mode, antialiasing or
+    /// The triangles that [`Binner::add_survivors`] cannot take: they need clipping, a polygon mode, antialiasing or
     /// more precision.
     pub special: u16,
-    clockwise: u16,
+    /// The triangles that are inside every plane, and whose winding is known.
+    pub inside: u16,
+    pub(super) clockwise: u16,
     tiles: LaneArray,
 }
 
@@ -51,6 +53,7 @@ pub fn cull_triangles<S: Isa>(
         let (x2, y2) = corner!(2);
         let outside = (x0 & x1 & x2 & codes::FRUSTUM as i32 | y0 & y1 & y2 & 0xff).simd_ne(0).to_bitmask() as u16;
         let cut = ((x0 | x1 | x2) & (codes::CUTS & 0xff) as i32 | (y0 | y1 | y2) & 0xff).simd_ne(0).to_bitmask() as u16;
+        let within_planes = ((x0 | x1 | x2 | y0 | y1 | y2) & 0xff).simd_eq(0).to_bitmask() as u16;
         let x0 = x0 >> 8;
         let y0 = y0 >> 8;
         let x1 = x1 >> 8;
@@ -70,14 +73,26 @@ pub fn cull_triangles<S: Isa>(
         let bottom = ((y0.min(y1).min(y2) + to_first) >> 8).max(bounds.y0);
         let top = ((y0.max(y1).max(y2) + to_last) >> 8).min(bounds.y1.saturating_sub(1));
         let sampled = (left.simd_le(right) & bottom.simd_le(top)).to_bitmask() as u16;
-        const SHIFT: u32 = TILE.ilog2();
-        let tiles = left >> SHIFT | right >> SHIFT << 8 | bottom >> SHIFT << 16 | top >> SHIFT << 24;
+        let tiles = tile_ranges([left, right, bottom, top]);
 
         let visible = !outside & (cut | facing & (sampled | all_if(!plain)));
-        *out = Survivors { visible, special: cut | undecided | all_if(!plain), clockwise, tiles: LaneArray::of(tiles) };
+        *out = Survivors {
+            visible,
+            special: cut | undecided | all_if(!plain),
+            inside: within_planes & !undecided,
+            clockwise,
+            tiles,
+        };
         any |= visible;
     }
     any != 0
+}
+
+/// The bytes of a [`TileRange`] for each lane, from its first and last column and row of pixels.
+#[inline(always)]
+pub(super) fn tile_ranges<S: Isa>([left, right, bottom, top]: [I<S>; 4]) -> LaneArray {
+    const SHIFT: u32 = TILE.ilog2();
+    LaneArray::of(left >> SHIFT | right >> SHIFT << 8 | bottom >> SHIFT << 16 | top >> SHIFT << 24)
 }
 
 impl Binner {
@@ -87,13 +102,13 @@ impl Binner {
         &mut self,
         s: S,
         group: &Survivors,
-        mut lanes: u16,
+        lanes: u16,
         corners: &[[u32; 3]; LANES],
         window: &[Vec4],
     ) {
         let bits = self.bits(Kind::Triangle);
         let front_is_clockwise = self.draw_state().raster.front_is_clockwise;
-        let mut from = self.primitives.len() as u32;
+        let first = self.primitives.len() as u32;
         let count = lanes.count_ones();
         let made = |corners, clockwise| Primitive::triangle(corners, bits, clockwise, front_is_clockwise);
         let primitives = self.primitives.grow(count as usize);
@@ -104,26 +119,37 @@ impl Binner {
             for primitive in primitives {
                 let lane = rest.trailing_zeros() as usize % LANES;
                 *primitive = made(corners[lane], group.clockwise >> lane & 1 != 0);
-                rest = rest & (rest - 1);
+                rest &= rest - 1;
             }
         }
         self.triangles += u64::from(count);
+        let outline = |lane: usize| Some((corners[lane].map(|vertex| WindowVertex::load(&window[vertex as usize])), 0));
+        self.touch_lanes(s, first, lanes, &group.tiles, outline);
+    }
 
-        // Neighbours mostly lie in the same tiles, and are entered together.
+    /// Enters a primitive for each of `lanes`, from number `first` on, in its `tiles`. Neighbours mostly lie in the
+    /// same tiles, and are entered together. `outline` is that of [`Binner::touch`], for a lane.
+    #[inline(always)]
+    pub(super) fn touch_lanes<S: Isa, const N: usize>(
+        &mut self,
+        s: S,
+        mut first: u32,
+        mut lanes: u16,
+        tiles: &LaneArray,
+        outline: impl Fn(usize) -> Option<([WindowVertex; N], i32)>,
+    ) {
         while lanes != 0 {
             let lane = lanes.trailing_zeros() as usize % LANES;
-            let tiles = group.tiles.0[lane];
-            let range = TileRange(tiles.to_le_bytes());
+            let range = TileRange(tiles.0[lane].to_le_bytes());
             let alike = if range.is_large() {
                 1 << lane
             } else {
-                group.tiles.ints(s).simd_eq(tiles as i32).to_bitmask() as u16
+                tiles.ints(s).simd_eq(tiles.0[lane] as i32).to_bitmask() as u16
             };
             let others = lanes & !alike;
             let run = lanes & !others & others.wrapping_sub(1);
-            let outline = || Some((corners[lane].map(|vertex| WindowVertex::load(&window[vertex as usize])), 0));
-            self.touch(from..from + run.count_ones(), range, outline);
-            from += run.count_ones();
+            self.touch(first..first + run.count_ones(), range, || outline(lane));
+            first += run.count_ones();
             lanes &= !run;
         }
     }

@@ -10,6 +10,8 @@ mod coloring;
 mod cull;
 mod deferred;
 mod line;
+mod line_bins;
+mod line_lanes;
 mod multisample;
 mod outline;
 mod overdraw;

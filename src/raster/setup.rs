@@ -113,16 +113,19 @@ pub fn set_up<S: Isa>(
     let left = s.shift_left(moved & !first_columns(s, column) & 0xffff, row);
     let right = s.shift_left(moved >> 4 & first_columns(s, column), row);
     let block = (y0 >> 2 << 4) + (x0 >> 2);
-    out.spans =
-        [pair(left & 0xffff, right & 0xffff, block), pair(left >> 16 & 0xffff, right >> 16 & 0xffff, block + 16)];
+    let step = I::splat(s, 1);
+    out.spans = [
+        pair(left & 0xffff, right & 0xffff, block, step),
+        pair(left >> 16 & 0xffff, right >> 16 & 0xffff, block + 16, step),
+    ];
 }
 
-/// An entry of [`TriangleSetup::spans`], from the masks of `block` and of the one to its right.
+/// An entry as in [`TriangleSetup::spans`], from the masks of `block` and of the one that is `step` further on.
 #[inline(always)]
-fn pair<S: Isa>(left: I<S>, right: I<S>, block: I<S>) -> [LaneArray; 2] {
+pub fn pair<S: Isa>(left: I<S>, right: I<S>, block: I<S>, step: I<S>) -> [LaneArray; 2] {
     let no_left = left.simd_eq(0);
     let no_right = right.simd_eq(0).to_vector();
-    let blocks = (block - no_left.to_vector()) & 0xff | (block + 1) << 8;
+    let blocks = no_left.select(block + step, block) & 0xff | ((block + step) & 0xff) << 8;
     [
         LaneArray::of(no_left.select(right, left | right << 16)),
         LaneArray::of(blocks | (no_left.to_vector() + no_right + 2) << 30),

@@ -131,6 +131,20 @@ impl SpanWriter<'_> {
         count
     }
 
+    /// Writes entries as [`super::setup::pair`] makes them, and returns how many spans they have.
+    #[inline(always)]
+    pub fn write_pairs(&mut self, pairs: impl Iterator<Item = (u32, u32)>) -> usize {
+        let mut count = 0;
+        for (masks, rest) in pairs {
+            let at = count % 64;
+            self.masks[at..][..2].copy_from_slice(&[masks as u16, (masks >> 16) as u16]);
+            self.blocks[at..][..2].copy_from_slice(&(rest as u16).to_le_bytes());
+            self.primitives[at..][..2].fill(self.primitive);
+            count += (rest >> 30) as usize;
+        }
+        count
+    }
+
     /// Writes the spans of 16 blocks in a row, from `block` on, at place `at`.
     #[inline(always)]
     pub fn write_row(&mut self, at: usize, block: u8, masks: [&[u16; 8]; 2]) {

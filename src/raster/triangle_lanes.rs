@@ -10,7 +10,7 @@ use crate::math::{Rect, Vec4};
 use crate::simd::prelude::*;
 
 /// The size in pixels up to which twice the area of a bounding box, in square subpixels, fits 31 bits.
-const NARROW: i32 = 124;
+pub const NARROW: i32 = 124;
 
 /// The corners of 16 triangles. Edges and planes are for those that run anticlockwise.
 #[derive(Clone, Copy)]
@@ -108,20 +108,6 @@ impl<S: Isa> TriangleLanes<S> {
         }
     }
 
-    /// Exchanges the positions of the first two corners of the triangles in `lanes`.
-    #[inline(always)]
-    pub fn reversed(self, lanes: u16) -> TriangleLanes<S> {
-        #[inline(always)]
-        fn exchange<S: Isa>(lanes: u16, a: I<S>, b: I<S>) -> [I<S>; 2] {
-            [a.simd.select_by_bits(lanes, b, a), a.simd.select_by_bits(lanes, a, b)]
-        }
-        let TriangleLanes { x, y, z, q } = self;
-        let [x0, x1] = exchange(lanes, x[0], x[1]);
-        let [y0, y1] = exchange(lanes, y[0], y[1]);
-        let [z0, z1] = exchange::<S>(lanes, z[0].bitcast(), z[1].bitcast());
-        TriangleLanes { x: [x0, x1, x[2]], y: [y0, y1, y[2]], z: [z0.bitcast(), z1.bitcast(), z[2]], q }
-    }
-
     /// The depth at the tile's first pixel, and its steps in x and y, in units of the buffer.
     #[inline(always)]
     pub fn depth_plane(&self) -> [F<S>; 3] {
@@ -198,7 +184,26 @@ impl<S: Isa> TriangleLanes<S> {
     }
 }
 
+impl<S: Isa> PixelBounds<S> {
+    /// The part of each rectangle that is within the 4x4 pixels from (`column`, `row`) of it on.
+    #[inline(always)]
+    pub fn square(&self, column: i32, row: i32) -> PixelBounds<S> {
+        let columns = (self.columns - column).max(0).min(4);
+        let rows = (self.rows - row).max(0).min(4);
+        PixelBounds { x0: self.x0 + column, y0: self.y0 + row, columns, rows, narrow: self.narrow }
+    }
+}
+
 impl<S: Isa> EdgeLanes<S> {
+    /// The same functions, from a pixel that lies this much further on.
+    #[inline(always)]
+    pub fn moved(mut self, columns: i32, rows: i32) -> EdgeLanes<S> {
+        for i in 0..3 {
+            self.values[i] += self.across[i] * columns + self.up[i] * rows;
+        }
+        self
+    }
+
     /// The pixels that each triangle covers among the first `SIZE` by `SIZE` of its bounds, as the mask of a block.
     #[inline(always)]
     pub fn coverage<const SIZE: usize>(&self, s: S, bounds: &PixelBounds<S>) -> I<S> {

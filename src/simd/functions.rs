@@ -135,3 +135,16 @@ pub fn append_lanes<S: Isa>(s: S, bits: u16, values: I<S>, out: &mut [u32]) {
         out.iter_mut().zip(set_bits(bits)).for_each(|(out, lane)| *out = values.0[lane % LANES]);
     }
 }
+
+/// Exchanges the bits of `mask` with those `distance` above them.
+#[inline(always)]
+pub fn exchange_bits<S: Isa>(a: I<S>, mask: i32, distance: u32) -> I<S> {
+    let differing = (a ^ a >> distance) & mask;
+    a ^ differing ^ differing << distance
+}
+
+/// A bit for each of the first `count` lanes, or for all if `count` is larger.
+#[inline(always)]
+pub fn first_lanes(count: usize) -> u16 {
+    ((1u32 << count.min(LANES)) - 1) as u16
+}

@@ -2,7 +2,8 @@
 
 #![allow(unsafe_code)]
 
-use super::registers::{MIDDLE_BYTES, TRANSPOSE_BYTES, each, exchange, pattern};
+use super::exchange_bits;
+use super::registers::{MIDDLE_BYTES, TRANSPOSE_BYTES, each, pattern};
 use super::{F, H, I, Isa, LaneArray, TEXEL_BITS};
 use bytemuck::cast;
 use fearless_simd::Neon;
@@ -172,7 +173,7 @@ impl Isa for Neon {
         let first = TRANSPOSE_BYTES.ints(self);
         let second = MIDDLE_BYTES.ints(self);
         let pairs = each!(4 x uint8x16_t => uint8x16_t as I<Self>, |rows, first| vqtbl1q_u8(rows, first));
-        let pairs = exchange(pairs, 0x00f0_00f0, 4);
+        let pairs = exchange_bits(pairs, 0x00f0_00f0, 4);
         each!(4 x uint8x16_t => uint8x16_t as H<Self>, |pairs, second| vqtbl1q_u8(pairs, second))
     }
 

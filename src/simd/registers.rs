@@ -1,6 +1,6 @@
 //! What the instruction sets share: a vector as several registers, and patterns of bytes and bits.
 
-use super::{I, Isa, LaneArray};
+use super::LaneArray;
 
 /// Splits 512-bit vectors into `$n` registers, applies `$body` to each, and joins the results.
 macro_rules! each {
@@ -34,10 +34,3 @@ pub(super) const fn pattern(bytes: [u8; 16]) -> LaneArray {
 /// The two byte shuffles of [`Isa::rows_to_blocks`].
 pub(super) const TRANSPOSE_BYTES: LaneArray = pattern([0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]);
 pub(super) const MIDDLE_BYTES: LaneArray = pattern([0, 2, 1, 3, 4, 6, 5, 7, 8, 10, 9, 11, 12, 14, 13, 15]);
-
-/// Exchanges the bits of `mask` with those `distance` above them.
-#[inline(always)]
-pub(super) fn exchange<S: Isa>(a: I<S>, mask: i32, distance: u32) -> I<S> {
-    let differing = (a ^ a >> distance) & mask;
-    a ^ differing ^ differing << distance
-}

@@ -2,7 +2,8 @@
 
 #![allow(unsafe_code)]
 
-use super::registers::{MIDDLE_BYTES, TRANSPOSE_BYTES, each, exchange, pattern};
+use super::exchange_bits;
+use super::registers::{MIDDLE_BYTES, TRANSPOSE_BYTES, each, pattern};
 use super::{F, H, I, Isa, LaneArray, TEXEL_BITS};
 use fearless_simd::prelude::*;
 use fearless_simd::{Avx2, Avx512, Sse2};
@@ -69,7 +70,7 @@ macro_rules! wide {
             let first = TRANSPOSE_BYTES.ints(self);
             let second = MIDDLE_BYTES.ints(self);
             let pairs = each!($n x $ints => $ints as I<Self>, |rows, first| $bytes(rows, first));
-            let pairs = exchange(pairs, 0x00f0_00f0, 4);
+            let pairs = exchange_bits(pairs, 0x00f0_00f0, 4);
             each!($n x $ints => $ints as H<Self>, |pairs, second| $bytes(pairs, second))
         }
 
@@ -298,7 +299,7 @@ impl Isa for Sse2 {
         let mixed = each!(4 x __m128i => __m128i as I<Self>, |rows| _mm_unpacklo_epi8(rows, _mm_srli_si128::<8>(rows)));
         let pairs =
             each!(4 x __m128i => __m128i as I<Self>, |mixed| _mm_unpacklo_epi8(mixed, _mm_srli_si128::<8>(mixed)));
-        exchange(exchange(pairs, 0x00f0_00f0, 4), 0xff00, 8).bitcast()
+        exchange_bits(exchange_bits(pairs, 0x00f0_00f0, 4), 0xff00, 8).bitcast()
     }
 
     #[inline(always)]

@@ -2,12 +2,17 @@
 
 use super::assembly::{CHUNK_PRIMITIVES, Class, PrimitiveChunk, flags};
 use super::clip::{Clipper, Corner, MAX_CORNERS, Outline};
+use super::inputs::Slot;
 use super::stage::{Stage, Work};
 use super::{Attribute, Pipeline};
 use crate::math::Vec4;
 use crate::raster::{self, Binner, PolygonMode, Stream, Survivors, WindowVertex, codes, depth_offset, signed_area};
+use crate::simd::first_lanes;
 use crate::simd::prelude::*;
 use std::iter::once;
+
+/// Fewer line segments than this cost less one by one than in a vector.
+const FEWEST_TOGETHER: usize = 4;
 
 /// A stage, its results, and the step from one vertex's to the next's.
 pub type StageResults<'a> = (Stage, &'a [Vec4], usize);
@@ -78,55 +83,89 @@ impl Emitter<'_> {
     /// `survivors` is for triangles.
     #[simd]
     pub fn emit<S: Isa>(&mut self, s: S, survivors: &[Survivors; CHUNK_PRIMITIVES / LANES]) {
+        match self.segment.class {
+            Class::Points => self.points(),
+            Class::Lines => self.lines(s),
+            Class::Triangles => self.triangles(s, survivors),
+        }
+    }
+
+    #[inline(always)]
+    fn window(&self, vertex: u32) -> WindowVertex {
+        WindowVertex::load(&self.streams[0].1[vertex as usize])
+    }
+
+    #[inline(always)]
+    fn points(&mut self) {
+        let pipeline = self.work.pipeline;
+        let varies = pipeline.raster.point_attenuation != [1.0, 0.0, 0.0] || pipeline.program.is_some();
+        let fixed = (!varies).then(|| self.point_size(0));
+        for &[vertex, ..] in &self.segment.corners[..self.segment.len] {
+            let centre = self.window(vertex);
+            if centre.codes == 0 {
+                let size = fixed.unwrap_or_else(|| self.point_size(vertex));
+                self.binner.add_point(vertex, vertex, centre, size, false);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn lines<S: Isa>(&mut self, s: S) {
+        let segments = &self.segment.corners[..self.segment.len];
+        let is_plain = self.binner.has_plain_lines();
+        let mut next = 0;
+        while let Some(&vertices) = segments.get(next) {
+            let (from, to) = (self.window(vertices[0]), self.window(vertices[1]));
+            let outside = from.codes | to.codes;
+            if is_plain && outside == 0 && segments.len() - next >= FEWEST_TOGETHER {
+                next += self.binner.add_lines(s, &segments[next..], self.streams[0].1);
+                continue;
+            }
+            if self.segment.flags[next] & flags::RESET != 0 {
+                *self.stipple = 0;
+            }
+            if outside == 0 {
+                self.binner.add_line(vertices, [from, to], false, self.stipple);
+            } else if from.codes & to.codes & codes::PLANES == 0 {
+                self.clipped_line(vertices, outside);
+            }
+            next += 1;
+        }
+    }
+
+    #[inline(always)]
+    fn triangles<S: Isa>(&mut self, s: S, survivors: &[Survivors]) {
         let segment = self.segment;
         let window = self.streams[0].1;
-        let load = |vertex: u32| WindowVertex::load(&window[vertex as usize]);
-        let primitives = segment.corners[..segment.len].iter().zip(&segment.flags);
-        match segment.class {
-            Class::Points => {
-                let pipeline = self.work.pipeline;
-                let varies = pipeline.raster.point_attenuation != [1.0, 0.0, 0.0] || pipeline.program.is_some();
-                let fixed = (!varies).then(|| self.point_size(0));
-                for (&[vertex, ..], _) in primitives {
-                    if load(vertex).codes == 0 {
-                        let size = fixed.unwrap_or_else(|| self.point_size(vertex));
-                        self.binner.add_point(vertex, vertex, load(vertex), size, false);
-                    }
+        let is_outlined = self.binner.has_plain_outlines();
+        for ((group, corners), first) in survivors.iter().zip(segment.groups()).zip((0..).step_by(LANES)) {
+            let bits = &segment.flags[first..][..LANES];
+            let mut visible = group.visible & first_lanes(segment.len - first);
+            while visible != 0 {
+                let special = visible & if is_outlined { !group.inside } else { group.special };
+                let before_special = visible & !special & special.wrapping_sub(1);
+                if before_special != 0 && is_outlined {
+                    let boundaries = self.boundaries(corners, bits);
+                    self.binner.add_outlines(s, group, before_special, (corners, &boundaries), window);
+                } else if before_special != 0 {
+                    self.binner.add_survivors(s, group, before_special, corners, window);
+                }
+                visible &= !before_special;
+                if visible != 0 {
+                    let lane = visible.trailing_zeros() as usize % LANES;
+                    self.polygon(corners[lane], bits[lane]);
+                    visible &= visible - 1;
                 }
             }
-            Class::Lines => {
-                for (&vertices, bits) in primitives {
-                    let (from, to) = (load(vertices[0]), load(vertices[1]));
-                    if bits & flags::RESET != 0 {
-                        *self.stipple = 0;
-                    }
-                    if from.codes | to.codes == 0 {
-                        self.binner.add_line(vertices, [from, to], false, self.stipple);
-                    } else if from.codes & to.codes & codes::PLANES == 0 {
-                        self.clipped_line(vertices, from.codes | to.codes);
-                    }
-                }
-            }
-            Class::Triangles => {
-                for (number, (group, corners)) in survivors.iter().zip(segment.groups()).enumerate() {
-                    let used = u16::MAX >> LANES.saturating_sub(segment.len - number * LANES);
-                    let mut visible = group.visible & used;
-                    while visible != 0 {
-                        let special = visible & group.special;
-                        // Those before the first special one.
-                        let plain = visible & !special & special.wrapping_sub(1);
-                        if plain != 0 {
-                            self.binner.add_survivors(s, group, plain, corners, window);
-                        }
-                        visible &= !plain;
-                        if visible != 0 {
-                            let lane = visible.trailing_zeros() as usize % LANES;
-                            self.polygon(corners[lane], segment.flags[number * LANES + lane]);
-                            visible &= visible - 1;
-                        }
-                    }
-                }
-            }
+        }
+    }
+
+    /// The [`boundary`] of each of 16 triangles, in its low bits.
+    #[inline(always)]
+    fn boundaries(&self, corners: &[[u32; 3]; LANES], bits: &[u8]) -> [u8; LANES] {
+        match self.work.inputs.slot(Attribute::EDGE_FLAG) {
+            Slot::Constant([flag, ..]) if *flag != 0.0 => std::array::from_fn(|lane| bits[lane]),
+            _ => std::array::from_fn(|lane| boundary(self.work, self.absolute(corners[lane]), bits[lane])),
         }
     }
 

@@ -86,9 +86,11 @@ impl Packer {
         }
         let open = &mut self.open;
         let triangle = usize::from(open.cluster.triangle_count);
-        for corner in 0..3 {
-            open.cluster.corners[corner][triangle] = open.weld(sources[corner], bytemuck::cast(*positions[corner]));
+        let mut bytes = [triangle as u8; 4];
+        for ((vertex, source), position) in bytes.iter_mut().zip(sources).zip(positions) {
+            *vertex = open.weld(source, bytemuck::cast(*position));
         }
+        open.cluster.triangles[triangle / LANES].0[triangle % LANES] = u32::from_le_bytes(bytes);
         open.corner_sources[triangle] = sources;
         open.cluster.triangle_count += 1;
         push(&mut self.numbers, number);

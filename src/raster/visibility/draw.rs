@@ -1,8 +1,8 @@
-//! Draws triangles into a visibility buffer. A tiny triangle stays in its lane from setup to its fragments' depths.
+//! Draws triangles into a visibility buffer. A small triangle stays in its lane from setup to its fragments' depths.
 
 use super::{FaceRules, VisibilityBuffer, is_hidden};
 use crate::fragment::{Gradient, pixels_of};
-use crate::image::{DEPTH_MAX, TileBlocks};
+use crate::image::{DEPTH_MAX, TILE, TileBlocks};
 use crate::math::Rect;
 use crate::raster::scan::{Shape, scan};
 use crate::raster::triangle;
@@ -11,10 +11,14 @@ use crate::simd::prelude::*;
 use crate::simd::{append_lanes, at_least, set_bits};
 use bytemuck::Zeroable;
 
-/// The fragments that may wait: those of 128 triangles of 4x4 pixels.
-const MAX_FRAGMENTS: usize = 128 * 16;
+/// The size in pixels up to which a triangle stays in its lane. Beyond it, whole blocks cost less than fragments.
+const SMALL: i32 = 8;
 
-/// Fragments of tiny triangles that wait for the depth test. Testing them all in one loop spares its mispredicted end.
+/// The most fragments that 16 small triangles have, and the most that may wait.
+const GROUP_FRAGMENTS: usize = LANES * (SMALL * SMALL) as usize;
+const MAX_FRAGMENTS: usize = 2 * GROUP_FRAGMENTS;
+
+/// Fragments of small triangles that wait for the depth test. Testing them all in one loop spares its mispredicted end.
 #[derive(Zeroable)]
 pub(super) struct FragmentList {
     /// The triangle's place among those of the draw, over the pixel's in the tile's blocks.
@@ -44,6 +48,7 @@ struct DepthLanes<S: Isa> {
 
 /// Sixteen triangles that are scanned one by one.
 struct StoredTriangles {
+    places: LaneArray,
     corners: StoredCorners,
     rect: [LaneArray; 4],
     plane: [LaneArray; 3],
@@ -64,40 +69,62 @@ impl VisibilityBuffer {
 }
 
 impl VisibilityDraw<'_> {
-    /// Draws the triangles in `lanes`, which are those from number `first` on. Returns which of them run clockwise.
+    /// Draws the triangles in `lanes`, which run anticlockwise. `places` are their ids, less the first of the draw.
     #[inline(always)]
-    pub fn triangles<S: Isa>(&mut self, s: S, triangles: TriangleLanes<S>, first: usize, lanes: u16) -> u16 {
-        let faces = self.rules.cull(&triangles, lanes);
-        if faces.sampled == 0 {
-            return 0;
-        }
-        let triangles = triangles.reversed(faces.clockwise);
+    pub fn triangles<S: Isa>(&mut self, s: S, triangles: &TriangleLanes<S>, places: I<S>, lanes: u16) {
         let mut depth = DepthLanes { plane: triangles.depth_plane(), nearest: triangles.nearest() };
         if let Some(offset) = &self.rules.offset {
             let units = triangle::offset_lanes(depth.plane[1].abs().max(depth.plane[2].abs()), offset);
             depth.plane[0] += units;
             depth.nearest = at_least(depth.nearest + units, 0.0);
         }
-        let bounds = faces.bounds;
+        let bounds = triangles.bounds(self.rules.bounds);
+        let lanes = lanes & bounds.columns.min(bounds.rows).simd_gt(0).to_bitmask() as u16;
         let size = bounds.columns.max(bounds.rows);
-        let tiny = faces.sampled & (bounds.narrow & size.simd_le(4)).to_bitmask() as u16;
-        if tiny != 0 {
-            let edges = triangles.edges(bounds.x0, bounds.y0);
-            let within_2x2 = tiny & size.simd_gt(2).to_bitmask() as u16 == 0;
-            let masks = if within_2x2 { edges.coverage::<2>(s, &bounds) } else { edges.coverage::<4>(s, &bounds) };
-            self.list_fragments(s, s.select_by_bits(tiny, masks, I::splat(s, 0)), &bounds, &depth, first);
+        let small = lanes & (bounds.narrow & size.simd_le(SMALL)).to_bitmask() as u16;
+        if small != 0 {
+            let rows = s.select_by_bits(small, bounds.rows, I::splat(s, 0));
+            self.list_small(s, triangles, PixelBounds { rows, ..bounds }, &depth, places << 12, small);
         }
-        if faces.sampled != tiny {
+        if lanes != small {
             let PixelBounds { x0, y0, columns, rows, .. } = bounds;
             let stored = StoredTriangles {
+                places: LaneArray::of(places),
                 corners: triangles.store_corners(),
                 rect: [LaneArray::of(x0), LaneArray::of(y0), LaneArray::of(x0 + columns), LaneArray::of(y0 + rows)],
                 plane: [LaneArray::of(depth.plane[0]), LaneArray::of(depth.plane[1]), LaneArray::of(depth.plane[2])],
                 nearest: LaneArray::of(depth.nearest),
             };
-            self.scan_each(s, &stored, faces.sampled & !tiny, first);
+            self.scan_each(s, &stored, lanes & !small);
         }
-        faces.clockwise
+    }
+
+    /// Lists the fragments of the small triangles in `lanes`, 4x4 pixels at a time. The others have no rows.
+    #[inline(always)]
+    fn list_small<S: Isa>(
+        &mut self,
+        s: S,
+        triangles: &TriangleLanes<S>,
+        bounds: PixelBounds<S>,
+        depth: &DepthLanes<S>,
+        places: I<S>,
+        lanes: u16,
+    ) {
+        if self.fragments > MAX_FRAGMENTS - GROUP_FRAGMENTS {
+            self.test_fragments();
+        }
+        let edges = triangles.edges(bounds.x0, bounds.y0);
+        if lanes & bounds.columns.max(bounds.rows).simd_gt(2).to_bitmask() as u16 == 0 {
+            return self.list_fragments(s, edges.coverage::<2>(s, &bounds), &bounds, depth, places);
+        }
+        let columns = 1 + i32::from(lanes & bounds.columns.simd_gt(4).to_bitmask() as u16 != 0);
+        let rows = 1 + i32::from(bounds.rows.simd_gt(4).any_true());
+        for row in 0..rows {
+            for column in 0..columns {
+                let part = bounds.square(4 * column, 4 * row);
+                self.list_fragments(s, edges.moved(4 * column, 4 * row).coverage::<4>(s, &part), &part, depth, places);
+            }
+        }
     }
 
     /// Lists the fragments in `masks`, which start at the corner of each triangle's bounds: one of each in a turn.
@@ -108,9 +135,8 @@ impl VisibilityDraw<'_> {
         mut masks: I<S>,
         bounds: &PixelBounds<S>,
         depth: &DepthLanes<S>,
-        first: usize,
+        places: I<S>,
     ) {
-        let numbers = (I::load_array(s, std::array::from_fn(|lane| lane as i32)) + first as i32) << 12;
         let [at, dx, dy] = depth.plane;
         let list = &mut *self.buffer.fragments;
         loop {
@@ -125,7 +151,7 @@ impl VisibilityDraw<'_> {
             let depths = y.to_float::<F<S>>().mul_add(dy, x.to_float::<F<S>>().mul_add(dx, at));
             let pixels = (y & 60) << 6 | (x & 60) << 2 | (y & 3) << 2 | x & 3;
             let at = self.fragments.min(MAX_FRAGMENTS);
-            append_lanes(s, lanes, numbers | pixels, &mut list.places[at..]);
+            append_lanes(s, lanes, places | pixels, &mut list.places[at..]);
             append_lanes(s, lanes, stored_depths(s, depths, depth.nearest), &mut list.depths[at..]);
             self.fragments = at + lanes.count_ones() as usize;
             masks = rest;
@@ -134,7 +160,7 @@ impl VisibilityDraw<'_> {
 
     /// Draws the larger triangles in `lanes`, each as its spans.
     #[simd]
-    fn scan_each<S: Isa>(&mut self, s: S, triangles: &StoredTriangles, lanes: u16, first: usize) {
+    fn scan_each<S: Isa>(&mut self, s: S, triangles: &StoredTriangles, lanes: u16) {
         for lane in set_bits(lanes) {
             let [x0, y0, x1, y1] = triangles.rect.each_ref().map(|values| values.0[lane] as i32);
             let rect = Rect { x0, y0, x1, y1 };
@@ -145,7 +171,7 @@ impl VisibilityDraw<'_> {
             let shape = Shape { edges: triangle::half_planes(&triangles.corners.corners(lane)), rect };
             let count = scan(s, &shape, &mut self.buffer.scanned.writer(0, 0));
             let [at, dx, dy] = triangles.plane.each_ref().map(|values| f32::from_bits(values.0[lane]));
-            self.test_spans(s, count, Gradient::new(at, dx, dy), nearest, self.first_id + (first + lane) as u32);
+            self.test_spans(s, count, Gradient::new(at, dx, dy), nearest, self.first_id + triangles.places.0[lane]);
         }
     }
 
@@ -175,16 +201,25 @@ impl VisibilityDraw<'_> {
         self.has_won |= won != 0;
     }
 
-    /// Tests the fragments that wait. Returns whether any triangle of the draw has won a pixel.
+    /// Ends the draw. Returns whether any of its triangles has won a pixel.
     #[inline(always)]
-    pub fn finish(self) -> bool {
-        let VisibilityBuffer { ids, fragments, has_ties, .. } = self.buffer;
-        let ids: &mut [u32; 4096] = bytemuck::cast_mut(&mut **ids);
-        let stored: &mut [u32; 4096] = bytemuck::cast_mut(self.depths);
-        let mut has_won = self.has_won;
-        for (&place, &depth) in fragments.places[..self.fragments].iter().zip(&fragments.depths) {
-            let pixel = place as usize % 4096;
-            let id = self.first_id + (place >> 12);
+    pub fn finish(mut self) -> bool {
+        self.test_fragments();
+        self.has_won
+    }
+
+    /// Tests the fragments that wait. Not inlined, its few values all stay in registers.
+    #[inline(never)]
+    fn test_fragments(&mut self) {
+        let VisibilityBuffer { ids, fragments, has_ties, .. } = &mut *self.buffer;
+        let ids: &mut [u32; TILE * TILE] = bytemuck::cast_mut(&mut **ids);
+        let stored: &mut [u32; TILE * TILE] = bytemuck::cast_mut(self.depths);
+        let count = std::mem::take(&mut self.fragments);
+        let first_id = self.first_id;
+        let mut has_won = false;
+        for (&place, &depth) in fragments.places[..count].iter().zip(&fragments.depths) {
+            let pixel = place as usize % (TILE * TILE);
+            let id = first_id + (place >> 12);
             let mut passes = depth < stored[pixel];
             if depth == stored[pixel] {
                 std::hint::cold_path();
@@ -195,7 +230,7 @@ impl VisibilityDraw<'_> {
             ids[pixel] = std::hint::select_unpredictable(passes, id, ids[pixel]);
             has_won |= passes;
         }
-        has_won
+        self.has_won |= has_won;
     }
 }
 

@@ -1,7 +1,7 @@
 //! Culls triangles within a tile, 16 at a time, as [`crate::raster::cull`] does for a whole target.
 
 use crate::math::Rect;
-use crate::raster::triangle_lanes::{PixelBounds, TriangleLanes, windings};
+use crate::raster::triangle_lanes::{TriangleLanes, windings};
 use crate::raster::{PolygonMode, PolygonOffset, RasterState, signed_area};
 use crate::simd::prelude::*;
 use crate::simd::set_bits;
@@ -18,11 +18,10 @@ pub struct FaceRules {
 }
 
 /// What is left of 16 triangles.
-pub struct Faces<S: Isa> {
+pub struct Faces {
     /// The triangles that are not culled, and have a pixel centre in their bounding box.
     pub sampled: u16,
     pub clockwise: u16,
-    pub(super) bounds: PixelBounds<S>,
 }
 
 impl FaceRules {
@@ -38,13 +37,9 @@ impl FaceRules {
         }
     }
 
-    pub fn without_culling(self) -> FaceRules {
-        FaceRules { keeps_clockwise: u16::MAX, keeps_anticlockwise: u16::MAX, ..self }
-    }
-
     /// Only the triangles in `lanes` count. They may run either way round.
     #[inline(always)]
-    pub fn cull<S: Isa>(&self, triangles: &TriangleLanes<S>, lanes: u16) -> Faces<S> {
+    pub fn cull<S: Isa>(&self, triangles: &TriangleLanes<S>, lanes: u16) -> Faces {
         let bounds = triangles.bounds(self.bounds);
         let sampled = lanes & bounds.columns.min(bounds.rows).simd_gt(0).to_bitmask() as u16;
         let (mut clockwise, mut anticlockwise) = windings(triangles.x, triangles.y);
@@ -58,6 +53,6 @@ impl FaceRules {
             }
         }
         let kept = clockwise & self.keeps_clockwise | anticlockwise & self.keeps_anticlockwise;
-        Faces { sampled: sampled & kept, clockwise, bounds }
+        Faces { sampled: sampled & kept, clockwise }
     }
 }

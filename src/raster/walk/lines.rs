@@ -17,6 +17,9 @@ impl Walk<'_, '_> {
         if draw_state.raster.multisample {
             return self.multisample_lines_or_points(s, draw_state, numbers);
         }
+        if first.kind() == Kind::Line && draw_state.plain_lines {
+            return self.plain_lines(s, draw_state, numbers);
+        }
         let window = self.bins.window_of(first.mesh());
         let state = &*draw_state.raster;
         let mut taken = 0;

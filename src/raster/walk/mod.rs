@@ -2,6 +2,7 @@
 
 mod lines;
 mod pixels;
+mod plain_lines;
 mod tested;
 mod triangles;
 
