@@ -20,12 +20,12 @@ BARE_TEST(pictures_are_identical_without_the_cache) {
 }
 
 BARE_TEST(avx2_is_within_rounding_of_the_baseline, .evergl_only = true) {
-    if (!__builtin_cpu_supports("avx2")) skip("this CPU lacks AVX2");
-    check_within_rounding(drawn_with("EVERGL_SIMD=baseline", "baseline"), drawn_with("EVERGL_SIMD=avx2", "avx2"));
+    const char *avx2 = simd_level("avx2");
+    check_within_rounding(drawn_with("EVERGL_SIMD=baseline", "baseline"), drawn_with("EVERGL_SIMD=avx2", avx2));
 }
 
 /* Both fuse their multiply-adds, so packing fragments, which only AVX-512 does, must change no bit. */
 BARE_TEST(avx512_is_identical_to_avx2, .evergl_only = true) {
-    if (!__builtin_cpu_supports("avx512vbmi2")) skip("this CPU lacks the AVX-512 of Ice Lake and Zen 4");
-    check_identical(drawn_with("EVERGL_SIMD=avx2", "avx2"), drawn_with("EVERGL_SIMD=avx512", "avx512"));
+    const char *avx512 = simd_level("avx512");
+    check_identical(drawn_with("EVERGL_SIMD=avx2", "avx2"), drawn_with("EVERGL_SIMD=avx512", avx512));
 }

@@ -64,7 +64,11 @@ static const char *string(GLenum name) { return (const char *)glGetString(name);
 
 TEST(the_strings_name_the_renderer, .evergl_only = true,
      .env = "EVERGL_SIMD=baseline EVERGL_THREADS=3 EVERGL_GL_VERSION=1.5") {
+#ifdef __aarch64__
+    CHECK(!strcmp(string(GL_RENDERER), "evergl (neon, 3 threads)"));
+#else
     CHECK(!strcmp(string(GL_RENDERER), "evergl (baseline, 3 threads)"));
+#endif
     CHECK(!strncmp(string(GL_VERSION), "1.5 ", 4));
     CHECK(strlen(string(GL_EXTENSIONS)) < 2048 && strstr(string(GL_EXTENSIONS), "GL_ARB_multitexture "));
 }

@@ -8,9 +8,7 @@ static Scene scene;
 static Picture picture;
 
 static void start(void) {
-    const char *level = getenv("EVERGL_SIMD");
-    if (strcmp(level, "avx2") == 0 && !__builtin_cpu_supports("avx2")) skip("this CPU lacks AVX2");
-    if (strcmp(level, "avx512") == 0 && !__builtin_cpu_supports("avx512vbmi2")) skip("this CPU lacks AVX-512");
+    const char *level = simd_level(getenv("EVERGL_SIMD"));
     open_window(WIDTH, HEIGHT, NULL);
     CHECK(!on_evergl() || strstr((const char *)glGetString(GL_RENDERER), level));
 }

@@ -1,7 +1,7 @@
 /* The system's own libGL, which is libglvnd's, with evergl as its vendor library. */
 // packages: libglx0
 // link: dlopen
-// libs: -Wl,--disable-new-dtags,-rpath,/usr/lib/x86_64-linux-gnu:/usr/lib64 -lGL -lX11
+// libs: -Wl,--disable-new-dtags,-rpath,/usr/lib/x86_64-linux-gnu:/usr/lib/aarch64-linux-gnu:/usr/lib64 -lGL -lX11
 // env: __GLX_VENDOR_LIBRARY_NAME=evergl
 #include "harness/x11.h"
 

@@ -29,7 +29,8 @@
  *     // env: A=1 B=2                    variables; the file runs once for each such line
  *     // server: -screen 0 640x480x16    arguments of Xvfb, `default` or `none`; the file runs once for each such line
  *
- * `make test32` leaves out the files that need other libraries: those with `packages`, `pkg-config`, `libs` or preload.
+ * `make test32` and `make test-arm64` leave out the files that need other libraries or programs: those with preload,
+ * `pkg-config`, or `packages` and `libs` beyond EGL and OSMesa.
  */
 #ifndef HARNESS_H
 #define HARNESS_H
@@ -76,6 +77,12 @@ bool on_evergl(void);
 
 /* Valgrind is many times slower, and has a heap and an address space of its own. */
 bool under_valgrind(void);
+
+/* So is qemu-user, which also has threads of its own and ignores limits on memory. */
+bool under_emulator(void);
+
+/* What GL_RENDERER calls the level with this value of EVERGL_SIMD. Skips the case if the CPU lacks it. */
+const char *simd_level(const char *variable);
 
 /* The folder that holds evergl's libGL.so.1 and its aliases. */
 const char *library_folder(void);

@@ -6,6 +6,21 @@
 #include <fenv.h>
 #include <float.h>
 #include <fpu_control.h>
+
+#ifdef __aarch64__
+enum { FLUSH_DENORMALS = 1 << 24 };
+
+static unsigned mode(void) {
+    fpu_control_t control;
+    _FPU_GETCW(control);
+    return control;
+}
+
+static void flush_denormals(void) {
+    fpu_control_t control = mode() | FLUSH_DENORMALS;
+    _FPU_SETCW(control);
+}
+#else
 #include <xmmintrin.h>
 
 enum { SSE_STATUS_BITS = 0x3F, FLUSH_DENORMALS = 0x8040 };
@@ -16,6 +31,9 @@ static unsigned mode(void) {
     _FPU_GETCW(x87);
     return x87 << 16 | (_mm_getcsr() & ~SSE_STATUS_BITS);
 }
+
+static void flush_denormals(void) { _mm_setcsr(_mm_getcsr() | FLUSH_DENORMALS); }
+#endif
 
 static void check_album_in_this_mode(const Album *usual) {
     unsigned before = mode();
@@ -42,7 +60,7 @@ BARE_TEST(scenes_draw_in_every_rounding_mode, .evergl_only = true) {
 
 BARE_TEST(scenes_draw_with_denormals_flushed, .evergl_only = true) {
     const Album *usual = draw_album_with("EVERGL_CACHE=on");
-    _mm_setcsr(_mm_getcsr() | FLUSH_DENORMALS);
+    flush_denormals();
     check_album_in_this_mode(usual);
 }
 
@@ -98,4 +116,15 @@ TEST(even_the_inexact_trap_stays_quiet, .evergl_only = true) {
     glFinish();
     fedisableexcept(FE_ALL_EXCEPT);
     CHECK_RECT(0, 0, 64, 64, 51, 102, 153);
+}
+
+/* Most ARM processors have no traps, and only these flags. */
+TEST(the_exception_flags_stay_the_programs, .evergl_only = true) {
+    feclearexcept(FE_ALL_EXCEPT);
+    feraiseexcept(FE_DIVBYZERO);
+    glRotatef(33, 0, 0, 1);
+    glScaled(DBL_MAX, DBL_MIN, 1);
+    glRecti(-1, -1, 1, 1);
+    glFinish();
+    CHECK_EQ(fetestexcept(FE_ALL_EXCEPT), FE_DIVBYZERO);
 }

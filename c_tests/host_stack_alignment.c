@@ -26,5 +26,5 @@ BARE_TEST(every_alignment_draws_the_same, .env = "EVERGL_THREADS=1") {
     }
 }
 #else
-BARE_TEST(every_alignment_draws_the_same) { skip("the x86-64 ABI has always required 16 bytes; see make test32"); }
+BARE_TEST(every_alignment_draws_the_same) { skip("the 64-bit ABIs have always required 16 bytes; see make test32"); }
 #endif

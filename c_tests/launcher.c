@@ -1,43 +1,5 @@
-/* build/bin/evergl, driven through the shell. $EVERGL is the launcher and `CLIENT PREFIX...` runs a GL program. */
-#include "harness.h"
-
-#include <limits.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-static char output[16384];
-
-/* Runs a command in a new folder, without the loader variables that this test has. Returns its exit status. */
-static int run(const char *command) {
-    char self[PATH_MAX], *line;
-    CHECK(realpath("/proc/self/exe", self));
-    CHECK(asprintf(&line,
-                   "unset LD_LIBRARY_PATH; EVERGL='%s/../bin/evergl'; CLIENT() { \"$@\" '%s' --case client_draws; }; "
-                   "cd \"$(mktemp -d)\" && trap \"rm -r '$PWD'\" EXIT && (%s) 2>&1",
-                   library_folder(), self, command) > 0);
-    note("%s", command);
-    FILE *pipe = popen(line, "r");
-    free(line);
-    output[fread(output, 1, sizeof output - 1, pipe)] = 0;
-    return WEXITSTATUS(pclose(pipe));
-}
-
-static void check_run(const char *command, int status, const char *text) {
-    int got = run(command);
-    CHECK_MSG(got == status, "the status is %d, not %d: %s", got, status, output);
-    CHECK_MSG(*text ? strstr(output, text) != NULL : !*output, "the output is \"%s\", not \"%s\"", output, text);
-}
-
-/* Fails on any library but the one under test. */
-TEST(client_draws) {
-    for (int frame = 0; frame < 3; frame++) {
-        glRecti(-1, -1, 1, 1);
-        CHECK_PIXEL(5, 5, 255, 255, 255);
-        glXSwapBuffers(test_window.display, test_window.window);
-    }
-}
-
-#define LAUNCHER_TEST(name) BARE_TEST(name, .evergl_only = true)
+/* build/bin/evergl, driven through the shell. */
+#include "launcher.h"
 
 LAUNCHER_TEST(a_program_runs_on_the_library_without_a_word) { check_run("CLIENT \"$EVERGL\"", 0, ""); }
 
@@ -78,7 +40,9 @@ LAUNCHER_TEST(help_version_and_info_need_no_display) {
     check_run("\"$EVERGL\" --help", 0, "EVERGL_THREADS");
     check_run("\"$EVERGL\" --version", 0, "evergl ");
     check_run("\"$EVERGL\" --info", 0, "GL_EXT_vertex_array_set\n");
-    check_run("\"$EVERGL\" --info --simd baseline --threads 3", 0, "baseline, 3 threads");
+    char renderer[32];
+    snprintf(renderer, sizeof renderer, "%s, 3 threads", simd_level("baseline"));
+    check_run("\"$EVERGL\" --info --simd baseline --threads 3", 0, renderer);
 }
 
 LAUNCHER_TEST(the_users_loader_variables_are_kept) {
@@ -92,3 +56,28 @@ LAUNCHER_TEST(chosen_frames_are_saved_where_the_launcher_was_told) {
 }
 
 LAUNCHER_TEST(the_counters_are_printed_at_exit) { check_run("CLIENT \"$EVERGL\" --stats", 0, "triangles_binned"); }
+
+LAUNCHER_TEST(the_flags_choose_the_version_and_the_extensions) {
+    check_run("\"$EVERGL\" --info --gl 1.5", 0, " 1.5 evergl");
+    check_run("\"$EVERGL\" --info --gl 1.5 | grep -c ' GL_'", 0, "70\n");
+    check_run("\"$EVERGL\" --info | grep -o 'GL_.*' >short && \"$EVERGL\" --info --extensions all | grep -o 'GL_.*' >all && "
+              "test $(wc -c <short) -lt 2048 && test $(wc -l <all) -gt $(wc -l <short) && ! grep -vxFf all short",
+              0, "");
+    check_run("\"$EVERGL\" --gl 3.3 true", 2, "--gl takes 2.1 or 1.5");
+}
+
+/* Prints what a program finds of the variables that choose a window system. */
+#define BACKENDS(variables) \
+    "env -i " variables " \"$EVERGL\" /bin/sh -c " \
+    "'echo \"[$WAYLAND_DISPLAY|$XDG_SESSION_TYPE|$SDL_VIDEODRIVER|$GDK_BACKEND|$QT_QPA_PLATFORM]\"'"
+
+LAUNCHER_TEST(toolkits_are_steered_from_wayland_to_xwayland) {
+    check_run(BACKENDS("DISPLAY=:9 WAYLAND_DISPLAY=wayland-0 XDG_SESSION_TYPE=wayland"), 0, "[|x11|x11|x11|xcb]");
+    check_run(BACKENDS("DISPLAY=:9 WAYLAND_DISPLAY=w GDK_BACKEND=wayland,x11 QT_QPA_PLATFORM=offscreen"), 0,
+              "[|x11|x11|x11|offscreen]");
+}
+
+LAUNCHER_TEST(without_both_window_systems_nothing_is_steered) {
+    check_run(BACKENDS("DISPLAY=:9"), 0, "[||||]");
+    check_run(BACKENDS("WAYLAND_DISPLAY=w GDK_BACKEND=wayland"), 0, "[w|||wayland|]");
+}

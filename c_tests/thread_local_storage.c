@@ -81,9 +81,7 @@ BARE_TEST(each_thread_has_its_own_context_in_dynamic_tls, .evergl_only = true,
 }
 
 BARE_TEST(the_library_loads_when_static_tls_is_used_up, .evergl_only = true) {
-#ifndef __x86_64__
-    skip("the plug-ins are compiled by the machine's own cc, for x86-64");
-#endif
+    if (sizeof(void *) == 4 || under_emulator()) skip("cc compiles the plug-ins for the machine's own processor");
     use_up_static_tls();
     load_and_draw_on_three_threads();
 }

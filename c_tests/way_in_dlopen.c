@@ -68,7 +68,8 @@ BARE_TEST(repeated_loading_piles_up_no_threads, .env = "EVERGL_THREADS=3", .ever
 
 BARE_TEST(every_alias_is_the_same_library, .evergl_only = true) {
     const char *aliases[] = {
-        "libGL.so", "libOpenGL.so.0", "libGLX.so.0", "libEGL.so.1", "libOSMesa.so.8", "libGLX_evergl.so.0",
+        "libGL.so", "libOpenGL.so", "libOpenGL.so.0", "libGLX.so", "libGLX.so.0", "libEGL.so", "libEGL.so.1",
+        "libOSMesa.so", "libOSMesa.so.6", "libOSMesa.so.7", "libOSMesa.so.8", "libGLX_evergl.so.0",
     };
     gl = dlopen("libGL.so.1", RTLD_NOW);
     CHECK(gl);

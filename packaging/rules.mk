@@ -4,7 +4,8 @@ PREFIX ?= /usr/local
 STRIP ?= strip
 ROOT = $(DESTDIR)$(PREFIX)
 VERSION = $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q}' Cargo.toml)
-DEB = build/evergl_$(VERSION)_amd64.deb
+DEB_ARCHITECTURE = $(shell dpkg --print-architecture)
+DEB = build/evergl_$(VERSION)_$(DEB_ARCHITECTURE).deb
 HAS_LIB32 = $(wildcard build/lib32/libGL.so.1)
 install_binary = install -D -s --strip-program=$(STRIP)
 
@@ -14,11 +15,11 @@ install_binary = install -D -s --strip-program=$(STRIP)
 install: $(if $(SUDO_USER),,all $(if $(HAS_LIB32),lib32)) ## install into PREFIX (/usr/local), under DESTDIR
 	@test -e build/lib/libGL.so.1 || { echo "Run make first." >&2; exit 1; }
 	$(install_binary) build/bin/evergl "$(ROOT)/bin/evergl"
-	$(install_binary) -m 644 build/lib/libGL.so.1 "$(ROOT)/lib/evergl/libGL.so.1"
+	$(install_binary) -m 644 -t "$(ROOT)/lib/evergl" build/lib/libGL.so.1 build/lib/$(REDIRECT)
 	$(install_binary) build/lib/evergl-indirect "$(ROOT)/lib/evergl/evergl-indirect"
 	@$(call link_aliases,$(ROOT)/lib/evergl)
 ifneq ($(HAS_LIB32),)
-	$(install_binary) -m 644 build/lib32/libGL.so.1 "$(ROOT)/lib32/evergl/libGL.so.1"
+	$(install_binary) -m 644 -t "$(ROOT)/lib32/evergl" build/lib32/libGL.so.1 build/lib32/$(REDIRECT)
 	@$(call link_aliases,$(ROOT)/lib32/evergl)
 	@umask 022; $(call link_platforms,$(ROOT)/lib32/evergl,$(ROOT)/lib/evergl)
 endif
@@ -45,5 +46,5 @@ deb: ## build a Debian package; it has the 32-bit library if `make lib32` has be
 	install -m 644 README.md build/deb/usr/share/doc/evergl/
 	install -D -m 644 -t build/deb/usr/share/doc/evergl/docs docs/*
 	sed "s/@VERSION@/$(VERSION)/; s/@GLIBC@/$$($(NEEDED_GLIBC))/; s/@SIZE@/$$(du -sk build/deb/usr | cut -f 1)/" \
-		packaging/control.in | install -D -m 644 /dev/stdin build/deb/DEBIAN/control
+		packaging/control.in | sed 's/@ARCHITECTURE@/$(DEB_ARCHITECTURE)/' | install -D -m 644 /dev/stdin build/deb/DEBIAN/control
 	dpkg-deb --root-owner-group --build build/deb $(DEB)

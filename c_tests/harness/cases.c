@@ -27,6 +27,23 @@ bool under_valgrind(void) {
     return preloaded && strstr(preloaded, "vgpreload");
 }
 
+bool under_emulator(void) {
+    const char *emulator = getenv("HARNESS_EMULATOR");
+    return emulator && *emulator;
+}
+
+const char *simd_level(const char *variable) {
+#ifdef __aarch64__
+    if (strcmp(variable, "baseline") != 0) skip("AVX2 and AVX-512 are levels of x86");
+    return "neon";
+#else
+    if (strcmp(variable, "avx2") == 0 && !__builtin_cpu_supports("avx2")) skip("this CPU lacks AVX2");
+    if (strcmp(variable, "avx512") == 0 && !__builtin_cpu_supports("avx512vbmi2"))
+        skip("this CPU lacks the AVX-512 of Ice Lake and Zen 4");
+    return variable;
+#endif
+}
+
 void note(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
@@ -64,7 +81,11 @@ static _Noreturn void exec_case(const char *program, const TestCase *test) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (test->env)
         for (char *word = strtok(strdup(test->env), " "); word; word = strtok(NULL, " ")) putenv(word);
-    execl(program, program, "--case", test->name, (char *)NULL);
+    const char *emulator = getenv("HARNESS_EMULATOR");
+    if (under_emulator())
+        execlp(emulator, emulator, program, "--case", test->name, (char *)NULL);
+    else
+        execl(program, program, "--case", test->name, (char *)NULL);
     FAIL("cannot start %s", program);
 }
 
@@ -78,7 +99,7 @@ static bool supervise(const char *program, const TestCase *test) {
 
     int status;
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, NULL);
-    alarm((test->seconds ? test->seconds : DEFAULT_SECONDS) * (under_valgrind() ? 20 : 1));
+    alarm((test->seconds ? test->seconds : DEFAULT_SECONDS) * (under_valgrind() || under_emulator() ? 20 : 1));
     if (waitpid(child, &status, 0) != child) {
         printf("     out of time\n");
         kill(child, SIGKILL);

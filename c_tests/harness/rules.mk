@@ -11,11 +11,23 @@ target_of_evergl = all
 library_of_evergl = $(CURDIR)/build/lib
 link_to_evergl = -Lbuild/lib -lGL -lX11
 
+# The files that need a program or a library which is installed only for this machine's own processor.
+native_only = $(shell grep -lP '^// (pkg-config:|link: preload|libs:(?! -l(EGL|OSMesa)$$)|packages:(?! lib(egl|osmesa6)-dev$$))' \
+	c_tests/*.c)
+
 target_of_evergl32 = lib32
 library_of_evergl32 = $(CURDIR)/build/lib32
-link_to_evergl32 = -Lbuild/lib32 -lGL -l:libX11.so.6
-flags_of_evergl32 = -m32 -msse2 -mfpmath=sse
-left_out_of_evergl32 = $(shell grep -lE '^// (packages|pkg-config|libs):|^// link: preload' c_tests/*.c)
+link_to_evergl32 = -lGL -l:libX11.so.6
+flags_of_evergl32 = -m32 -msse2 -mfpmath=sse -Lbuild/lib32
+left_out_of_evergl32 = $(native_only)
+
+target_of_arm64 = arm64
+library_of_arm64 = $(CURDIR)/build/lib-arm64
+link_to_arm64 = -lGL -l:libX11.so.6
+flags_of_arm64 = -Lbuild/lib-arm64
+left_out_of_arm64 = $(sort $(native_only) c_tests/launcher.c)
+emulator_of_arm64 = qemu-aarch64
+build/tests/arm64/%: override CC = $(ARM64_CC)
 
 library_of_mesa = mesa
 # Mesa lacks some entry points; the cases that call them are skipped there.
@@ -31,7 +43,8 @@ link_by_dlopen =
 .PHONY: c-test
 c-test: $(target_of_$(ON)) ## run the C tests alone; see c_tests/harness.h
 	@$(MAKE) -s -j$$(nproc) $(TEST_PROGRAMS)
-	@CASE='$(CASE)' UNDER='$(UNDER)' c_tests/harness/run '$(library_of_$(ON))' $(TEST_PROGRAMS)
+	@CASE='$(CASE)' UNDER='$(UNDER)' HARNESS_EMULATOR=$(emulator_of_$(ON)) \
+		c_tests/harness/run '$(library_of_$(ON))' $(TEST_PROGRAMS)
 
 $(TEST_FOLDER)/%: c_tests/%.c $(TEST_FOLDER)/harness.a $(wildcard c_tests/*.h c_tests/*/*.h include/*.h)
 	$(C_COMPILE) $(flags_of_$(ON)) $(file_flags) -o $@ $< $(TEST_FOLDER)/harness.a \

@@ -3,6 +3,7 @@
 //! The launcher sets variables and then becomes the program, so the process id, exit status and signals are the
 //! program's own. It shares the table of variables with the library, and nothing else.
 
+mod environment;
 mod folders;
 mod info;
 mod options;

@@ -1,9 +1,9 @@
 //! Replaces the launcher by the program.
 #![allow(unsafe_code)]
 
-use crate::Failure;
 use crate::folders::{Folders, LIBRARY};
 use crate::options::Setting;
+use crate::{Failure, environment};
 use std::ffi::{OsStr, OsString};
 use std::io::{ErrorKind, Read};
 use std::os::unix::ffi::OsStrExt;
@@ -32,6 +32,12 @@ pub fn exec(folders: &Folders, settings: &[Setting], name: &OsStr, arguments: &[
         return Failure::new(format!("{name} is a 32-bit program: build its library with 'make lib32'"));
     }
     let mut command = Command::new(name);
+    for (variable, value) in environment::changes(|name| std::env::var_os(name)) {
+        match value {
+            Some(value) => command.env(variable, value),
+            None => command.env_remove(variable),
+        };
+    }
     command.args(arguments).envs(folders.loader_variables());
     replace_self(command, settings)
 }
