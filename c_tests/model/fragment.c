@@ -173,7 +173,9 @@ void apply_fragment(const Draw *d, const Fragment *f, StoredPixel *pixel) {
     shade(d, f, source);
     int coverage = cover_samples(d, f->coverage, source);
     double steps = d->buffer < HALVES ? 255 : 1e9;
-    if (!passes(d->alpha_test, round(source[3] * steps), round(d->alpha_reference * steps))) return;
+    /* 4.1.4 converts the reference as it does an alpha, which may go by way of more bits than the buffer has. */
+    double reference = d->alpha_reference + slack(latitude.color) / 128;
+    if (!passes(d->alpha_test, round(source[3] * steps), round(reference * steps))) return;
     for (int c = 0; c < 4; c++) error[c] = slack(latitude.color);
     for (int i = 0; i < pixel->count; i++)
         if (coverage >> i & 1 && test_sample(d, f->depths[i], &pixel->samples[i])) write_sample(d, source, error, &pixel->samples[i]);

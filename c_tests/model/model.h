@@ -42,6 +42,7 @@ typedef struct {
     int corner_count;
     Corner corners[3];
     double bounds[4];
+    double thinnest; /* for a part of a clipped polygon, the least height of any triangle of that polygon's corners */
     int split; /* from 1 to 4 if it belongs to one of the ways to split a quadrilateral */
 } Primitive;
 

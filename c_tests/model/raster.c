@@ -6,7 +6,7 @@ typedef struct {
     const Draw *draw;
     int count, face;
     const Corner *corners[3];
-    double x[3], y[3], depth_offset;
+    double x[3], y[3], depth_offset, thinnest;
     int column, row;
     StoredPixel *pixel;
 } Shape;
@@ -66,9 +66,10 @@ static void emit(const Shape *s, double x, double y, int coverage) {
     Values right = values_at(s, near_x + step, near_y), above = values_at(s, near_x, near_y + step);
     const double reach = latitude.lod_place ? 1.5 : 0;
     Values in_block = values_at(s, x + 1.5 - s->column % 4 + slack(reach), y + 1.5 - s->row % 4 + slack(reach));
-    /* 3.8.8 measures along a line, where steps in x and y see less. Steps along its major axis see more. */
+    /* 3.8.8 measures along a line, where steps in x and y see less. Steps along its major axis see more. A
+     * multisampled line is a rectangle, for which steps in x and y are the usual approximation. */
     double dx = fabs(s->x[1] - s->x[0]), dy = fabs(s->y[1] - s->y[0]);
-    double seen = s->count == 2 ? pow(fmax(dx, dy) / hypot(dx, dy), slack(latitude.line) > 0 ? 2 : 1) : 1;
+    double seen = s->count == 2 ? pow(fmax(dx, dy) / hypot(dx, dy), slack(latitude.line) <= 0 ? 1 : s->draw->multisample ? 0 : 2) : 1;
     Fragment f = {.coverage = coverage, .fog = fog_distance(s->draw, &here)};
     double depth_error = s->depth_offset + slack(latitude.depth);
     for (int i = 0; i < s->pixel->count; i++) {
@@ -140,13 +141,13 @@ static void draw_line(const Shape *s) {
     const double *along = steep ? s->y : s->x, *across = steep ? s->x : s->y;
     double place = (steep ? s->row : s->column) + 0.5, length = fabs(along[1] - along[0]);
     double share = (place - along[0]) / (along[1] - along[0]), travelled = share * length + slack(latitude.line);
+    if (!is_in_stipple(s->draw, share * length + slack(latitude.line))) return;
     if (s->draw->multisample) {
-        if (is_in_stipple(s->draw, travelled)) emit(s, s->column + 0.5, s->row + 0.5, line_coverage(s));
+        emit(s, s->column + 0.5, s->row + 0.5, line_coverage(s));
         return;
     }
     if (!(travelled >= 0 && travelled < length)) return;
     if (!within(steep ? s->column : s->row, mix(across[0], across[1], share), s->draw->line_width)) return;
-    if (!is_in_stipple(s->draw, travelled)) return;
     share += slack(latitude.line) / length;
     if (slack(latitude.line) >= 0) share = clamp(share, 0, 1);
     emit(s, s->x[0] + share * dx, s->y[0] + share * dy, ALL_SAMPLES);
@@ -183,6 +184,8 @@ static void draw_triangle(Shape *s) {
         /* 3.5.5 allows either measure of the slope. */
         double by_x = fabs(depth_at(s, x + 1, y) - depth_at(s, x, y)), by_y = fabs(depth_at(s, x, y + 1) - depth_at(s, x, y));
         double slope = slack(latitude.depth) > 0 ? hypot(by_x, by_y) : fmax(by_x, by_y);
+        /* A clipped polygon may be split so that the pixel is in a sliver, whose slope feels the rounding of its corners. */
+        if (s->thinnest) slope *= 1 + slack(2 * latitude.position) / fmax(s->thinnest, latitude.position);
         s->depth_offset = slope * d->offset_factor + d->offset_units / (slack(latitude.depth) > 0 ? 1 << 23 : 1 << 24);
     }
     GLenum mode = d->polygon_modes[s->face];
@@ -223,7 +226,7 @@ Pixel model_pixel(const Geometry *g, int x, int y) {
     for (int i = 0; i < DRAWS; i++) splits[i] = 1 + (slack(latitude.position) > 0) + 2 * (slack(latitude.position) > 0);
     for (const Primitive *p = g->primitives; p < g->primitives + g->count; p++) {
         if (!may_touch(p, x, y) || (p->split && p->split != splits[p->draw - g->scene->draws])) continue;
-        Shape s = {.draw = p->draw, .count = p->corner_count, .column = x, .row = y, .pixel = &pixel};
+        Shape s = {.draw = p->draw, .count = p->corner_count, .thinnest = p->thinnest, .column = x, .row = y, .pixel = &pixel};
         for (int i = 0; i < s.count; i++) {
             s.corners[i] = &p->corners[i];
             s.x[i] = p->corners[i].x + slack(latitude.position), s.y[i] = p->corners[i].y + slack(latitude.position);

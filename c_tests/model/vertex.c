@@ -137,6 +137,20 @@ static Corner project(const Draw *d, const Values *v) {
     };
 }
 
+/* The least height, in pixels, of a triangle that three neighbouring corners of a polygon make. */
+static double thinnest_part(const Draw *d, const Values *shape, int count) {
+    double least = INFINITY;
+    for (int i = 0; i < count; i++) {
+        Corner a = project(d, &shape[i]);
+        Corner b = project(d, &shape[(i + 1) % count]);
+        Corner c = project(d, &shape[(i + 2) % count]);
+        double twice_area = fabs((b.x - a.x) * (c.y - a.y) - (c.x - a.x) * (b.y - a.y));
+        double longest = fmax(hypot(c.x - a.x, c.y - a.y), fmax(hypot(b.x - a.x, b.y - a.y), hypot(c.x - b.x, c.y - b.y)));
+        least = fmin(least, twice_area / longest);
+    }
+    return least;
+}
+
 static void add_primitive(Geometry *g, const Draw *d, int count, const int indices[], int provoking, int split) {
     Values shape[3 + 6 + PLANES], flat = transform_vertex(d, &d->vertices[provoking]);
     for (int i = 0; i < count; i++) {
@@ -149,6 +163,7 @@ static void add_primitive(Geometry *g, const Draw *d, int count, const int indic
         CHECK(g->count < COUNT(g->primitives));
         Primitive *p = &g->primitives[g->count++];
         *p = (Primitive){.draw = d, .corner_count = count, .bounds = {1e9, 1e9, -1e9, -1e9}, .split = split};
+        if (left > 3) p->thinnest = thinnest_part(d, shape, left);
         for (int i = 0; i < count; i++) {
             Corner *c = &p->corners[i];
             *c = project(d, &shape[i ? piece + i : 0]);
