@@ -6,7 +6,7 @@ FUZZ_SECONDS = 1800
 FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -max_len=3000 -len_control=0 -timeout=60 -rss_limit_mb=6000 \
 	-malloc_limit_mb=2147483647 -entropic=0 -print_final_stats=1
 
-.PHONY: fuzz fuzz-indirect memcheck
+.PHONY: fuzz fuzz-indirect fuzz-shaders memcheck
 
 # Sanitizers are unstable in Rust, and RUSTC_BOOTSTRAP lets a stable compiler use them.
 fuzz: ## fuzz sequences of calls under AddressSanitizer for FUZZ_SECONDS; needs cargo-fuzz
@@ -19,6 +19,11 @@ fuzz-indirect: all ## fuzz the requests of the indirect display for FUZZ_SECONDS
 	FUZZED_LIBRARY=$(CURDIR)/build/lib/libGL.so.1 EVERGL_FPS=unlimited \
 		scripts/with-xvfb '-extension GLX -screen 0 64x64x24' \
 		$(CARGO) fuzz run --fuzz-dir crates/indirect/fuzz --sanitizer none requests $(FINDING) -- $(FUZZ_OPTIONS)
+
+# The compiler has no unsafe code, so it needs no sanitizer. Its valid programs are longer than a sequence of calls.
+fuzz-shaders: ## fuzz the shader compiler with text for FUZZ_SECONDS; needs cargo-fuzz
+	$(CARGO) fuzz run --fuzz-dir crates/shader/fuzz --sanitizer none --codegen-units 16 text $(FINDING) -- \
+		$(FUZZ_OPTIONS) -max_len=8000 -dict=crates/shader/fuzz/words.dict
 
 VALGRIND = valgrind -q --error-exitcode=1 --trace-children=yes --trace-children-skip=/usr/*,/bin/* \
 	--leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite --fair-sched=yes --num-callers=40 \

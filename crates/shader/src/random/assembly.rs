@@ -50,7 +50,7 @@ pub fn assembly(seed: u64, stage: Stage) -> String {
     };
     let mut text = format!(
         "{start}\nATTRIB W = {input}.texcoord[0];\nATTRIB S = {input}.texcoord[1];\nTEMP t, r0, r1, r2;\n\
-         PARAM table[] = {{ 0.5, {{-1, 0.25}}, program.local[1], {{0.1, 0.2, 0.3, 0.4}}, -1.5, program.local[1] }};\n\
+         PARAM table[] = {{ 0.5, {{-1, 0.25}}, program.local[1], {{0.1, 0.2, 0.3, 0.4}}, -1.5, {{1, 0, -0.5}} }};\n\
          MOV r0, S;\nMOV r1, S.yzwx;\nMOV r2, table[2];\n"
     );
     for _ in 0..INSTRUCTIONS {

@@ -11,6 +11,9 @@ const FLOATS: &[&str] = &[
     "((@f - @f) * 0.5)",
     "(@f * @f * 0.25)",
     "(-@f)",
+    "((-@f - @f) * 0.5)",
+    "((-@f + -@f) * 0.5)",
+    "((-@f - -@f) * 0.5)",
     "(@f / (3.0 + abs(@f)))",
     "(0.5 - @f * 0.75)",
     "(@f * 0.5 + @f * @f * 0.25)",
@@ -54,6 +57,10 @@ const VECTORS: &[&str] = &[
     "vec4(cross((@v).xyz, (@v).wxy) * 0.125, @f)",
     "weights[@x]",
     "mix(@v, @v, 0.25)",
+    "(-@v)",
+    "(@v / (3.0 + abs(@f)))",
+    "(reflect(-@v, S * 0.25) * 0.5)",
+    "normalize(-(@v + 3.0))",
     "vec4(mat3(smooth.xyz, S.xyz, smooth.yzw) * (@v).xyz * 0.25, 1.0)",
 ];
 const INTEGER_LEAVES: &[&str] = &["i0", "i1", "k", "@d", "int(W.@c)", "int(whole.@c)"];

@@ -109,6 +109,12 @@ impl Graph {
         }
         let (op, a, b) = match (op, self.negated(a), self.negated(b)) {
             (Binary::Subtract, ..) if self.is_uniform(b) => (Binary::Add, a, self.unary(Unary::Negate, b)),
+            (Binary::Subtract, Some(a), Some(b)) => (Binary::Subtract, b, a),
+            (Binary::Subtract, Some(a), None) | (Binary::Add, Some(a), Some(_)) if !self.is_uniform(a) => {
+                let b = self.negated(b).unwrap_or(b);
+                let sum = self.add(Op::Binary(Binary::Add), &[a, b]);
+                return Some(self.unary(Unary::Negate, sum));
+            }
             (Binary::Subtract, _, Some(b)) => (Binary::Add, a, b),
             (Binary::Add, _, Some(b)) if !self.is_uniform(b) => (Binary::Subtract, a, b),
             (Binary::Add, Some(a), _) => (Binary::Subtract, b, a),
@@ -222,9 +228,33 @@ impl Graph {
         self.select(a, Value::ONE, b)
     }
 
-    /// Of at most four components.
+    /// The vector with the opposite sign, if all its components are negations.
+    fn negated_vector(&self, vector: &[Value]) -> Option<Vec<Value>> {
+        vector
+            .iter()
+            .map(|&component| self.negated(component).filter(|_| self.optimize && !self.is_uniform(component)))
+            .collect()
+    }
+
+    fn negate_all(&mut self, vector: &[Value]) -> Vec<Value> {
+        vector.iter().map(|&component| self.unary(Unary::Negate, component)).collect()
+    }
+
+    /// Of at most four components. A negated vector passes its sign to a uniform one, or else to the result.
     pub fn dot(&mut self, a: &[Value], b: &[Value]) -> Value {
-        self.dot_plus(a, b, Value::ZERO)
+        match (self.negated_vector(a), self.negated_vector(b)) {
+            (None, None) => self.dot_plus(a, b, Value::ZERO),
+            (Some(a), Some(b)) => self.dot_plus(&a, &b, Value::ZERO),
+            (None, Some(_)) => self.dot(b, a),
+            (Some(a), None) if b.iter().all(|&weight| self.is_uniform(weight)) => {
+                let b = self.negate_all(b);
+                self.dot_plus(&a, &b, Value::ZERO)
+            }
+            (Some(a), None) => {
+                let opposite = self.dot_plus(&a, b, Value::ZERO);
+                self.unary(Unary::Negate, opposite)
+            }
+        }
     }
 
     /// `addend` must be uniform.
@@ -245,6 +275,10 @@ impl Graph {
     }
 
     pub fn normalize(&mut self, vector: &[Value]) -> Vec<Value> {
+        if let Some(opposite) = self.negated_vector(vector) {
+            let unit = self.normalize(&opposite);
+            return self.negate_all(&unit);
+        }
         if vector.len() == 3 && vector.iter().all(|&component| !self.is_uniform(component)) {
             let whole = self.add(Op::Normalize, vector);
             return (0..3).map(|component| self.add(Op::Part(component), &[whole])).collect();

@@ -177,6 +177,18 @@ impl Graph {
         value
     }
 
+    /// Copies a uniform value from another stage's graph, unless that would take more than `budget` nodes.
+    pub fn import(&mut self, other: &Self, value: Value, budget: &mut usize) -> Option<Value> {
+        let node = other.node(value);
+        *budget = budget.checked_sub(1)?;
+        if !node.uniform || matches!(node.op, Op::Gather { array: UniformArray::Listed(_), .. }) {
+            return None;
+        }
+        let arguments: Option<Vec<Value>> =
+            node.arguments.iter().map(|&argument| self.import(other, argument, budget)).collect();
+        Some(self.add(node.op, &arguments?))
+    }
+
     /// Exchanges the meanings of inputs.
     pub fn rename(&mut self, renamed: impl Fn(Op) -> Op) {
         for node in &mut self.nodes {
@@ -224,6 +236,9 @@ impl Graph {
     }
 
     pub fn sample(&mut self, sampler: Sampler, projective: bool, level: LevelKind, arguments: &[Value]) -> [Value; 4] {
+        if projective && arguments[3] == Value::ONE {
+            return self.sample(sampler, false, level, &[&arguments[..3], &arguments[4..]].concat());
+        }
         let lookup = self.add(Op::Sample { sampler, projective, level }, arguments);
         [0, 1, 2, 3].map(|component| self.add(Op::Part(component), &[lookup]))
     }

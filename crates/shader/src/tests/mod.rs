@@ -1,5 +1,11 @@
 //! What the tests share: running a kernel on the reference evaluator.
 
+mod assembly;
+mod code;
+mod diagnostics;
+mod execution;
+mod limits;
+mod linking;
 mod random;
 
 use crate::reference::{self, Environment, LaneResult};
@@ -41,4 +47,33 @@ fn set_uniform(program: &mut Program, name: &str, value: &[f32]) {
     {
         program.storage[place.offset as usize..][..value.len()].copy_from_slice(value);
     }
+}
+
+fn try_link(sources: &[(Stage, &str)], bindings: &[(&str, u32)]) -> Result<Program, String> {
+    let shaders: Result<Vec<Shader>, String> =
+        sources.iter().map(|(stage, source)| compile(*stage, source.as_bytes())).collect();
+    link(&shaders?.iter().collect::<Vec<_>>(), bindings)
+}
+
+/// A program of one shader of version 1.20.
+fn program(stage: Stage, source: &str) -> Program {
+    try_link(&[(stage, &format!("#version 120\n{source}"))], &[]).unwrap_or_else(|log| panic!("{log}{source}"))
+}
+
+fn fragment_kernel(source: &str) -> Kernel {
+    program(Stage::Fragment, source).fragment.unwrap()
+}
+
+/// Every input of lane `n` is `(n, n + 1, n + 2, n + 3)`.
+fn counting(lane: usize, _: Input) -> [f32; 4] {
+    [0, 1, 2, 3].map(|component| (lane + component) as f32)
+}
+
+fn written(result: &LaneResult, output: Output) -> [f32; 4] {
+    result.output(output).unwrap().map(Option::unwrap)
+}
+
+fn assert_close(found: [f32; 4], expected: [f32; 4], what: &str) {
+    let close = |(found, expected): (f32, f32)| (found - expected).abs() <= 1e-5 * expected.abs().max(1.0);
+    assert!(found.into_iter().zip(expected).all(close), "{what}: {found:?} is not {expected:?}");
 }

@@ -1,9 +1,11 @@
 //! Binds a stage's globals to inputs, uniforms and slots, runs it, and collects what it leaves in its outputs.
 
+use std::collections::HashMap;
+
 use super::Linked;
 use super::stage::{Global, LinkedStage};
 use super::uniforms::UniformLayout;
-use super::varyings::VaryingValues;
+use super::varyings::{self, VaryingValues};
 use crate::codegen::OutputValues;
 use crate::glsl::builtin::variables::{BuiltInVariable, Meaning};
 use crate::glsl::code::Storage;
@@ -23,15 +25,20 @@ struct Binder<'a, 'b> {
     stage: &'a LinkedStage<'a>,
     uniforms: &'b UniformLayout,
     attributes: &'b [ActiveAttribute],
+    /// For a fragment stage: the vertex stage's graph, and the varyings that it writes.
+    sources: HashMap<&'b str, (&'b Graph, &'b VaryingValues<'b>)>,
 }
 
 pub fn lower<'a>(
     stage: &'a LinkedStage<'a>,
     uniforms: &UniformLayout,
     attributes: &[ActiveAttribute],
+    vertex: Option<&LoweredStage>,
     strategy: Strategy,
 ) -> Linked<LoweredStage<'a>> {
-    let mut binder = Binder { machine: Machine::new(stage, strategy), stage, uniforms, attributes };
+    let sources =
+        vertex.iter().flat_map(|vertex| vertex.varyings.iter().map(|it| (it.name, (&vertex.graph, it)))).collect();
+    let mut binder = Binder { machine: Machine::new(stage, strategy), stage, uniforms, attributes, sources };
     let mut bound = Vec::new();
     for global in stage.globals.iter().filter(|global| global.variable.used) {
         let (root, size) = binder.root(global)?;
@@ -51,7 +58,7 @@ pub fn lower<'a>(
             _ => continue,
         };
         let rows = variable.ty.element_type().data().map_or(1, |data| data.shape().1.into());
-        if variable.storage == Storage::Varying {
+        if variable.storage == Storage::Varying && (variable.written || matches!(root, Root::Values(_))) {
             varyings.push(VaryingValues { name: &variable.name, rows, values: values.to_vec() });
         } else if let Some(BuiltInVariable { meaning: Meaning::Outputs(names), .. }) = binder.built_in(global) {
             let padded =
@@ -80,7 +87,7 @@ impl Binder<'_, '_> {
             (storage, Some(built_in), _) => (built_in.initial_values(graph), storage == Storage::BuiltInOutput),
             (Storage::Attribute, ..) => (self.attribute(&variable.name), false),
             (Storage::Varying, ..) if in_fragment => {
-                ((0..size).map(|_| graph.add(Op::UnpackedVarying(graph.nodes.len() as u32), &[])).collect(), false)
+                (varyings::fragment_values(graph, size, self.sources.get(variable.name.as_str()).copied()), false)
             }
             (_, _, Some(numbers)) => (numbers.iter().map(|&number| graph.constant(number)).collect(), true),
             _ => (vec![Value::ZERO; size], true),

@@ -28,16 +28,17 @@ pub fn link_with(shaders: &[&Shader], bindings: &[(&str, u32)], strategy: Strate
     }
     let layout = uniforms::UniformLayout::new(&vertex.iter().chain(&fragment).collect::<Vec<_>>())?;
     let mut attributes = vertex.as_ref().map_or(Ok(Vec::new()), |vertex| attributes::locate(vertex, bindings))?;
+    let lower_vertex = |stage| interface::lower(stage, &layout, &attributes, None, strategy);
+    let lowered_vertex = vertex.as_ref().map(lower_vertex).transpose()?;
     let mut program = Program::default();
     let mut packing = Vec::new();
     if let Some(stage) = &fragment {
-        let mut lowered = interface::lower(stage, &layout, &[], strategy)?;
+        let mut lowered = interface::lower(stage, &layout, &[], lowered_vertex.as_ref(), strategy)?;
         packing = varyings::pack(&mut lowered.graph, &lowered.varyings, &lowered.outputs)?;
         program.fragment = Some(codegen::fragment_kernel(&lowered.graph, &lowered.outputs)?);
     }
-    if let Some(stage) = &vertex {
+    if let (Some(stage), Some(mut lowered)) = (&vertex, lowered_vertex) {
         varyings::check_written(&packing, stage)?;
-        let mut lowered = interface::lower(stage, &layout, &attributes, strategy)?;
         lowered.outputs.extend(varyings::outputs(&packing, &lowered.varyings));
         if let Some(input) = codegen::affine_input(&mut lowered.graph, &lowered.outputs) {
             attributes::move_to_front(input, &mut attributes, bindings, &mut lowered.graph);

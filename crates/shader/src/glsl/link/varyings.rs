@@ -9,6 +9,8 @@ use crate::glsl::code::{Storage, Variable};
 use crate::ssa::{Graph, Op, Value};
 use crate::{Input, Output, limits};
 
+/// The most nodes that are copied from the vertex graph for one component.
+const LARGEST_IMPORT: usize = 24;
 const VECTORS: usize = limits::VARYING_FLOATS / 4;
 
 /// A varying's name and components, in one stage.
@@ -56,18 +58,37 @@ pub fn check(vertex: &LinkedStage, fragment: &LinkedStage) -> Linked {
     Ok(())
 }
 
+/// The components of a varying in the fragment graph. One that the vertex stage makes uniform needs no interpolation,
+/// and nor does one that repeats an earlier component of its vector.
+pub fn fragment_values(graph: &mut Graph, size: usize, source: Option<(&Graph, &VaryingValues)>) -> Vec<Value> {
+    let mut values = Vec::new();
+    for index in 0..size {
+        let known = source.filter(|_| graph.optimize).and_then(|(vertex_graph, varying)| {
+            let value = *varying.values.get(index)?;
+            let earlier = (index - index % varying.rows..index).find(|&earlier| varying.values[earlier] == value);
+            earlier
+                .map(|earlier| values[earlier])
+                .or_else(|| graph.import(vertex_graph, value, &mut { LARGEST_IMPORT }))
+        });
+        values.push(known.unwrap_or_else(|| graph.add(Op::UnpackedVarying(graph.nodes.len() as u32), &[])));
+    }
+    values
+}
+
 /// Turns the fragment graph's varyings into inputs. A vector stays within one input while there is room, so that it can
 /// be the straight coordinates of a lookup.
 pub fn pack<'a>(graph: &mut Graph, varyings: &[VaryingValues<'a>], outputs: &[OutputValues]) -> Linked<Packing<'a>> {
     let results: Vec<Value> = outputs.iter().flat_map(|(_, values)| *values).collect();
-    let uses = needed_nodes(graph, &results);
+    let mut uses = needed_nodes(graph, &results);
     let mut vectors: Vec<Vec<(&str, usize, Value)>> = Vec::new();
     for varying in varyings {
         let components: Vec<_> =
             varying.values.iter().enumerate().map(|(index, &value)| (varying.name, index, value)).collect();
-        let needed =
-            |vector: &[(&'a str, usize, Value)]| vector.iter().copied().filter(|it| uses[it.2.index()] > 0).collect();
-        vectors.extend(components.chunks(varying.rows).map(needed));
+        for vector in components.chunks(varying.rows) {
+            let mut is_interpolated =
+                |value: Value| !graph.is_uniform(value) && std::mem::take(&mut uses[value.index()]) > 0;
+            vectors.push(vector.iter().copied().filter(|&(.., value)| is_interpolated(value)).collect());
+        }
     }
     vectors.retain(|vector| !vector.is_empty());
     if vectors.iter().map(Vec::len).sum::<usize>() > limits::VARYING_FLOATS {

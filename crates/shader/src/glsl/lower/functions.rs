@@ -48,12 +48,12 @@ fn of_vectors(graph: &mut Graph, name: &str, arguments: &[Vec<Value>], types: &[
         }
         ("reflect", [incident, normal]) => {
             let cosine = graph.dot(normal, incident);
-            let factor = graph.scale(cosine, -2.0);
-            incident
-                .iter()
-                .zip(normal)
-                .map(|(&incident, &normal)| graph.multiply_add(normal, factor, incident))
-                .collect()
+            let factor = graph.scale(cosine, 2.0);
+            let component = |(&incident, &normal)| {
+                let offset = graph.multiply(normal, factor);
+                graph.subtract(incident, offset)
+            };
+            incident.iter().zip(normal).map(component).collect()
         }
         ("refract", [incident, normal, eta]) => refract(graph, incident, normal, eta[0]),
         ("any", [x]) => vec![x.iter().fold(Value::ZERO, |any, &component| graph.or(any, component))],

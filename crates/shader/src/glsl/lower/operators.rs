@@ -11,9 +11,14 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn arithmetic(&mut self, op: Binary, left: usize, right: usize, integer: bool) {
-        let b = self.pop_many(right);
+    pub(super) fn arithmetic(&mut self, mut op: Binary, left: usize, right: usize, integer: bool) {
+        let mut b = self.pop_many(right);
         let a = self.pop_many(left);
+        // A vector's components share one division. A uniform divisor stays exact, as it often counts tiles or texels.
+        if op == Binary::Divide && !integer && left > right && !self.graph.is_uniform(b[0]) && self.graph.optimize {
+            b[0] = self.graph.unary(Unary::Reciprocal, b[0]);
+            op = Binary::Multiply;
+        }
         for index in 0..left.max(right) {
             let result = self.graph.binary(op, a[index % left], b[index % right]);
             let truncates = integer && op == Binary::Divide;

@@ -230,6 +230,7 @@ impl Preprocessor<'_> {
         depth: usize,
     ) -> Compiled<Vec<Token>> {
         let body = &definition.body;
+        self.charge(position, body.len())?;
         let mut expanded: Vec<Option<Vec<Token>>> = vec![None; arguments.len()];
         let mut output = Vec::new();
         // The last token of the output, if any came of it, is the left operand of a `##`.
@@ -249,7 +250,7 @@ impl Preprocessor<'_> {
                     unknown => unknown.insert(self.expand(&arguments[parameter], depth + 1)?),
                 },
             };
-            self.charge(position, 1 + tokens.len())?;
+            self.charge(position, tokens.len())?;
             let pastes = joins_left && has_left;
             has_left = pastes || !tokens.is_empty();
             if pastes && !tokens.is_empty() {
