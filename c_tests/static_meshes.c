@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 enum { WIDTH = 200, HEIGHT = 150, FRAMES = 14, MESHES = 4, MOST_DRAWS = 9, MOST_CELLS = 36 };
+enum { MOST_ELEMENTS = 6 * (MOST_CELLS + 1) * (MOST_CELLS + 1) };
 
 static uint32_t random_state;
 
@@ -30,9 +31,13 @@ typedef struct {
 
 typedef struct {
     GLenum mode;
+    MeshVertex vertices[MOST_ELEMENTS];
+    int vertex_count;
+    GLuint indices[MOST_ELEMENTS];
     int index_count;
     GLuint buffers[2];
-    GLuint list;
+    GLuint list;      /* also the name of its array set */
+    bool deforms;     /* as it is drawn from its own arrays */
 } Mesh;
 
 typedef enum { BALL, FLAT_SHEET, FOLDED_SHEET, SLIVERS, SHAPES } Shape;
@@ -78,20 +83,52 @@ static int make_indices(GLenum mode, int cells, GLuint *indices) {
     return count;
 }
 
-static void draw_from_buffers(const Mesh *mesh) {
+/* Draws all of a mesh, or pieces of about `step` indices one after the other. */
+static void draw_pieces(const Mesh *mesh, const GLuint *indices, int step) {
+    int overlap = mesh->mode == GL_TRIANGLE_STRIP ? 2 : 0;
+    for (int first = 0; first + overlap < mesh->index_count; first += step) {
+        int count = first + step + overlap < mesh->index_count ? step + overlap : mesh->index_count - first;
+        glDrawElements(mesh->mode, count, GL_UNSIGNED_INT, (void *)((uintptr_t)indices + first * sizeof *indices));
+    }
+}
+
+static void draw_from_buffers(const Mesh *mesh, int step) {
     glBindBuffer(GL_ARRAY_BUFFER, mesh->buffers[0]);
     glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh->buffers[1]);
     glInterleavedArrays(GL_T2F_C4F_N3F_V3F, 0, NULL);
-    glDrawElements(mesh->mode, mesh->index_count, GL_UNSIGNED_INT, NULL);
+    draw_pieces(mesh, NULL, step);
+}
+
+static void draw_from_set(const Mesh *mesh, int step) {
+    glBindArraySetEXT(mesh->list);
+    draw_pieces(mesh, mesh->indices, step);
+    glBindArraySetEXT(0);
+}
+
+/* Locks the mesh's own arrays for one frame. */
+static void lock_mesh(Mesh *mesh, int frame) {
+    for (int i = 0; i < mesh->vertex_count && mesh->deforms; i++)
+        mesh->vertices[i].position[2] += 0.05f * sinf(frame + 3 * mesh->vertices[i].position[0]);
+    glBindArraySetEXT(mesh->list);
+    glBindBuffer(GL_ARRAY_BUFFER, 0);
+    glInterleavedArrays(GL_T2F_C4F_N3F_V3F, 0, mesh->vertices);
+    glLockArraysEXT(mesh->vertex_count);
+    glBindArraySetEXT(0);
+}
+
+static void unlock_mesh(const Mesh *mesh) {
+    glBindArraySetEXT(mesh->list);
+    glUnlockArraysEXT();
+    glBindArraySetEXT(0);
 }
 
 /* Gives the mesh new contents under its old names. */
 static void fill_mesh(Mesh *mesh) {
-    static MeshVertex vertices[6 * (MOST_CELLS + 1) * (MOST_CELLS + 1)];
     static MeshVertex shared[(MOST_CELLS + 1) * (MOST_CELLS + 1)];
-    static GLuint indices[COUNT(vertices)];
+    MeshVertex *vertices = mesh->vertices;
+    GLuint *indices = mesh->indices;
     Shape shape = below(SHAPES);
-    int cells = 3 + below(one_in(2) ? MOST_CELLS - 2 : 8);
+    int cells = one_in(5) ? MOST_CELLS : 3 + (int)below(one_in(2) ? MOST_CELLS - 2 : 8);
     int count = (cells + 1) * (cells + 1);
     for (int i = 0; i < count; i++)
         shared[i] = vertices[i] = make_vertex(shape, (float)(i % (cells + 1)) / cells, (float)(i / (cells + 1)) / cells);
@@ -105,12 +142,14 @@ static void fill_mesh(Mesh *mesh) {
             indices[count] = count;
         }
     }
+    mesh->vertex_count = count;
+    mesh->deforms = one_in(2);
     glBindBuffer(GL_ARRAY_BUFFER, mesh->buffers[0]);
     glBufferData(GL_ARRAY_BUFFER, count * sizeof *vertices, vertices, GL_STATIC_DRAW);
     glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, mesh->buffers[1]);
     glBufferData(GL_ELEMENT_ARRAY_BUFFER, mesh->index_count * sizeof *indices, indices, GL_STATIC_DRAW);
     glNewList(mesh->list, GL_COMPILE);
-    draw_from_buffers(mesh);
+    draw_from_buffers(mesh, MOST_ELEMENTS);
     glEndList();
 }
 
@@ -203,10 +242,13 @@ static uint64_t run_draw(const Mesh *meshes, const SceneDraw *draw, int frame) {
     bool counts = one_in(12);
     GLuint samples = 0;
     if (counts) glBeginQuery(GL_SAMPLES_PASSED, 1);
-    if (draw->placement_seed % 2)
-        glCallList(meshes[draw->mesh].list);
-    else
-        draw_from_buffers(&meshes[draw->mesh]);
+    const Mesh *mesh = &meshes[draw->mesh];
+    int step = (int[]){MOST_ELEMENTS, MOST_ELEMENTS, 24, 600}[draw->placement_seed / 3 % 4];
+    switch (draw->placement_seed % 3) {
+    case 0: glCallList(mesh->list); break;
+    case 1: draw_from_buffers(mesh, step); break;
+    default: draw_from_set(mesh, step);
+    }
     if (counts) {
         glEndQuery(GL_SAMPLES_PASSED);
         glGetQueryObjectuiv(1, GL_QUERY_RESULT, &samples);
@@ -295,7 +337,9 @@ static void run_scene(int seed, Mesh *meshes, uint64_t hashes[FRAMES]) {
         if (frame >= FRAMES - 4 && one_in(2)) change_something(meshes, draws, &count);
         glClear(cleared);
         uint64_t hash = 0;
+        for (int i = 0; i < MESHES; i++) lock_mesh(&meshes[i], frame);
         for (int i = 0; i < count; i++) hash = mix(hash, run_draw(meshes, &draws[i], frame));
+        for (int i = 0; i < MESHES; i++) unlock_mesh(&meshes[i]);
         if (seed % 2) glXSwapBuffers(test_window.display, test_window.window);
         glReadBuffer(seed % 2 ? GL_FRONT : GL_BACK);
         hash = mix(hash, hash_buffer(GL_RGBA, GL_UNSIGNED_BYTE));
@@ -308,7 +352,7 @@ static void run_scene(int seed, Mesh *meshes, uint64_t hashes[FRAMES]) {
 static void run_scenes(int first, int end, uint64_t (*hashes)[FRAMES]) {
     test_window = open_window(WIDTH, HEIGHT, NULL);
     set_up_state();
-    Mesh meshes[MESHES];
+    static Mesh meshes[MESHES];
     for (int i = 0; i < MESHES; i++) meshes[i] = (Mesh){.buffers = {2 * i + 1, 2 * i + 2}, .list = i + 1};
     for (int seed = first; seed < end; seed++) run_scene(seed, meshes, hashes[seed - first]);
 }

@@ -29,7 +29,8 @@ const Group groups[] = {
      .rows = ROWS(AGAINST_LLVMPIPE("mesh-immediate", 4), AGAINST_LLVMPIPE("mesh-arrays", 4), AGAINST_LLVMPIPE("mesh-count", 4),
           AGAINST_LLVMPIPE("mesh-locked", 4), AGAINST_LLVMPIPE("mesh-set", 4), AGAINST_LLVMPIPE("mesh-ibm", 4),
           AGAINST_LLVMPIPE("mesh-buffer", 4), AGAINST_LLVMPIPE("mesh-list", 4),
-          AGAINST_LLVMPIPE("mesh-lit-passes", 8), AGAINST_LLVMPIPE("mesh-passes", 8))},
+          AGAINST_LLVMPIPE("mesh-lit-passes", 8), AGAINST_LLVMPIPE("mesh-passes", 8),
+          AGAINST_LLVMPIPE("mesh-changing-passes", 8))},
     {"Static scenes", "llvmpipe ms", "evergl ms",
      .rows = ROWS(STATIC_SOURCES("closed", 14), STATIC_SOURCES("loose", 12), STATIC_SOURCES("assembly", 16),
           STATIC_SOURCES("town", 20), STATIC_SOURCES("outlined", 8), STATIC_SOURCES("still", 40))},
@@ -73,6 +74,6 @@ const Group groups[] = {
     {"First use of a state", "first ms", "later ms",
      .rows = ROWS({"first-use", {.work = "states-new"}, {.work = "states-seen"}, .target = 1.5, .at_most = true,
            .other_scenes = true})},
-    {"Indirect rendering", "X.Org ms", "evergl ms", ROWS(INDIRECT_ROWS)},
+    {"Indirect rendering", "X.Org ms", "evergl ms", .rows = ROWS(INDIRECT_ROWS)},
     {0},
 };

@@ -117,6 +117,13 @@ static void draw_passes(void) {
     EXTENSION(glUnlockArraysEXT)();
 }
 
+/* The same passes over a mesh whose hills rise and fall, so that each lock finds other positions. */
+static void draw_changing_passes(void) {
+    float factor = (1 + 0.2f * sinf(0.1f * (frame + 1))) / (1 + 0.2f * sinf(0.1f * frame));
+    for (int i = 0; i < mesh.vertex_count; i++) mesh.vertices[i].position[2] *= factor;
+    draw_passes();
+}
+
 /* The lit mesh three times, adding the light from another side in each pass. */
 static void draw_lit_passes(void) {
     static const GLfloat towards[3][4] = {{-0.5f, 0.6f, 1, 0}, {1, 0.2f, 0.1f, 0}, {0, -1, 0.1f, 0}};
@@ -144,6 +151,7 @@ const Workload mesh_workloads[] = {
     {"mesh-list", prepare_list, .draw = draw_list},
     {"mesh-lit-passes", prepare_arrays, .draw = draw_lit_passes},
     {"mesh-passes", prepare_passes, .draw = draw_passes},
+    {"mesh-changing-passes", prepare_passes, .draw = draw_changing_passes},
     {"calls-arrays", prepare_arrays, draw_arrays, .starts_idle = true},
     {"calls-ibm", prepare_ibm, draw_arrays, .starts_idle = true},
     {0},

@@ -164,6 +164,12 @@ impl<'a> InstanceView<'a> {
         &self.batch.slots[self.state.slots.clone()]
     }
 
+    /// The values of each attribute that has an array, but for the position.
+    #[inline(always)]
+    pub fn arrays(&self) -> &'a [FilledVertices] {
+        &self.batch.arrays[self.instance.first_array..][..self.state.arrays]
+    }
+
     #[inline(always)]
     pub fn polygon_offset(&self) -> Option<&'a PolygonOffset> {
         Some(&self.pipeline.raster.polygon_offset).filter(|offset| offset.enabled[PolygonMode::Fill as usize])

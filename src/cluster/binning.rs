@@ -4,7 +4,7 @@
 use super::batch::{ClusterBatch, Deferred, InstanceView};
 use super::bounds::{Footprint, Footprints, containment, project};
 use super::gather::Gathered;
-use super::mesh::{BoxLanes, CLUSTER_TRIANGLES, ClusterGroup};
+use super::mesh::{BoxLanes, CLUSTER_TRIANGLES, ClusterGroup, TrianglePlace};
 use crate::math::Vec4;
 use crate::memory::push;
 use crate::raster::{Binner, Bins};
@@ -111,7 +111,7 @@ impl ClusterBinner {
         if sorted.cut == 0 {
             return;
         }
-        self.gather_clusters(view, group, sorted.cut);
+        self.gather_clusters(s, view, group, sorted.cut);
         let DeferredOutput { deferred, bins, instance } = output;
         let mut defer = |triangle: usize, binner: &mut Binner, first_primitive: usize| {
             for at in first_primitive..binner.primitives() {
@@ -125,16 +125,16 @@ impl ClusterBinner {
     }
 
     #[inline(always)]
-    fn gather_clusters(&mut self, view: &InstanceView, group: &ClusterGroup, clusters: u16) {
-        let every: [u8; CLUSTER_TRIANGLES] = std::array::from_fn(|triangle| triangle as u8);
+    fn gather_clusters<S: Isa>(&mut self, s: S, view: &InstanceView, group: &ClusterGroup, clusters: u16) {
+        let every: [_; CLUSTER_TRIANGLES] = std::array::from_fn(|place| TrianglePlace::new(place, false));
         self.gathered.clear();
         self.numbers.clear();
         for cluster in set_bits(clusters) {
             let count = usize::from(group.clusters[cluster].triangle_count);
-            self.gathered.add(view, group, cluster, &every[..count]);
+            self.gathered.add(s, (0, view), group, cluster, &every[..count]);
             self.numbers.extend((0..count).map(|triangle| group.number_of(cluster, triangle)));
         }
-        self.gathered.fetch(view);
+        self.gathered.fetch(view, |_| *view);
     }
 }
 

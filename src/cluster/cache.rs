@@ -1,12 +1,14 @@
 //! Finds the clusters of a draw, and has them built for meshes that keep coming back.
 
-use super::build::{BuildQueue, BuildResult, MeshSource};
-use super::eligibility::{Compositing, compositing, supports_target};
+use super::build::{BuildQueue, BuildResult, MeshSource, Welding};
+use super::eligibility::{Compositing, compositing};
 use super::mesh::ClusteredMesh;
+use super::refit::DeformingMeshes;
 use crate::raster::RenderTarget;
 use crate::simd::Level;
 use crate::vertex::{Attribute, Elements, Geometry, Input, Pipeline, Primitives, Run, StaticArray};
 use rustc_hash::FxHashMap;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Weak};
 
 /// Fewer triangles than this cost less to draw than to look up and bound.
@@ -18,6 +20,10 @@ const DRAWS_IN_ONE_FRAME: u32 = 8;
 
 /// The clusters of a mesh that has not been drawn for this many frames are dropped.
 const IDLE_FRAMES: u64 = 1000;
+
+/// The length of an [`InOrderTrial`], and the pause after one that fails. Here a flush and a clear each end a frame.
+const TRIAL_FRAMES: u64 = 8;
+const FRAMES_BETWEEN_TRIALS: u64 = 256;
 
 /// About how many entries are checked in each frame, for arrays that are gone.
 const SWEPT_EACH_FRAME: usize = 256;
@@ -41,10 +47,35 @@ struct MeshEntry {
     draws: u32,
     /// `None` until the mesh is worth building.
     result: Option<BuildResult>,
+    in_order: InOrderTrial,
+}
+
+/// Finds out whether the draws of a mesh that keep their order gain by its clusters. They do if most clusters are hidden
+/// or take the spans of an earlier pass: one that is opened costs about twice what its triangles otherwise would.
+#[derive(Default)]
+struct InOrderTrial {
+    first_frame: u64,
+    /// The clusters of the draws since then.
+    clusters: usize,
+}
+
+impl InOrderTrial {
+    /// Notes such a draw, and says whether it should be made from clusters.
+    fn admits(&mut self, mesh: &ClusteredMesh, frame: u64) -> bool {
+        if frame >= self.first_frame + TRIAL_FRAMES {
+            let gained = mesh.opened_in_order.swap(0, Ordering::Relaxed) <= std::mem::take(&mut self.clusters) / 3;
+            self.first_frame = if gained { frame } else { frame + FRAMES_BETWEEN_TRIALS };
+        }
+        if frame >= self.first_frame {
+            self.clusters += mesh.clusters;
+        }
+        frame >= self.first_frame
+    }
 }
 
 pub struct MeshCache {
     entries: FxHashMap<MeshKey, MeshEntry>,
+    deforming: DeformingMeshes,
     builds: Arc<BuildQueue>,
     /// Triangles that were drawn while their clusters were being built, and have not yet paid for that work.
     unspent_triangles: usize,
@@ -60,6 +91,7 @@ impl MeshCache {
     pub fn new(level: Level) -> MeshCache {
         MeshCache {
             entries: FxHashMap::default(),
+            deforming: DeformingMeshes::new(level),
             builds: Arc::new(BuildQueue::new(level)),
             unspent_triangles: 0,
             frame: 0,
@@ -86,11 +118,7 @@ impl MeshCache {
             Elements::Borrowed { runs: &[run], indices: None } => (MeshKey::OneRun { positions: address, run }, None),
             Elements::Borrowed { .. } => return None,
         };
-        let compositing = compositing(pipeline).filter(|_| supports_target(target))?;
-        // With nothing to hide behind, a draw that keeps its order only loses by clusters.
-        if compositing == Compositing::InOrder && !self.has_occluders {
-            return None;
-        }
+        let compositing = compositing(target, pipeline)?;
         let entry = self.entries.entry(key).or_insert_with(|| MeshEntry {
             positions: Arc::downgrade(positions),
             primitives: shared.map(Arc::downgrade),
@@ -98,28 +126,48 @@ impl MeshCache {
             last_frame: self.frame,
             draws: 0,
             result: None,
+            in_order: InOrderTrial::default(),
         });
         entry.draws = entry.draws.saturating_add(1);
         let has_come_back = std::mem::replace(&mut entry.last_frame, self.frame) != self.frame;
+        // With nothing to hide behind, a draw that keeps its order only loses by clusters.
+        let gains = compositing != Compositing::InOrder || self.has_occluders;
         if entry.triangles < MIN_TRIANGLES {
             return None;
         }
-        if entry.result.is_none() && (has_come_back || entry.draws >= DRAWS_IN_ONE_FRAME) {
-            let one_run = || Arc::new(Primitives { runs: geometry.elements.runs().to_vec(), indices: None });
-            entry.result = Some(self.builds.add(MeshSource {
-                positions: positions.clone(),
-                primitives: shared.cloned().unwrap_or_else(one_run),
-                vertices: geometry.vertices.clone(),
-                triangles: entry.triangles,
-            }));
+        let source = |welding| MeshSource {
+            positions: positions.clone(),
+            primitives: shared
+                .cloned()
+                .unwrap_or_else(|| Arc::new(Primitives { runs: geometry.elements.runs().to_vec(), indices: None })),
+            vertices: geometry.vertices.clone(),
+            triangles: entry.triangles,
+            welding,
+        };
+        if entry.result.is_none() && gains && (has_come_back || entry.draws >= DRAWS_IN_ONE_FRAME) {
+            // Welding by position gives each corner attributes of its own, which pays only where few are shared anyway.
+            let shares_vertices = 4 * geometry.vertices.len() <= 5 * entry.triangles;
+            let welding = if shares_vertices { Welding::ByElement } else { Welding::ByPosition };
+            entry.result = Some(self.builds.add(source(welding)));
+        } else if let Some(shared) = shared.filter(|_| !has_come_back) {
+            if entry.draws == 1 && compositing != Compositing::InOrder {
+                entry.result = self.deforming.refit(shared, positions, &geometry.vertices, self.frame);
+            } else if entry.draws == 2 {
+                let build = || self.builds.add(source(Welding::ByElement));
+                let is_building = self.deforming.note_second_pass(shared, entry.triangles, self.frame, build);
+                self.unspent_triangles += if is_building { 2 * BuildQueue::worth_of_draw(entry.triangles) } else { 0 };
+            }
         }
-        let Some(built) = entry.result.as_ref()?.get() else {
+        let Some(built) = entry.result.as_ref().filter(|_| gains)?.get() else {
             self.unspent_triangles += BuildQueue::worth_of_draw(entry.triangles);
             return None;
         };
         // A draw that is cut short by one of its other arrays leaves out triangles that the mesh has.
-        let mesh = built.as_ref().filter(|built| built.vertices == geometry.vertices)?.mesh.clone();
-        self.has_occluders |= compositing != Compositing::InOrder;
+        let mesh = built.clone().filter(|mesh| mesh.vertices == geometry.vertices)?;
+        if compositing == Compositing::InOrder && !entry.in_order.admits(&mesh, self.frame) {
+            return None;
+        }
+        self.has_occluders = true;
         Some((mesh, compositing))
     }
 
@@ -145,6 +193,7 @@ impl MeshCache {
         self.frame += 1;
         if self.frame >= self.next_sweep {
             self.entries.retain(|_, entry| entry.is_alive() && self.frame - entry.last_frame < IDLE_FRAMES);
+            self.deforming.sweep(self.frame);
             self.next_sweep = self.frame + (self.entries.len() / SWEPT_EACH_FRAME) as u64;
         }
     }

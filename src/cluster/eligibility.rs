@@ -17,14 +17,18 @@ pub enum Compositing {
 }
 
 /// Whether clusters can be tested against the depth buffer of `target`.
-pub fn supports_target(target: &RenderTarget) -> bool {
+fn supports_target(target: &RenderTarget) -> bool {
     target.depth.as_ref().is_some_and(|plane| plane.samples() == 1 && plane.format().component == Component::Depth24)
 }
 
+pub fn may_be_clustered(target: &RenderTarget, pipeline: &Pipeline) -> bool {
+    compositing(target, pipeline).is_some()
+}
+
 /// `None` if the state has to be drawn triangle by triangle.
-pub fn compositing(pipeline: &Pipeline) -> Option<Compositing> {
+pub fn compositing(target: &RenderTarget, pipeline: &Pipeline) -> Option<Compositing> {
     let fragment = &pipeline.fragment;
-    let depth = fragment.state.depth?;
+    let depth = fragment.state.depth.filter(|_| supports_target(target))?;
     let ignores_hidden = |face: &Stencil| face.write_mask == 0 || [face.fail, face.depth_fail] == [StencilOp::Keep; 2];
     let can_skip_hidden = matches!(depth.compare, Compare::Less | Compare::LessOrEqual | Compare::Equal)
         && fragment.state.stencil.is_none_or(|faces| faces.iter().all(ignores_hidden));

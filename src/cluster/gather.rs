@@ -1,10 +1,11 @@
 //! Copies the vertices of chosen triangles out of their clusters and arrays, side by side, for the vertex stages.
 
 use super::batch::InstanceView;
-use super::mesh::{CLUSTER_VERTICES, Cluster, ClusterGroup};
+use super::mesh::{CLUSTER_VERTICES, Cluster, ClusterGroup, TrianglePlace};
 use crate::math::Vec4;
 use crate::memory::{Arena, push};
-use crate::simd::{LANES, prefetch};
+use crate::simd::prelude::*;
+use crate::simd::{prefetch, store_rows};
 use crate::vertex::{Inputs, Slot};
 
 /// Triangles of instances that share their state, and their vertices.
@@ -22,10 +23,8 @@ pub struct Gathered {
 
 /// The gathered vertices of one instance.
 struct InstanceVertices {
-    /// Where its arrays start in the batch, and the element that those start with.
-    first_array: usize,
-    first_element: u32,
-    /// Where its vertices end.
+    /// The caller's number for the instance.
+    number: u32,
     end: usize,
 }
 
@@ -37,36 +36,61 @@ impl Gathered {
         self.instances.clear();
     }
 
-    /// Adds some triangles of a cluster of `view`'s mesh.
+    /// Adds some triangles of a cluster of `view`'s mesh. The instance gets this `number`.
     #[inline(always)]
-    pub fn add(&mut self, view: &InstanceView, group: &ClusterGroup, cluster: usize, triangles: &[u8]) {
+    pub fn add<S: Isa>(
+        &mut self,
+        s: S,
+        (number, view): (u32, &InstanceView),
+        group: &ClusterGroup,
+        cluster: usize,
+        triangles: &[TrianglePlace],
+    ) {
         let cluster = &group.clusters[cluster];
         let sources = &group.sources[cluster.first_source as usize..];
         let first = self.sources.len();
-        if cluster.shares_attributes {
-            self.add_by_vertex(cluster, sources, triangles);
-        } else {
+        if !cluster.shares_attributes {
             self.add_by_corner(cluster, sources.as_chunks().0, triangles);
+        } else if 2 * triangles.len() >= cluster.vertex_count.into() {
+            self.add_every_vertex(s, cluster, sources, triangles);
+        } else {
+            self.add_by_vertex(cluster, sources, triangles);
         }
-        let first_array = view.instance.first_array;
-        let first_element = view.instance.vertices.start;
         // Elements are scattered, and there is other work to do while they come.
-        let step = if cluster.shares_attributes { 2 } else { 3 };
-        for array in &view.batch.arrays[first_array..][..view.state.arrays] {
-            let elements = array.values().as_ptr();
-            for &source in self.sources[first..].iter().step_by(step) {
-                prefetch(elements.wrapping_add(source.wrapping_sub(first_element) as usize));
-            }
+        for array in view.arrays() {
+            let elements = array.values().as_ptr().wrapping_sub(view.instance.vertices.start as usize);
+            self.sources[first..]
+                .iter()
+                .step_by(3)
+                .for_each(|&source| prefetch(elements.wrapping_add(source as usize)));
         }
-        self.instances.pop_if(|last| (last.first_array, last.first_element) == (first_array, first_element));
-        push(&mut self.instances, InstanceVertices { first_array, first_element, end: self.sources.len() });
+        self.instances.pop_if(|last| last.number == number);
+        push(&mut self.instances, InstanceVertices { number, end: self.sources.len() });
+    }
+
+    /// For triangles that use most of the vertices: finding which costs more than processing the rest.
+    #[inline(always)]
+    fn add_every_vertex<S: Isa>(&mut self, s: S, cluster: &Cluster, sources: &[u32], triangles: &[TrianglePlace]) {
+        let first = self.sources.len();
+        let count = usize::from(cluster.vertex_count);
+        self.sources.grow(count).copy_from_slice(&sources[..count]);
+        let [xs, ys, zs] = &cluster.positions;
+        let vectors = self.values.grow(count.next_multiple_of(LANES)).chunks_exact_mut(LANES);
+        for (((rows, x), y), z) in vectors.zip(xs).zip(ys).zip(zs) {
+            store_rows(s, [x.floats(s), y.floats(s), z.floats(s), F::splat(s, 1.0)], rows, 1);
+        }
+        self.values.truncate(first + count);
+        for (corners, &triangle) in self.triangles.grow(triangles.len()).iter_mut().zip(triangles) {
+            let [a, b, c] = cluster.corners_of(triangle.get());
+            *corners = [(first + a) as u32, (first + b) as u32, (first + c) as u32];
+        }
     }
 
     #[inline(always)]
-    fn add_by_vertex(&mut self, cluster: &Cluster, sources: &[u32], triangles: &[u8]) {
+    fn add_by_vertex(&mut self, cluster: &Cluster, sources: &[u32], triangles: &[TrianglePlace]) {
         let mut used = 0u64;
         for &triangle in triangles {
-            let [a, b, c] = cluster.corners_of(triangle.into());
+            let [a, b, c] = cluster.corners_of(triangle.get());
             used |= 1 << a | 1 << b | 1 << c;
         }
         let first = self.sources.len() as u32;
@@ -82,30 +106,32 @@ impl Gathered {
             *position = cluster.position(vertex);
         }
         for (corners, &triangle) in self.triangles.grow(triangles.len()).iter_mut().zip(triangles) {
-            let [a, b, c] = cluster.corners_of(triangle.into());
+            let [a, b, c] = cluster.corners_of(triangle.get());
             *corners = [renumbered[a], renumbered[b], renumbered[c]];
         }
     }
 
     #[inline(always)]
-    fn add_by_corner(&mut self, cluster: &Cluster, sources: &[[u32; 3]], triangles: &[u8]) {
+    fn add_by_corner(&mut self, cluster: &Cluster, sources: &[[u32; 3]], triangles: &[TrianglePlace]) {
         let mut first = self.sources.len() as u32;
         let new_sources = self.sources.grow(3 * triangles.len()).as_chunks_mut().0;
         let positions = self.values.grow(3 * triangles.len()).as_chunks_mut().0;
         let outputs = self.triangles.grow(triangles.len()).iter_mut().zip(new_sources).zip(positions);
         for (((corners, new_sources), positions), &triangle) in outputs.zip(triangles) {
-            let [a, b, c] = cluster.corners_of(triangle.into());
+            let [a, b, c] = cluster.corners_of(triangle.get());
             *corners = [first, first + 1, first + 2];
-            *new_sources = sources[usize::from(triangle)];
+            *new_sources = sources[triangle.get()];
             *positions = [cluster.position(a), cluster.position(b), cluster.position(c)];
             first += 3;
         }
     }
 
-    /// Reads the other attributes of the vertices. `view` is any of the instances.
+    /// Reads the other attributes of the vertices, in place of any that were read before. `instance` gives the instance
+    /// with a number, and `view` is any of them.
     #[inline(always)]
-    pub fn fetch(&mut self, view: &InstanceView) {
+    pub fn fetch<'a>(&mut self, view: &InstanceView, instance: impl Fn(u32) -> InstanceView<'a>) {
         let count = self.sources.len();
+        self.values.truncate(count);
         self.values.grow(count.next_multiple_of(LANES) - count);
         self.slots.clear();
         push(&mut self.slots, Slot::Own(0));
@@ -118,12 +144,13 @@ impl Gathered {
             push(&mut self.slots, Slot::Own(self.values.len() as u32));
             let column = self.values.grow(count.next_multiple_of(LANES));
             let mut start = 0;
-            for instance in &self.instances {
-                let elements = view.batch.arrays[instance.first_array + array].values();
-                for (value, source) in column[start..instance.end].iter_mut().zip(&self.sources[start..instance.end]) {
-                    *value = elements[(source - instance.first_element) as usize];
+            for &InstanceVertices { number, end } in &self.instances {
+                let view = instance(number);
+                let elements = view.arrays()[array].values();
+                for (value, source) in column[start..end].iter_mut().zip(&self.sources[start..end]) {
+                    *value = elements[(source - view.instance.vertices.start) as usize];
                 }
-                start = instance.end;
+                start = end;
             }
             array += 1;
         }

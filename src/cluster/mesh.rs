@@ -1,9 +1,13 @@
 //! A mesh that is cut into clusters. It holds positions and triangles only, so any attributes can be drawn with it.
 
+use crate::memory::push;
 use crate::simd::prelude::*;
 use crate::simd::{first_lanes, prefetch};
 use crate::vertex::CacheShare;
 use bytemuck::Zeroable;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
 /// The most positions in a cluster: four vectors, from which two permutes pick any.
 pub const CLUSTER_VERTICES: usize = 64;
@@ -14,10 +18,34 @@ pub const CLUSTER_TRIANGLES: usize = 6 * LANES;
 /// The most groups in a mesh. Each may add two meshes to a batch's bins, which number them in 16 bits.
 pub const MAX_GROUPS: usize = 1 << 14;
 
+/// What a triangle is expected to take in a mesh.
+const BYTES_PER_TRIANGLE: usize = 28;
+
 /// A bit for each triangle of a cluster, 16 at a time.
 pub type TriangleSet = [u16; 8];
 
-/// Neighbouring triangles, in which corners at the same position are one vertex.
+/// The place of a triangle in its cluster, and whether its corners run clockwise on the screen.
+#[derive(Clone, Copy, Default)]
+pub struct TrianglePlace(u8);
+
+impl TrianglePlace {
+    #[inline(always)]
+    pub fn new(place: usize, is_clockwise: bool) -> TrianglePlace {
+        TrianglePlace(place as u8 | u8::from(is_clockwise) << 7)
+    }
+
+    #[inline(always)]
+    pub fn get(self) -> usize {
+        usize::from(self.0 & 0x7f)
+    }
+
+    #[inline(always)]
+    pub fn is_clockwise(self) -> bool {
+        self.0 >> 7 != 0
+    }
+}
+
+/// Neighbouring triangles, and the positions of their corners.
 #[derive(Clone, Copy, Zeroable)]
 #[repr(C)]
 pub struct Cluster {
@@ -40,9 +68,9 @@ pub struct ClusterGroup {
     pub bounds: BoxLanes,
     pub clusters: Box<[Cluster]>,
     /// The elements of the draw's arrays that give the clusters their attributes.
-    pub sources: Box<[u32]>,
+    pub sources: Arc<[u32]>,
     /// The place of each triangle in the order of the draw.
-    pub numbers: Box<[u32]>,
+    pub numbers: Arc<[u32]>,
 }
 
 /// Sixteen boxes in object coordinates.
@@ -57,7 +85,12 @@ pub struct ClusteredMesh {
     /// The boxes of the groups, 16 at a time.
     pub bounds: Vec<BoxLanes>,
     pub triangles: usize,
-    pub(super) _share: CacheShare,
+    /// The vertices of the draw that it was made from.
+    pub vertices: Range<u32>,
+    /// The clusters that tiles have opened for draws that keep their order, since the cache last looked.
+    pub opened_in_order: AtomicUsize,
+    pub clusters: usize,
+    _share: CacheShare,
 }
 
 impl Cluster {
@@ -110,11 +143,55 @@ impl ClusterGroup {
     }
 }
 
-impl BoxLanes {
-    pub fn set(&mut self, lane: usize, low: [f32; 3], high: [f32; 3]) {
-        for axis in 0..3 {
-            self.low[axis].0[lane] = low[axis].to_bits();
-            self.high[axis].0[lane] = high[axis].to_bits();
+impl ClusteredMesh {
+    /// A mesh with no groups yet. `None` if the cache has no room for one of this many triangles.
+    pub fn new(triangles: usize, vertices: Range<u32>) -> Option<ClusteredMesh> {
+        let share = CacheShare::new(triangles.checked_mul(BYTES_PER_TRIANGLE)?)?;
+        Some(ClusteredMesh {
+            groups: Vec::new(),
+            bounds: Vec::new(),
+            triangles,
+            vertices,
+            opened_in_order: AtomicUsize::new(0),
+            clusters: 0,
+            _share: share,
+        })
+    }
+
+    /// Adds a group of these clusters, of which there are some, and finds their bounds.
+    #[inline(always)]
+    pub fn add_group<S: Isa>(&mut self, s: S, clusters: Box<[Cluster]>, sources: Arc<[u32]>, numbers: Arc<[u32]>) {
+        let mut bounds = BoxLanes::zeroed();
+        for (lane, cluster) in clusters.iter().enumerate() {
+            for (axis, column) in cluster.positions.iter().enumerate() {
+                bounds.set(s, lane, axis, column, column, cluster.vertex_count.into());
+            }
         }
+        if self.groups.len().is_multiple_of(LANES) {
+            push(&mut self.bounds, BoxLanes::zeroed());
+        }
+        let boxes = &mut self.bounds[self.groups.len() / LANES];
+        let lane = self.groups.len() % LANES;
+        for axis in 0..3 {
+            boxes.set(s, lane, axis, &[bounds.low[axis]], &[bounds.high[axis]], clusters.len());
+        }
+        self.clusters += clusters.len();
+        push(&mut self.groups, ClusterGroup { bounds, clusters, sources, numbers });
+    }
+}
+
+impl BoxLanes {
+    /// Makes one box reach, along `axis`, from the least of `lows` to the greatest of `highs`. Each has `count` values.
+    #[inline(always)]
+    fn set<S: Isa>(&mut self, s: S, lane: usize, axis: usize, lows: &[LaneArray], highs: &[LaneArray], count: usize) {
+        let mut least = F::splat(s, f32::MAX);
+        let mut greatest = F::splat(s, f32::MIN);
+        for ((lows, highs), first) in lows.iter().zip(highs).zip((0..count).step_by(LANES)) {
+            let used = M::from_bitmask(s, first_lanes(count - first).into());
+            least = used.select(least.min(lows.floats(s)), least);
+            greatest = used.select(greatest.max(highs.floats(s)), greatest);
+        }
+        self.low[axis].0[lane] = least.reduce_min().to_bits();
+        self.high[axis].0[lane] = greatest.reduce_max().to_bits();
     }
 }

@@ -135,11 +135,6 @@ impl Part {
     pub fn new(member: u32, source: PartSource) -> Part {
         Part { member, source, clockwise: TriangleSet::default() }
     }
-
-    #[inline(always)]
-    pub fn is_clockwise(&self, triangle: u8) -> bool {
-        self.clockwise[usize::from(triangle) % IDS_PER_PART / 16] >> (triangle % 16) & 1 != 0
-    }
 }
 
 /// Draws whose order does not matter may have any state. The others make a run only if they share theirs.

@@ -13,6 +13,7 @@ use crate::memory::{push, zeroed_box};
 use crate::raster::{FaceRules, TileRasterizer, TriangleLanes, VisibilityBuffer, farthest_depth, is_hidden};
 use crate::simd::prelude::*;
 use crate::simd::{align_spills, first_lanes, set_bits};
+use std::sync::atomic::Ordering;
 
 /// The memory in which one thread searches runs.
 pub struct Search {
@@ -233,6 +234,7 @@ impl Search {
         winners.clear();
         for candidate in &run.candidates {
             let Some(group) = target.open_group(s, candidate, &mut self.counts) else { continue };
+            let drawn_before = self.counts.drawn;
             for number in set_bits(group.clusters) {
                 if target.hides(s, &group.footprints.get(number)) {
                     self.counts.hidden += 1;
@@ -242,6 +244,8 @@ impl Search {
                     winners.add(part, set_bits(low).chain(set_bits(high).map(|bit| 64 + bit)));
                 }
             }
+            let opened = (self.counts.drawn - drawn_before) as usize;
+            group.view.instance.mesh.opened_in_order.fetch_add(opened, Ordering::Relaxed);
         }
         for (number, member) in run.members.iter().enumerate() {
             for first in (0..member.clipped.len()).step_by(CLUSTER_TRIANGLES) {

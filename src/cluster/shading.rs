@@ -25,33 +25,47 @@ pub struct Pass<'a> {
 #[derive(Default)]
 pub struct WinnerShading {
     gathered: Gathered,
+    /// The winners' triangles that `gathered` holds. A later pass over the same ones fetches only its attributes.
+    gathered_triangles: Option<Range<usize>>,
     clipped: Vec<Primitive>,
     /// For a run that keeps its order: each primitive's place in that order, and its number.
     ordered: Vec<(u64, u32)>,
     numbers: Vec<u32>,
 }
 
+fn is_clipped(winner: &WinningPart) -> bool {
+    matches!(winner.part.source, PartSource::Clipped { .. })
+}
+
 impl<'a> Pass<'a> {
-    fn member_of(&self, part: &WinningPart) -> Option<usize> {
-        self.drawn_by[part.part.member as usize].map(|member| member as usize)
+    /// The member of the run that draws the triangles of a member of the winners.
+    fn member_of(&self, member: u32) -> Option<usize> {
+        self.drawn_by[member as usize].map(|member| member as usize)
     }
 
-    fn view_of(&self, part: &WinningPart) -> Option<InstanceView<'a>> {
-        self.member_of(part).map(|member| self.run.view(self.scene.batches, member))
+    fn view_of(&self, member: u32) -> Option<InstanceView<'a>> {
+        self.member_of(member).map(|member| self.run.view(self.scene.batches, member))
     }
 
     /// The stretches of parts that can be one mesh, each with one of its instances.
     fn meshes(&self) -> impl Iterator<Item = (&'a [WinningPart], InstanceView<'a>)> {
         let kind = |part: &WinningPart| {
-            let state = self.view_of(part).map(|view| std::ptr::from_ref(view.state));
-            (state, matches!(part.part.source, PartSource::Clipped { .. }))
+            let state = self.view_of(part.part.member).map(|view| std::ptr::from_ref(view.state));
+            (state, is_clipped(part))
         };
-        let is_alike = move |a: &WinningPart, b: &WinningPart| kind(a) == kind(b);
-        self.winners.parts.chunk_by(is_alike).filter_map(|parts| Some((parts, self.view_of(&parts[0])?)))
+        let is_alike = move |a: &WinningPart, b: &WinningPart| {
+            a.part.member == b.part.member && is_clipped(a) == is_clipped(b) || kind(a) == kind(b)
+        };
+        self.winners.parts.chunk_by(is_alike).filter_map(|parts| Some((parts, self.view_of(parts[0].part.member)?)))
     }
 }
 
 impl WinnerShading {
+    /// Call before drawing other winners.
+    pub fn forget_winners(&mut self) {
+        self.gathered_triangles = None;
+    }
+
     /// Colours the spans of the winners, which have passed the depth test.
     pub fn draw_spans<S: Isa>(&mut self, s: S, processor: &mut Processor, pass: Pass, tile: &mut TileRasterizer) {
         for (parts, view) in pass.meshes().filter(|(_, view)| view.pipeline.fragment.writes_color()) {
@@ -68,7 +82,7 @@ impl WinnerShading {
             let mut primitives = self.add_mesh(s, processor, pass, parts, &view, local);
             for part in parts {
                 for (&triangle, number) in pass.winners.triangles[part.triangles.clone()].iter().zip(&mut primitives) {
-                    let order = pass.run.order_of(pass.scene.batches, &part.part, triangle.into());
+                    let order = pass.run.order_of(pass.scene.batches, &part.part, triangle.get());
                     push(&mut self.ordered, (order, number as u32));
                 }
             }
@@ -93,38 +107,51 @@ impl WinnerShading {
         let first = local.binner.primitives();
         let pipeline = view.pipeline;
         local.binner.set_draw_state(&pipeline.raster, &pipeline.fragment, pipeline.view.viewport);
-        self.gathered.clear();
-        self.clipped.clear();
-        let mut clipped_in = None;
-        for (part, member) in parts.iter().filter_map(|part| Some((part, pass.member_of(part)?))) {
-            let triangles = &pass.winners.triangles[part.triangles.clone()];
-            match part.part.source {
-                PartSource::Cluster { group, cluster } => {
-                    let view = pass.run.view(pass.scene.batches, member);
-                    self.gathered.add(&view, &view.instance.mesh.groups[group as usize], cluster.into(), triangles);
-                }
-                PartSource::Clipped { first } => {
-                    let triangle = |&at: &u8| {
-                        pass.run.clipped_triangle(pass.scene.batches, member, first as usize + usize::from(at)).0
-                    };
-                    self.clipped.extend(triangles.iter().map(triangle));
-                    clipped_in = Some(&pass.scene.bins[pass.run.members[member].batch]);
-                }
-            }
-        }
-        if let Some(bins) = clipped_in {
-            local.copy_triangles(bins, &self.clipped, pipeline.stream_widths());
+        let triangles = parts[0].triangles.start..parts[parts.len() - 1].triangles.end;
+        if is_clipped(&parts[0]) {
+            self.copy_clipped(pass, parts, view, local);
             return first..local.binner.primitives();
         }
-        self.gathered.fetch(view);
-        processor.add_mesh(s, (pipeline, &view.state.modelview, &self.gathered.inputs(view)), local);
-        let mut corners = &self.gathered.triangles[..];
-        for part in parts {
-            let triangles = &pass.winners.triangles[part.triangles.clone()];
-            let clockwise = triangles.iter().map(|&triangle| part.part.is_clockwise(triangle));
-            local.binner.add_unbinned_triangles(&corners[..triangles.len()], clockwise);
-            corners = &corners[triangles.len()..];
+        if self.gathered_triangles.take().as_ref() != Some(&triangles) {
+            self.gather(s, pass, parts);
         }
+        let instance = |member: u32| pass.view_of(member).expect("each of the parts is drawn");
+        self.gathered.fetch(view, instance);
+        processor.add_mesh(s, (pipeline, &view.state.modelview, &self.gathered.inputs(view)), local);
+        let clockwise = pass.winners.triangles[triangles.clone()].iter().map(|triangle| triangle.is_clockwise());
+        local.binner.add_unbinned_triangles(&self.gathered.triangles, clockwise);
+        self.gathered_triangles = Some(triangles);
         first..local.binner.primitives()
+    }
+
+    #[inline(always)]
+    fn gather<S: Isa>(&mut self, s: S, pass: Pass, parts: &[WinningPart]) {
+        self.gathered.clear();
+        for WinningPart { part, triangles, .. } in parts {
+            if let (PartSource::Cluster { group, cluster }, Some(view)) = (part.source, pass.view_of(part.member)) {
+                let group = &view.instance.mesh.groups[group as usize];
+                self.gathered.add(
+                    s,
+                    (part.member, &view),
+                    group,
+                    cluster.into(),
+                    &pass.winners.triangles[triangles.clone()],
+                );
+            }
+        }
+    }
+
+    /// Clipped triangles have their attributes already, in the bins of the batch that their state belongs to.
+    fn copy_clipped(&mut self, pass: Pass, parts: &[WinningPart], view: &InstanceView, local: &mut Bins) {
+        self.clipped.clear();
+        let mut batch = 0;
+        for WinningPart { part, triangles, .. } in parts {
+            if let (PartSource::Clipped { first }, Some(member)) = (part.source, pass.member_of(part.member)) {
+                let places = pass.winners.triangles[triangles.clone()].iter().map(|place| first as usize + place.get());
+                self.clipped.extend(places.map(|place| pass.run.clipped_triangle(pass.scene.batches, member, place).0));
+                batch = pass.run.members[member].batch;
+            }
+        }
+        local.copy_triangles(&pass.scene.bins[batch], &self.clipped, view.pipeline.stream_widths());
     }
 }

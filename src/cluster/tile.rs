@@ -99,6 +99,7 @@ impl ClusterTile {
             return self.run.clear();
         }
         self.earlier.clear();
+        self.shading.forget_winners();
         self.drawn_by.clear();
         self.drawn_by.extend((0..self.run.members.len() as u32).map(Some));
         if self.run.view(scene.batches, 0).state.compositing == Compositing::InOrder {

@@ -1,6 +1,6 @@
 //! The triangles of a run that have to be shaded, in the order of their draws, with their spans.
 
-use super::mesh::{CLUSTER_TRIANGLES, TriangleSet};
+use super::mesh::{CLUSTER_TRIANGLES, TrianglePlace, TriangleSet};
 use super::run::{IDS_PER_PART, Part};
 use crate::image::TILE;
 use crate::memory::{Arena, push, zeroed_box};
@@ -33,7 +33,7 @@ pub struct Winners {
     /// In the order of their members.
     pub parts: Vec<WinningPart>,
     /// The place of each triangle in its part.
-    pub triangles: Arena<u8>,
+    pub triangles: Arena<TrianglePlace>,
     spans: Box<SortedSpans>,
     /// For each id: its number of spans, and then its place in `triangles` over that of its next span.
     tallies: Vec<[LaneArray; IDS_PER_PART / LANES]>,
@@ -61,7 +61,10 @@ impl Winners {
     #[inline(always)]
     pub fn add(&mut self, part: Part, triangles: impl Iterator<Item = usize>) {
         let first = self.triangles.len();
-        triangles.for_each(|triangle| self.triangles.grow(1)[0] = triangle as u8);
+        for place in triangles {
+            self.triangles.grow(1)[0] =
+                TrianglePlace::new(place, part.clockwise[place / LANES] >> (place % LANES) & 1 != 0);
+        }
         push(&mut self.parts, WinningPart { part, triangles: first..self.triangles.len(), spans: 0..0 });
     }
 
@@ -91,17 +94,18 @@ impl Winners {
             let first = self.triangles.len();
             let first_span = next_span;
             let tallies: &mut [u32; IDS_PER_PART] = bytemuck::cast_mut(tallies);
-            for (offset, bits) in [(0, low), (64, high)] {
+            let part = parts[key as u32 as usize];
+            let clockwise: [u64; 2] = bytemuck::cast(part.clockwise);
+            for (offset, bits, clockwise) in [(0, low, clockwise[0]), (64, high, clockwise[1])] {
                 let places = self.triangles.len() as u32..;
                 let triangles = self.triangles.grow(bits.count_ones() as usize).iter_mut();
                 for ((triangle, bit), place) in triangles.zip(set_bits(bits)).zip(places) {
-                    *triangle = (offset + bit) as u8;
+                    *triangle = TrianglePlace::new(offset + bit, clockwise >> bit & 1 != 0);
                     next_span +=
                         std::mem::replace(&mut tallies[(offset + bit) % IDS_PER_PART], place << 16 | next_span);
                 }
             }
             if next_span > first_span {
-                let part = parts[key as u32 as usize];
                 let spans = first_span as usize..next_span as usize;
                 push(&mut self.parts, WinningPart { part, triangles: first..self.triangles.len(), spans });
             }

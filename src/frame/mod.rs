@@ -5,9 +5,12 @@
 
 mod batch;
 mod counters;
+mod joining;
 mod pool;
+mod recording;
 mod renderer;
 mod reuse;
+mod routing;
 mod scene;
 mod spare;
 mod threads;
@@ -15,6 +18,7 @@ mod tile;
 mod totals;
 
 pub use counters::{Counter, Counters};
-pub use renderer::{Fence, Options, Renderer};
+pub use recording::Fence;
+pub use renderer::{Options, Renderer};
 pub use threads::spawn_detached;
 pub use totals::Fault;

@@ -161,6 +161,11 @@ impl StaticArray {
         self.store.fill(&vertices, &mut |first, out| self.read_source(first, out))
     }
 
+    /// The values of `vertices`, if all have been decoded.
+    pub fn loaded(&self, vertices: &Range<u32>) -> Option<&[Vec4]> {
+        self.store.get(vertices)
+    }
+
     /// Whether all that has been decoded within `vertices` still equals the source.
     pub fn verify(&self, vertices: Range<u32>) -> bool {
         let source = self.source.as_ref().map(RwLock::read);

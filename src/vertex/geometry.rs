@@ -201,6 +201,14 @@ impl<'a> Elements<'a> {
             Elements::Shared(shared) => &shared.runs,
         }
     }
+
+    #[inline]
+    pub fn indices(&self) -> Option<&'a [u32]> {
+        match *self {
+            Elements::Borrowed { indices, .. } => indices,
+            Elements::Shared(shared) => shared.indices.as_deref(),
+        }
+    }
 }
 
 /// Where the values of one attribute come from.

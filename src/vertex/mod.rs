@@ -32,6 +32,6 @@ pub use geometry::*;
 pub use inputs::{Inputs, Slot};
 pub use process::Processor;
 pub use program::{PositionProduct, ProgramPosition, VertexProgram};
-pub use recorder::{Batches, Recorder};
+pub use recorder::{Batches, DrawRecorder};
 pub use state::*;
 pub use transform::PositionTransform;

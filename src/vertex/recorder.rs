@@ -4,13 +4,17 @@
 use super::draws::{Draw, Draws};
 use super::inputs::{Inputs, Slot};
 use super::stage::Stage;
-use super::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Primitives, Run, Topology};
+use super::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Primitives, Run, StaticArray, Topology};
 use crate::math::Mat4;
 use crate::memory::{CHUNK, ChunkedVertices, push, reserve};
 use std::sync::Arc;
 
 /// The most vertices that one job transforms for itself. Jobs share the results of a larger draw.
 const LOCAL_VERTICES: usize = u64::BITS as usize * CHUNK;
+
+/// The longest array whose transformed vertices are kept. Those of a longer one would come from main memory, which
+/// takes about as long as computing them.
+const MAX_KEPT_VERTICES: usize = 1 << 18;
 
 /// A stipple counter lives in one job, so a piece grows to this many primitives before it cuts a stippled strip.
 const LONGEST_STIPPLE: usize = 1 << 20;
@@ -28,7 +32,7 @@ pub trait Batches {
 }
 
 #[derive(Default)]
-pub struct Recorder {
+pub struct DrawRecorder {
     /// Keep transformed vertices for later draws.
     pub cache: bool,
     /// Vertices of draws whose window positions an earlier draw had cached.
@@ -38,9 +42,9 @@ pub struct Recorder {
     stores: Vec<Option<Arc<ChunkedVertices>>>,
 }
 
-impl Recorder {
-    pub fn new(cache: bool) -> Recorder {
-        Recorder { cache, ..Recorder::default() }
+impl DrawRecorder {
+    pub fn new(cache: bool) -> DrawRecorder {
+        DrawRecorder { cache, ..DrawRecorder::default() }
     }
 
     pub fn record(
@@ -50,10 +54,13 @@ impl Recorder {
         modelview: &Mat4,
         geometry: &Geometry,
     ) {
-        let (runs, indices) = match geometry.elements {
-            Elements::Borrowed { runs, indices } => (runs, indices),
-            Elements::Shared(shared) => (&shared.runs[..], shared.indices.as_deref()),
-        };
+        let runs = geometry.elements.runs();
+        let indices = geometry.elements.indices();
+        if let ([run], None) = (runs, indices)
+            && let Some(step) = self.vertices_for_a_piece(run, batches.piece(), geometry)
+        {
+            return self.record_apart(batches, pipeline, modelview, geometry, run, step);
+        }
         let vertices = geometry.vertices.clone();
         let attributes = pipeline.attributes();
         let primitives = runs.iter().fold(0usize, |sum, run| sum.saturating_add(run.primitives() as usize));
@@ -96,6 +103,44 @@ impl Recorder {
         }
         let values = draw.vertices.len() * rows;
         batches.add(draw, primitives, values);
+    }
+
+    /// For a large run of separate primitives whose results nobody keeps: how many vertices each piece should have.
+    #[inline]
+    fn vertices_for_a_piece(&self, run: &Run, piece: usize, geometry: &Geometry) -> Option<u32> {
+        if run.count as usize <= LOCAL_VERTICES {
+            return None;
+        }
+        let separate =
+            matches!(run.topology, Topology::Points | Topology::Lines | Topology::Triangles | Topology::Quads);
+        let is_kept =
+            matches!(geometry.arrays.first(), Some((_, Input::Static(positions))) if self.keeps_results(positions));
+        let has_any_range = geometry.arrays.iter().all(|(_, input)| !matches!(input, Input::Floats { .. }));
+        // Each kind of primitive fits a multiple of 12 vertices a whole number of times.
+        (separate && has_any_range && !is_kept).then(|| (LOCAL_VERTICES.min(piece) / 12).max(1) as u32 * 12)
+    }
+
+    /// Records such a run as draws of `step` vertices. They share nothing, so their results last only for their scene.
+    fn record_apart(
+        &mut self,
+        batches: &mut impl Batches,
+        pipeline: &Arc<Pipeline>,
+        modelview: &Mat4,
+        geometry: &Geometry,
+        run: &Run,
+        step: u32,
+    ) {
+        let end = run.first.saturating_add(run.count).min(geometry.vertices.end);
+        for first in (run.first..end).step_by(step as usize) {
+            let runs = [Run { topology: run.topology, first, count: step.min(end - first) }];
+            let vertices = first.max(geometry.vertices.start)..first + runs[0].count;
+            let piece = Geometry { vertices, elements: Elements::Borrowed { runs: &runs, indices: None }, ..*geometry };
+            self.record(batches, pipeline, modelview, &piece);
+        }
+    }
+
+    fn keeps_results(&self, positions: &StaticArray) -> bool {
+        self.cache && positions.vertices().len() <= MAX_KEPT_VERTICES
     }
 
     /// Records a large draw, all of whose data and results the pieces share.
@@ -156,7 +201,10 @@ impl Recorder {
 
     /// Lists the cached store of each stage, or none at all.
     fn find_cached(&mut self, pipeline: &Pipeline, modelview: &Mat4, inputs: &Inputs) {
-        let (true, Slot::Static(positions)) = (self.cache, inputs.slot(Attribute::POSITION)) else { return };
+        let Slot::Static(positions) = inputs.slot(Attribute::POSITION) else { return };
+        if !self.keeps_results(positions) {
+            return;
+        }
         let mut cache = positions.transformed.lock();
         if !cache.is_steady(pipeline.placement(modelview)) {
             return;

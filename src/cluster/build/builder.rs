@@ -1,16 +1,16 @@
 //! The steps that turn the triangles of a draw into clusters: they are sorted along a Hilbert curve by their centres,
 //! whatever order they came in, and each short stretch of the curve is packed.
 
+use super::MeshSource;
 use super::hilbert::{self, CELLS, CODE_BITS};
 use super::packer::Packer;
-use super::{BuiltMesh, MeshSource};
-use crate::cluster::mesh::{CLUSTER_TRIANGLES, MAX_GROUPS};
+use crate::cluster::mesh::{CLUSTER_TRIANGLES, ClusteredMesh, MAX_GROUPS};
 use crate::columns;
 use crate::math::Vec4;
 use crate::memory::{push, reserve};
 use crate::simd::prelude::*;
 use crate::simd::{Level, limit};
-use crate::vertex::{CacheShare, Topology, TriangleCursor};
+use crate::vertex::{Topology, TriangleCursor};
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
@@ -31,9 +31,6 @@ const ENCODE_WORK: usize = 4;
 const SCATTER_WORK: usize = 3;
 const PACK_WORK: usize = 24;
 const MESH_WORK: usize = 2000;
-
-/// What a triangle is expected to take in the finished mesh.
-const BYTES_PER_TRIANGLE: usize = 28;
 
 enum Phase {
     /// Lists the corners of the triangles, where the indices are not that list already.
@@ -87,9 +84,9 @@ impl MeshBuilder {
     }
 
     /// Does about a millisecond of work at most. It breaks with `None` if the mesh cannot have clusters.
-    pub fn step(&mut self, level: Level) -> ControlFlow<Option<BuiltMesh>> {
+    pub fn step(&mut self, level: Level) -> ControlFlow<Option<Arc<ClusteredMesh>>> {
         let next = match self.phase.take() {
-            None => self.begin(),
+            None => self.begin(level),
             Some(Phase::Assemble(cursor)) => Some(self.assemble(level, cursor)),
             Some(Phase::Encode(cube)) => self.encode(level, cube),
             Some(Phase::Scatter(first)) => Some(self.scatter(first)),
@@ -100,11 +97,10 @@ impl MeshBuilder {
         if self.phase.is_some() { ControlFlow::Continue(()) } else { ControlFlow::Break(None) }
     }
 
-    fn begin(&mut self) -> Option<Phase> {
+    fn begin(&mut self, level: Level) -> Option<Phase> {
         self.work_done += MESH_WORK;
-        let MeshSource { primitives, triangles, .. } = &self.source;
-        let share = CacheShare::new(triangles.checked_mul(BYTES_PER_TRIANGLE)?)?;
-        self.packer = Some(Packer::new(share));
+        let MeshSource { primitives, triangles, vertices, welding, .. } = &self.source;
+        self.packer = Some(Packer::new(level, *welding, ClusteredMesh::new(*triangles, vertices.clone())?));
         if let ([run], Some(_)) = (&primitives.runs[..], &primitives.indices)
             && run.topology == Topology::Triangles
         {
@@ -187,12 +183,14 @@ impl MeshBuilder {
         }
         let packer = self.packer.as_mut()?;
         pack_boxes(packer, &Triangles::of(&self.source, &self.assembled), &keys);
-        (packer.groups() <= MAX_GROUPS).then_some(Phase::Pack(ranges))
+        (packer.mesh.groups.len() <= MAX_GROUPS).then_some(Phase::Pack(ranges))
     }
 
-    fn finish(&mut self) -> Option<BuiltMesh> {
-        let mesh = Arc::new(self.packer.take()?.finish(self.codes.len()));
-        Some(BuiltMesh { mesh, vertices: self.source.vertices.clone() })
+    fn finish(&mut self) -> Option<Arc<ClusteredMesh>> {
+        let mut mesh = self.packer.take()?.mesh;
+        mesh.groups.shrink_to_fit();
+        mesh.bounds.shrink_to_fit();
+        Some(Arc::new(mesh))
     }
 }
 

@@ -31,21 +31,24 @@ pub struct MeshSource {
     /// A triangle with a vertex outside this range is left out.
     pub vertices: Range<u32>,
     pub triangles: usize,
+    pub welding: Welding,
 }
 
-pub struct BuiltMesh {
-    pub mesh: Arc<ClusteredMesh>,
-    /// As in the [`MeshSource`].
-    pub vertices: Range<u32>,
+/// Which corners become one vertex of a cluster.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Welding {
+    ByPosition,
+    /// Only those that are the same element of the arrays, as they still are when the positions change.
+    ByElement,
 }
 
 /// Set when a build ends: to `None` if the mesh cannot have clusters, or there is no memory for them.
-pub type BuildResult = Arc<OnceLock<Option<BuiltMesh>>>;
+pub type BuildResult = Arc<OnceLock<Option<Arc<ClusteredMesh>>>>;
 
 struct Build {
     builder: MeshBuilder,
     /// A build that nobody waits for any more is dropped.
-    result: Weak<OnceLock<Option<BuiltMesh>>>,
+    result: Weak<OnceLock<Option<Arc<ClusteredMesh>>>>,
 }
 
 pub struct BuildQueue {

@@ -1,34 +1,14 @@
-//! Fills clusters and groups with triangles that arrive in a good order, and welds their corners by position.
+//! Fills clusters and groups with triangles that arrive in a good order, and welds their corners.
 
-use crate::cluster::mesh::{BoxLanes, CLUSTER_TRIANGLES, CLUSTER_VERTICES, Cluster, ClusterGroup, ClusteredMesh};
+use super::Welding;
+use crate::cluster::mesh::{CLUSTER_TRIANGLES, CLUSTER_VERTICES, Cluster, ClusteredMesh};
 use crate::math::Vec4;
 use crate::memory::{push, reserve};
-use crate::simd::LANES;
-use crate::vertex::CacheShare;
+use crate::simd::{LANES, Level};
 use bytemuck::Zeroable;
 
 /// The size of the table that finds a vertex by its position. At most a quarter of it is in use.
 const SLOTS: usize = 4 * CLUSTER_VERTICES;
-
-/// The least and the greatest of each coordinate.
-#[derive(Clone, Copy)]
-struct Extent {
-    low: [f32; 3],
-    high: [f32; 3],
-}
-
-impl Extent {
-    const EMPTY: Extent = Extent { low: [f32::MAX; 3], high: [f32::MIN; 3] };
-
-    /// Written with plain comparisons, which compile to one instruction each.
-    #[inline(always)]
-    fn include(&mut self, point: &[f32]) {
-        for ((low, high), &value) in self.low.iter_mut().zip(&mut self.high).zip(point) {
-            *low = if value < *low { value } else { *low };
-            *high = if value > *high { value } else { *high };
-        }
-    }
-}
 
 /// The cluster that is being filled.
 #[derive(Zeroable)]
@@ -36,8 +16,9 @@ struct OpenCluster {
     cluster: Cluster,
     /// Open addressing. An entry is a vertex plus one.
     slots: [u8; SLOTS],
-    /// The bits of each vertex's position, and the element of the arrays that first had it.
+    /// The bits of each vertex's x, y and z, and a word that keeps apart vertices that must not be welded.
     positions: [[u32; 4]; CLUSTER_VERTICES],
+    /// The element of the arrays that first had each vertex.
     vertex_sources: [u32; CLUSTER_VERTICES],
     corner_sources: [[u32; 3]; CLUSTER_TRIANGLES],
     /// Corners at one position have come from different elements.
@@ -45,31 +26,21 @@ struct OpenCluster {
 }
 
 pub struct Packer {
+    level: Level,
+    welding: Welding,
     open: OpenCluster,
     /// The parts of the group that is being filled.
     clusters: Vec<Cluster>,
-    cluster_bounds: BoxLanes,
-    extent: Extent,
     sources: Vec<u32>,
     numbers: Vec<u32>,
-    mesh: ClusteredMesh,
+    pub mesh: ClusteredMesh,
 }
 
 impl Packer {
-    pub fn new(share: CacheShare) -> Box<Packer> {
-        Box::new(Packer {
-            open: OpenCluster::zeroed(),
-            clusters: Vec::new(),
-            cluster_bounds: BoxLanes::zeroed(),
-            extent: Extent::EMPTY,
-            sources: Vec::new(),
-            numbers: Vec::new(),
-            mesh: ClusteredMesh { groups: Vec::new(), bounds: Vec::new(), triangles: 0, _share: share },
-        })
-    }
-
-    pub fn groups(&self) -> usize {
-        self.mesh.groups.len()
+    /// Packs into `mesh`, which is empty.
+    pub fn new(level: Level, welding: Welding, mesh: ClusteredMesh) -> Box<Packer> {
+        let open = OpenCluster::zeroed();
+        Box::new(Packer { level, welding, open, clusters: Vec::new(), sources: Vec::new(), numbers: Vec::new(), mesh })
     }
 
     /// Adds the triangle with this place in the order of the draw, and these elements and positions at its corners.
@@ -88,7 +59,8 @@ impl Packer {
         let triangle = usize::from(open.cluster.triangle_count);
         let mut bytes = [triangle as u8; 4];
         for ((vertex, source), position) in bytes.iter_mut().zip(sources).zip(positions) {
-            *vertex = open.weld(source, bytemuck::cast(*position));
+            let [x, y, z, _] = position.map(f32::to_bits);
+            *vertex = open.weld(source, [x, y, z, if self.welding == Welding::ByElement { source } else { 0 }]);
         }
         open.cluster.triangles[triangle / LANES].0[triangle % LANES] = u32::from_le_bytes(bytes);
         open.corner_sources[triangle] = sources;
@@ -103,17 +75,11 @@ impl Packer {
         if triangles == 0 {
             return;
         }
-        let mut extent = Extent::EMPTY;
         for (vertex, position) in open.positions[..vertices].iter().enumerate() {
-            extent.include(bytemuck::cast_slice(position));
             for (column, &bits) in open.cluster.positions.iter_mut().zip(position) {
                 column[vertex / LANES].0[vertex % LANES] = bits;
             }
         }
-        self.cluster_bounds.set(self.clusters.len(), extent.low, extent.high);
-        self.extent.include(&extent.low);
-        self.extent.include(&extent.high);
-
         open.cluster.shares_attributes = !std::mem::take(&mut open.has_seam);
         open.cluster.first_source = self.sources.len() as u32;
         open.cluster.first_number = (self.numbers.len() - triangles) as u32;
@@ -135,26 +101,10 @@ impl Packer {
         if self.clusters.is_empty() {
             return;
         }
-        let ClusteredMesh { groups, bounds, .. } = &mut self.mesh;
-        if groups.len().is_multiple_of(LANES) {
-            push(bounds, BoxLanes::zeroed());
-        }
-        let extent = std::mem::replace(&mut self.extent, Extent::EMPTY);
-        bounds[groups.len() / LANES].set(groups.len() % LANES, extent.low, extent.high);
-        let group = ClusterGroup {
-            bounds: self.cluster_bounds,
-            clusters: take_exactly(&mut self.clusters),
-            sources: take_exactly(&mut self.sources),
-            numbers: take_exactly(&mut self.numbers),
-        };
-        push(groups, group);
-    }
-
-    pub fn finish(self, triangles: usize) -> ClusteredMesh {
-        let mut mesh = ClusteredMesh { triangles, ..self.mesh };
-        mesh.groups.shrink_to_fit();
-        mesh.bounds.shrink_to_fit();
-        mesh
+        let clusters = take_exactly(&mut self.clusters);
+        let sources = take_exactly(&mut self.sources);
+        let numbers = take_exactly(&mut self.numbers);
+        crate::with_simd!(self.level, s => self.mesh.add_group(s, clusters, sources, numbers));
     }
 }
 
@@ -183,11 +133,11 @@ impl OpenCluster {
 }
 
 /// Moves the items to an allocation of just their size, and leaves `items` its own for the next group.
-fn take_exactly<T: Copy>(items: &mut Vec<T>) -> Box<[T]> {
+fn take_exactly<T, Exact: for<'a> From<&'a [T]>>(items: &mut Vec<T>) -> Exact {
     if crate::memory::admit().is_err() {
         crate::memory::out_of_memory();
     }
-    let taken = Box::from(&items[..]);
+    let taken = Exact::from(items);
     items.clear();
     taken
 }
