@@ -30,6 +30,7 @@ const EXTENTS: &[(&[&str], &str)] = &[
     (&["glGetPixelMapusv"], "c.pixel_map_extent($map, 2)"),
     (&["glGetTexImage"], "c.tex_image_extent($target, $level, $format, $type)"),
     (&["glGetCompressedTexImage"], "c.compressed_tex_image_extent($target, $level)"),
+    (&["glGetProgramString"], "c.program_string_extent($target)"),
     (&["glGetColorTable"], "c.color_table_extent($target, $format, $type)"),
 ];
 

@@ -1,4 +1,4 @@
-//! A drop-in `libGL.so.1` that renders fixed-function OpenGL on the CPU.
+//! A drop-in `libGL.so.1` that renders OpenGL 2.1 on the CPU.
 //!
 //! The modules are layers, lowest first; each imports only from those before it. See `docs/architecture.md`.
 

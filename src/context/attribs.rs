@@ -2,7 +2,7 @@
 
 use super::clamping::ColorClamping;
 use super::{Context, Dirty, enables, fog, framebuffer, geometry, hints, lighting, per_fragment, pixel};
-use super::{rasterization, stencil, texgen, texture, transform};
+use super::{rasterization, shader, stencil, texgen, texture, transform};
 use crate::gl::{self, Error, GLbitfield, GLenum, Result, Value, require};
 
 const STACK_DEPTH: usize = 16;
@@ -57,6 +57,7 @@ struct ServerEntry {
     pixels: pixel::SavedPixelModes,
     framebuffer: framebuffer::SavedFramebuffer,
     clamping: ColorClamping,
+    programs: Option<shader::ProgramEnables>,
 }
 
 struct ClientEntry {
@@ -94,6 +95,7 @@ impl Context {
             pixels: self.pixels.save(mask),
             framebuffer: self.framebuffer.save(mask),
             clamping: self.clamping,
+            programs: self.programs.save(mask),
         }
     }
 
@@ -111,6 +113,7 @@ impl Context {
         }
         self.restore_textures(entry.textures);
         self.pixels.restore(entry.pixels);
+        self.programs.restore(entry.programs, &mut self.dirty);
         self.framebuffer.restore(entry.framebuffer, &mut self.dirty);
         let clamping = self.clamping.restored(entry.clamping, entry.mask);
         self.dirty.set(&mut self.clamping, clamping, ColorClamping::STALE);

@@ -21,6 +21,8 @@ impl Dirty {
     pub const TEXTURE: Dirty = Dirty(1 << 5);
     /// The buffers that are drawn to.
     pub const FRAMEBUFFER: Dirty = Dirty(1 << 6);
+    /// The programs in use, their uniforms and their parameters.
+    pub const PROGRAM: Dirty = Dirty(1 << 7);
     /// The planes that were last looked up for drawing. Commands that need no validation clear it by themselves.
     pub const STALE_PLANES: Dirty = Dirty(1 << 31);
     /// All that follows from other planes. What has been drawn to a texture shows once it is no longer the target.

@@ -88,6 +88,9 @@ pub struct SavedEnables {
 impl Context {
     /// The capabilities of the topics that have their own tables.
     fn later_capability(&mut self, cap: GLenum) -> Option<(&mut bool, Dirty)> {
+        if self.has_programs() && self.programs.capability(cap).is_some() {
+            return self.programs.capability(cap);
+        }
         if self.textures.capability(cap).is_some() {
             self.textures.capability(cap)
         } else {

@@ -4,7 +4,7 @@ use super::Context;
 use crate::gl::{self, GLenum, Result, Value};
 
 /// The table of each topic, those that programs ask most often first.
-const TOPICS: [fn(&mut Context, GLenum) -> Option<Value>; 14] = [
+const TOPICS: [fn(&mut Context, GLenum) -> Option<Value>; 15] = [
     Context::transform_value,
     |context, pname| context.textures.value(pname),
     Context::geometry_value,
@@ -14,6 +14,7 @@ const TOPICS: [fn(&mut Context, GLenum) -> Option<Value>; 14] = [
     Context::framebuffer_value,
     Context::lighting_value,
     Context::fog_value,
+    Context::program_value,
     Context::list_value,
     |context, pname| context.attribs.value(pname),
     |context, pname| context.hints.value(pname),

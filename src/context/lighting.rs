@@ -86,6 +86,19 @@ impl State {
         if self.color_material_enabled { self.color_material.attributes } else { AttributeSet::default() }
     }
 
+    pub fn light(&self, number: usize) -> &Light {
+        &self.lights[number]
+    }
+
+    /// The ambient colour of the scene.
+    pub fn ambient(&self) -> Vec4 {
+        self.model.ambient
+    }
+
+    pub fn is_two_sided(&self) -> bool {
+        self.model.two_side
+    }
+
     pub fn separate_specular(&self) -> bool {
         self.model.separate_specular
     }

@@ -62,6 +62,7 @@ mod raster_position;
 mod rasterization;
 mod render_mode;
 mod repeats;
+mod shader;
 mod snapshots;
 mod stencil;
 mod strings;
@@ -96,6 +97,7 @@ pub struct Shared {
     pub framebuffers: framebuffer::SharedFramebuffers,
     lists: lists::ListTable,
     syncs: sync::SharedSyncs,
+    programs: shader::SharedPrograms,
 }
 
 pub struct Context {
@@ -131,6 +133,7 @@ pub struct Context {
     extension_list: gl::ExtensionList,
     queries: queries::QueryState,
     lists: lists::ListState,
+    programs: shader::ProgramState,
     attribs: attribs::AttribStacks,
     validated: validate::Validated,
     dirty: Dirty,
@@ -176,6 +179,7 @@ impl Context {
             extension_list: settings().extension_list((1, 0)),
             queries: Default::default(),
             lists: Default::default(),
+            programs: Default::default(),
             attribs: Default::default(),
             validated: Default::default(),
             dirty: Dirty::ALL,

@@ -55,6 +55,10 @@ impl<T> Names<T> {
         self.used.get(&name)?.as_ref()
     }
 
+    pub fn get_mut(&mut self, name: u32) -> Option<&mut T> {
+        self.used.get_mut(&name)?.as_mut()
+    }
+
     /// Unwinds, having changed nothing, if there is no memory for a new object.
     pub fn get_or_create(&mut self, name: u32, create: impl FnOnce() -> T) -> &mut T {
         if self.get(name).is_none() && (admit().is_err() || self.used.try_reserve(1).is_err()) {

@@ -18,6 +18,8 @@ const POLYGON_MODES: Tokens<PolygonMode> = Tokens::new(
     "the polygon mode is unknown",
     &[(gl::POINT, PolygonMode::Point), (gl::LINE, PolygonMode::Line), (gl::FILL, PolygonMode::Fill)],
 );
+const SPRITE_ORIGINS: Tokens<bool> =
+    Tokens::new("the origin is neither upper nor lower left", &[(gl::UPPER_LEFT, false), (gl::LOWER_LEFT, true)]);
 
 #[derive(Clone)]
 pub struct RasterizationState {
@@ -30,7 +32,7 @@ pub struct RasterizationState {
     pub polygon_stippled: bool,
     pub stipple: Arc<[u32; 32]>,
     /// The fade threshold applies only to multisampled points.
-    fade_threshold: f32,
+    pub fade_threshold: f32,
 }
 
 impl Default for RasterizationState {
@@ -71,7 +73,7 @@ impl RasterizationState {
             };
         }
         group!(POINT_BIT: state.point_size, state.point_size_range, state.point_attenuation, fade_threshold);
-        group!(POINT_BIT: state.point_smooth, state.point_sprite, state.sprite_coordinates);
+        group!(POINT_BIT: state.point_smooth, state.point_sprite, state.sprite_coordinates, state.sprite_origin_is_lower);
         group!(LINE_BIT: state.line_width, state.line_smooth, line_stippled, line_stipple);
         group!(POLYGON_BIT: culling, cull_faces, state.front_is_clockwise, state.polygon_mode, state.polygon_offset);
         group!(POLYGON_BIT: state.polygon_smooth, polygon_stippled);
@@ -85,6 +87,11 @@ fn positive(size: f32) -> Result<f32> {
 }
 
 impl RasterizationState {
+    /// `GL_POINT_SPRITE_COORD_ORIGIN`, which came with OpenGL 2.0.
+    pub(super) fn sprite_origin(&self) -> GLenum {
+        SPRITE_ORIGINS.token(self.state.sprite_origin_is_lower)
+    }
+
     pub(super) fn value(&self, pname: GLenum) -> Option<Value> {
         let RasterizationState { state, line_stipple, .. } = self;
         Some(match pname {
@@ -130,6 +137,11 @@ impl Context {
 
     /// gl: `PointParameter{i,f}{,v}`
     pub fn point_parameter(&mut self, pname: GLenum, params: Params) -> Result {
+        if pname == gl::POINT_SPRITE_COORD_ORIGIN && self.has_programs() {
+            let is_lower = SPRITE_ORIGINS.parse(params.token())?;
+            self.dirty.set(&mut self.raster.state.sprite_origin_is_lower, is_lower, Dirty::RASTER);
+            return Ok(());
+        }
         let RasterizationState { state, fade_threshold, .. } = &mut self.raster;
         let place = match pname {
             gl::POINT_SIZE_MIN => &mut state.point_size_range[0],

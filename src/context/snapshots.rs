@@ -63,6 +63,10 @@ pub fn samples(stages: &[TextureStage], texture: &Arc<Texture>) -> bool {
     stages.iter().any(|stage| Arc::ptr_eq(&stage.texture, texture))
 }
 
+pub fn same_arc<T>(a: &Option<Arc<T>>, b: &Option<Arc<T>>) -> bool {
+    a.as_ref().map(Arc::as_ptr) == b.as_ref().map(Arc::as_ptr)
+}
+
 /// Mixes the parts that programs switch most.
 fn hash(state: &fragment::FragmentState) -> u32 {
     let mut hash = 0_u32;
@@ -96,5 +100,6 @@ pub fn same_state(a: &fragment::FragmentState, b: &fragment::FragmentState) -> b
         && (a.depth, a.blend, a.logic_op, a.alpha_test) == (b.depth, b.blend, b.logic_op, b.alpha_test)
         && (a.framebuffer, a.multisample) == (b.framebuffer, b.multisample)
         && (a.stencil, a.fog) == (b.stencil, b.fog)
-        && a.samples_passed.as_ref().map(Arc::as_ptr) == b.samples_passed.as_ref().map(Arc::as_ptr)
+        && same_arc(&a.samples_passed, &b.samples_passed)
+        && same_arc(&a.program, &b.program)
 }

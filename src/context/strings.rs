@@ -1,6 +1,7 @@
 //! The version and extensions that a context has, and `glGetString`.
 //!
-//! The strings last as long as the process, as programs keep them after their context has gone.
+//! The strings last as long as the process, as programs keep them after their context has gone. That of an
+//! assembly program's error belongs to its context.
 
 use super::Context;
 use crate::gl::{self, Error, ExtensionList, GLenum, Result, require};
@@ -53,7 +54,13 @@ impl Context {
     /// The generated entry points check this for each command that OpenGL 2.0 or 2.1 added.
     #[inline(always)]
     pub fn require_version_2(&self) -> Result {
-        require(self.extension_list != ExtensionList::Version1_5, Error::ABSENT_COMMAND)
+        require(self.has_programs(), Error::ABSENT_COMMAND)
+    }
+
+    /// Whether the tokens of OpenGL 2.0 and of assembly programs exist.
+    #[inline(always)]
+    pub(super) fn has_programs(&self) -> bool {
+        self.extension_list != ExtensionList::Version1_5
     }
 
     /// gl: `GetString`
@@ -63,6 +70,8 @@ impl Context {
             gl::RENDERER => renderer_name().as_ptr(),
             gl::VERSION => version().as_ptr(),
             gl::EXTENSIONS => extensions(self.extension_list).as_ptr(),
+            gl::SHADING_LANGUAGE_VERSION if self.has_programs() => c"1.20".as_ptr(),
+            gl::PROGRAM_ERROR_STRING_ARB if self.has_programs() => self.programs.error_string().as_ptr(),
             _ => return Err(Error::InvalidEnum("no string has this name")),
         };
         Ok(string.expose_provenance())

@@ -51,6 +51,14 @@ impl Default for State {
     }
 }
 
+impl State {
+    /// The object plane and the eye plane of one coordinate.
+    pub fn planes(&self, unit: usize, coordinate: usize) -> [Vec4; 2] {
+        let generator = &self.generators[unit][coordinate];
+        [generator.object_plane, generator.eye_plane]
+    }
+}
+
 impl Context {
     pub(super) fn tex_coords(&self, unit: usize) -> TexCoords {
         let generate = from_fn(|coordinate| {

@@ -6,6 +6,7 @@ use crate::gl::{self, Error, GLenum, Result, Tokens, Value, require};
 use crate::image::MAX_SIZE;
 use crate::math::{Mat4, Rect, Vec4, normalize};
 use crate::vertex::{CLIP_PLANES, NormalScale, View};
+use evergl_shader::limits::PROGRAM_MATRICES;
 
 const STACK_DEPTH: usize = 32;
 
@@ -15,9 +16,11 @@ enum MatrixMode {
     Modelview,
     Projection,
     Texture,
+    /// One of the matrices that only assembly programs read.
+    Program(u8),
 }
 
-const MATRIX_MODES: Tokens<MatrixMode> = Tokens::new(
+const FIXED_MATRIX_MODES: Tokens<MatrixMode> = Tokens::new(
     "the matrix mode is unknown",
     &[
         (gl::MODELVIEW, MatrixMode::Modelview),
@@ -25,6 +28,15 @@ const MATRIX_MODES: Tokens<MatrixMode> = Tokens::new(
         (gl::TEXTURE, MatrixMode::Texture),
     ],
 );
+
+impl MatrixMode {
+    fn token(self) -> GLenum {
+        match self {
+            MatrixMode::Program(number) => gl::MATRIX0_ARB + GLenum::from(number),
+            _ => FIXED_MATRIX_MODES.token(self),
+        }
+    }
+}
 
 #[derive(Default)]
 struct Stack {
@@ -46,6 +58,7 @@ pub struct State {
     modelview: Stack,
     projection: Stack,
     texture: [Stack; TEXTURE_UNITS],
+    program: [Stack; PROGRAM_MATRICES],
     pub group: Group,
     /// Corner and size.
     pub viewport: [i32; 4],
@@ -58,6 +71,7 @@ impl Default for State {
             modelview: Stack::default(),
             projection: Stack::default(),
             texture: Default::default(),
+            program: Default::default(),
             group: Group::default(),
             viewport: [0; 4],
             depth_range: [0.0, 1.0],
@@ -69,6 +83,19 @@ impl State {
     #[inline]
     pub fn modelview(&self) -> &Mat4 {
         &self.modelview.top
+    }
+
+    pub fn projection(&self) -> &Mat4 {
+        &self.projection.top
+    }
+
+    pub fn program_matrix(&self, number: usize) -> &Mat4 {
+        &self.program[number].top
+    }
+
+    /// In eye coordinates, whether or not it is enabled.
+    pub fn clip_plane(&self, number: usize) -> Vec4 {
+        self.group.clip_planes[number]
     }
 
     pub fn texture_matrix(&self, unit: usize) -> &Mat4 {
@@ -122,6 +149,7 @@ impl Context {
                 self.textures.require_coordinates()?;
                 &mut self.transform.texture[self.textures.active]
             }
+            MatrixMode::Program(number) => &mut self.transform.program[usize::from(number)],
         })
     }
 
@@ -132,6 +160,7 @@ impl Context {
             MatrixMode::Modelview => {}
             MatrixMode::Projection => self.mark(Dirty::VIEW),
             MatrixMode::Texture => self.mark(Dirty::TEX_COORDS),
+            MatrixMode::Program(_) => self.mark(Dirty::PROGRAM),
         }
         edit(&mut self.stack()?.top);
         Ok(())
@@ -143,7 +172,11 @@ impl Context {
 
     /// gl: `MatrixMode floatless`
     pub fn matrix_mode(&mut self, mode: GLenum) -> Result {
-        self.transform.group.mode = MATRIX_MODES.parse(mode)?;
+        self.transform.group.mode =
+            match gl::numbered(mode, gl::MATRIX0_ARB, PROGRAM_MATRICES, "there is no such program matrix") {
+                Ok(number) if self.has_programs() => MatrixMode::Program(number as u8),
+                _ => FIXED_MATRIX_MODES.parse(mode)?,
+            };
         Ok(())
     }
 
@@ -286,11 +319,17 @@ impl Context {
             gl::MAX_MODELVIEW_STACK_DEPTH | gl::MAX_PROJECTION_STACK_DEPTH | gl::MAX_TEXTURE_STACK_DEPTH => {
                 STACK_DEPTH.into()
             }
-            gl::MATRIX_MODE => MATRIX_MODES.token(state.group.mode).into(),
+            gl::MATRIX_MODE => state.group.mode.token().into(),
             gl::VIEWPORT => state.viewport.into(),
             gl::DEPTH_RANGE => Value::normalized(state.depth_range),
             gl::MAX_VIEWPORT_DIMS => [MAX_SIZE; 2].into(),
             gl::MAX_CLIP_PLANES => CLIP_PLANES.into(),
+            _ if !self.has_programs() => return None,
+            gl::CURRENT_MATRIX_ARB => elements(self.stack().ok()?.top),
+            gl::TRANSPOSE_CURRENT_MATRIX_ARB => elements(self.stack().ok()?.top.transpose()),
+            gl::CURRENT_MATRIX_STACK_DEPTH_ARB => (self.stack().ok()?.below.len() + 1).into(),
+            gl::MAX_PROGRAM_MATRICES_ARB => PROGRAM_MATRICES.into(),
+            gl::MAX_PROGRAM_MATRIX_STACK_DEPTH_ARB => STACK_DEPTH.into(),
             _ => return None,
         })
     }

@@ -1,7 +1,8 @@
 //! Turns the state into the snapshots that the renderer takes, rebuilding only the pieces that are dirty.
 
 use super::framebuffer::DrawFormat;
-use super::snapshots::{Pipelines, Recent, same_state, samples};
+use super::shader::BoundPrograms;
+use super::snapshots::{Pipelines, Recent, same_arc, same_state, samples};
 use super::{Context, Dirty, lighting, transform};
 use crate::fragment::{self, FragmentPipeline, TEXTURE_UNITS, Texture};
 use crate::gl::Result;
@@ -22,6 +23,7 @@ pub struct Validated {
     rasters: Recent<raster::RasterState>,
     coordinates: Recent<[TexCoords]>,
     pipelines: Pipelines,
+    pub(super) programs: BoundPrograms,
     /// The state that `pipeline.fragment` was chosen for.
     fragment: fragment::FragmentState,
     /// Kept for its allocation.
@@ -49,6 +51,7 @@ impl Default for Validated {
             rasters: Recent::new(initial.raster.clone()),
             coordinates: Recent::new(initial.texture_coordinates.clone()),
             pipelines: Pipelines::default(),
+            programs: BoundPrograms::default(),
             fragment: fragment::FragmentState::default(),
             scratch: Vec::new(),
             initial,
@@ -57,7 +60,8 @@ impl Default for Validated {
 }
 
 impl Context {
-    /// Brings the renderer's target and `self.validated.pipeline` up to date. Fails if the framebuffer is incomplete.
+    /// Brings the renderer's target and `self.validated.pipeline` up to date. Fails if the framebuffer is incomplete,
+    /// or a program cannot run.
     #[inline]
     pub fn validate(&mut self) -> Result {
         if self.dirty == Dirty::NONE { Ok(()) } else { self.revalidate() }
@@ -67,10 +71,13 @@ impl Context {
         if self.dirty.intersects(Dirty::FRAMEBUFFER) {
             self.validated.format = self.bind_draw_target()?;
         }
+        if self.update_programs() {
+            self.mark(self.stale_from_programs());
+        }
         if self.dirty.intersects(Dirty::TEXTURE) {
             let mut stages = std::mem::take(&mut self.validated.fragment.textures);
             stages.clear();
-            if !self.index_mode {
+            if !self.index_mode && self.validated.programs.fragment.is_none() {
                 self.texture_stages(&mut stages);
             }
             self.validated.fragment.textures = stages;
@@ -81,6 +88,8 @@ impl Context {
             let mut coordinates = std::mem::take(&mut self.validated.scratch);
             coordinates.clear();
             coordinates.extend(self.validated.fragment.textures.iter().map(|stage| self.tex_coords(stage.unit)));
+            let sets = self.validated.programs.fragment.iter().flat_map(|program| program.texture_coordinate_sets());
+            coordinates.extend(sets.map(|set| self.tex_coords(set)));
             self.validated.coordinates.choose(&coordinates[..], Arc::from);
             self.validated.scratch = coordinates;
         }
@@ -88,8 +97,36 @@ impl Context {
             self.update_fragment_state();
         }
         self.choose_pipeline();
-        self.dirty = Dirty::NONE;
-        Ok(())
+        let programs = &self.validated.programs;
+        self.dirty = if programs.is_volatile || programs.error.is_some() { Dirty::PROGRAM } else { Dirty::NONE };
+        programs.error.map_or(Ok(()), Err)
+    }
+
+    /// Brings the snapshots of the programs up to date. Returns false if there neither was nor is any.
+    #[inline]
+    fn update_programs(&mut self) -> bool {
+        let concerned = self.dirty.intersects(Dirty::PROGRAM) || self.validated.programs.is_active();
+        if concerned {
+            let mut programs = std::mem::take(&mut self.validated.programs);
+            self.bind_programs(&mut programs, self.dirty);
+            self.validated.programs = programs;
+        }
+        concerned
+    }
+
+    /// The pieces that are out of date because the programs are not those of the last pipeline.
+    fn stale_from_programs(&self) -> Dirty {
+        let Validated { programs, fragment, pipeline, .. } = &self.validated;
+        let kernel = |program: &Arc<fragment::FragmentProgram>| Arc::as_ptr(&program.bound.kernel);
+        if programs.fragment.as_ref().map(kernel) != fragment.program.as_ref().map(kernel) {
+            Dirty::TEXTURE | Dirty::FRAGMENT
+        } else if !same_arc(&programs.fragment, &fragment.program)
+            || programs.vertex.is_some() != pipeline.program.is_some()
+        {
+            Dirty::FRAGMENT
+        } else {
+            Dirty::NONE
+        }
     }
 
     fn choose_vertex_pieces(&mut self) {
@@ -110,12 +147,13 @@ impl Context {
         let color = &self.color;
         let format = self.validated.format;
         let rgba = !self.index_mode;
-        let color_sum = if self.lighting.enabled { self.lighting.separate_specular() } else { self.fog.color_sum };
+        let program = self.validated.programs.fragment.clone();
+        let color_sum = if self.lights_vertices() { self.lighting.separate_specular() } else { self.fog.color_sum };
         let depth = fragment::Depth { compare: self.depth.compare, write: self.depth.write };
         self.validated.fragment = fragment::FragmentState {
-            program: None,
-            color_sum: color_sum && rgba,
-            fog: self.fog.snapshot(),
+            color_sum: color_sum && rgba && program.is_none(),
+            fog: self.fog.snapshot().filter(|_| program.is_none()),
+            program,
             alpha_test: (color.alpha_testing && rgba).then_some(color.alpha_test),
             stencil: (self.stencil.enabled && format.stencil).then(|| self.stencil.snapshot()),
             depth: (self.depth.enabled && format.depth.is_some()).then_some(depth),
@@ -131,11 +169,17 @@ impl Context {
         };
     }
 
-    /// Whether `pipeline` has the current pieces, its fragment program apart.
+    /// Whether fixed-function lighting is on, and no vertex program takes its place.
+    fn lights_vertices(&self) -> bool {
+        self.lighting.enabled && self.validated.programs.vertex.is_none()
+    }
+
+    /// Whether `pipeline` has the current pieces, its fragment pipeline apart.
     fn has_vertex_state(&self, pipeline: &Pipeline) -> bool {
         let pieces = &self.validated;
-        let lighting = self.lighting.enabled.then(|| Arc::as_ptr(pieces.lightings.current()));
+        let lighting = self.lights_vertices().then(|| Arc::as_ptr(pieces.lightings.current()));
         Arc::ptr_eq(&pipeline.view, pieces.views.current())
+            && same_arc(&pipeline.program, &pieces.programs.vertex)
             && Arc::ptr_eq(&pipeline.raster, pieces.rasters.current())
             && Arc::ptr_eq(&pipeline.texture_coordinates, pieces.coordinates.current())
             && pipeline.lighting.as_ref().map(Arc::as_ptr) == lighting
@@ -147,8 +191,8 @@ impl Context {
         let pieces = &self.validated;
         Pipeline {
             view: pieces.views.current().clone(),
-            program: None,
-            lighting: self.lighting.enabled.then(|| pieces.lightings.current().clone()),
+            program: pieces.programs.vertex.clone(),
+            lighting: self.lights_vertices().then(|| pieces.lightings.current().clone()),
             normal_scale: self.transform.normal_scale(),
             texture_coordinates,
             fog_coordinate: self.fog.uses_coordinate,
@@ -162,9 +206,10 @@ impl Context {
         if same_program && self.has_vertex_state(&self.validated.pipeline) {
             return;
         }
-        let Validated { pipelines, fragment, pipeline: current, .. } = &mut self.validated;
-        // A query's state never comes back, and the query is done when nothing holds its counter.
-        let keep = fragment.samples_passed.is_none();
+        let Validated { pipelines, fragment, pipeline: current, programs, .. } = &mut self.validated;
+        // The state of a query never comes back, and the query is done when nothing holds its counter. Nor does the
+        // snapshot of a program come back.
+        let keep = fragment.samples_passed.is_none() && !programs.is_active();
         let place = Pipelines::place(fragment);
         let known = pipelines.slot(place).take_if(|known| same_state(&known.fragment.state, fragment));
         let known = known.or_else(|| same_program.then(|| current.clone()));
@@ -186,6 +231,7 @@ impl Context {
     /// The pipeline for selection, feedback and the raster position: it has the coordinates of every texture unit,
     /// and needs no framebuffer.
     pub fn capture_pipeline(&mut self) -> Pipeline {
+        self.update_programs();
         self.choose_vertex_pieces();
         let fragment = if self.index_mode {
             Arc::new(FragmentPipeline::new(fragment::FragmentState { index_mode: true, ..Default::default() }))
@@ -198,7 +244,14 @@ impl Context {
     /// Lets go of every snapshot that holds `texture`, so that its texels can change in place or be freed.
     pub fn forget_texture(&mut self, texture: &Arc<Texture>) {
         let validated = &mut self.validated;
-        if samples(&validated.fragment.textures, texture)
+        let in_program = validated.programs.samples(texture);
+        if in_program {
+            validated.programs = BoundPrograms::default();
+            validated.fragment.program = None;
+            self.dirty = self.dirty | Dirty::PROGRAM;
+        }
+        if in_program
+            || samples(&validated.fragment.textures, texture)
             || samples(&validated.pipeline.fragment.state.textures, texture)
         {
             validated.fragment.textures.clear();

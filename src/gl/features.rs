@@ -1,7 +1,7 @@
 //! The version of OpenGL and the extensions that the library has. The build script compiles this file too.
 
 /// The newest version of OpenGL that works.
-pub const NEWEST_VERSION: (i32, i32) = (1, 5);
+pub const NEWEST_VERSION: (i32, i32) = (2, 1);
 
 /// A choice of names for `GL_EXTENSIONS`. Each holds those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

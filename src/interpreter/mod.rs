@@ -8,6 +8,8 @@ mod functions;
 mod indexing;
 mod lanes;
 mod operands;
+#[cfg(test)]
+mod tests;
 
 pub use lanes::{LaneSet, VectorSet};
 pub use operands::{Operands, Stepped};

@@ -101,10 +101,14 @@ impl Context {
     fn draw_mesh(&mut self, mesh: &ListMesh, primitives: &Arc<Primitives>) -> Result {
         self.outside_begin_end()?;
         let wanted = self.prepare_to_draw()?;
-        let completed = mesh.complete_columns(wanted, &self.geometry.current)?;
+        let materials = self.validated.programs.materials;
+        let completed = mesh.complete_columns(wanted | materials, &self.geometry.current)?;
         let whole = mesh.arrays.iter().map(|(attribute, array)| (*attribute, Input::Static(array)));
         let partial = completed.iter().map(|(attribute, data)| (*attribute, Input::Floats { data, stride: 1 }));
         let inputs: PerArray<_> = whole.chain(partial).collect();
+        if !materials.is_empty() && inputs.iter().any(|(attribute, _)| materials.contains(*attribute)) {
+            return self.draw_material_groups(materials, &inputs, mesh.vertices.clone(), primitives);
+        }
         self.draw_inputs(&inputs, mesh.vertices.clone(), Elements::Shared(primitives));
         Ok(())
     }

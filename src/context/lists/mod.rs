@@ -5,6 +5,7 @@
 
 mod commands;
 mod compiler;
+mod material_groups;
 mod mesh;
 mod mesh_builder;
 mod names;

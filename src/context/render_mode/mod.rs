@@ -125,6 +125,9 @@ impl Context {
             let bare = Pipeline { lighting: None, texture_coordinates: Arc::new([]), ..Pipeline::clone(&validated) };
             *capturing = Some(CapturePipeline { pipeline: Arc::new(bare), validated });
         }
+        if self.validated.pipeline.program.is_some() {
+            return self.validated.attributes;
+        }
         AttributeSet::POSITION | self.validated.attributes & AttributeSet::of(Attribute::EDGE_FLAG)
     }
 

@@ -55,7 +55,7 @@ fn is_bound(p: &mut Program, binding: GLenum) -> bool {
 
 /// An offset if an array buffer is bound, or else the address of elements of `bytes` each. Any address is good as an
 /// offset, and null as an address.
-fn place(p: &mut Program, data_type: GLenum, bytes: usize, stride: i32) -> usize {
+pub fn place(p: &mut Program, data_type: GLenum, bytes: usize, stride: i32) -> usize {
     if is_bound(p, ARRAY_BUFFER_BINDING) {
         return (p.int(0, 2) as isize * 4) as usize;
     }
@@ -97,7 +97,7 @@ fn interleaved(p: &mut Program) {
 }
 
 /// The first element and the count of a range that every client array holds, unless one of them is negative.
-fn range(p: &mut Program) -> (i32, i32) {
+pub fn range(p: &mut Program) -> (i32, i32) {
     let first = p.count(40);
     (first, if p.one_in(8) { p.count(ELEMENTS - 40) } else { p.count(12) })
 }
@@ -115,12 +115,12 @@ fn draw_array_elements(p: &mut Program) {
 }
 
 /// An element buffer may hold anything, so its indices have one byte.
-fn index_type(p: &mut Program) -> GLenum {
+pub fn index_type(p: &mut Program) -> GLenum {
     let wide = p.token(&[UNSIGNED_SHORT, UNSIGNED_INT, UNSIGNED_BYTE]);
     if is_bound(p, ELEMENT_ARRAY_BUFFER_BINDING) { UNSIGNED_BYTE } else { wide }
 }
 
-fn indices(p: &mut Program, data_type: GLenum, count: i32) -> usize {
+pub fn indices(p: &mut Program, data_type: GLenum, count: i32) -> usize {
     if is_bound(p, ELEMENT_ARRAY_BUFFER_BINDING) {
         return p.int(0, 8) as usize;
     }

@@ -10,6 +10,7 @@ mod arrays;
 mod geometry;
 mod images;
 mod objects;
+mod shaders;
 mod state;
 mod textures;
 #[rustfmt::skip]
@@ -31,7 +32,7 @@ type Action = fn(&mut Program);
 /// Actions, each with its weight.
 type Table = &'static [(usize, Action)];
 
-const TABLES: [Table; 7] = [
+const TABLES: [Table; 8] = [
     CONTEXTS,
     state::ACTIONS,
     geometry::ACTIONS,
@@ -39,6 +40,7 @@ const TABLES: [Table; 7] = [
     images::ACTIONS,
     textures::ACTIONS,
     objects::ACTIONS,
+    shaders::ACTIONS,
 ];
 
 const CONTEXTS: Table = &[(2, switch_context), (1, new_window)];
