@@ -193,12 +193,18 @@ WIRE_TEST(malformed_array_commands_are_refused_and_draw_nothing) {
         uint32_t vertices, arrays, type, size, array;
         int error;
     } rows[] = {
-        {2, 1, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},          {0, 1, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},
-        {0x20000001, 1, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength}, {~0u, 1, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},
-        {1, 2, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},          {1, 0x15555556, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},
-        {1, 1, GL_2_BYTES, 4, GL_VERTEX_ARRAY, BadLength},        {1, 1, GL_DOUBLE, 1, GL_VERTEX_ARRAY, BadLength},
-        {1, 1, GL_FLOAT, 0x40000002, GL_VERTEX_ARRAY, BadLength}, {1, 1, GL_FLOAT, 2, GL_NORMAL_ARRAY, BadLength},
-        {1, 1, GL_FLOAT, 2, GL_LIGHTING, BadLength},              {1, 1, GL_UNSIGNED_INT, 2, GL_VERTEX_ARRAY, 0},
+        {2, 1, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},
+        {0, 1, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},
+        {0x20000001, 1, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},
+        {~0u, 1, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},
+        {1, 2, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},
+        {1, 0x15555556, GL_FLOAT, 2, GL_VERTEX_ARRAY, BadLength},
+        {1, 1, GL_2_BYTES, 4, GL_VERTEX_ARRAY, BadLength},
+        {1, 1, GL_DOUBLE, 1, GL_VERTEX_ARRAY, BadLength},
+        {1, 1, GL_FLOAT, 0x40000002, GL_VERTEX_ARRAY, BadLength},
+        {1, 1, GL_FLOAT, 2, GL_NORMAL_ARRAY, BadLength},
+        {1, 1, GL_FLOAT, 2, GL_LIGHTING, BadLength},
+        {1, 1, GL_UNSIGNED_INT, 2, GL_VERTEX_ARRAY, 0},
     };
     open_gl_client();
     for (int form = 0; form < COUNT(opcodes) * COUNT(rows); form++) {

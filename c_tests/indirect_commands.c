@@ -22,7 +22,7 @@ WIRE_TEST(strings_name_only_what_has_a_protocol) {
     CHECK(strncmp(get_string(GL_VERSION), "1.4 ", 4) == 0);
     const char *extensions = get_string(GL_EXTENSIONS);
     CHECK(strstr(extensions, "GL_EXT_vertex_array ") && strstr(extensions, "GL_EXT_texture_object "));
-    CHECK(!strstr(extensions, "buffer_object GL_ARB") && !strstr(extensions, "static") && !strstr(extensions, "shader"));
+    CHECK(!strstr(extensions, "_buffer_object") && !strstr(extensions, "static") && !strstr(extensions, "shader"));
 
     const char known[] = "GL_EXT_abgr GL_SGIX_sprite";
     Bytes *info = new_bytes();
@@ -101,7 +101,8 @@ WIRE_TEST(a_large_texture_comes_back_as_it_went) {
     enum { SIDE = 128 };
     open_gl_client();
     Bytes *command = new_bytes();
-    put(command, MODES "iiiiiiii", PLAIN_MODES, GL_TEXTURE_2D, 0, GL_RGBA, SIDE, SIDE, 0, GL_RGBA, GL_UNSIGNED_INT_8_8_8_8);
+    put(command, MODES "iiiiiiii", PLAIN_MODES, GL_TEXTURE_2D, 0, GL_RGBA, SIDE, SIDE, 0, GL_RGBA,
+        GL_UNSIGNED_INT_8_8_8_8);
     for (uint32_t i = 0; i < SIDE * SIDE; i++) put(command, "i", i * 2654435761u);
     render_large(X_GLrop_TexImage2D, command, 30000);
     SINGLE(GetTexImage, "iiiii", GL_TEXTURE_2D, 0, GL_RGBA, GL_UNSIGNED_INT_8_8_8_8, 0);
@@ -222,6 +223,8 @@ WIRE_TEST(arguments_that_only_gl_can_judge_are_gl_errors) {
     CHECK_EQ(wire_gl_error(), GL_INVALID_ENUM);
     RENDER(DrawPixels, MODES "iiii", PLAIN_MODES, 99, 99, GL_RGBA, GL_HALF_FLOAT);
     CHECK_EQ(wire_gl_error(), GL_INVALID_ENUM);
+    RENDER(DrawPixels, MODES "iiii", PLAIN_MODES, 99, 99, GL_RED, GL_UNSIGNED_BYTE_3_3_2);
+    CHECK_EQ(wire_gl_error(), GL_INVALID_OPERATION);
     RENDER(DrawPixels, MODES "iiii", PLAIN_MODES, -1, 1, GL_RGBA, GL_FLOAT);
     CHECK_EQ(wire_gl_error(), GL_INVALID_VALUE);
     SINGLE(ReadPixels, "iiiiiii", 0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_SHORT_5_6_5, 0);

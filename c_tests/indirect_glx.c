@@ -131,6 +131,12 @@ WIRE_TEST(windows_pixmaps_and_pbuffers_of_glx_1_3) {
     GLX(DestroyGLXPixmap, "i", glx_pixmap);
     GLX(DestroyWindow, "i", window);
     CHECK_WIRE_ERROR(0);
+
+    /* A GLX window ends with its X window. */
+    GLX(CreateWindow, "iiiii", 0, config, client->window, window, 0);
+    request(X_DestroyWindow, 0, "i", client->window);
+    GLX(DestroyWindow, "i", window);
+    CHECK_WIRE_ERROR(GLX_ERROR(BadWindow));
 }
 
 WIRE_TEST(configs_and_pbuffers_have_vendor_private_forms) {
@@ -193,7 +199,8 @@ WIRE_TEST(lists_are_shared_between_clients_and_outlive_their_maker) {
     CHECK_WIRE_PIXEL(2, 2, GREEN);
 }
 
-#define CHECK_REFUSED(request, want) (request, CHECK_WIRE_ERROR(want), CHECK_EQ(client->error_sequence, client->sent - 1))
+#define CHECK_REFUSED(request, want) \
+    (request, CHECK_WIRE_ERROR(want), CHECK_EQ(client->error_sequence, client->sent - 1))
 
 WIRE_TEST(bad_glx_requests_get_their_errors_and_change_nothing) {
     open_gl_client();
@@ -213,8 +220,12 @@ WIRE_TEST(bad_glx_requests_get_their_errors_and_change_nothing) {
     CHECK_REFUSED(GLX(CreateContext, "iiiii", 5, visual, 0, 0, 0), BadIDChoice);
     CHECK_REFUSED(GLX(CreateContext, "iiiii", unused, visual, 0, unused, 0), GLX_ERROR(BadContext));
     CHECK_REFUSED(GLX(CreateNewContext, "iiiiii", unused, 99999, 0, GLX_RGBA_TYPE, 0, 0), GLX_ERROR(BadFBConfig));
-    CHECK_REFUSED(GLX(CreateContextAttribsARB, "iiiiiiii", unused, config, 0, 0, 0, 1, GLX_CONTEXT_MAJOR_VERSION_ARB, 2),
+    CHECK_REFUSED(GLX(CreateContextAttribsARB, "iiiiiiii", unused, config, 0, 0, 0, 1,
+                      GLX_CONTEXT_MAJOR_VERSION_ARB, 2),
                   GLX_ERROR(BadFBConfig));
+    CHECK_REFUSED(GLX(CreateContextAttribsARB, "iiiiiiii", unused, config, 0, 0, ~0, 1,
+                      GLX_CONTEXT_MINOR_VERSION_ARB, 9),
+                  BadMatch);
     CHECK_REFUSED(GLX(CreateWindow, "iiiii", 0, config, unused, unused, 0), BadWindow);
     CHECK_REFUSED(GLX(CreateGLXPixmap, "iiii", 0, visual, client->window, unused), BadPixmap);
     CHECK_REFUSED(GLX(DestroyGLXPixmap, "i", client->context), GLX_ERROR(BadPixmap));

@@ -43,9 +43,11 @@ LAUNCHER_TEST(the_status_and_the_signals_are_the_commands) {
 
 /* The number may go to another test's display at once, so the lock tells whose files are there. */
 LAUNCHER_TEST(the_socket_and_the_cookie_are_private_and_do_not_stay) {
-    check_run("\"$EVERGL\" --indirect sh -c 'stat -c %a /tmp/.X11-unix/X${DISPLAY#:} \"$XAUTHORITY\"'", 0, "600\n600\n");
+    check_run("\"$EVERGL\" --indirect sh -c 'stat -c %a /tmp/.X11-unix/X${DISPLAY#:} \"$XAUTHORITY\"'", 0,
+              "600\n600\n");
     check_run("\"$EVERGL\" --indirect env XAUTHORITY=/dev/null glxinfo", 255, "only for the command");
-    check_run("for i in 1 2; do \"$EVERGL\" --indirect sh -c 'tail -c 16 \"$XAUTHORITY\"' >$i; done; cmp -s 1 2", 1, "");
+    check_run("for i in 1 2; do \"$EVERGL\" --indirect sh -c 'tail -c 16 \"$XAUTHORITY\"' >$i; done; cmp -s 1 2", 1,
+              "");
     const char *ends[] = {"true", "kill -KILL $PPID"};
     for (int i = 0; i < COUNT(ends); i++) {
         char command[1024];
@@ -66,7 +68,8 @@ LAUNCHER_TEST(xterm_runs_a_command) {
     check_run("\"$EVERGL\" --indirect xterm -e sh -c 'echo in window $WINDOWID >seen' && cat seen", 0, "in window");
 }
 
-static void check_floats(void (*get)(GLenum, GLenum, GLfloat *), GLenum target, GLenum name, const GLfloat *want, int count) {
+static void check_floats(void (*get)(GLenum, GLenum, GLfloat *), GLenum target, GLenum name, const GLfloat *want,
+                         int count) {
     GLfloat got[16] = {0};
     note("%#x of %#x", name, target);
     get(target, name, got);

@@ -123,7 +123,7 @@ void write_all(const void *data, size_t size) { CHECK_EQ(send(client->socket, da
 
 static void read_more(size_t size) {
     CHECK(reply.size + size <= MOST_BYTES);
-    if (size) CHECK_MSG(recv(client->socket, reply.data + reply.size, size, MSG_WAITALL) == (ssize_t)size, "hung up on");
+    if (size) CHECK_EQ(recv(client->socket, reply.data + reply.size, size, MSG_WAITALL), size);
     reply.size += size;
 }
 

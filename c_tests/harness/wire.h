@@ -66,7 +66,7 @@ Client *try_client(const uint8_t *cookie, size_t cookie_size);
 /* A new client that knows GLX's numbers. */
 Client *open_client(void);
 
-/* A new client with a mapped window of the root's visual, and a current context in which object coordinates are pixels. */
+/* A new client with a mapped window of the root's visual, and a current context whose coordinates are pixels. */
 Client *open_gl_client(void);
 
 uint32_t new_id(void);

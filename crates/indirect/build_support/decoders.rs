@@ -18,6 +18,9 @@ const BY_HAND: &str = "AreTexturesResident AreTexturesResidentEXT Bitmap CallLis
     PolygonStipple ReadPixels RenderMode SelectBuffer TexImage1D TexImage2D TexImage3D TexSubImage1D TexSubImage2D \
     TexSubImage3D";
 
+/// Those of the function for each carrier.
+const PARAMETERS: &str = "commands: &mut Commands, opcode: u32, mut reader: Reader";
+
 /// Whether the registry gives a command an opcode that no client sends for it.
 fn has_false_opcode(name: &str) -> bool {
     // Clients turn every form of glWindowPos into the one with three floats.
@@ -116,21 +119,40 @@ pub fn all(commands: &[Command]) -> String {
         }
     }
     let [render, single, vendor_private] = arms;
-    let answering = |carrier: &str, arms: String| {
-        format!(
-            "pub(super) fn {carrier}(commands: &mut Commands, opcode: u32, mut reader: Reader) -> Result<Option<Reply>> {{
+    let opcodes = format!("#[allow(non_upper_case_globals)]\npub mod opcode {{\n{opcodes}}}\n");
+    [
+        opcodes,
+        render_function(&render),
+        reply_function("single", &single),
+        reply_function("vendor_private", &vendor_private),
+    ]
+    .concat()
+}
+
+/// It is inlined into the loop over a request's commands, which leaves one jump and one call for each.
+fn render_function(arms: &str) -> String {
+    format!(
+        "#[inline(always)]
+pub(super) fn render({PARAMETERS}) -> Result {{
+    let gl = commands.gl;
+    match opcode {{
+{arms}        _ => return commands.render_by_hand(opcode, reader),
+    }}
+    Ok(())
+}}
+"
+    )
+}
+
+fn reply_function(name: &str, arms: &str) -> String {
+    format!(
+        "pub(super) fn {name}({PARAMETERS}) -> Result<Option<Reply>> {{
     let gl = commands.gl;
     let order = reader.order();
-    Ok(match opcode {{\n{arms}        _ => return commands.{carrier}_by_hand(opcode, reader),\n    }})\n}}\n"
-        )
-    };
-    format!(
-        "#[allow(non_upper_case_globals)]\npub mod opcode {{\n{opcodes}}}
-#[inline(always)]
-pub(super) fn render(commands: &mut Commands, opcode: u32, mut reader: Reader) -> Result {{
-    let gl = commands.gl;
-    match opcode {{\n{render}        _ => return commands.render_by_hand(opcode, reader),\n    }}\n    Ok(())\n}}\n{}{}",
-        answering("single", single),
-        answering("vendor_private", vendor_private)
+    Ok(match opcode {{
+{arms}        _ => return commands.{name}_by_hand(opcode, reader),
+    }})
+}}
+"
     )
 }

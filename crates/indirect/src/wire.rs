@@ -117,11 +117,13 @@ impl Error {
     }
 }
 
+#[inline(always)]
 pub fn require(condition: bool, error: Error) -> Result {
     if condition { Ok(()) } else { Err(error) }
 }
 
 /// A `GLsizei` as a number of values. A command with a negative one has no values, and GL raises its error.
+#[inline(always)]
 pub fn count(size: i32) -> usize {
     usize::try_from(size).unwrap_or(0)
 }

@@ -27,6 +27,18 @@ pub fn pixel_bits(format: u32, data_type: u32) -> Option<usize> {
     })
 }
 
+/// Whether a packed type has another number of components than the format. GL refuses that, so clients send no pixels.
+pub fn is_mismatch(format: u32, data_type: u32) -> bool {
+    match data_type {
+        BITMAP | BYTE..=FLOAT => false,
+        UNSIGNED_BYTE_3_3_2 | UNSIGNED_BYTE_2_3_3_REV | UNSIGNED_SHORT_5_6_5 | UNSIGNED_SHORT_5_6_5_REV => {
+            format != RGB
+        }
+        UNSIGNED_INT_24_8_EXT => format != DEPTH_STENCIL_EXT,
+        _ => !matches!(format, RGBA | BGRA | ABGR_EXT),
+    }
+}
+
 /// The names of the pack or the unpack modes, in the order of [`StorageModes::values`].
 pub type ModeNames = [u32; 8];
 

@@ -51,7 +51,7 @@ pub struct ContextMemory {
 pub enum CommandHeader {
     /// Two bytes each, in `Render`.
     Small,
-    /// Four bytes each, in `RenderLarge`.
+    /// Four bytes each, in `RenderLarge`, whose parts make up exactly one command.
     Large,
 }
 
@@ -75,12 +75,16 @@ impl<'a> Commands<'a> {
     pub fn render(&mut self, mut list: Reader, header: CommandHeader) -> Result {
         let mut done = 0;
         while !list.rest().is_empty() {
-            let (length, opcode, header_bytes) = match header {
-                CommandHeader::Small => (list.read::<u16>()?.into(), list.read::<u16>()?.into(), 4),
-                CommandHeader::Large => (list.read::<u32>()? as usize, list.read::<u32>()?, 8),
+            let (opcode, argument_bytes) = match header {
+                CommandHeader::Small => {
+                    let [length, opcode] = list.array::<u16, 2>()?;
+                    require(length % 4 == 0, Error::Length)?;
+                    // A length without room for the header wraps to more than any request has.
+                    (opcode.into(), usize::from(length).wrapping_sub(4))
+                }
+                CommandHeader::Large => (list.array::<u32, 2>()?[1], list.rest().len()),
             };
-            require(length >= header_bytes && (length % 4 == 0 || header == CommandHeader::Large), Error::Length)?;
-            let arguments = Reader::new(list.bytes((length - header_bytes).next_multiple_of(4))?, list.order());
+            let arguments = Reader::new(list.bytes(argument_bytes)?, list.order());
             derived::render(self, opcode, arguments).map_err(|error| match error {
                 Error::GlxRenderRequest(_) if header == CommandHeader::Large => Error::GlxLargeRequest(opcode),
                 Error::GlxRenderRequest(_) => Error::GlxRenderRequest(done),

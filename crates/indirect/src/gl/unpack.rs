@@ -1,7 +1,7 @@
 //! The rendering commands that carry an image. Each has its own storage modes, then its arguments, then the pixels.
 
 use super::Commands;
-use super::image_layout::{StorageModes, UNPACK_MODES, pixel_bits};
+use super::image_layout::{StorageModes, UNPACK_MODES, is_mismatch, pixel_bits};
 use crate::library::gl_tokens::*;
 use crate::wire::{Error, Reader, Result, count, require};
 use std::ffi::c_void;
@@ -40,7 +40,8 @@ impl Commands<'_> {
     /// null unless they are all there. An image whose size cannot be told gets a type that GL refuses.
     fn unpack(&self, mut reader: Reader, image: SentImage, command: impl FnOnce(u32, u32, *const c_void)) -> Result {
         let bits = pixel_bits(image.format, image.data_type);
-        let length = bits.filter(|_| !image.is_null).map_or(0, |bits| image.modes.image_bytes(bits, image.size));
+        let has_pixels = !image.is_null && !is_mismatch(image.format, image.data_type);
+        let length = bits.filter(|_| has_pixels).map_or(0, |bits| image.modes.image_bytes(bits, image.size));
         require(reader.rest().is_empty() || image.size.iter().all(|&length| length >= 0), Error::Length)?;
         let pixels = if length == 0 { null() } else { reader.bytes(length)?.as_ptr() };
         let data_type = if bits.is_some() { image.data_type } else { NONE };

@@ -55,7 +55,7 @@ fn check_context_attributes(config: &Config, attributes: &[[u32; 2]], is_direct:
     let mut version = [1, 0];
     let mut flags = 0;
     let mut render_type = config.render_type;
-    for &[name, value] in attributes.iter().filter(|_| !is_direct) {
+    for &[name, value] in attributes {
         match name {
             CONTEXT_MAJOR_VERSION_ARB => version[0] = value,
             CONTEXT_MINOR_VERSION_ARB => version[1] = value,
@@ -71,7 +71,7 @@ fn check_context_attributes(config: &Config, attributes: &[[u32; 2]], is_direct:
     }
     let is_defined = matches!(version, [1, 0..=5] | [2, 0..=1] | [3, 0..=3] | [4, 0..=6]);
     require(is_defined && (version[0] >= 3 || flags & CONTEXT_FORWARD_COMPATIBLE_BIT_ARB == 0), Error::Match)?;
-    require(version <= [1, 4], Error::GlxFbConfig(config.id))?;
+    require(is_direct || version <= [1, 4], Error::GlxFbConfig(config.id))?;
     Ok(render_type)
 }
 
@@ -131,7 +131,7 @@ impl Session<'_> {
 
     pub(super) fn destroy_context(&self, reader: Reader) -> Result {
         let [id] = reader.words()?;
-        self.context(id).map(|_| self.extension.resources.remove(id))
+        self.context(id).map(|_| drop(self.extension.resources.remove(id)))
     }
 
     pub(super) fn is_direct(&self, reader: Reader) -> Result<Reply> {

@@ -4,8 +4,9 @@ use super::configs::Config;
 use super::resources::Resource;
 use super::{FramesInFlight, Session, attribute_list, attribute_reply};
 use crate::library::glx_tokens::*;
-use crate::library::{DrawableKind, Library};
+use crate::library::{DrawableKind, Library, Refusal};
 use crate::wire::{Error, Reader, Reply, Result, require};
+use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
 /// A GLX drawable that a client has created. The library has an ID of its own for it.
@@ -17,9 +18,17 @@ pub(super) struct Drawable {
     native: u32,
 }
 
+impl Drawable {
+    /// Fails for a GLX window that has ended with its X window already.
+    fn destroy(self) -> std::result::Result<(), Refusal> {
+        let drawable = ManuallyDrop::new(self);
+        drawable.library.destroy_drawable(drawable.kind, drawable.library_id)
+    }
+}
+
 impl Drop for Drawable {
     fn drop(&mut self) {
-        self.library.destroy_drawable(self.kind, self.library_id);
+        self.library.destroy_drawable(self.kind, self.library_id).ok();
     }
 }
 
@@ -106,7 +115,7 @@ impl Session<'_> {
         match (self.extension.resources.get(&self.ids, id), kind) {
             (Some(Resource::Drawable(drawable)), _) if drawable.kind == kind => {
                 self.extension.resources.remove(id);
-                Ok(())
+                Arc::into_inner(drawable).map_or(Ok(()), Drawable::destroy).map_err(|refusal| refusal.blaming(id))
             }
             (_, DrawableKind::Window) => Err(Error::GlxWindow(id)),
             (_, DrawableKind::Pixmap) => Err(Error::GlxPixmap(id)),

@@ -59,8 +59,8 @@ impl Resources {
         self.0.lock().get(&id).filter(|_| client.may_use(id)).map(|(_, resource)| resource.clone())
     }
 
-    pub fn remove(&self, id: u32) {
-        let _removed = self.0.lock().remove(&id);
+    pub fn remove(&self, id: u32) -> Option<Resource> {
+        self.0.lock().remove(&id).map(|(_, resource)| resource)
     }
 
     pub fn remove_all_of(&self, client: &ClientIds) {

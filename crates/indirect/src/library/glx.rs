@@ -179,15 +179,14 @@ impl Library {
         self.unless_failed(id as u32, id == 0)
     }
 
-    /// A GLX window may have ended with its X window already.
-    pub fn destroy_drawable(&self, kind: DrawableKind, drawable: u32) {
+    pub fn destroy_drawable(&self, kind: DrawableKind, drawable: u32) -> Outcome {
         let destroy = match kind {
             DrawableKind::Window => self.glx.glXDestroyWindow,
             DrawableKind::Pixmap => self.glx.glXDestroyPixmap,
             DrawableKind::Pbuffer => self.glx.glXDestroyPbuffer,
         };
         // SAFETY: the display is open.
-        self.attempt(|_, display| unsafe { destroy(display, drawable.into()) }).ok();
+        self.attempt(|_, display| unsafe { destroy(display, drawable.into()) })
     }
 
     pub fn query_drawable(&self, drawable: u32, attribute: u32) -> Outcome<u32> {

@@ -24,8 +24,9 @@ macro_rules! function_table {
                 Ok($table {
                     $($name: {
                         let found = address(concat!(stringify!($name), "\0"))?;
+                        type Function = unsafe extern "C" fn($($param),*) $(-> $result)?;
                         // SAFETY: the caller vouches for the prototype.
-                        unsafe { std::mem::transmute::<*mut c_void, unsafe extern "C" fn($($param),*) $(-> $result)?>(found) }
+                        unsafe { std::mem::transmute::<*mut c_void, Function>(found) }
                     },)*
                 })
             }

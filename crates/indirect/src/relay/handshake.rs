@@ -1,4 +1,4 @@
-//! The connection setup: checks a client's cookie, and only then connects to the real server in the client's byte order.
+//! The connection setup: checks a client's cookie, and only then connects to the real server in its byte order.
 
 use super::{COOKIE_NAME, IndirectDisplay, visuals};
 use crate::glx::ClientIds;
