@@ -22,6 +22,7 @@ static inline long long process_bytes(const char *name) {
 
 static inline void skip_under_valgrind(void) {
     if (under_valgrind()) skip("valgrind distorts the figures of memory");
+    if (under_emulator()) skip("qemu-user counts its own memory, and ignores the limit on the address space");
 }
 
 /* Gives the bound texture one image of one colour. */

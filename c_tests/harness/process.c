@@ -16,5 +16,6 @@ int thread_count(void) {
     CHECK_EQ(glob("/proc/self/task/*", 0, NULL, &threads), 0);
     int count = threads.gl_pathc;
     globfree(&threads);
-    return count;
+    /* qemu-user has one thread of its own. */
+    return count - under_emulator();
 }
