@@ -11,11 +11,16 @@ int scale = 1;
 int variant;
 
 static const Workload *const lists[] = {mesh_workloads, fill_workloads, primitive_workloads, pixel_workloads,
-                                        static_workloads, NULL};
+                                        static_workloads, format_workloads, NULL};
 
 #define EACH_WORKLOAD(w) \
     for (const Workload *const *list = lists; *list; list++) \
         for (const Workload *w = *list; w->name; w++)
+
+const Workload *find_workload(const char *name) {
+    EACH_WORKLOAD(w) if (strcmp(w->name, name) == 0) return w;
+    return NULL;
+}
 
 static _Noreturn void run(const Workload *workload) {
     variant = workload->variant;
@@ -37,7 +42,7 @@ static _Noreturn void run(const Workload *workload) {
 
 int main(int argc, char **argv) {
     if (argc > 2) scale = atoi(argv[2]);
-    EACH_WORKLOAD(w) if (argc > 1 && scale > 0 && strcmp(w->name, argv[1]) == 0) run(w);
+    if (argc > 1 && scale > 0 && find_workload(argv[1])) run(find_workload(argv[1]));
     fprintf(stderr, "usage: %s NAME [SCALE]\nnames:", argv[0]);
     EACH_WORKLOAD(w) fprintf(stderr, " %s", w->name);
     fprintf(stderr, "\n");

@@ -31,6 +31,10 @@ typedef struct {
 /* Each list ends with an empty entry. */
 extern const Workload mesh_workloads[], fill_workloads[], primitive_workloads[], pixel_workloads[];
 extern const Workload static_workloads[];
+extern const Workload format_workloads[];
+
+/* NULL if there is no such workload. */
+const Workload *find_workload(const char *name);
 
 /* The number of the frame being drawn. */
 extern int frame;

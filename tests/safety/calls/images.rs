@@ -26,7 +26,9 @@ actions! { p:
     3 => Accum(p.token(&[ACCUM, LOAD, RETURN, MULT, ADD]), p.float(-1.0, 2.0)),
     2 => DrawBuffer(p.token(COLOR_BUFFERS)),
     2 => ReadBuffer(p.token(COLOR_BUFFERS)),
-    3 => { blit(p) },
+    2 => { draw_buffers(p) },
+    2 => ClampColorARB(p.numbered(CLAMP_VERTEX_COLOR, 3), p.token(&[0, 1, FIXED_ONLY])),
+    4 => { blit(p) },
 }
 
 /// A `format` and a `type`.
@@ -38,7 +40,7 @@ pub fn format(p: &mut Program) -> Format {
     let format = if p.is_wild() { p.any_token() } else { p.one_of(PIXEL_FORMATS).0 };
     let is_packed = p.one_in(4);
     match format {
-        DEPTH_STENCIL => (format, p.token(&[UNSIGNED_INT_24_8])),
+        DEPTH_STENCIL => (format, p.token(&[UNSIGNED_INT_24_8, FLOAT_32_UNSIGNED_INT_24_8_REV])),
         _ if is_packed => (format, p.one_of(PACKED_TYPES).0),
         _ => (format, p.token(PLAIN_TYPES)),
     }
@@ -114,8 +116,16 @@ fn bitmap(p: &mut Program) {
     gl!(p.Bitmap(width, height, x, y, advance_x, advance_y, unpacked(p, [width, height], BITS)));
 }
 
+fn draw_buffers(p: &mut Program) {
+    let count = p.count(3);
+    let buffers: Vec<f64> = (0..count).map(|_| p.token(COLOR_BUFFERS).into()).collect();
+    gl!(p.DrawBuffers(count, p.array(UNSIGNED_INT, &buffers)));
+}
+
+/// Half of the blits keep the rectangle, as a resolve does.
 fn blit(p: &mut Program) {
-    let [a, b, c, d, e, f, g, h] = [(); 8].map(|()| p.int(-10, 80));
+    let [a, b, c, d] = [(); 4].map(|()| p.int(-10, 80));
+    let [e, f, g, h] = if p.one_in(2) { [a, b, c, d] } else { [(); 4].map(|()| p.int(-10, 80)) };
     let mask = p.token(&[COLOR_BUFFER_BIT, DEPTH_BUFFER_BIT, STENCIL_BUFFER_BIT, 0x4500]);
     gl!(p.BlitFramebufferEXT(a, b, c, d, e, f, g, h, mask, p.token(&[NEAREST, LINEAR])));
 }

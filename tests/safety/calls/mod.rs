@@ -82,7 +82,8 @@ fn new_window(p: &mut Program) {
         accumulation: !index_mode && !p.one_in(4),
         aux_buffers: p.below(3),
         index_mode,
-        ..Description::default()
+        samples: if p.one_in(4) && !index_mode { 4 } else { 0 },
+        srgb: p.one_in(4) && !index_mode,
     };
     let [width, height] = [(); 2].map(|()| p.one_of(&[70, 33, 64, 65, 130, 17, 3, 1, 0]));
     let window = Window::open(description, width, height);

@@ -1,4 +1,4 @@
-//! Display lists, buffer objects, framebuffer objects and queries.
+//! Display lists, buffer objects, framebuffer objects, queries and sync objects.
 
 use super::geometry::witness;
 use super::program::Program;
@@ -29,7 +29,8 @@ actions! { p:
     2 => { p.call_names("DeleteBuffers") },
     1 => IsBuffer(p.name()),
 
-    5 => { complete_framebuffer(p) },
+    6 => { complete_framebuffer(p) },
+    3 => { renderbuffer_framebuffer(p) },
     6 => BindFramebufferEXT(p.token(FRAMEBUFFERS), if p.one_in(2) { p.name() } else { 0 }),
     3 => { attach(p) },
     1 => { gl!(p.BindRenderbufferEXT(p.token(&[RENDERBUFFER]), p.name())); let [w, h, _] = super::textures::size(p, 2, 70); storage(p, w, h) },
@@ -38,7 +39,7 @@ actions! { p:
     1 => { gl!(p, p.one_of(&["IsFramebufferEXT", "IsRenderbufferEXT"]), p.name()) },
     1 => CheckFramebufferStatusEXT(p.token(FRAMEBUFFERS)),
     1 => GetRenderbufferParameterivEXT(p.token(&[RENDERBUFFER]), p.numbered(RENDERBUFFER_WIDTH, 20), p.room(4)),
-    1 => GetFramebufferAttachmentParameterivEXT(p.token(FRAMEBUFFERS), p.token(ATTACHMENTS), p.numbered(FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, 5), p.room(4)),
+    1 => GetFramebufferAttachmentParameterivEXT(p.token(FRAMEBUFFERS), p.token(ATTACHMENTS), { let first = p.one_of(&[FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING]); p.numbered(first, 8) }, p.room(4)),
 
     2 => BeginQuery(p.token(&[SAMPLES_PASSED]), p.name()),
     2 => EndQuery(p.token(&[SAMPLES_PASSED])),
@@ -47,13 +48,21 @@ actions! { p:
     1 => { let name = p.name(); gl!(p.BeginQuery(SAMPLES_PASSED, name)); call_list(p); gl!(p.EndQuery(SAMPLES_PASSED)); ask_query(p, name) },
     1 => { let command = p.one_of(&["GenQueries", "DeleteQueries"]); p.call_names(command) },
     1 => IsQuery(p.name()),
+    2 => { fence(p) },
     1 => everglGetCounter(p.lend(b"draws\0", false)),
 }
 
 const BUFFERS: &[GLenum] = &[ARRAY_BUFFER, ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER, PIXEL_PACK_BUFFER, PIXEL_UNPACK_BUFFER];
 const FRAMEBUFFERS: &[GLenum] = &[FRAMEBUFFER, FRAMEBUFFER, DRAW_FRAMEBUFFER, READ_FRAMEBUFFER];
-const ATTACHMENTS: &[GLenum] =
-    &[COLOR_ATTACHMENT0, COLOR_ATTACHMENT0, COLOR_ATTACHMENT1, DEPTH_ATTACHMENT, STENCIL_ATTACHMENT];
+const ATTACHMENTS: &[GLenum] = &[
+    COLOR_ATTACHMENT0,
+    COLOR_ATTACHMENT0,
+    COLOR_ATTACHMENT1,
+    DEPTH_ATTACHMENT,
+    STENCIL_ATTACHMENT,
+    DEPTH_STENCIL_ATTACHMENT,
+    BACK_LEFT,
+];
 
 fn is_compiling() -> bool {
     with_context(|context| context.compiling())
@@ -122,9 +131,23 @@ fn ask_query(p: &mut Program, name: i32) {
     gl!(p, p.one_of(&["GetQueryObjectiv", "GetQueryObjectuiv"]), name, p.numbered(QUERY_RESULT, 2), p.room(4));
 }
 
+fn fence(p: &mut Program) {
+    let made = gl!(p.FenceSync(p.token(&[SYNC_GPU_COMMANDS_COMPLETE]), p.one_in(16)));
+    let sync = if p.one_in(4) { p.name() as usize } else { made };
+    gl!(p.IsSync(sync));
+    gl!(p.GetSynciv(sync, p.numbered(OBJECT_TYPE, 4), p.int(0, 1).min(1), p.room(4), p.room(4)));
+    gl!(p.ClientWaitSync(sync, p.int(0, 1), p.int(0, 1)));
+    gl!(p.WaitSync(sync, 0, if p.one_in(8) { 0 } else { usize::MAX }));
+    if !p.one_in(4) {
+        gl!(p.DeleteSync(sync));
+    }
+}
+
 fn storage(p: &mut Program, width: i32, height: i32) {
-    let format = p.token(&[DEPTH24_STENCIL8, DEPTH_COMPONENT24, STENCIL_INDEX8, RGBA8, RGB]);
-    gl!(p.RenderbufferStorageEXT(RENDERBUFFER, format, width, height));
+    let formats = [&[DEPTH24_STENCIL8, DEPTH_COMPONENT24, DEPTH_COMPONENT32F, STENCIL_INDEX8], RENDERED_COLORS];
+    let kind = p.one_of(&formats);
+    let format = p.token(kind);
+    gl!(p.RenderbufferStorageMultisample(RENDERBUFFER, p.int(0, 1), format, width, height));
 }
 
 fn attach(p: &mut Program) {
@@ -132,7 +155,8 @@ fn attach(p: &mut Program) {
     let point = p.token(ATTACHMENTS);
     let name = p.name();
     let level = p.int(0, 1);
-    match p.below(5) {
+    match p.below(6) {
+        3 => gl!(p.FramebufferTextureLayer(target, point, name, level, p.int(0, 2))),
         0 => gl!(p.FramebufferRenderbufferEXT(target, point, p.token(&[RENDERBUFFER]), name)),
         1 => gl!(p.FramebufferTexture1DEXT(target, point, p.token(&[TEXTURE_1D]), name, level)),
         2 => gl!(p.FramebufferTexture3DEXT(target, point, p.token(&[TEXTURE_3D]), name, level, p.int(0, 2))),
@@ -144,10 +168,12 @@ fn attach(p: &mut Program) {
 fn complete_framebuffer(p: &mut Program) {
     let [framebuffer, texture, renderbuffer] = [(); 3].map(|()| 1 + p.below(3));
     let [width, height] = [(); 2].map(|()| p.one_of(&[32, 8, 70, 1]));
+    let color = p.one_of(RENDERED_COLORS);
+    let depth_stencil = p.one_of(&[DEPTH24_STENCIL8, DEPTH32F_STENCIL8]);
     let (point, internal, format) = p.one_of(&[
-        (COLOR_ATTACHMENT0, RGBA, (RGBA, UNSIGNED_BYTE)),
-        (COLOR_ATTACHMENT0, RGB, (RGBA, UNSIGNED_BYTE)),
-        (DEPTH_ATTACHMENT, DEPTH24_STENCIL8, (DEPTH_STENCIL, UNSIGNED_INT_24_8)),
+        (COLOR_ATTACHMENT0, color, (RGBA, UNSIGNED_BYTE)),
+        (COLOR_ATTACHMENT0, color, (RGBA, UNSIGNED_BYTE)),
+        (DEPTH_ATTACHMENT, depth_stencil, (DEPTH_STENCIL, UNSIGNED_INT_24_8)),
     ]);
     gl!(p.BindFramebufferEXT(FRAMEBUFFER, framebuffer));
     gl!(p.BindTexture(TEXTURE_2D, texture));
@@ -155,7 +181,7 @@ fn complete_framebuffer(p: &mut Program) {
     gl!(p.TexImage2D(TEXTURE_2D, 0, internal, width, height, 0, format.0, format.1, 0));
     gl!(p.BindRenderbufferEXT(RENDERBUFFER, renderbuffer));
     let is_color = point == COLOR_ATTACHMENT0;
-    gl!(p.RenderbufferStorageEXT(RENDERBUFFER, if is_color { DEPTH24_STENCIL8 } else { RGBA }, width, height));
+    gl!(p.RenderbufferStorageEXT(RENDERBUFFER, if is_color { depth_stencil } else { color }, width, height));
     for other in [COLOR_ATTACHMENT0, DEPTH_ATTACHMENT, STENCIL_ATTACHMENT] {
         if (other == COLOR_ATTACHMENT0) == is_color {
             gl!(p.FramebufferTexture2DEXT(FRAMEBUFFER, other, TEXTURE_2D, texture, 0));
@@ -163,4 +189,19 @@ fn complete_framebuffer(p: &mut Program) {
             gl!(p.FramebufferRenderbufferEXT(FRAMEBUFFER, other, RENDERBUFFER, renderbuffer));
         }
     }
+}
+
+/// Binds a framebuffer with two draw buffers, which may differ in size and format, and may be multisampled.
+fn renderbuffer_framebuffer(p: &mut Program) {
+    let samples = p.one_of(&[4, 0]);
+    gl!(p.BindFramebuffer(FRAMEBUFFER, 1 + p.below(3)));
+    for (name, point) in (1..).zip([COLOR_ATTACHMENT0, COLOR_ATTACHMENT1, DEPTH_STENCIL_ATTACHMENT]) {
+        let formats =
+            if point == DEPTH_STENCIL_ATTACHMENT { &[DEPTH24_STENCIL8, DEPTH32F_STENCIL8] } else { RENDERED_COLORS };
+        let [width, height] = [(); 2].map(|()| p.one_of(&[70, 33, 130]));
+        gl!(p.BindRenderbuffer(RENDERBUFFER, name));
+        gl!(p.RenderbufferStorageMultisample(RENDERBUFFER, samples, p.one_of(formats), width, height));
+        gl!(p.FramebufferRenderbuffer(FRAMEBUFFER, point, RENDERBUFFER, name));
+    }
+    gl!(p.DrawBuffers(2, p.array(UNSIGNED_INT, &[COLOR_ATTACHMENT1.into(), COLOR_ATTACHMENT0.into()])));
 }

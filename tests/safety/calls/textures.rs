@@ -9,7 +9,7 @@ use evergl::gl::*;
 
 actions! { p:
     16 => { let target = p.one_of(TEXTURE_TARGETS); complete_texture(p, target); gl!(p.Enable(target)) },
-    5 => ActiveTexture(p.numbered(TEXTURE0, 8)),
+    5 => { let units = p.one_of(&[8, 8, 32]); gl!(p.ActiveTexture(p.numbered(TEXTURE0, units))) },
     6 => BindTexture(p.token(TEXTURE_TARGETS), p.name()),
     1 => { p.call_names("GenTextures") },
     3 => { p.call_names("DeleteTextures") },
@@ -41,6 +41,7 @@ const PARAMETERS: &[Parameter] = &[
     (TEXTURE_WRAP_T, WRAP),
     (TEXTURE_WRAP_R, WRAP),
     (TEXTURE_BORDER_COLOR, COLOR_VALUE),
+    (TEXTURE_MAX_ANISOTROPY_EXT, Reals(1, 1.0, 20.0)),
     (TEXTURE_PRIORITY, Reals(1, 0.0, 1.0)),
     (TEXTURE_MIN_LOD, Reals(1, -2.0, 4.0)),
     (TEXTURE_MAX_LOD, Reals(1, -2.0, 4.0)),
@@ -48,13 +49,25 @@ const PARAMETERS: &[Parameter] = &[
     (TEXTURE_BASE_LEVEL, Reals(1, 0.0, 2.0)),
     (TEXTURE_MAX_LEVEL, Reals(1, 0.0, 5.0)),
     (GENERATE_MIPMAP, SWITCH),
-    (DEPTH_TEXTURE_MODE, Token(&[LUMINANCE, INTENSITY, ALPHA])),
+    (DEPTH_TEXTURE_MODE, Token(&[LUMINANCE, INTENSITY, ALPHA, RED])),
     (TEXTURE_COMPARE_MODE, Token(&[COMPARE_R_TO_TEXTURE, NONE])),
     (TEXTURE_COMPARE_FUNC, Token(COMPARISONS)),
 ];
 
-const FUNCTION: Kind = Token(&[REPLACE, MODULATE, ADD, ADD_SIGNED, INTERPOLATE, SUBTRACT, DOT3_RGB, DOT3_RGBA]);
-const SOURCE: Kind = Token(&[TEXTURE, CONSTANT, PRIMARY_COLOR, PREVIOUS, TEXTURE0, TEXTURE1, TEXTURE7]);
+const FUNCTION: Kind = Token(&[
+    REPLACE,
+    MODULATE,
+    ADD,
+    ADD_SIGNED,
+    INTERPOLATE,
+    SUBTRACT,
+    DOT3_RGB,
+    DOT3_RGBA,
+    MODULATE_ADD_ATI,
+    MODULATE_SIGNED_ADD_ATI,
+    MODULATE_SUBTRACT_ATI,
+]);
+const SOURCE: Kind = Token(&[TEXTURE, CONSTANT, PRIMARY_COLOR, PREVIOUS, TEXTURE0, TEXTURE1, TEXTURE7, ZERO, ONE]);
 const OPERAND: Kind = Token(&[SRC_ALPHA, ONE_MINUS_SRC_ALPHA, SRC_COLOR, ONE_MINUS_SRC_COLOR]);
 
 const ENVIRONMENT: &[Parameter] = &[

@@ -5,7 +5,7 @@ use evergl::gl::*;
 
 #[rustfmt::skip]
 const WILD_INTEGERS: &[i32] = &[
-    0, -1, 1, 2, -2, 7, 8, 9, 31, 32, 33, 63, 64, 65, 255, 256, 257, -64, 512, 4096, 8191, 8192, 8193, -8192, 32767,
+    0, -1, 1, 2, -2, 7, 8, 9, 31, 32, 33, 63, 64, 65, 255, 256, 257, -64, 512, 4096, 16383, 16384, 16385, -8192, 32767,
     32768, 65535, 65536, 1 << 23, 1 << 24, 1 << 30, -(1 << 30), i32::MAX - 64, i32::MAX - 1, i32::MAX, i32::MIN + 1,
     i32::MIN,
 ];
@@ -36,7 +36,7 @@ pub const MOST_BYTES: usize = 1 << 19;
 pub fn size_of_type(data_type: GLenum) -> usize {
     match data_type {
         BYTE | UNSIGNED_BYTE => 1,
-        SHORT | UNSIGNED_SHORT | _2_BYTES => 2,
+        SHORT | UNSIGNED_SHORT | HALF_FLOAT | _2_BYTES => 2,
         _3_BYTES => 3,
         INT | UNSIGNED_INT | FLOAT | _4_BYTES => 4,
         _ => 8,
