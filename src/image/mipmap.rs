@@ -11,10 +11,10 @@ use crate::with_simd;
 use bytemuck::cast_slice;
 
 /// The two texels that one of the smaller level lies between, each with its weight in 256ths.
-type Taps = [(usize, u32); 2];
+type FilterTaps = [(usize, u32); 2];
 
 /// The taps for each place along one axis of the smaller level. A border is filtered from the border alone.
-fn taps(size: usize, border: usize) -> Vec<Taps> {
+fn taps(size: usize, border: usize) -> Vec<FilterTaps> {
     let from = size - 2 * border;
     let to = (from / 2).max(1);
     let inner = (0..to).map(|i| {
@@ -67,7 +67,7 @@ fn average_boxes(low: &[u32], high: &[u32], out: &mut [u32]) {
 }
 
 /// Fills one pixel from `rows`, whose weights are in 65,536ths.
-fn filter(format: PixelFormat, rows: &[(&[u32], u32)], across: Taps, out: &mut [u32]) {
+fn filter(format: PixelFormat, rows: &[(&[u32], u32)], across: FilterTaps, out: &mut [u32]) {
     let taps = || rows.iter().flat_map(|&(row, row_weight)| across.map(|(x, weight)| (row, x, row_weight * weight)));
     let integers = |parts: fn(u32) -> [u32; 4]| {
         let mut sums = [1_u64 << 23; 4];

@@ -15,7 +15,7 @@ pub enum S3tc {
 }
 
 /// 4x4 texels as red, green, blue and alpha.
-type Pixels = [[u8; 4]; 16];
+type BlockPixels = [[u8; 4]; 16];
 
 impl S3tc {
     fn block_bytes(self) -> usize {
@@ -80,7 +80,7 @@ impl S3tc {
         });
     }
 
-    fn encode_block(self, pixels: &Pixels, out: &mut [u8]) {
+    fn encode_block(self, pixels: &BlockPixels, out: &mut [u8]) {
         let (alpha, color) = out.split_at_mut(out.len() - 8);
         color.copy_from_slice(&encode_colors(pixels, self == S3tc::Dxt1Alpha).to_le_bytes());
         match self {
@@ -92,11 +92,11 @@ impl S3tc {
 }
 
 /// A code of `bits` bits for each pixel, the first lowest.
-fn join(pixels: &Pixels, bits: u32, code: impl Fn(&[u8; 4]) -> u64) -> u64 {
+fn join(pixels: &BlockPixels, bits: u32, code: impl Fn(&[u8; 4]) -> u64) -> u64 {
     pixels.iter().rev().fold(0, |codes, pixel| codes << bits | code(pixel))
 }
 
-fn encode_alphas(pixels: &Pixels) -> u64 {
+fn encode_alphas(pixels: &BlockPixels) -> u64 {
     let (low, high) = pixels.iter().fold((255, 0), |(low, high), pixel| (pixel[3].min(low), pixel[3].max(high)));
     let scale = 7.0 / f32::from((high - low).max(1));
     let code = |pixel: &[u8; 4]| [0, 2, 3, 4, 5, 6, 7, 1][(f32::from(high - pixel[3]) * scale + 0.5) as usize];
@@ -104,10 +104,11 @@ fn encode_alphas(pixels: &Pixels) -> u64 {
 }
 
 /// With `cut_out`, pixels below half alpha take the transparent code.
-fn encode_colors(pixels: &Pixels, cut_out: bool) -> u64 {
+fn encode_colors(pixels: &BlockPixels, cut_out: bool) -> u64 {
     let clear = |pixel: &[u8; 4]| cut_out && pixel[3] < 128;
     let visible = || pixels.iter().filter(|pixel| !clear(pixel)).map(|pixel| pixel.map(i32::from));
-    let (mut low, mut high) = ([255; 3], [0; 3]);
+    let mut low = [255; 3];
+    let mut high = [0; 3];
     for pixel in visible() {
         low = [0, 1, 2].map(|c| low[c].min(pixel[c]));
         high = [0, 1, 2].map(|c| high[c].max(pixel[c]));
@@ -128,7 +129,8 @@ fn encode_colors(pixels: &Pixels, cut_out: bool) -> u64 {
     // The order of the ends chooses between four colours, and three with a transparent code.
     let (first, second, codes): (_, _, &[u64]) =
         if pixels.iter().any(clear) { (lesser, greater, &[0, 2, 1]) } else { (greater, lesser, &[0, 2, 3, 1]) };
-    let (start, end) = (widen(first), widen(second));
+    let start = widen(first);
+    let end = widen(second);
     let along = |color: [i32; 3]| (0..3).map(|c| (color[c] - start[c]) * (end[c] - start[c])).sum::<i32>() as f32;
     let scale = (codes.len() - 1) as f32 / along(end).max(1.0);
     let code = |pixel: &[u8; 4]| {

@@ -91,7 +91,8 @@ impl<T: Copy + Default> Arena<T> {
     /// Adds `count` items, which hold whatever was there before.
     #[inline(always)]
     pub fn grow(&mut self, count: usize) -> &mut [T] {
-        let (start, end) = (self.len, self.len + count);
+        let start = self.len;
+        let end = start + count;
         if end > self.items.len() {
             self.extend_items(end);
         }

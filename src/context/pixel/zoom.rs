@@ -54,7 +54,8 @@ impl ZoomAxis {
         words: usize,
         fetch: &(dyn Fn(Range<usize>, &mut [u32]) + Sync),
     ) -> Result<Vec<u32>, OutOfMemory> {
-        let (columns, rows) = (across.picks(), up.picks());
+        let columns = across.picks();
+        let rows = up.picks();
         let width = columns.len() * words;
         let source_width = across.sources().len().checked_mul(words).ok_or(OutOfMemory)?;
         let [straight_across, straight_up] = [&columns, &rows].map(|picks| picks.iter().copied().eq(0..picks.len()));
