@@ -10,12 +10,17 @@ typedef struct {
     const char *name, *path, *variables, *arguments;
 } Program;
 
+/* The game keeps its settings between runs, so each run names its samples. */
+#define OPENARENA(name, samples) \
+    {name, "/usr/lib/ioquake3/ioquake3", "BENCH_WARM=100 BENCH_FRAMES=200 HOME=\"$PWD/" OUTPUT_FOLDER "\"", \
+     "+set fs_basepath /usr/lib/openarena +set com_basegame baseoa +set com_protocol 71 +set com_legacyprotocol 71 " \
+     "+set net_enabled 0 +set cl_motd 0 +set s_initsound 0 +set com_abnormalExit 0 +set cl_renderer opengl1 " \
+     "+set r_mode 6 +set r_fullscreen 0 +set r_ext_multisample " samples " +set timedemo 1 +demo demo088-test1"}
+
 static const Program programs[] = {
     {"glxgears", "/usr/bin/glxgears", "BENCH_WARM=30 BENCH_FRAMES=0 BENCH_STEADY_CLOCK=1", "-geometry 1024x768"},
-    {"openarena", "/usr/lib/ioquake3/ioquake3", "BENCH_WARM=100 BENCH_FRAMES=200 HOME=\"$PWD/" OUTPUT_FOLDER "\"",
-     "+set fs_basepath /usr/lib/openarena +set com_basegame baseoa +set com_protocol 71 +set com_legacyprotocol 71 "
-     "+set net_enabled 0 +set cl_motd 0 +set s_initsound 0 +set com_abnormalExit 0 +set cl_renderer opengl1 "
-     "+set r_mode 6 +set r_fullscreen 0 +set timedemo 1 +demo demo088-test1"},
+    OPENARENA("openarena", "0"),
+    OPENARENA("multisample-openarena", "4"),
 };
 
 static const Program *program_of(Side side) {
