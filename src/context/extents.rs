@@ -4,17 +4,17 @@
 //! memory, and nor does a pointer that is an offset into a pixel buffer object.
 
 use super::Context;
-use super::pixel::{Wanted, parse_format};
+use super::pixel::{ClientImageShape, parse_format};
 use crate::gl::{self, GLenum, Result};
 use crate::image::Format;
 
 /// An image of as many dimensions as `size` has.
-fn image(format: Result<Format>, size: &[i32]) -> Result<Wanted> {
+fn image(format: Result<Format>, size: &[i32]) -> Result<ClientImageShape> {
     let mut lengths = [1; 3];
     for (length, &given) in lengths.iter_mut().zip(size) {
         *length = gl::length(given)?;
     }
-    Ok(Wanted::image(format?, lengths, size.len()))
+    Ok(ClientImageShape::image(format?, lengths, size.len()))
 }
 
 impl Context {
@@ -41,13 +41,13 @@ impl Context {
     }
 
     /// The extent of an image that a command writes.
-    pub(super) fn packed_bytes(&self, image: Result<Wanted>) -> usize {
+    pub(super) fn packed_bytes(&self, image: Result<ClientImageShape>) -> usize {
         let layout = image.and_then(|image| self.pack_layout(image));
         layout.ok().filter(|_| self.geometry.buffers.pixel_pack.is_none()).map_or(0, |layout| layout.span().end)
     }
 
     /// The extent of an image that a command reads.
-    fn unpacked_bytes(&self, image: Result<Wanted>) -> usize {
+    fn unpacked_bytes(&self, image: Result<ClientImageShape>) -> usize {
         let layout = image.and_then(|image| self.unpack_layout(image));
         layout.ok().filter(|_| self.geometry.buffers.pixel_unpack.is_none()).map_or(0, |layout| layout.span().end)
     }

@@ -8,41 +8,41 @@ use std::sync::Arc;
 
 /// The image that a command is about to read or write.
 #[derive(Clone, Copy)]
-pub struct Wanted {
+pub struct ClientImageShape {
     format: Format,
     size: [usize; 3],
-    modes: Modes,
+    modes: StoreModes,
 }
 
 /// Which of the pixel storage modes apply.
 #[derive(Clone, Copy)]
-enum Modes {
+enum StoreModes {
     None,
     Flat,
     All,
 }
 
-impl Wanted {
+impl ClientImageShape {
     /// An image of one to three `dimensions`, placed by the pixel storage modes.
-    pub fn image(format: Format, size: [usize; 3], dimensions: usize) -> Wanted {
-        Wanted { format, size, modes: if dimensions == 3 { Modes::All } else { Modes::Flat } }
+    pub fn image(format: Format, size: [usize; 3], dimensions: usize) -> ClientImageShape {
+        ClientImageShape { format, size, modes: if dimensions == 3 { StoreModes::All } else { StoreModes::Flat } }
     }
 
-    pub fn flat(format: Format, width: usize, height: usize) -> Wanted {
-        Wanted::image(format, [width, height, 1], 2)
+    pub fn flat(format: Format, width: usize, height: usize) -> ClientImageShape {
+        ClientImageShape::image(format, [width, height, 1], 2)
     }
 
     /// A plain array, as compressed images and pixel maps are.
-    pub fn array(element: Scalar, count: usize) -> Wanted {
+    pub fn array(element: Scalar, count: usize) -> ClientImageShape {
         let format = Format { components: Components::Red, data_type: DataType::Scalar(element) };
-        Wanted { format, size: [count, 1, 1], modes: Modes::None }
+        ClientImageShape { format, size: [count, 1, 1], modes: StoreModes::None }
     }
 
     fn layout(self, store: Store) -> Result<Layout> {
         let store = match self.modes {
-            Modes::None => Store::default(),
-            Modes::Flat => store.flat(),
-            Modes::All => store,
+            StoreModes::None => Store::default(),
+            StoreModes::Flat => store.flat(),
+            StoreModes::All => store,
         };
         Layout::new(&store, self.format, self.size)
             .ok_or(Error::InvalidOperation("the image is larger than the address space"))
@@ -64,45 +64,49 @@ fn place_in_buffer(layout: &Layout, BufferOffset(offset): BufferOffset, len: usi
 }
 
 /// An image that a command reads.
-pub struct Source<'a> {
+pub struct BorrowedImage<'a> {
     layout: Layout,
-    memory: Memory<'a>,
+    memory: ImageMemory<'a>,
 }
 
-enum Memory<'a> {
+enum ImageMemory<'a> {
     Client(&'a [u8]),
     Shared(Arc<Vec<u8>>, Range<usize>),
 }
 
-impl Source<'_> {
+impl BorrowedImage<'_> {
     pub fn image(&self) -> ClientImage<'_> {
         let bytes = match &self.memory {
-            Memory::Client(bytes) => bytes,
-            Memory::Shared(bytes, span) => &bytes[span.clone()],
+            ImageMemory::Client(bytes) => bytes,
+            ImageMemory::Shared(bytes, span) => &bytes[span.clone()],
         };
         ClientImage { layout: self.layout, bytes }
     }
 
-    fn capture(&self) -> Result<Source<'static>> {
+    fn capture(&self) -> Result<BorrowedImage<'static>> {
         let (layout, bytes) = self.image().capture()?;
-        Ok(Source { layout, memory: Memory::Shared(Arc::new(bytes), layout.span()) })
+        Ok(BorrowedImage { layout, memory: ImageMemory::Shared(Arc::new(bytes), layout.span()) })
     }
 }
 
 impl Context {
     /// `None` for a null pointer or an empty image.
-    pub(in crate::context) fn source<'a>(&self, pointer: ClientPtr<'a>, wanted: Wanted) -> Result<Option<Source<'a>>> {
-        let layout = self.unpack_layout(wanted)?;
+    pub(in crate::context) fn source<'a>(
+        &self,
+        pointer: ClientPtr<'a>,
+        shape: ClientImageShape,
+    ) -> Result<Option<BorrowedImage<'a>>> {
+        let layout = self.unpack_layout(shape)?;
         let span = layout.span();
         let memory = match &self.geometry.buffers.pixel_unpack {
             Some(buffer) => {
                 let bytes = buffer.contents()?;
                 let place = place_in_buffer(&layout, pointer.buffer_offset(), bytes.len())?;
-                Some(Memory::Shared(bytes, place))
+                Some(ImageMemory::Shared(bytes, place))
             }
-            None => pointer.bytes(span.start, span.len()).map(Memory::Client),
+            None => pointer.bytes(span.start, span.len()).map(ImageMemory::Client),
         };
-        Ok(memory.filter(|_| !span.is_empty()).map(|memory| Source { layout, memory }))
+        Ok(memory.filter(|_| !span.is_empty()).map(|memory| BorrowedImage { layout, memory }))
     }
 
     /// Runs a command, records it in the open display list, or both. `command` is the outcome of the checks that need
@@ -126,12 +130,12 @@ impl Context {
     pub(in crate::context) fn run_with_image<C: Send + Sync + 'static>(
         &mut self,
         pointer: ClientPtr,
-        command: Result<(C, Wanted)>,
+        command: Result<(C, ClientImageShape)>,
         run: fn(&mut Context, &C, Option<ClientImage>) -> Result,
     ) -> Result {
-        let opened = command.and_then(|(command, wanted)| Ok((command, self.source(pointer, wanted)?)));
-        let run = move |context: &mut Context, (command, source): &(C, Option<Source>)| {
-            run(context, command, source.as_ref().map(Source::image))
+        let opened = command.and_then(|(command, shape)| Ok((command, self.source(pointer, shape)?)));
+        let run = move |context: &mut Context, (command, source): &(C, Option<BorrowedImage>)| {
+            run(context, command, source.as_ref().map(BorrowedImage::image))
         };
         if !self.compiling() {
             return run(self, &opened?);
@@ -140,12 +144,12 @@ impl Context {
         self.run_or_record(captured, move |context, captured| run(context, captured))
     }
 
-    pub(in crate::context) fn unpack_layout(&self, wanted: Wanted) -> Result<Layout> {
-        wanted.layout(self.pixels.unpack)
+    pub(in crate::context) fn unpack_layout(&self, shape: ClientImageShape) -> Result<Layout> {
+        shape.layout(self.pixels.unpack)
     }
 
-    pub(in crate::context) fn pack_layout(&self, wanted: Wanted) -> Result<Layout> {
-        wanted.layout(self.pixels.pack)
+    pub(in crate::context) fn pack_layout(&self, shape: ClientImageShape) -> Result<Layout> {
+        shape.layout(self.pixels.pack)
     }
 
     /// Calls `write` with the span of `part`, unless that is empty or the pointer is null. `part` is a crop of `whole`,
@@ -176,7 +180,7 @@ impl Context {
 
     /// Returns a plain array to the program.
     pub(in crate::context) fn write_array(&self, pointer: ClientPtrMut, element: Scalar, bytes: &[u8]) -> Result {
-        let layout = self.pack_layout(Wanted::array(element, bytes.len() / element.bytes()))?;
+        let layout = self.pack_layout(ClientImageShape::array(element, bytes.len() / element.bytes()))?;
         self.write_image(pointer, (&layout, &layout), |out| out.copy_from_slice(bytes))
     }
 }

@@ -1,7 +1,7 @@
 //! Drawing and copying pixel rectangles (sections 3.6.4 and 4.3.3).
 
 use super::read::parts_of;
-use super::{Wanted, ZoomAxis, parse_format};
+use super::{ClientImageShape, ZoomAxis, parse_format};
 use crate::context::Context;
 use crate::context::framebuffer::write_plane;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, require};
@@ -24,7 +24,7 @@ impl Context {
         let command = gl::length(width).and_then(|width| {
             let height = gl::length(height)?;
             let format = parse_format(format, data_type)?;
-            Ok((format.components, Wanted::flat(format, width, height)))
+            Ok((format.components, ClientImageShape::flat(format, width, height)))
         });
         self.run_with_image(pixels, command, Context::draw_client_image)
     }

@@ -9,7 +9,7 @@ mod read;
 mod zoom;
 
 pub use bitmap::Bitmap;
-pub(super) use client::Wanted;
+pub(super) use client::ClientImageShape;
 pub(super) use formats::parse_format;
 pub(super) use read::PixelReader;
 pub(super) use zoom::ZoomAxis;

@@ -1,6 +1,6 @@
 //! The modes of pixel storage, transfer and zoom, and the pixel maps (sections 3.6.1 and 3.6.3).
 
-use super::{PixelState, Wanted};
+use super::{ClientImageShape, PixelState};
 use crate::context::Context;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Params, Result, Value, numbered, require};
 use crate::image::{MAX_PIXEL_MAP, Scalar};
@@ -147,8 +147,9 @@ impl Context {
             (1..=MAX_PIXEL_MAP).contains(&size) && (size.is_power_of_two() || !by_index),
             Error::InvalidValue("the size is out of range, or not a power of two"),
         )?;
-        let source =
-            self.source(values, Wanted::array(scalar, size))?.ok_or(Error::InvalidValue("the pointer is null"))?;
+        let source = self
+            .source(values, ClientImageShape::array(scalar, size))?
+            .ok_or(Error::InvalidValue("the pointer is null"))?;
         let entry = |bytes: &[u8]| {
             let value = match scalar {
                 Scalar::U16 => f64::from(bytemuck::pod_read_unaligned::<u16>(bytes)),
@@ -163,7 +164,7 @@ impl Context {
     /// The bytes that `glGetPixelMap` writes, if each entry has `entry_size`.
     pub fn pixel_map_extent(&self, map: GLenum, entry_size: usize) -> usize {
         let entries = parse_map(map, gl::FLOAT).map(|(number, ..)| self.pixels.transfer.map(number).len());
-        self.packed_bytes(entries.map(|entries| Wanted::array(Scalar::U8, entries * entry_size)))
+        self.packed_bytes(entries.map(|entries| ClientImageShape::array(Scalar::U8, entries * entry_size)))
     }
 
     /// gl: `GetPixelMap{f,ui,us}v`

@@ -1,6 +1,6 @@
 //! Reading the framebuffer (section 4.3.2).
 
-use super::{Wanted, parse_format};
+use super::{ClientImageShape, parse_format};
 use crate::context::Context;
 use crate::context::clamping::clamp_color;
 use crate::gl::{self, ClientPtrMut, Error, GLenum, Result, require};
@@ -155,7 +155,7 @@ impl Context {
         let rows = gl::length(height)?;
         let format = parse_format(format, data_type)?;
         let readers = self.pixel_readers(format.components)?;
-        let whole = self.pack_layout(Wanted::flat(format, columns, rows))?;
+        let whole = self.pack_layout(ClientImageShape::flat(format, columns, rows))?;
         // Pixels outside the buffer are undefined, and their memory is left alone.
         let rect = Rect::new(x, y, width, height).intersect(readers[0].bounds());
         let within = if rect.is_empty() { Rect::default() } else { rect.offset(-x, -y) };

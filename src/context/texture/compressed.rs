@@ -5,7 +5,7 @@ use super::image::{ImageData, ImageDestination};
 use super::target::{ImageTarget, PROXIES};
 use crate::context::Context;
 use crate::context::internal_format::InternalFormat;
-use crate::context::pixel::Wanted;
+use crate::context::pixel::ClientImageShape;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, require};
 use crate::image::{S3tc, Scalar};
 
@@ -16,13 +16,13 @@ fn parse_compressed(format: GLenum) -> Result<S3tc> {
 }
 
 /// The blocks of an image of `size`, which the program says take `bytes`.
-fn wanted_blocks(s3tc: S3tc, size: [usize; 3], bytes: i32) -> Result<Wanted> {
+fn compressed_shape(s3tc: S3tc, size: [usize; 3], bytes: i32) -> Result<ClientImageShape> {
     let bytes = gl::length(bytes)?;
     require(
         bytes == s3tc.image_bytes(size[0], size[1]),
         Error::InvalidValue("the size in bytes is not that of the image"),
     )
-    .map(|()| Wanted::array(Scalar::U8, bytes))
+    .map(|()| ClientImageShape::array(Scalar::U8, bytes))
 }
 
 /// S3TC blocks on their way into an image.
@@ -61,7 +61,7 @@ impl Context {
             return self.define_image(&checked?.0, None);
         }
         let command = checked.and_then(|(definition, s3tc)| {
-            Ok(((definition, s3tc), wanted_blocks(s3tc, definition.shape.size, bytes)?))
+            Ok(((definition, s3tc), compressed_shape(s3tc, definition.shape.size, bytes)?))
         });
         self.run_with_image(data, command, |context, (definition, s3tc), image| {
             let blocks = image.map(|image| CompressedBlocks(*s3tc, image.bytes));
@@ -83,7 +83,7 @@ impl Context {
         let command = ImageTarget::parse_real(target, Some(2), level).and_then(|target| {
             let s3tc = parse_compressed(format)?;
             let part = SubImage::new(target, [x, y, 0], [width, height, 1])?;
-            Ok(((part, format, s3tc), wanted_blocks(s3tc, part.size, bytes)?))
+            Ok(((part, format, s3tc), compressed_shape(s3tc, part.size, bytes)?))
         });
         self.run_with_image(data, command, |context, (part, format, s3tc), image| {
             let shape = context.textures.image_shape(part.target)?;

@@ -2,7 +2,7 @@
 //!
 //! Queued drawing holds the texels that it samples, so a change either finds them unshared or works on a copy.
 
-use super::palette::Palette;
+use super::palette::TexturePalette;
 use super::render::RenderedLayers;
 use super::target::dimensions;
 use crate::context::internal_format::InternalFormat;
@@ -160,7 +160,7 @@ pub(super) struct TextureImage {
     /// The stencil values of a depth-stencil image. They are never sampled, so they stay in a plane.
     pub stencil: Option<Arc<Plane>>,
     /// The colours of a paletted image, and the palette that they are from.
-    pub looked_up: Option<(Arc<Texels>, Arc<Palette>)>,
+    pub looked_up: Option<(Arc<Texels>, Arc<TexturePalette>)>,
     pub rendered: RenderedLayers,
 }
 

@@ -28,7 +28,7 @@ use crate::gl::{self, Error, GLbitfield, GLenum, Result, Value, numbered, requir
 use crate::math::Vec4;
 use crate::settings::settings;
 use image::ImageShape;
-use palette::Palette;
+use palette::TexturePalette;
 use parameters::TextureParameters;
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -64,7 +64,7 @@ pub struct TextureState {
     /// The textures named zero.
     defaults: [Arc<TextureObject>; 5],
     proxies: [Arc<TextureObject>; 5],
-    shared_palette: Arc<Palette>,
+    shared_palette: Arc<TexturePalette>,
     use_shared_palette: bool,
     /// See [`image::ImageQueue`].
     copied_bytes: usize,

@@ -1,7 +1,7 @@
 //! Texture objects.
 
 use super::image::TextureImage;
-use super::palette::Palette;
+use super::palette::TexturePalette;
 use super::parameters::TextureParameters;
 use super::target::ImageTarget;
 use crate::context::{Context, Dirty};
@@ -37,7 +37,7 @@ pub(super) struct TextureContents {
     pub parameters: TextureParameters,
     /// By [`ImageTarget::index`].
     pub images: Vec<Option<TextureImage>>,
-    pub palette: Option<Arc<Palette>>,
+    pub palette: Option<Arc<TexturePalette>>,
     /// While nothing has changed: the sampler's snapshot, which is `None` if the texture is incomplete.
     pub sampled: Option<Option<Arc<Texture>>>,
     /// Takes the place of `sampled` where the texels have to be checked at each validation.

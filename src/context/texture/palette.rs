@@ -7,7 +7,7 @@ use super::image::TextureImage;
 use super::object::TextureContents;
 use super::target::{PROXIES, TARGETS};
 use crate::context::internal_format::InternalFormat;
-use crate::context::pixel::{Wanted, parse_format};
+use crate::context::pixel::{ClientImageShape, parse_format};
 use crate::context::{Context, Dirty};
 use crate::fragment::TextureKind;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
@@ -18,19 +18,19 @@ use std::sync::Arc;
 const MAX_ENTRIES: usize = 256;
 
 #[derive(Clone, PartialEq)]
-pub struct Palette {
+pub struct TexturePalette {
     pub format: InternalFormat,
     /// Expanded colours. Their number is zero or a power of two.
     entries: Vec<u32>,
 }
 
-impl Default for Palette {
-    fn default() -> Palette {
-        Palette { format: InternalFormat::RGBA, entries: Vec::new() }
+impl Default for TexturePalette {
+    fn default() -> TexturePalette {
+        TexturePalette { format: InternalFormat::RGBA, entries: Vec::new() }
     }
 }
 
-impl Palette {
+impl TexturePalette {
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
@@ -38,7 +38,7 @@ impl Palette {
 
 impl TextureImage {
     /// The texels of a paletted image as colours.
-    pub fn colors(&mut self, workers: &dyn Workers, palette: &Arc<Palette>) -> Result<Option<Arc<Texels>>> {
+    pub fn colors(&mut self, workers: &dyn Workers, palette: &Arc<TexturePalette>) -> Result<Option<Arc<Texels>>> {
         let Some(indexes) = &self.texels else { return Ok(None) };
         if !self.looked_up.as_ref().is_some_and(|(_, used)| Arc::ptr_eq(used, palette)) {
             // An index keeps only as many bits as the palette needs.
@@ -90,7 +90,7 @@ fn parse_colors(format: GLenum, data_type: GLenum) -> Result<Format> {
 
 impl TextureState {
     /// The palette that a texture's indexes go through.
-    pub(super) fn palette_of(&self, contents: &TextureContents) -> Arc<Palette> {
+    pub(super) fn palette_of(&self, contents: &TextureContents) -> Arc<TexturePalette> {
         if self.use_shared_palette {
             Arc::clone(&self.shared_palette)
         } else {
@@ -98,7 +98,7 @@ impl TextureState {
         }
     }
 
-    fn palette(&self, owner: PaletteOwner) -> Arc<Palette> {
+    fn palette(&self, owner: PaletteOwner) -> Arc<TexturePalette> {
         let (PaletteOwner::Texture(kind) | PaletteOwner::Proxy(kind)) = owner else {
             return Arc::clone(&self.shared_palette);
         };
@@ -108,7 +108,13 @@ impl TextureState {
 
 impl Context {
     /// Makes `palette` the owner's, with `image` in its entries from `start` on.
-    fn set_palette(&mut self, owner: PaletteOwner, mut palette: Palette, start: usize, image: Option<ClientImage>) {
+    fn set_palette(
+        &mut self,
+        owner: PaletteOwner,
+        mut palette: TexturePalette,
+        start: usize,
+        image: Option<ClientImage>,
+    ) {
         if let Some(image) = image {
             let unpacked = Unpacked::Color(Swizzle::to_texel(palette.format.base));
             let entries = &mut palette.entries[start..][..image.layout.size()[0]];
@@ -150,13 +156,15 @@ impl Context {
                 Error::InvalidValue("the width is too large or not a power of two"),
             )?;
             let black = Swizzle::to_texel(internal.base).pixel(0);
-            let palette = (width <= MAX_ENTRIES).then(|| Palette { format: internal, entries: vec![black; width] });
-            Ok(((owner, palette.unwrap_or_default()), Wanted::flat(format, width, 1)))
+            let palette =
+                (width <= MAX_ENTRIES).then(|| TexturePalette { format: internal, entries: vec![black; width] });
+            Ok(((owner, palette.unwrap_or_default()), ClientImageShape::flat(format, width, 1)))
         });
-        let run = |context: &mut Context, (owner, palette): &(PaletteOwner, Palette), image: Option<ClientImage>| {
-            context.set_palette(*owner, palette.clone(), 0, image);
-            Ok(())
-        };
+        let run =
+            |context: &mut Context, (owner, palette): &(PaletteOwner, TexturePalette), image: Option<ClientImage>| {
+                context.set_palette(*owner, palette.clone(), 0, image);
+                Ok(())
+            };
         if PROXIES.parse(target).is_ok() {
             run(self, &command?.0, None)
         } else {
@@ -178,10 +186,10 @@ impl Context {
             let start = gl::length(start)?;
             let count = gl::length(count)?;
             require(count <= MAX_ENTRIES, Error::InvalidValue("the count is too large"))?;
-            Ok(((owner, start, count), Wanted::flat(parse_colors(format, data_type)?, count, 1)))
+            Ok(((owner, start, count), ClientImageShape::flat(parse_colors(format, data_type)?, count, 1)))
         });
         self.run_with_image(data, command, |context, &(owner, start, count), image| {
-            let palette = Palette::clone(&context.textures.palette(owner));
+            let palette = TexturePalette::clone(&context.textures.palette(owner));
             require(
                 start + count <= palette.entries.len(),
                 Error::InvalidValue("the entries reach outside the palette"),
@@ -195,7 +203,7 @@ impl Context {
     pub fn color_table_extent(&self, target: GLenum, format: GLenum, data_type: GLenum) -> usize {
         let Ok(owner) = PaletteOwner::parse_real(target) else { return 0 };
         let entries = self.textures.palette(owner).entries.len();
-        self.packed_bytes(parse_colors(format, data_type).map(|format| Wanted::flat(format, entries, 1)))
+        self.packed_bytes(parse_colors(format, data_type).map(|format| ClientImageShape::flat(format, entries, 1)))
     }
 
     /// gl: `GetColorTableEXT`
@@ -213,7 +221,7 @@ impl Context {
         }
         let mut texels = Texels::new([palette.entries.len(), 1, 1], palette.format.base, PixelFormat::RGBA8)?;
         texels.write_rows(&self.queue, (texels.bounds(), 0), 0, &|_, row| row.copy_from_slice(&palette.entries));
-        self.write_texels(table, Wanted::flat(format, palette.entries.len(), 1), &texels, None)
+        self.write_texels(table, ClientImageShape::flat(format, palette.entries.len(), 1), &texels, None)
     }
 
     /// gl: `GetColorTableParameter{i,f}vEXT`

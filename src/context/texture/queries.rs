@@ -3,7 +3,7 @@
 use super::target::ImageTarget;
 use crate::context::Context;
 use crate::context::internal_format::InternalFormat;
-use crate::context::pixel::{Wanted, parse_format};
+use crate::context::pixel::{ClientImageShape, parse_format};
 use crate::gl::{self, ClientPtrMut, Error, GLenum, Result, Value, require};
 use crate::image::{
     BaseFormat, ColorSource, Components, Packer, PixelFormat, Plane, Scalar, Swizzle, Texels, Transfer, Workers,
@@ -58,14 +58,16 @@ impl Context {
         let size = self.textures.object(target.kind, false).lock().image(target.index()).map(|image| image.shape.size);
         let Some(size) = size else { return 0 };
         let dimensions = super::target::dimensions(target.kind);
-        self.packed_bytes(parse_format(format, data_type).map(|format| Wanted::image(format, size, dimensions)))
+        self.packed_bytes(
+            parse_format(format, data_type).map(|format| ClientImageShape::image(format, size, dimensions)),
+        )
     }
 
     /// The bytes that `glGetCompressedTexImage` writes.
     pub fn compressed_tex_image_extent(&self, target: GLenum, level: i32) -> usize {
         let Ok(target) = ImageTarget::parse_real(target, None, level) else { return 0 };
         let len = self.textures.object(target.kind, false).lock().image(target.index()).map(|image| image.blocks.len());
-        self.packed_bytes(Ok(Wanted::array(Scalar::U8, len.unwrap_or(0))))
+        self.packed_bytes(Ok(ClientImageShape::array(Scalar::U8, len.unwrap_or(0))))
     }
 
     /// gl: `GetTexImage`
@@ -101,19 +103,19 @@ impl Context {
         let texels = if looks_up { image.colors(&self.queue, &palette)? } else { image.texels.clone() };
         let stencil = image.stencil.clone().filter(|_| format.components == Components::DepthStencil);
         drop(contents);
-        let wanted = Wanted::image(format, shape.size, super::target::dimensions(target.kind));
-        texels.map_or(Ok(()), |texels| self.write_texels(pixels, wanted, &texels, stencil.as_deref()))
+        let client_shape = ClientImageShape::image(format, shape.size, super::target::dimensions(target.kind));
+        texels.map_or(Ok(()), |texels| self.write_texels(pixels, client_shape, &texels, stencil.as_deref()))
     }
 
     /// Returns texels to the program, with no pixel transfer.
     pub(super) fn write_texels(
         &self,
         pointer: ClientPtrMut,
-        wanted: Wanted,
+        client_shape: ClientImageShape,
         texels: &Texels,
         stencil: Option<&Plane>,
     ) -> Result {
-        let layout = self.pack_layout(wanted)?;
+        let layout = self.pack_layout(client_shape)?;
         let identity = Transfer::IDENTITY;
         let [width, _, depth] = texels.size();
         let level = self.queue.level();

@@ -65,22 +65,22 @@ pub struct ImageTarget {
 
 impl ImageTarget {
     /// Level 0 of `target`, which must have this many dimensions if they are given.
-    pub fn parse(target: GLenum, wanted_dimensions: Option<usize>) -> Result<ImageTarget> {
+    pub fn parse(target: GLenum, required_dimensions: Option<usize>) -> Result<ImageTarget> {
         let (kind, proxy, face) = match (TARGETS.parse(target), PROXIES.parse(target)) {
             (Ok(kind), _) if kind != Cube => (kind, false, 0),
             (_, Ok(kind)) => (kind, true, 0),
             _ => (Cube, false, numbered(target, gl::TEXTURE_CUBE_MAP_POSITIVE_X, 6, "the texture target is unknown")?),
         };
         require(
-            wanted_dimensions.is_none_or(|wanted| wanted == dimensions(kind)),
+            required_dimensions.is_none_or(|required| required == dimensions(kind)),
             Error::InvalidEnum("the target has another number of dimensions"),
         )?;
         Ok(ImageTarget { kind, proxy, face, level: 0 })
     }
 
     /// The image that a command names, if it takes no proxy.
-    pub fn parse_real(target: GLenum, wanted_dimensions: Option<usize>, level: i32) -> Result<ImageTarget> {
-        let target = ImageTarget::parse(target, wanted_dimensions)?;
+    pub fn parse_real(target: GLenum, required_dimensions: Option<usize>, level: i32) -> Result<ImageTarget> {
+        let target = ImageTarget::parse(target, required_dimensions)?;
         require(!target.proxy, Error::InvalidEnum("the command takes no proxy target"))?;
         target.at_level(level)
     }

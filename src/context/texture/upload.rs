@@ -4,7 +4,7 @@ use super::define::{ImageDefinition, SubImage};
 use super::image::{ImageData, ImageDestination};
 use super::target::{ImageTarget, PROXIES};
 use crate::context::Context;
-use crate::context::pixel::{Wanted, parse_format};
+use crate::context::pixel::{ClientImageShape, parse_format};
 use crate::gl::{ClientPtr, Error, GLenum, Result};
 use crate::image::{ClientImage, Components, Unpacked, Unpacker};
 
@@ -64,7 +64,7 @@ impl Context {
             let definition = ImageDefinition::new(target.at_level(level)?, internal, [width, height, depth], border)?;
             let format = parse_format(format[0], format[1])?;
             let unpacked = definition.shape.format.unpacked(format.components).ok_or(WRONG_KIND)?;
-            Ok(((definition, unpacked), Wanted::image(format, definition.shape.size, dimensions)))
+            Ok(((definition, unpacked), ClientImageShape::image(format, definition.shape.size, dimensions)))
         });
         // Section 5.4: commands on proxies stay out of display lists.
         if PROXIES.parse(target).is_ok() {
@@ -126,7 +126,7 @@ impl Context {
         let command = ImageTarget::parse_real(target, Some(dimensions), level).and_then(|target| {
             let part = SubImage::new(target, offset, size)?;
             let format = parse_format(format[0], format[1])?;
-            Ok(((part, format.components), Wanted::image(format, part.size, dimensions)))
+            Ok(((part, format.components), ClientImageShape::image(format, part.size, dimensions)))
         });
         self.run_with_image(pixels, command, |context, (part, components), image| {
             let shape = context.textures.image_shape(part.target)?;
