@@ -90,6 +90,11 @@ impl Context {
         self.clamping.vertex.applies(|| self.framebuffer.format(Binding::Draw).has_floats)
     }
 
+    /// A colour of the state, as a query returns it.
+    pub(super) fn queried_color(&self, color: Vec4) -> Value {
+        Value::normalized(clamp_color(color, self.clamps_fragment_colors()))
+    }
+
     /// Whether fragments are clamped now. If they are, so are the colours that queries return.
     pub(super) fn clamps_fragment_colors(&self) -> bool {
         self.clamping.fragment.applies(|| self.framebuffer.format(Binding::Draw).has_floats)

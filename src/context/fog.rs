@@ -1,5 +1,6 @@
 //! Fog and the colour sum (OpenGL 1.5, sections 3.9 and 3.10).
 
+use super::clamping::clamp_color;
 use super::{Context, Dirty};
 use crate::fragment::{Fog, FogDistance, FogMode};
 use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value};
@@ -44,9 +45,9 @@ impl Default for FogState {
 
 impl FogState {
     /// The fog that fragments get.
-    pub fn snapshot(&self) -> Option<Fog> {
+    pub fn snapshot(&self, clamps: bool) -> Option<Fog> {
         let distance = if self.uses_coordinate { FogDistance::Coordinate } else { self.equation.distance };
-        self.enabled.then_some(Fog { distance, ..self.equation })
+        self.enabled.then_some(Fog { distance, color: clamp_color(self.equation.color, clamps), ..self.equation })
     }
 }
 
@@ -61,7 +62,7 @@ impl Context {
             gl::FOG_START => fog.equation.start = params.float(),
             gl::FOG_END => fog.equation.end = params.float(),
             gl::FOG_INDEX => fog.equation.index = params.float(),
-            gl::FOG_COLOR => fog.equation.color = params.rgba().map(gl::saturate),
+            gl::FOG_COLOR => fog.equation.color = params.rgba(),
             gl::FOG_COORD_SRC => fog.uses_coordinate = SOURCES.parse(params.token())?,
             _ => return Err(Error::InvalidEnum("the parameter is unknown")),
         }
@@ -78,7 +79,7 @@ impl Context {
             gl::FOG_START => fog.start.into(),
             gl::FOG_END => fog.end.into(),
             gl::FOG_INDEX => fog.index.into(),
-            gl::FOG_COLOR => Value::normalized(fog.color),
+            gl::FOG_COLOR => self.queried_color(fog.color),
             gl::FOG_COORD_SRC => SOURCES.token(self.fog.uses_coordinate).into(),
             _ => return None,
         })

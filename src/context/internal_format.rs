@@ -105,7 +105,7 @@ impl InternalFormat {
     pub fn texel_format(self) -> PixelFormat {
         let channels = match self.component {
             Component::Index => 1,
-            Component::Unorm8 | Component::Srgb8 => 4,
+            Component::Srgb8 => 4,
             _ => self.base.channels(),
         };
         PixelFormat { component: self.component, channels }

@@ -1,9 +1,11 @@
 //! The per-fragment operations, but for the stencil test, and the write masks (OpenGL 1.5, sections 4.1 and 4.2.2).
 
+use super::clamping::clamp_color;
+use super::framebuffer::DrawFormat;
 use super::{Context, Dirty};
 use crate::fragment::{self, AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, Compare, LogicOp};
 use crate::gl::{self, Error, GLenum, Result, Tokens, Value, require};
-use crate::image::SAMPLES;
+use crate::image::{BaseFormat, SAMPLES};
 use crate::math::{Rect, Vec4};
 
 pub const COMPARE: Tokens<Compare> = Tokens::new(
@@ -96,9 +98,9 @@ impl Default for Multisample {
 #[derive(Clone, PartialEq)]
 pub struct ColorState {
     pub alpha_testing: bool,
-    pub alpha_test: AlphaTest,
+    alpha_test: AlphaTest,
     pub blending: bool,
-    pub blend: Blend,
+    blend: Blend,
     /// Eight bits a channel need no dithering, so it changes nothing.
     pub dither: bool,
     /// Whether sRGB buffers are written and blended as such.
@@ -108,6 +110,30 @@ pub struct ColorState {
     pub logic_op: LogicOp,
     mask: [bool; 4],
     index_mask: u32,
+}
+
+impl ColorState {
+    /// The alpha test, whether or not it is enabled. `clamps` says whether fragments are clamped.
+    pub fn alpha_test(&self, clamps: bool) -> AlphaTest {
+        let [reference, ..] = clamp_color([self.alpha_test.reference; 4], clamps);
+        AlphaTest { reference, ..self.alpha_test }
+    }
+
+    /// The blending, whether or not it is enabled, as a framebuffer of `format` gets it.
+    pub fn blend(&self, format: &DrawFormat) -> Blend {
+        let mut blend = Blend { constant: clamp_color(self.blend.constant, !format.has_floats), ..self.blend };
+        // An intensity buffer keeps its one component in red, and that is its alpha too.
+        if format.colors.iter().flatten().all(|buffer| buffer.base == BaseFormat::Intensity) {
+            for factor in [&mut blend.rgb.source, &mut blend.rgb.destination] {
+                *factor = match *factor {
+                    BlendFactor::DestinationAlpha => BlendFactor::DestinationColor,
+                    BlendFactor::OneMinusDestinationAlpha => BlendFactor::OneMinusDestinationColor,
+                    other => other,
+                };
+            }
+        }
+        blend
+    }
 }
 
 impl Default for ColorState {
@@ -172,7 +198,7 @@ impl Context {
 
     /// gl: `AlphaFunc`
     pub fn alpha_func(&mut self, func: GLenum, reference: f32) -> Result {
-        let test = AlphaTest { compare: COMPARE.parse(func)?, reference: gl::saturate(reference) };
+        let test = AlphaTest { compare: COMPARE.parse(func)?, reference };
         self.dirty.set(&mut self.color.alpha_test, test, Dirty::FRAGMENT);
         Ok(())
     }
@@ -231,7 +257,7 @@ impl Context {
 
     /// gl: `BlendColor`
     pub fn blend_color(&mut self, color: Vec4) -> Result {
-        self.dirty.set(&mut self.color.blend.constant, color.map(gl::saturate), Dirty::FRAGMENT);
+        self.dirty.set(&mut self.color.blend.constant, color, Dirty::FRAGMENT);
         Ok(())
     }
 
@@ -265,7 +291,7 @@ impl Context {
             gl::SAMPLE_COVERAGE_VALUE => self.multisample.coverage_value.into(),
             gl::SAMPLE_COVERAGE_INVERT => self.multisample.coverage_invert.into(),
             gl::ALPHA_TEST_FUNC => COMPARE.token(color.alpha_test.compare).into(),
-            gl::ALPHA_TEST_REF => Value::normalized(color.alpha_test.reference),
+            gl::ALPHA_TEST_REF => Value::normalized(color.alpha_test(self.clamps_fragment_colors()).reference),
             gl::DEPTH_FUNC => COMPARE.token(self.depth.compare).into(),
             gl::DEPTH_WRITEMASK => self.depth.write.into(),
             gl::BLEND_SRC | gl::BLEND_SRC_RGB => BLEND_FACTORS.token(rgb.source).into(),
@@ -274,7 +300,7 @@ impl Context {
             gl::BLEND_DST_ALPHA => BLEND_FACTORS.token(alpha.destination).into(),
             gl::BLEND_EQUATION => BLEND_EQUATIONS.token(rgb.equation).into(),
             gl::BLEND_EQUATION_ALPHA => BLEND_EQUATIONS.token(alpha.equation).into(),
-            gl::BLEND_COLOR => Value::normalized(constant),
+            gl::BLEND_COLOR => self.queried_color(constant),
             gl::LOGIC_OP_MODE => (gl::CLEAR + u32::from(color.logic_op.0)).into(),
             gl::COLOR_WRITEMASK => color.mask.into(),
             gl::INDEX_WRITEMASK => color.index_mask.into(),

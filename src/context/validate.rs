@@ -78,7 +78,7 @@ impl Context {
             let mut stages = std::mem::take(&mut self.validated.fragment.textures);
             stages.clear();
             if !self.index_mode && self.validated.programs.fragment.is_none() {
-                self.texture_stages(&mut stages);
+                self.texture_stages(&mut stages, self.clamping.clamps_fragments(self.validated.format.has_floats));
             }
             self.validated.fragment.textures = stages;
         }
@@ -147,22 +147,23 @@ impl Context {
         let color = &self.color;
         let format = self.validated.format;
         let rgba = !self.index_mode;
+        let clamps = self.clamping.clamps_fragments(format.has_floats);
         let program = self.validated.programs.fragment.clone();
         let color_sum = if self.lights_vertices() { self.lighting.separate_specular() } else { self.fog.color_sum };
         let depth = fragment::Depth { compare: self.depth.compare, write: self.depth.write };
         self.validated.fragment = fragment::FragmentState {
             color_sum: color_sum && rgba && program.is_none(),
-            fog: self.fog.snapshot().filter(|_| program.is_none()),
+            fog: self.fog.snapshot(clamps).filter(|_| program.is_none()),
             program,
-            alpha_test: (color.alpha_testing && rgba).then_some(color.alpha_test),
+            alpha_test: (color.alpha_testing && rgba).then(|| color.alpha_test(clamps)),
             stencil: (self.stencil.enabled && format.stencil).then(|| self.stencil.snapshot()),
             depth: (self.depth.enabled && format.depth.is_some()).then_some(depth),
-            blend: (color.blending && rgba).then_some(color.blend),
+            blend: (color.blending && rgba).then(|| color.blend(&format)),
             logic_op: if rgba { color.color_logic_op } else { color.index_logic_op }.then_some(color.logic_op),
             write_mask: self.color_write_mask(),
             framebuffer: format.layout(color.srgb),
             multisample: self.multisample.snapshot().filter(|_| format.multisampled),
-            unclamped_color: !self.clamping.clamps_fragments(format.has_floats),
+            unclamped_color: !clamps,
             index_mode: self.index_mode,
             samples_passed: self.queries.samples_passed(),
             textures: std::mem::take(&mut self.validated.fragment.textures),
@@ -255,7 +256,8 @@ impl Context {
             || samples(&validated.pipeline.fragment.state.textures, texture)
         {
             validated.fragment.textures.clear();
-            (validated.pipeline, validated.attributes) = (validated.initial.clone(), validated.initial.attributes());
+            validated.pipeline = validated.initial.clone();
+            validated.attributes = validated.initial.attributes();
             self.dirty = self.dirty | Dirty::TEXTURE;
         }
         if Arc::strong_count(texture) > 1 {

@@ -18,7 +18,6 @@ pub use planes::{DrawBufferFormat, DrawFormat};
 pub use selection::MAX_DRAW_BUFFERS;
 pub(super) use tile_ops::write_plane;
 
-use super::clamping::clamp_color;
 use super::internal_format::InternalFormat;
 use super::names::Names;
 use super::texture::TextureLayer;
@@ -187,9 +186,7 @@ impl Context {
         match pname {
             gl::RGBA_MODE => Some((!self.index_mode).into()),
             gl::INDEX_MODE => Some(self.index_mode.into()),
-            gl::COLOR_CLEAR_VALUE => {
-                Some(Value::normalized(clamp_color(self.framebuffer.clear.color, self.clamps_fragment_colors())))
-            }
+            gl::COLOR_CLEAR_VALUE => Some(self.queried_color(self.framebuffer.clear.color)),
             _ => self.framebuffer.value(pname).or_else(|| self.clamping.value(pname)),
         }
     }

@@ -81,10 +81,12 @@ impl Context {
     fn drawn_as(&mut self, components: Components) -> Result<Vec<Unpacked>> {
         self.validate()?;
         let format = self.draw_planes()?.format;
+        let clamp = self.clamping.clamps_fragments(format.has_floats);
         let form = |part: &Components| match part {
             Components::StencilIndex => format.stencil.then_some(Unpacked::Stencil),
             Components::Depth => format.depth.map(Unpacked::Depth),
             _ if self.index_mode => (*part == Components::ColorIndex).then_some(Unpacked::Index),
+            _ if format.has_floats => Some(Unpacked::FloatColor { swizzle: Swizzle::IDENTITY, clamp }),
             _ => Some(Unpacked::Color(Swizzle::IDENTITY)),
         };
         let forms: Option<_> = parts_of(&components).iter().map(form).collect();
@@ -121,12 +123,12 @@ impl Context {
                 (self.draw_planes()?.target.depth.clone(), if self.depth.write { u32::MAX } else { 0 })
             }
             _ => {
-                let pixels = Arc::new(pixels);
-                let is_depth = matches!(part, Unpacked::Depth(_));
-                self.draw_fragments(
-                    rect,
-                    if is_depth { ImagePixels::Depth(pixels) } else { ImagePixels::Color(pixels) },
-                );
+                let pixels = match part {
+                    Unpacked::Depth(_) => ImagePixels::Depth(Arc::new(pixels)),
+                    Unpacked::FloatColor { .. } => ImagePixels::FloatColor(Arc::new(pixels)),
+                    _ => ImagePixels::Color(Arc::new(pixels)),
+                };
+                self.draw_fragments(rect, pixels);
                 return Ok(());
             }
         };

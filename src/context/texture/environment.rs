@@ -136,9 +136,7 @@ impl Context {
         let before = (unit.environment, unit.lod_bias);
         match (target, pname) {
             (gl::TEXTURE_ENV, gl::TEXTURE_ENV_MODE) => unit.environment.mode = MODES.parse(params.token())?,
-            (gl::TEXTURE_ENV, gl::TEXTURE_ENV_COLOR) => {
-                unit.environment.color = params.rgba().map(|c| c.clamp(0.0, 1.0))
-            }
+            (gl::TEXTURE_ENV, gl::TEXTURE_ENV_COLOR) => unit.environment.color = params.rgba(),
             (gl::TEXTURE_ENV, _) => set_combiner(&mut unit.environment, pname, &params)?,
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias = params.float(),
             (gl::POINT_SPRITE, gl::COORD_REPLACE) => {
@@ -163,7 +161,10 @@ impl Context {
         let unit = &mut self.textures.units[active];
         Ok(match (target, pname) {
             (gl::TEXTURE_ENV, gl::TEXTURE_ENV_MODE) => MODES.token(unit.environment.mode).into(),
-            (gl::TEXTURE_ENV, gl::TEXTURE_ENV_COLOR) => Value::normalized(unit.environment.color),
+            (gl::TEXTURE_ENV, gl::TEXTURE_ENV_COLOR) => {
+                let color = unit.environment.color;
+                self.queried_color(color)
+            }
             (gl::TEXTURE_ENV, _) => combiner_value(&mut unit.environment, pname)?,
             (gl::TEXTURE_FILTER_CONTROL, gl::TEXTURE_LOD_BIAS) => unit.lod_bias.into(),
             (gl::POINT_SPRITE, gl::COORD_REPLACE) if active >= TEXTURE_UNITS => return Err(NO_COORDINATES),

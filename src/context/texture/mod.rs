@@ -20,9 +20,11 @@ pub(super) use object::TextureObject;
 pub(super) use render::TextureLayer;
 pub(super) use target::ImageTarget;
 
+use super::clamping::clamp_color;
 use super::internal_format::general_compressed;
 use super::names::Names;
 use super::{Context, Dirty};
+use crate::fragment::texture::MAX_ANISOTROPY;
 use crate::fragment::{Environment, TEXTURE_UNITS, Texture, TextureKind, TextureStage};
 use crate::gl::{self, Error, GLbitfield, GLenum, Result, Value, numbered, require};
 use crate::math::Vec4;
@@ -136,7 +138,7 @@ impl TextureState {
             gl::MAX_RECTANGLE_TEXTURE_SIZE => size(TextureKind::Rectangle),
             gl::MAX_TEXTURE_UNITS => TEXTURE_UNITS.into(),
             gl::MAX_TEXTURE_LOD_BIAS => parameters::MAX_LOD_BIAS.into(),
-            gl::MAX_TEXTURE_MAX_ANISOTROPY_EXT => parameters::MAX_ANISOTROPY.into(),
+            gl::MAX_TEXTURE_MAX_ANISOTROPY_EXT => MAX_ANISOTROPY.into(),
             gl::NUM_COMPRESSED_TEXTURE_FORMATS => general_compressed().len().into(),
             gl::COMPRESSED_TEXTURE_FORMATS => general_compressed().into(),
             _ => return None,
@@ -212,7 +214,7 @@ impl Context {
     }
 
     /// Appends the units that are enabled and complete. An unchanged texture gives the same `Arc` each time.
-    pub(super) fn texture_stages(&mut self, stages: &mut Vec<TextureStage>) {
+    pub(super) fn texture_stages(&mut self, stages: &mut Vec<TextureStage>, clamps: bool) {
         use TextureKind::{Cube, OneD, Rectangle, ThreeD, TwoD};
         for number in 0..TEXTURE_UNITS {
             let unit = &self.textures.units[number];
@@ -223,7 +225,7 @@ impl Context {
             let kind =
                 [Cube, ThreeD, Rectangle, TwoD].into_iter().find(|&kind| unit.enabled[kind as usize]).unwrap_or(OneD);
             let object = Arc::clone(&unit.bound[kind as usize]);
-            let environment = unit.environment;
+            let environment = Environment { color: clamp_color(unit.environment.color, clamps), ..unit.environment };
             let lod_bias = unit.lod_bias;
             if let Some(texture) = self.sampled_texture(&object) {
                 stages.push(TextureStage { unit: number, texture, environment, lod_bias });

@@ -4,13 +4,13 @@ use super::TextureObject;
 use super::target::TARGETS;
 use crate::context::clamping::clamp_color;
 use crate::context::{COMPARE, Context};
+use crate::fragment::texture::MAX_ANISOTROPY;
 use crate::fragment::{Compare, Filter, TextureKind, Wrap};
 use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value, require};
 use crate::image::BaseFormat;
 use crate::math::Vec4;
 
 pub const MAX_LOD_BIAS: f32 = 16.0;
-pub const MAX_ANISOTROPY: f32 = 16.0;
 
 const WRAPS: Tokens<Wrap> = Tokens::new(
     "the wrap mode is unknown",
