@@ -170,6 +170,27 @@ TEST(blending_into_floats_adds_up_beyond_one) {
     CHECK_FLOAT_PIXEL(3, 3, 6, 3, 0, 1.5f);
 }
 
+TEST(the_alpha_test_finds_equal_values_in_a_float_buffer) {
+    new_colour_target(GL_RGBA32F, 8, 0);
+    glClear(GL_COLOR_BUFFER_BIT);
+    glEnable(GL_ALPHA_TEST);
+    glAlphaFunc(GL_EQUAL, 0.4f);
+    glColor4f(1, 0, 0, 0.4f);
+    glRecti(0, 0, 8, 8);
+    glColor4f(0, 1, 0, 0.401f);
+    glRecti(0, 0, 8, 8);
+    CHECK_FLOAT_PIXEL(3, 3, 1, 0, 0, 0.4f);
+}
+
+TEST(unclamped_texels_are_scaled_into_an_8_bit_buffer) {
+    use_new_texture(GL_TEXTURE_2D);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGB16F, 1, 1, 0, GL_RGB, GL_FLOAT, (float[]){2, 8, -1});
+    glClampColor(GL_CLAMP_FRAGMENT_COLOR, GL_FALSE);
+    glColor3f(0.25f, 0.25f, 0.25f);
+    draw_square(0, 0, 8);
+    CHECK_COLOUR(0, 0, 8, 8, 0x80FF00FF);
+}
+
 TEST(the_alpha_of_an_intensity_buffer_is_its_intensity, .evergl_only = true) {
     new_framebuffer();
     add_texture(GL_COLOR_ATTACHMENT0, GL_INTENSITY8, 8);

@@ -90,9 +90,14 @@ impl Context {
         self.clamping.vertex.applies(|| self.framebuffer.format(Binding::Draw).has_floats)
     }
 
+    /// A colour of the state, as fragments get it.
+    pub(super) fn fragment_color(&self, color: Vec4) -> Vec4 {
+        clamp_color(color, self.clamps_fragment_colors())
+    }
+
     /// A colour of the state, as a query returns it.
     pub(super) fn queried_color(&self, color: Vec4) -> Value {
-        Value::normalized(clamp_color(color, self.clamps_fragment_colors()))
+        Value::normalized(self.fragment_color(color))
     }
 
     /// Whether fragments are clamped now. If they are, so are the colours that queries return.

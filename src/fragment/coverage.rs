@@ -99,7 +99,7 @@ pub fn alpha_to_one<S: Isa>(s: S, state: &FragmentState, batch: &mut SpanBatch) 
 #[simd]
 pub fn test_alpha<S: Isa>(s: S, test: AlphaTest, state: &FragmentState, batch: &mut SpanBatch) {
     if batch.in_floats && state.framebuffer.has_float_color() {
-        return test_float_alpha(s, test, state.unclamped_color, batch);
+        return test_float_alpha(s, test, state, batch);
     }
     let comparer = Comparer::new(test.compare);
     let to_byte = H::splat(s, 255);
@@ -110,13 +110,21 @@ pub fn test_alpha<S: Isa>(s: S, test: AlphaTest, state: &FragmentState, batch: &
     }
 }
 
+/// With `rounds`, the number of 15-bit steps that is nearest to `value`.
 #[inline(always)]
-fn test_float_alpha<S: Isa>(s: S, test: AlphaTest, unclamped: bool, batch: &mut SpanBatch) {
+fn at_precision<S: Isa>(value: F<S>, rounds: bool) -> F<S> {
+    if rounds { (value * f32::from(ONE) + 0.5).floor() } else { value }
+}
+
+#[inline(always)]
+fn test_float_alpha<S: Isa>(s: S, test: AlphaTest, state: &FragmentState, batch: &mut SpanBatch) {
     let [less, equal, greater] = [1, 2, 4].map(|bit| if test.compare as u8 & bit != 0 { u16::MAX } else { 0 });
-    let (low, high) = if unclamped { (f32::NEG_INFINITY, f32::INFINITY) } else { (0.0, 1.0) };
-    let reference = test.reference.max(low).min(high);
+    let (low, high) = if state.unclamped_color { (f32::NEG_INFINITY, f32::INFINITY) } else { (0.0, 1.0) };
+    // A fixed-function colour has been a 15-bit fraction, and equals the reference only at that precision.
+    let rounds = state.program.is_none();
+    let reference = at_precision(F::splat(s, test.reference.max(low).min(high)), rounds);
     for i in 0..batch.count() {
-        let alpha = limit(batch.float_colors[0][i].0[3].floats(s), low, high);
+        let alpha = at_precision(limit(batch.float_colors[0][i].0[3].floats(s), low, high), rounds);
         batch.masks[i] &= alpha.simd_lt(reference).to_bitmask() as u16 & less
             | alpha.simd_eq(reference).to_bitmask() as u16 & equal
             | alpha.simd_gt(reference).to_bitmask() as u16 & greater;

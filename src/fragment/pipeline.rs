@@ -40,13 +40,14 @@ impl FragmentPipeline {
             state.textures.iter().map(|stage| &stage.texture).chain(bound.flat_map(|bound| &bound.texture));
         let needs_blocks =
             textures.any(|texture| texture.is_anisotropic()) || program.is_some_and(|program| program.needs_quads);
-        let writes_one_byte_color = writers.iter().all(|writer| writer.writes_bytes() && writer.output == 0);
+        let writes_one_byte_color =
+            !state.shades_in_floats() && writers.iter().all(|writer| writer.writes_bytes() && writer.output == 0);
         FragmentPipeline {
             discards,
             writes_depth,
             writes_one_byte_color,
             reads_primary,
-            has_float_color: state.framebuffer.has_float_color(),
+            has_float_color: state.shades_in_floats(),
             can_pack: writes_one_byte_color && !(discards || writes_depth || needs_blocks),
             writes_color: writers.iter().any(|writer| writer.mask != 0),
             replaces_color: writers.iter().all(ColorWriter::replaces),

@@ -67,7 +67,7 @@ fn push_fixed_function(stages: &mut Vec<FragmentStage>, state: &FragmentState, a
     stages.extend((0..count as u8).map(FragmentStage::Sample));
     let primary_at = stages.len();
     stages.push(FragmentStage::PrimaryColor);
-    stages.extend(state.framebuffer.has_float_color().then_some(FragmentStage::ToFloats));
+    stages.extend(state.shades_in_floats().then_some(FragmentStage::ToFloats));
     let mut primary_is_source = false;
     let mut previous_is_source = count == 0;
     for number in 0..count {

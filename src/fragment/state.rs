@@ -40,6 +40,15 @@ pub struct FragmentState {
     pub samples_passed: Option<Arc<AtomicU64>>,
 }
 
+impl FragmentState {
+    /// Whether the fixed-function stages work on floats: for a floating-point buffer, or for the unclamped texels of a
+    /// floating-point texture.
+    pub(super) fn shades_in_floats(&self) -> bool {
+        let has_floats = |stage: &TextureStage| stage.texture.images[0].format().is_float_color();
+        self.framebuffer.has_float_color() || self.unclamped_color && self.textures.iter().any(has_floats)
+    }
+}
+
 /// How the buffers that are drawn into store their pixels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct FramebufferLayout {

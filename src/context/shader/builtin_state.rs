@@ -98,10 +98,12 @@ impl<'a> StateReader<'a> {
                 let material = self.material(face, property);
                 extend(multiply(color, material), material[3])
             }
-            StateVector::TextureEnvColor(unit) => context.textures.environment_color(unit.into()),
+            StateVector::TextureEnvColor(unit) => {
+                context.fragment_color(context.textures.environment_color(unit.into()))
+            }
             StateVector::EyePlane { unit, coordinate } => context.texgen.planes(unit.into(), coordinate.into())[1],
             StateVector::ObjectPlane { unit, coordinate } => context.texgen.planes(unit.into(), coordinate.into())[0],
-            StateVector::FogColor => context.fog.equation.color,
+            StateVector::FogColor => context.fragment_color(context.fog.equation.color),
             StateVector::FogParameters => {
                 let fog = &context.fog.equation;
                 [fog.density, fog.start, fog.end, 1.0 / (fog.end - fog.start)]
