@@ -1,6 +1,6 @@
 //! The controls of colour clamping (`GL_ARB_color_buffer_float`).
 
-use super::framebuffer::Binding;
+use super::framebuffer::FramebufferBinding;
 use super::{Context, Dirty};
 use crate::gl::{self, Error, GLbitfield, GLenum, Result, Tokens, Value};
 use crate::math::Vec4;
@@ -87,7 +87,7 @@ impl Context {
 
     /// Whether the colours of vertices are clamped now.
     pub fn clamps_vertex_colors(&self) -> bool {
-        self.clamping.vertex.applies(|| self.framebuffer.format(Binding::Draw).has_floats)
+        self.clamping.vertex.applies(|| self.framebuffer.format(FramebufferBinding::Draw).has_floats)
     }
 
     /// A colour of the state, as fragments get it.
@@ -102,6 +102,6 @@ impl Context {
 
     /// Whether fragments are clamped now. If they are, so are the colours that queries return.
     pub(super) fn clamps_fragment_colors(&self) -> bool {
-        self.clamping.fragment.applies(|| self.framebuffer.format(Binding::Draw).has_floats)
+        self.clamping.fragment.applies(|| self.framebuffer.format(FramebufferBinding::Draw).has_floats)
     }
 }

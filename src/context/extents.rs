@@ -6,10 +6,10 @@
 use super::Context;
 use super::pixel::{ClientImageShape, parse_format};
 use crate::gl::{self, GLenum, Result};
-use crate::image::Format;
+use crate::image::ClientFormat;
 
 /// An image of as many dimensions as `size` has.
-fn image(format: Result<Format>, size: &[i32]) -> Result<ClientImageShape> {
+fn image(format: Result<ClientFormat>, size: &[i32]) -> Result<ClientImageShape> {
     let mut lengths = [1; 3];
     for (length, &given) in lengths.iter_mut().zip(size) {
         *length = gl::length(given)?;
@@ -23,7 +23,7 @@ impl Context {
     }
 
     pub fn unpack_bitmap_extent(&self, size: [i32; 2]) -> usize {
-        self.unpacked_bytes(image(Ok(Format::BITMAP), &size))
+        self.unpacked_bytes(image(Ok(ClientFormat::BITMAP), &size))
     }
 
     /// For an array that no pixel storage mode applies to.
@@ -37,7 +37,7 @@ impl Context {
     }
 
     pub fn pack_bitmap_extent(&self, size: [i32; 2]) -> usize {
-        self.packed_bytes(image(Ok(Format::BITMAP), &size))
+        self.packed_bytes(image(Ok(ClientFormat::BITMAP), &size))
     }
 
     /// The extent of an image that a command writes.

@@ -3,7 +3,7 @@
 //! Whatever size is asked for, a fixed-point colour component has 8 bits and a fixed-point depth 24.
 
 use crate::gl::{self, GLenum};
-use crate::image::{BaseFormat, Component, Components, PixelFormat, S3tc, Swizzle, Unpacked};
+use crate::image::{BaseFormat, ClientComponents, Component, PixelFormat, S3tc, Swizzle, Unpacked};
 use crate::settings::settings;
 
 /// The compressed formats that suit any image; DXT1 with alpha and the sRGB ones do not.
@@ -112,13 +112,15 @@ impl InternalFormat {
     }
 
     /// What client pixels become in an image of this format; `None` if it does not take them.
-    pub fn unpacked(self, components: Components) -> Option<Unpacked> {
+    pub fn unpacked(self, components: ClientComponents) -> Option<Unpacked> {
         let format = self.texel_format();
         let swizzle = Swizzle::to_texel(self.base);
         match components {
-            Components::ColorIndex if self.is_paletted() => Some(Unpacked::Index),
-            Components::Depth | Components::DepthStencil => self.is_depth().then_some(Unpacked::Depth(format)),
-            Components::StencilIndex => None,
+            ClientComponents::ColorIndex if self.is_paletted() => Some(Unpacked::Index),
+            ClientComponents::Depth | ClientComponents::DepthStencil => {
+                self.is_depth().then_some(Unpacked::Depth(format))
+            }
+            ClientComponents::StencilIndex => None,
             _ if self.is_depth() || self.is_paletted() => None,
             _ if format.is_float_color() => Some(Unpacked::FloatColor { swizzle, clamp: false }),
             _ => Some(Unpacked::Color(swizzle)),

@@ -12,7 +12,7 @@ const BAND: usize = 32;
 const SHARED_FROM: usize = 1 << 17;
 
 /// The threads and the instruction set that may work on images.
-pub trait Workers {
+pub trait ImageWorkers {
     fn level(&self) -> Level;
 
     /// Runs `work` on this thread and on any idle ones, and returns when all of them have returned.
@@ -20,7 +20,7 @@ pub trait Workers {
 }
 
 /// The calling thread alone.
-impl Workers for Level {
+impl ImageWorkers for Level {
     fn level(&self) -> Level {
         *self
     }
@@ -33,7 +33,7 @@ impl Workers for Level {
 /// Calls `work` with bands of the `rows` rows that start `pitch` apart in `data`: their numbers, and the part of `data`
 /// from the first of them on. `cost` is the work in one row, counted in copied pixels.
 pub fn for_each_band<T: Send>(
-    workers: &dyn Workers,
+    workers: &dyn ImageWorkers,
     data: &mut [T],
     (rows, pitch): (usize, usize),
     cost: usize,

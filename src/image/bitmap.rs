@@ -1,7 +1,7 @@
 //! Bitmaps. Inside the library each row takes whole bytes, and bit 0 of a byte is its leftmost pixel.
 
 use super::element::bit_of;
-use super::{ClientImage, Layout};
+use super::{ClientImage, ClientLayout};
 use crate::memory::{OutOfMemory, zeroed};
 
 /// Converts a client bitmap. Bits beyond its width are clear.
@@ -23,7 +23,7 @@ pub fn unpack_bitmap(image: &ClientImage) -> Result<Vec<u8>, OutOfMemory> {
 }
 
 /// The reverse of [`unpack_bitmap`], into `out`, which is the layout's span. Other bits of `out` stay as they are.
-pub fn pack_bitmap(bits: &[u8], layout: &Layout, out: &mut [u8]) {
+pub fn pack_bitmap(bits: &[u8], layout: &ClientLayout, out: &mut [u8]) {
     let width = layout.size()[0];
     for (y, bits) in bits.chunks(width.div_ceil(8)).enumerate() {
         let row = &mut out[layout.row(y, 0)];
@@ -37,11 +37,16 @@ pub fn pack_bitmap(bits: &[u8], layout: &Layout, out: &mut [u8]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::image::{Format, Store};
+    use crate::image::{ClientFormat, PixelStore};
 
     #[test]
     fn skipped_bits_are_neither_read_nor_written() {
-        let layout = Layout::new(&Store { skip_pixels: 3, ..Store::default() }, Format::BITMAP, [10, 1, 1]).unwrap();
+        let layout = ClientLayout::new(
+            &PixelStore { skip_pixels: 3, ..PixelStore::default() },
+            ClientFormat::BITMAP,
+            [10, 1, 1],
+        )
+        .unwrap();
         let bits = unpack_bitmap(&ClientImage { layout, bytes: &[0b1111_0010, 0b0100_1111] }).unwrap();
         assert_eq!(bits, [0b0100_1001, 0b10]);
         let mut out = [0b0100_0000, 0b0000_0010];

@@ -3,7 +3,7 @@
 //! Signed components convert as OpenGL has since 4.2, and as Mesa does: zero is exact, and the least value is -1.
 //! Everything here is inlined, to be compiled for the caller's instruction set.
 
-use super::{DataType, Layout, Scalar, half};
+use super::{ClientLayout, DataType, ElementType, half};
 
 /// The elements that callers convert at a time, in buffers on the stack.
 pub(super) const RUN: usize = 512;
@@ -46,45 +46,51 @@ pub(super) fn write_words<T: Copy>(size: usize, swap: bool, values: &[T], out: &
 
 /// The stored value of 1.0.
 #[inline(always)]
-pub(super) fn unit(scalar: Scalar) -> f64 {
+pub(super) fn unit(scalar: ElementType) -> f64 {
     match scalar {
-        Scalar::U8 => u8::MAX.into(),
-        Scalar::I8 => i8::MAX.into(),
-        Scalar::U16 => u16::MAX.into(),
-        Scalar::I16 => i16::MAX.into(),
-        Scalar::U32 => u32::MAX.into(),
-        Scalar::I32 => i32::MAX.into(),
-        Scalar::F16 | Scalar::F32 => 1.0,
+        ElementType::U8 => u8::MAX.into(),
+        ElementType::I8 => i8::MAX.into(),
+        ElementType::U16 => u16::MAX.into(),
+        ElementType::I16 => i16::MAX.into(),
+        ElementType::U32 => u32::MAX.into(),
+        ElementType::I32 => i32::MAX.into(),
+        ElementType::F16 | ElementType::F32 => 1.0,
     }
 }
 
 /// Calls `convert` with the number that each element holds.
 #[inline(always)]
-pub(super) fn read_numbers<T>(scalar: Scalar, swap: bool, bytes: &[u8], out: &mut [T], convert: impl Fn(f64) -> T) {
+pub(super) fn read_numbers<T>(
+    scalar: ElementType,
+    swap: bool,
+    bytes: &[u8],
+    out: &mut [T],
+    convert: impl Fn(f64) -> T,
+) {
     match scalar {
-        Scalar::U8 => read_words(1, swap, bytes, out, |word| convert(word.into())),
-        Scalar::I8 => read_words(1, swap, bytes, out, |word| convert((word as i8).into())),
-        Scalar::U16 => read_words(2, swap, bytes, out, |word| convert(word.into())),
-        Scalar::I16 => read_words(2, swap, bytes, out, |word| convert((word as i16).into())),
-        Scalar::U32 => read_words(4, swap, bytes, out, |word| convert(word.into())),
-        Scalar::I32 => read_words(4, swap, bytes, out, |word| convert((word as i32).into())),
-        Scalar::F16 => read_words(2, swap, bytes, out, |word| convert(half::to_f32(word as u16).into())),
-        Scalar::F32 => read_words(4, swap, bytes, out, |word| convert(f32::from_bits(word).into())),
+        ElementType::U8 => read_words(1, swap, bytes, out, |word| convert(word.into())),
+        ElementType::I8 => read_words(1, swap, bytes, out, |word| convert((word as i8).into())),
+        ElementType::U16 => read_words(2, swap, bytes, out, |word| convert(word.into())),
+        ElementType::I16 => read_words(2, swap, bytes, out, |word| convert((word as i16).into())),
+        ElementType::U32 => read_words(4, swap, bytes, out, |word| convert(word.into())),
+        ElementType::I32 => read_words(4, swap, bytes, out, |word| convert((word as i32).into())),
+        ElementType::F16 => read_words(2, swap, bytes, out, |word| convert(half::to_f32(word as u16).into())),
+        ElementType::F32 => read_words(4, swap, bytes, out, |word| convert(f32::from_bits(word).into())),
     }
 }
 
 /// Writes the component that `convert` gives for each value. Only a float can hold one outside the range from 0 to 1.
 #[inline(always)]
 pub(super) fn write_components<T: Copy>(
-    scalar: Scalar,
+    scalar: ElementType,
     swap: bool,
     values: &[T],
     out: &mut [u8],
     convert: impl Fn(T) -> f64,
 ) {
     match scalar {
-        Scalar::F16 => write_words(2, swap, values, out, |value| half::from_f32(convert(value) as f32).into()),
-        Scalar::F32 => write_words(4, swap, values, out, |value| (convert(value) as f32).to_bits()),
+        ElementType::F16 => write_words(2, swap, values, out, |value| half::from_f32(convert(value) as f32).into()),
+        ElementType::F32 => write_words(4, swap, values, out, |value| (convert(value) as f32).to_bits()),
         _ => {
             let unit = unit(scalar);
             write_words(scalar.bytes(), swap, values, out, |value| quantize(convert(value), unit));
@@ -108,14 +114,14 @@ pub(super) fn quantize(value: f64, unit: f64) -> u32 {
 
 /// The place of pixel `x` of a bitmap's row: its byte, and its bit as a mask.
 #[inline(always)]
-pub(super) fn bit_of(layout: &Layout, x: usize) -> (usize, u8) {
+pub(super) fn bit_of(layout: &ClientLayout, x: usize) -> (usize, u8) {
     let bit = layout.first_bit + x;
     (bit / 8, if layout.lsb_first { 1 << (bit % 8) } else { 0x80 >> (bit % 8) })
 }
 
 /// Calls `convert` with each index of a row.
 #[inline(always)]
-pub(super) fn read_indexes<T: Copy>(layout: &Layout, bytes: &[u8], out: &mut [T], convert: impl Fn(f64) -> T) {
+pub(super) fn read_indexes<T: Copy>(layout: &ClientLayout, bytes: &[u8], out: &mut [T], convert: impl Fn(f64) -> T) {
     if let DataType::Scalar(scalar) = layout.format.data_type {
         return read_numbers(scalar, layout.swap_bytes, bytes, out, convert);
     }

@@ -4,7 +4,7 @@ use super::swizzle::{A, B, G, R, Swizzle};
 
 /// What the elements of a pixel mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Components {
+pub enum ClientComponents {
     ColorIndex,
     StencilIndex,
     Depth,
@@ -23,22 +23,25 @@ pub enum Components {
     LuminanceAlpha,
 }
 
-impl Components {
+impl ClientComponents {
     /// For each colour component in order, its byte in a stored pixel. Empty if the pixels are not colours.
     pub(super) fn channels(self) -> &'static [u8] {
         match self {
-            Components::ColorIndex | Components::StencilIndex | Components::Depth | Components::DepthStencil => &[],
-            Components::Red | Components::Luminance => &[R],
-            Components::Green => &[G],
-            Components::Blue => &[B],
-            Components::Alpha => &[A],
-            Components::Rg => &[R, G],
-            Components::Rgb => &[R, G, B],
-            Components::Bgr => &[B, G, R],
-            Components::Rgba => &[R, G, B, A],
-            Components::Bgra => &[B, G, R, A],
-            Components::Abgr => &[A, B, G, R],
-            Components::LuminanceAlpha => &[R, A],
+            ClientComponents::ColorIndex
+            | ClientComponents::StencilIndex
+            | ClientComponents::Depth
+            | ClientComponents::DepthStencil => &[],
+            ClientComponents::Red | ClientComponents::Luminance => &[R],
+            ClientComponents::Green => &[G],
+            ClientComponents::Blue => &[B],
+            ClientComponents::Alpha => &[A],
+            ClientComponents::Rg => &[R, G],
+            ClientComponents::Rgb => &[R, G, B],
+            ClientComponents::Bgr => &[B, G, R],
+            ClientComponents::Rgba => &[R, G, B, A],
+            ClientComponents::Bgra => &[B, G, R, A],
+            ClientComponents::Abgr => &[A, B, G, R],
+            ClientComponents::LuminanceAlpha => &[R, A],
         }
     }
 
@@ -47,7 +50,7 @@ impl Components {
     }
 
     pub(super) fn is_luminance(self) -> bool {
-        matches!(self, Components::Luminance | Components::LuminanceAlpha)
+        matches!(self, ClientComponents::Luminance | ClientComponents::LuminanceAlpha)
     }
 
     /// From components, one a byte, to a stored colour.
@@ -70,7 +73,7 @@ impl Components {
 
 /// A type that holds one component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scalar {
+pub enum ElementType {
     U8,
     I8,
     U16,
@@ -81,31 +84,31 @@ pub enum Scalar {
     F32,
 }
 
-impl Scalar {
+impl ElementType {
     #[inline(always)]
     pub fn is_float(self) -> bool {
-        matches!(self, Scalar::F16 | Scalar::F32)
+        matches!(self, ElementType::F16 | ElementType::F32)
     }
 
     pub fn bytes(self) -> usize {
         match self {
-            Scalar::U8 | Scalar::I8 => 1,
-            Scalar::U16 | Scalar::I16 | Scalar::F16 => 2,
-            Scalar::U32 | Scalar::I32 | Scalar::F32 => 4,
+            ElementType::U8 | ElementType::I8 => 1,
+            ElementType::U16 | ElementType::I16 | ElementType::F16 => 2,
+            ElementType::U32 | ElementType::I32 | ElementType::F32 => 4,
         }
     }
 }
 
 /// A type that holds all components of a pixel in the bit fields of one integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Packed {
+pub struct PackedType {
     /// The bits of each component in order, and 0 for one that is missing.
     pub bits: [u8; 4],
     /// Whether the first component is in the lowest bits, rather than the highest.
     pub reversed: bool,
 }
 
-impl Packed {
+impl PackedType {
     pub fn bytes(self) -> usize {
         usize::from(self.bits.iter().sum::<u8>() / 8)
     }
@@ -127,8 +130,8 @@ impl Packed {
 pub enum DataType {
     /// One bit a pixel.
     Bitmap,
-    Scalar(Scalar),
-    Packed(Packed),
+    Scalar(ElementType),
+    Packed(PackedType),
     /// A float for the depth, then a word whose low byte is the stencil value.
     FloatDepthStencil,
 }
@@ -147,13 +150,14 @@ impl DataType {
 
 /// A pair that OpenGL allows: only indexes are bitmaps, and a packed type has as many fields as there are components.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Format {
-    pub components: Components,
+pub struct ClientFormat {
+    pub components: ClientComponents,
     pub data_type: DataType,
 }
 
-impl Format {
-    pub const BITMAP: Format = Format { components: Components::ColorIndex, data_type: DataType::Bitmap };
+impl ClientFormat {
+    pub const BITMAP: ClientFormat =
+        ClientFormat { components: ClientComponents::ColorIndex, data_type: DataType::Bitmap };
 
     pub(super) fn bits_per_pixel(self) -> usize {
         match self.data_type {

@@ -1,12 +1,12 @@
 //! Where the pixels of an image lie in client memory (section 3.6.4, "Unpacking").
 
-use super::{Format, Workers, for_each_band};
+use super::{ClientFormat, ImageWorkers, for_each_band};
 use crate::memory::OutOfMemory;
 use std::ops::Range;
 
 /// The pixel storage modes of one direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Store {
+pub struct PixelStore {
     pub swap_bytes: bool,
     pub lsb_first: bool,
     pub row_length: u32,
@@ -18,9 +18,9 @@ pub struct Store {
     pub alignment: u32,
 }
 
-impl Default for Store {
-    fn default() -> Store {
-        Store {
+impl Default for PixelStore {
+    fn default() -> PixelStore {
+        PixelStore {
             swap_bytes: false,
             lsb_first: false,
             row_length: 0,
@@ -33,17 +33,17 @@ impl Default for Store {
     }
 }
 
-impl Store {
+impl PixelStore {
     /// The modes for an image of fewer than three dimensions, which ignores those of layers.
-    pub fn flat(self) -> Store {
-        Store { image_height: 0, skip_images: 0, ..self }
+    pub fn flat(self) -> PixelStore {
+        PixelStore { image_height: 0, skip_images: 0, ..self }
     }
 }
 
 /// An image's format and its addresses, all of which fit in an `isize`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Layout {
-    pub format: Format,
+pub struct ClientLayout {
+    pub format: ClientFormat,
     size: [usize; 3],
     /// The first byte, counted from the program's pointer.
     start: usize,
@@ -55,9 +55,9 @@ pub struct Layout {
     pub(super) lsb_first: bool,
 }
 
-impl Layout {
+impl ClientLayout {
     /// `None` if no such image fits in memory. No size may exceed `i32::MAX`.
-    pub fn new(store: &Store, format: Format, size: [usize; 3]) -> Option<Layout> {
+    pub fn new(store: &PixelStore, format: ClientFormat, size: [usize; 3]) -> Option<ClientLayout> {
         // Three factors below 2^36 cannot overflow.
         let [width, height, depth] = size.map(|n| n as u128);
         let or = |mode: u32, size: u128| if mode > 0 { u128::from(mode) } else { size };
@@ -68,7 +68,7 @@ impl Layout {
         let skipped = u128::from(store.skip_pixels) * bits;
         let start = u128::from(store.skip_images) * layer_pitch + u128::from(store.skip_rows) * row_pitch + skipped / 8;
         isize::try_from(start + depth * layer_pitch + height * row_pitch + width * bits).ok()?;
-        Some(Layout {
+        Some(ClientLayout {
             format,
             size,
             start: start as usize,
@@ -97,16 +97,16 @@ impl Layout {
         }
     }
 
-    /// The bytes of a row within [`Layout::span`].
+    /// The bytes of a row within [`ClientLayout::span`].
     pub(super) fn row(&self, y: usize, z: usize) -> Range<usize> {
         let start = z * self.layer_pitch + y * self.row_pitch;
         start..start + self.row_bytes()
     }
 
     /// The layout of some columns and rows of this image.
-    pub fn crop(&self, columns: Range<usize>, rows: Range<usize>) -> Layout {
+    pub fn crop(&self, columns: Range<usize>, rows: Range<usize>) -> ClientLayout {
         let skipped = self.first_bit + columns.start * self.format.bits_per_pixel();
-        Layout {
+        ClientLayout {
             size: [columns.len(), rows.len(), self.size[2]],
             start: self.start + rows.start * self.row_pitch + skipped / 8,
             first_bit: skipped % 8,
@@ -114,10 +114,10 @@ impl Layout {
         }
     }
 
-    /// Splits layer `z` of `bytes`, which is this image's span, into bands for [`Layout::row`] to count from.
+    /// Splits layer `z` of `bytes`, which is this image's span, into bands for [`ClientLayout::row`] to count from.
     pub(super) fn for_each_band(
         &self,
-        workers: &dyn Workers,
+        workers: &dyn ImageWorkers,
         bytes: &mut [u8],
         z: usize,
         work: &(dyn Fn(Range<usize>, &mut [u8]) + Sync),
@@ -131,7 +131,7 @@ impl Layout {
 /// An image in client memory.
 #[derive(Clone, Copy, Debug)]
 pub struct ClientImage<'a> {
-    pub layout: Layout,
+    pub layout: ClientLayout,
     /// The layout's span.
     pub bytes: &'a [u8],
 }
@@ -148,7 +148,7 @@ impl<'a> ClientImage<'a> {
     }
 
     /// Copies the pixels, leaving out any gaps between rows.
-    pub fn capture(&self) -> Result<(Layout, Vec<u8>), OutOfMemory> {
+    pub fn capture(&self) -> Result<(ClientLayout, Vec<u8>), OutOfMemory> {
         let [width, height, depth] = self.layout.size;
         let row_pitch = self.layout.row_bytes();
         let layer_pitch = row_pitch.checked_mul(height).ok_or(OutOfMemory)?;
@@ -157,32 +157,33 @@ impl<'a> ClientImage<'a> {
             bytes.try_reserve_exact(layer_pitch.checked_mul(depth).ok_or(OutOfMemory)?)?;
             (0..depth).for_each(|z| (0..height).for_each(|y| bytes.extend_from_slice(self.row(y, z))));
         }
-        Ok((Layout { start: 0, row_pitch, layer_pitch, ..self.layout }, bytes))
+        Ok((ClientLayout { start: 0, row_pitch, layer_pitch, ..self.layout }, bytes))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::image::{Components, DataType, Scalar};
+    use crate::image::{ClientComponents, DataType, ElementType};
 
-    const RGB: Format = Format { components: Components::Rgb, data_type: DataType::Scalar(Scalar::U8) };
+    const RGB: ClientFormat =
+        ClientFormat { components: ClientComponents::Rgb, data_type: DataType::Scalar(ElementType::U8) };
 
     #[test]
     fn the_span_ends_with_the_last_pixel_and_not_with_its_padding() {
-        let store = Store { row_length: 7, skip_pixels: 2, skip_rows: 1, ..Store::default() };
-        assert_eq!(Layout::new(&store, RGB, [3, 2, 1]).unwrap().span(), 30..30 + 24 + 9);
+        let store = PixelStore { row_length: 7, skip_pixels: 2, skip_rows: 1, ..PixelStore::default() };
+        assert_eq!(ClientLayout::new(&store, RGB, [3, 2, 1]).unwrap().span(), 30..30 + 24 + 9);
     }
 
     #[test]
     fn a_bitmap_skips_bits() {
-        let store = Store { row_length: 40, skip_pixels: 13, alignment: 1, ..Store::default() };
-        let layout = Layout::new(&store, Format::BITMAP, [4, 2, 1]).unwrap();
+        let store = PixelStore { row_length: 40, skip_pixels: 13, alignment: 1, ..PixelStore::default() };
+        let layout = ClientLayout::new(&store, ClientFormat::BITMAP, [4, 2, 1]).unwrap();
         assert_eq!((layout.span(), layout.first_bit), (1..8, 5));
     }
 
     #[test]
     fn an_image_beyond_the_address_space_has_no_layout() {
-        assert_eq!(Layout::new(&Store::default(), RGB, [i32::MAX as usize; 3]), None);
+        assert_eq!(ClientLayout::new(&PixelStore::default(), RGB, [i32::MAX as usize; 3]), None);
     }
 }

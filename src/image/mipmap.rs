@@ -4,7 +4,7 @@
 //! colours are filtered as linear ones. Indexes have no mean: one of them stands for its neighbours.
 
 use super::samples::mean_of_bytes;
-use super::{Component, PixelFormat, Texels, Workers, srgb};
+use super::{Component, ImageWorkers, PixelFormat, Texels, srgb};
 use crate::math::Vec4;
 use crate::memory::OutOfMemory;
 use crate::with_simd;
@@ -27,7 +27,7 @@ fn taps(size: usize, border: usize) -> Vec<FilterTaps> {
 }
 
 /// The next level. `border` is its width on each axis.
-pub fn halve(workers: &dyn Workers, source: &Texels, border: [usize; 3]) -> Result<Texels, OutOfMemory> {
+pub fn halve(workers: &dyn ImageWorkers, source: &Texels, border: [usize; 3]) -> Result<Texels, OutOfMemory> {
     let [width, height, layers] = source.size();
     let format = source.format();
     let [across, up, deep] = std::array::from_fn(|axis| taps(source.size()[axis], border[axis]));

@@ -26,13 +26,13 @@ mod tile_writer;
 mod transfer;
 mod unpack;
 
-pub use bands::{Workers, for_each_band};
+pub use bands::{ImageWorkers, for_each_band};
 pub use bitmap::{pack_bitmap, unpack_bitmap};
 pub use convert::{TexelCodec, convert_row, rows_agree};
-pub use format::{Components, DataType, Format, Packed, Scalar};
-pub use layout::{ClientImage, Layout, Store};
+pub use format::{ClientComponents, ClientFormat, DataType, ElementType, PackedType};
+pub use layout::{ClientImage, ClientLayout, PixelStore};
 pub use mipmap::halve;
-pub use pack::{ColorSource, Packer};
+pub use pack::{ColorReading, Packer};
 pub use pixel_format::{BaseFormat, Component, PixelFormat};
 pub use plane::Plane;
 pub use s3tc::S3tc;

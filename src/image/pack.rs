@@ -3,7 +3,7 @@
 use super::element::{RUN, bit_of, clamp, quantize, read_words, unit, write_components, write_words};
 use super::swizzle::Shuffle;
 use super::unpack::byte_order;
-use super::{Components, DataType, Layout, PixelFormat, Scalar, Swizzle, Transfer, Workers};
+use super::{ClientComponents, ClientLayout, DataType, ElementType, ImageWorkers, PixelFormat, Swizzle, Transfer};
 use crate::math::Vec4;
 use crate::simd::Level;
 use crate::with_simd;
@@ -15,7 +15,7 @@ const STRIP: usize = 8192;
 
 /// How stored colours are read.
 #[derive(Clone, Copy, Debug)]
-pub struct ColorSource {
+pub struct ColorReading {
     /// Applied first.
     pub swizzle: Swizzle,
     /// Whether luminance is the sum of red, green and blue, rather than red.
@@ -28,9 +28,9 @@ pub struct ColorSource {
 #[derive(Debug)]
 pub struct Packer<'a> {
     level: Level,
-    layout: Layout,
+    layout: ClientLayout,
     transfer: &'a Transfer,
-    source: ColorSource,
+    source: ColorReading,
     format: PixelFormat,
     /// Whether floating-point colours are cut to the range from 0 to 1.
     clamps: bool,
@@ -65,7 +65,7 @@ fn sum_into_red(pixels: &mut [u32]) {
 
 impl<'a> Packer<'a> {
     /// A packer of 8-bit colours or of indexes.
-    pub fn new(level: Level, layout: &Layout, transfer: &'a Transfer, source: ColorSource) -> Packer<'a> {
+    pub fn new(level: Level, layout: &ClientLayout, transfer: &'a Transfer, source: ColorReading) -> Packer<'a> {
         let components = layout.format.components;
         let arithmetic = components.is_color() && transfer.changes_colors();
         let shuffle = (components.is_color() && !arithmetic).then(|| {
@@ -76,7 +76,7 @@ impl<'a> Packer<'a> {
             Shuffle::new(source.swizzle.then(components.to_client()).then(order), 4, bytes)
         });
         let table = |channel| std::array::from_fn(|byte| clamp(transfer.component(channel, byte as f64 / 255.0)));
-        let source = ColorSource { sum_luminance: source.sum_luminance && components.is_luminance(), ..source };
+        let source = ColorReading { sum_luminance: source.sum_luminance && components.is_luminance(), ..source };
         let components = if arithmetic { [2, 1, 0, 3].map(table).to_vec() } else { Vec::new() };
         let format = PixelFormat::RGBA8;
         Packer { level, layout: *layout, transfer, source, format, clamps: true, shuffle, components }
@@ -91,7 +91,7 @@ impl<'a> Packer<'a> {
     /// rows, with no gap between them.
     pub fn layer(
         &self,
-        workers: &dyn Workers,
+        workers: &dyn ImageWorkers,
         bytes: &mut [u8],
         z: usize,
         fetch: &(dyn Fn(Range<usize>, &mut [u32]) + Sync),
@@ -121,19 +121,19 @@ impl<'a> Packer<'a> {
             (_, _, Some(shuffle)) if byte_order(&self.layout).is_some() => {
                 shuffle.row(self.level, cast_slice(pixels), out);
             }
-            (Components::ColorIndex | Components::StencilIndex, DataType::Scalar(Scalar::U8), _)
+            (ClientComponents::ColorIndex | ClientComponents::StencilIndex, DataType::Scalar(ElementType::U8), _)
                 if !transfer.changes_indexes() =>
             {
                 with_simd!(self.level, _simd => write_words(1, swap, pixels, out, |index| index));
             }
-            (Components::ColorIndex, ..) => self.indexes(pixels, out, |index| transfer.color_index(index)),
-            (Components::StencilIndex, ..) => self.indexes(pixels, out, |index| transfer.stencil_index(index)),
-            (Components::Depth, DataType::Scalar(scalar), _) => {
+            (ClientComponents::ColorIndex, ..) => self.indexes(pixels, out, |index| transfer.color_index(index)),
+            (ClientComponents::StencilIndex, ..) => self.indexes(pixels, out, |index| transfer.stencil_index(index)),
+            (ClientComponents::Depth, DataType::Scalar(scalar), _) => {
                 let depth = |pixel: u32| clamp(transfer.depth(self.format.decode_depth(pixel)));
                 with_simd!(self.level, _simd => write_components(scalar, swap, pixels, out, depth));
             }
-            (Components::DepthStencil, ..) => self.depths_or_stencils(pixels, out),
-            (Components::Rgba, DataType::Scalar(scalar), _) if self.copies_floats() => {
+            (ClientComponents::DepthStencil, ..) => self.depths_or_stencils(pixels, out),
+            (ClientComponents::Rgba, DataType::Scalar(scalar), _) if self.copies_floats() => {
                 let values: &[f32] = cast_slice(pixels);
                 with_simd!(self.level, _simd => write_components(scalar, swap, values, out, f64::from));
             }
@@ -266,23 +266,24 @@ impl<'a> Packer<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::image::{Format, Packed, Store, TransferModes, Unpacked, Unpacker};
+    use crate::image::{ClientFormat, PackedType, PixelStore, TransferModes, Unpacked, Unpacker};
 
-    const PLAIN: ColorSource = ColorSource { swizzle: Swizzle::IDENTITY, sum_luminance: false };
+    const PLAIN: ColorReading = ColorReading { swizzle: Swizzle::IDENTITY, sum_luminance: false };
 
-    fn color_layouts(width: usize) -> Vec<Layout> {
-        use {Components::*, Scalar::*};
+    fn color_layouts(width: usize) -> Vec<ClientLayout> {
+        use {ClientComponents::*, ElementType::*};
         let mut formats = Vec::new();
         for components in [Red, Green, Blue, Alpha, Rg, Rgb, Bgr, Rgba, Bgra, Abgr, Luminance, LuminanceAlpha] {
             let fields = [[3, 3, 2, 0], [5, 6, 5, 0], [4; 4], [5, 5, 5, 1], [8; 4], [10, 10, 10, 2]];
-            let packed = fields.into_iter().flat_map(|bits| [false, true].map(|reversed| Packed { bits, reversed }));
+            let packed =
+                fields.into_iter().flat_map(|bits| [false, true].map(|reversed| PackedType { bits, reversed }));
             let packed = packed.filter(|packed| packed.components() == components.channels().len());
             let types =
                 packed.map(DataType::Packed).chain([U8, I8, U16, I16, U32, I32, F16, F32].map(DataType::Scalar));
-            formats.extend(types.map(|data_type| Format { components, data_type }));
+            formats.extend(types.map(|data_type| ClientFormat { components, data_type }));
         }
-        let stores = [false, true].map(|swap_bytes| Store { swap_bytes, ..Store::default() });
-        formats.iter().flat_map(|&f| stores.map(|store| Layout::new(&store, f, [width, 1, 1]).unwrap())).collect()
+        let stores = [false, true].map(|swap_bytes| PixelStore { swap_bytes, ..PixelStore::default() });
+        formats.iter().flat_map(|&f| stores.map(|store| ClientLayout::new(&store, f, [width, 1, 1]).unwrap())).collect()
     }
 
     /// A bias too small to change any rounding sends every format through the general path.
@@ -323,9 +324,13 @@ mod tests {
 
     #[test]
     fn packed_fields_lie_where_table_3_10_puts_them() {
-        let data_type = DataType::Packed(Packed { bits: [5, 5, 5, 1], reversed: true });
-        let layout =
-            Layout::new(&Store::default(), Format { components: Components::Bgra, data_type }, [1; 3]).unwrap();
+        let data_type = DataType::Packed(PackedType { bits: [5, 5, 5, 1], reversed: true });
+        let layout = ClientLayout::new(
+            &PixelStore::default(),
+            ClientFormat { components: ClientComponents::Bgra, data_type },
+            [1; 3],
+        )
+        .unwrap();
         let mut out = [0; 2];
         Packer::new(Level::best(), &layout, &Transfer::IDENTITY, PLAIN).row(&mut [0xFF08_00FF], &mut out);
         assert_eq!(u16::from_le_bytes(out), 0b1000_0100_0001_1111);

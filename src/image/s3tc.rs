@@ -3,7 +3,7 @@
 //! Decoding is `texpresso`'s. Encoding happens while a program waits in `glTexImage`, so it is a single pass that fits
 //! a diagonal of each block's bounding box, and no search.
 
-use super::{Texels, Workers, for_each_band};
+use super::{ImageWorkers, Texels, for_each_band};
 use crate::math::Rect;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ impl S3tc {
     }
 
     /// Sets the texels of `rect`, whose low corner is that of a block, from the `blocks` of the whole image.
-    pub fn decode(self, workers: &dyn Workers, blocks: &[u8], rect: Rect, texels: &mut Texels) {
+    pub fn decode(self, workers: &dyn ImageWorkers, blocks: &[u8], rect: Rect, texels: &mut Texels) {
         let (format, opaque) = match self {
             S3tc::Dxt1 => (texpresso::Format::Bc1, 0xFF00_0000),
             S3tc::Dxt1Alpha => (texpresso::Format::Bc1, 0),
@@ -60,7 +60,7 @@ impl S3tc {
     }
 
     /// The reverse of [`S3tc::decode`]. The texels have four channels.
-    pub fn encode(self, workers: &dyn Workers, texels: &Texels, rect: Rect, blocks: &mut [u8]) {
+    pub fn encode(self, workers: &dyn ImageWorkers, texels: &Texels, rect: Rect, blocks: &mut [u8]) {
         let [width, height, _] = texels.size();
         let pitch = self.pitch(width);
         let first = rect.rows().start;

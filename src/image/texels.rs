@@ -5,7 +5,7 @@
 //!
 //! Texels are read and written as rows (see [`PixelFormat`]) of expanded colours, whatever their own size.
 
-use super::{BaseFormat, PixelFormat, TexelCodec, Workers, for_each_band};
+use super::{BaseFormat, ImageWorkers, PixelFormat, TexelCodec, for_each_band};
 use crate::math::Rect;
 use crate::memory::{self, OutOfMemory, count_allocation, zeroed};
 use crate::simd::Level;
@@ -170,7 +170,7 @@ impl Texels {
     /// Has `write` fill each row of `rect` in layer `z`, on several threads if `cost`, the work in a row, makes that pay.
     pub fn write_rows(
         &mut self,
-        workers: &dyn Workers,
+        workers: &dyn ImageWorkers,
         (rect, z): (Rect, usize),
         cost: usize,
         write: &(dyn Fn(usize, &mut [u32]) + Sync),
@@ -182,7 +182,13 @@ impl Texels {
     }
 
     /// As [`Texels::write_rows`], but `write` gets several rows at a time.
-    pub fn write_strips(&mut self, workers: &dyn Workers, (rect, z): (Rect, usize), cost: usize, write: StripWriter) {
+    pub fn write_strips(
+        &mut self,
+        workers: &dyn ImageWorkers,
+        (rect, z): (Rect, usize),
+        cost: usize,
+        write: StripWriter,
+    ) {
         let codec = self.codec;
         let level = workers.level();
         let texel = codec.format.bytes();

@@ -2,7 +2,9 @@
 
 use super::element::{RUN, clamp, quantize, read_indexes, read_numbers, read_words, unit};
 use super::swizzle::Shuffle;
-use super::{ColorTables, Components, DataType, Layout, Packed, PixelFormat, Scalar, Swizzle, Transfer};
+use super::{
+    ClientComponents, ClientLayout, ColorTables, DataType, ElementType, PackedType, PixelFormat, Swizzle, Transfer,
+};
 use crate::math::Vec4;
 use crate::simd::Level;
 use crate::with_simd;
@@ -39,8 +41,8 @@ enum Method {
     /// Components of 8 bits, transferred between the shuffle and the last swizzle.
     Tables(Shuffle, ColorTables, Swizzle),
     /// Other components, which become bytes and then take the shuffle.
-    Scalars(Scalar, Shuffle),
-    Fields(Packed, Shuffle),
+    Scalars(ElementType, Shuffle),
+    Fields(PackedType, Shuffle),
     /// Any components, transferred at full precision.
     Transferred(Swizzle),
     /// Indexes of 8 bits.
@@ -51,7 +53,7 @@ enum Method {
         swizzle: Swizzle,
         clamp: bool,
     },
-    Depths(Scalar, PixelFormat),
+    Depths(ElementType, PixelFormat),
     /// One of the two parts of a depth with a stencil value.
     DepthsOrStencils,
 }
@@ -60,17 +62,17 @@ enum Method {
 #[derive(Debug)]
 pub struct Unpacker<'a> {
     level: Level,
-    layout: Layout,
+    layout: ClientLayout,
     transfer: &'a Transfer,
     unpacked: Unpacked,
     method: Method,
 }
 
 /// If the components of a layout are whole bytes: how many a pixel has, and the swizzle that puts them in order.
-pub(super) fn byte_order(layout: &Layout) -> Option<(usize, Swizzle)> {
+pub(super) fn byte_order(layout: &ClientLayout) -> Option<(usize, Swizzle)> {
     match layout.format.data_type {
-        DataType::Scalar(Scalar::U8) => Some((layout.format.components.channels().len(), Swizzle::IDENTITY)),
-        DataType::Packed(Packed { bits: [8, 8, 8, 8], reversed }) => {
+        DataType::Scalar(ElementType::U8) => Some((layout.format.components.channels().len(), Swizzle::IDENTITY)),
+        DataType::Packed(PackedType { bits: [8, 8, 8, 8], reversed }) => {
             Some((4, if reversed == layout.swap_bytes { Swizzle::REVERSE } else { Swizzle::IDENTITY }))
         }
         _ => None,
@@ -90,15 +92,17 @@ fn fields_to_bytes(fields: [[u32; 3]; 4], words: &mut [u32]) {
 }
 
 impl<'a> Unpacker<'a> {
-    pub fn new(level: Level, layout: &Layout, transfer: &'a Transfer, unpacked: Unpacked) -> Unpacker<'a> {
+    pub fn new(level: Level, layout: &ClientLayout, transfer: &'a Transfer, unpacked: Unpacked) -> Unpacker<'a> {
         let mut unpacker = Unpacker { level, layout: *layout, transfer, unpacked, method: Method::Indexes };
         let [width, height, _] = layout.size();
         unpacker.method = match (layout.format.components, layout.format.data_type, unpacked) {
             (components, _, Unpacked::Color(last)) if components.is_color() => unpacker.color_method(last),
             (.., Unpacked::FloatColor { swizzle, clamp }) => Method::Floats { swizzle, clamp },
-            (Components::Depth, DataType::Scalar(scalar), Unpacked::Depth(format)) => Method::Depths(scalar, format),
-            (Components::DepthStencil, ..) => Method::DepthsOrStencils,
-            (_, DataType::Scalar(Scalar::U8), _) if width.saturating_mul(height) > 256 => {
+            (ClientComponents::Depth, DataType::Scalar(scalar), Unpacked::Depth(format)) => {
+                Method::Depths(scalar, format)
+            }
+            (ClientComponents::DepthStencil, ..) => Method::DepthsOrStencils,
+            (_, DataType::Scalar(ElementType::U8), _) if width.saturating_mul(height) > 256 => {
                 Method::Table(Box::new(std::array::from_fn(|index| unpacker.index(index as f64))))
             }
             _ => Method::Indexes,
@@ -196,12 +200,12 @@ impl<'a> Unpacker<'a> {
         let format = self.layout.format;
         let transfers = format.components.is_color() && self.transfer.changes_colors();
         match (format.components, format.data_type) {
-            (Components::Rgba, DataType::Scalar(scalar)) if scalar.is_float() => {
+            (ClientComponents::Rgba, DataType::Scalar(scalar)) if scalar.is_float() => {
                 let swap = self.layout.swap_bytes;
                 let out = out.as_flattened_mut();
                 with_simd!(self.level, _simd => read_numbers(scalar, swap, bytes, out, |number| number as f32));
             }
-            (Components::ColorIndex, _) => {
+            (ClientComponents::ColorIndex, _) => {
                 read_indexes(&self.layout, bytes, out, |index| self.transfer.index_to_floats(index));
             }
             _ => self.runs(bytes, out, |bytes, out| self.colors(bytes, out, |color| color.map(|value| value as f32))),
@@ -237,7 +241,7 @@ impl<'a> Unpacker<'a> {
         let stride = match self.layout.format.data_type {
             DataType::Scalar(scalar) => {
                 read_numbers(scalar, swap, bytes, &mut values, |number| match scalar {
-                    Scalar::F16 | Scalar::F32 => number,
+                    ElementType::F16 | ElementType::F32 => number,
                     _ => (number / unit(scalar)).max(-1.0),
                 });
                 components.channels().len()

@@ -7,8 +7,8 @@ use crate::context::framebuffer::{Access, Buffers, Description, Drawable};
 use crate::frame::Renderer;
 use crate::gl::{self, ClientAddress, GLenum};
 use crate::image::{
-    ColorSource, Components, DataType, Format, Layout, Packed, Packer, Plane, Scalar, Store, Swizzle, TILE, Transfer,
-    Unpacked, Unpacker,
+    ClientComponents, ClientFormat, ClientLayout, ColorReading, DataType, ElementType, PackedType, Packer, PixelStore,
+    Plane, Swizzle, TILE, Transfer, Unpacked, Unpacker,
 };
 use crate::math::Rect;
 use crate::raster::{RenderTarget, TileOp};
@@ -22,26 +22,26 @@ const BGR: GLenum = 4;
 const RGB_565: GLenum = 5;
 
 /// The pixels of one of OSMesa's formats with one of OpenGL's types, if the two go together.
-pub fn pixel_format(format: GLenum, data_type: GLenum) -> Option<Format> {
-    let packed = |bits| DataType::Packed(Packed { bits, reversed: false });
+pub fn pixel_format(format: GLenum, data_type: GLenum) -> Option<ClientFormat> {
+    let packed = |bits| DataType::Packed(PackedType { bits, reversed: false });
     let components = match format {
-        gl::COLOR_INDEX => Components::ColorIndex,
-        gl::RGBA => Components::Rgba,
-        BGRA | ARGB => Components::Bgra,
-        gl::RGB | RGB_565 => Components::Rgb,
-        BGR => Components::Bgr,
+        gl::COLOR_INDEX => ClientComponents::ColorIndex,
+        gl::RGBA => ClientComponents::Rgba,
+        BGRA | ARGB => ClientComponents::Bgra,
+        gl::RGB | RGB_565 => ClientComponents::Rgb,
+        BGR => ClientComponents::Bgr,
         _ => return None,
     };
     let data_type = match (format, data_type) {
         (RGB_565, gl::UNSIGNED_SHORT_5_6_5) => packed([5, 6, 5, 0]),
         (ARGB, gl::UNSIGNED_BYTE) => packed([8; 4]),
         (RGB_565 | ARGB, _) => return None,
-        (_, gl::UNSIGNED_BYTE) => DataType::Scalar(Scalar::U8),
-        (_, gl::UNSIGNED_SHORT) => DataType::Scalar(Scalar::U16),
-        (_, gl::FLOAT) => DataType::Scalar(Scalar::F32),
+        (_, gl::UNSIGNED_BYTE) => DataType::Scalar(ElementType::U8),
+        (_, gl::UNSIGNED_SHORT) => DataType::Scalar(ElementType::U16),
+        (_, gl::FLOAT) => DataType::Scalar(ElementType::F32),
         _ => return None,
     };
-    Some(Format { components, data_type })
+    Some(ClientFormat { components, data_type })
 }
 
 /// The buffers that go with a format, given the bits of depth, stencil and accumulation that are asked for.
@@ -63,7 +63,7 @@ pub fn description(format: GLenum, [depth, stencil, accumulation]: [i32; 3]) -> 
 pub struct ColorBuffer {
     pub pixels: ClientAddress,
     pub data_type: GLenum,
-    pub format: Format,
+    pub format: ClientFormat,
     pub width: usize,
     pub height: usize,
 }
@@ -215,10 +215,10 @@ impl BufferCopy {
     fn copy(&self, column: usize, row: usize, rect: Rect) -> Option<()> {
         let ColorBuffer { pixels, format, height, .. } = self.color_buffer;
         let transfer = Transfer::IDENTITY;
-        let layout = Layout::new(&Store::default(), format, [rect.width(), 1, 1])?;
+        let layout = ClientLayout::new(&PixelStore::default(), format, [rect.width(), 1, 1])?;
         let row_bytes = layout.span().len();
         let pixel_bytes = layout.span().len() / rect.width();
-        let source = ColorSource { swizzle: Swizzle::IDENTITY, sum_luminance: false };
+        let source = ColorReading { swizzle: Swizzle::IDENTITY, sum_luminance: false };
         let kind = if format.components.is_color() { Unpacked::Color(Swizzle::IDENTITY) } else { Unpacked::Index };
         let packer = Packer::new(self.level, &layout, &transfer, source);
         let unpacker = self.load.then(|| Unpacker::new(self.level, &layout, &transfer, kind));

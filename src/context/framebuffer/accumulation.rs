@@ -5,7 +5,7 @@
 
 use crate::context::Context;
 use crate::gl::{self, Error, GLenum, Result, require};
-use crate::image::{Merge, Plane, TILE, Tile, Workers};
+use crate::image::{ImageWorkers, Merge, Plane, TILE, Tile};
 use crate::math::Rect;
 use crate::raster::TileOp;
 use crate::simd::Level;

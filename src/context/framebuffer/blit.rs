@@ -9,7 +9,7 @@ use crate::context::Context;
 use crate::context::pixel::ZoomAxis;
 use crate::frame::Renderer;
 use crate::gl::{self, Error, GLbitfield, GLenum, Result, require};
-use crate::image::{BaseFormat, PixelFormat, Plane, Swizzle, Workers, WriteMask, convert_row, rows_agree};
+use crate::image::{BaseFormat, ImageWorkers, PixelFormat, Plane, Swizzle, WriteMask, convert_row, rows_agree};
 use crate::math::{Rect, Vec4};
 use crate::raster::TileOp;
 use crate::simd::Level;

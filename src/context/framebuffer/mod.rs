@@ -34,12 +34,12 @@ use std::sync::Arc;
 
 /// The two bindings of a framebuffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Binding {
+pub enum FramebufferBinding {
     Draw,
     Read,
 }
 
-/// The framebuffer behind a [`Binding`].
+/// The framebuffer behind a [`FramebufferBinding`].
 #[derive(Clone, Copy)]
 enum BoundFramebuffer<'a> {
     Object(&'a Arc<FramebufferObject>),
@@ -50,9 +50,9 @@ enum BoundFramebuffer<'a> {
 
 #[derive(Default)]
 pub struct FramebufferState {
-    /// By [`Binding`].
+    /// By [`FramebufferBinding`].
     drawables: [Option<Arc<dyn Drawable>>; 2],
-    /// By [`Binding`]. A framebuffer object hides the drawable.
+    /// By [`FramebufferBinding`]. A framebuffer object hides the drawable.
     objects: [Option<Arc<FramebufferObject>>; 2],
     /// The draw and read buffers of the drawables, unset until the context first has one.
     window_selection: Option<BufferSelection>,
@@ -97,7 +97,7 @@ pub struct FramebufferFormat {
 }
 
 impl FramebufferState {
-    fn bound(&self, binding: Binding) -> BoundFramebuffer<'_> {
+    fn bound(&self, binding: FramebufferBinding) -> BoundFramebuffer<'_> {
         match (&self.objects[binding as usize], &self.drawables[binding as usize]) {
             (Some(object), _) => BoundFramebuffer::Object(object),
             (None, Some(drawable)) => BoundFramebuffer::Window(drawable),
@@ -106,10 +106,10 @@ impl FramebufferState {
     }
 
     pub(super) fn draws_to_object(&self) -> bool {
-        self.objects[Binding::Draw as usize].is_some()
+        self.objects[FramebufferBinding::Draw as usize].is_some()
     }
 
-    pub(super) fn format(&self, binding: Binding) -> FramebufferFormat {
+    pub(super) fn format(&self, binding: FramebufferBinding) -> FramebufferFormat {
         match self.bound(binding) {
             BoundFramebuffer::Object(object) => object.attachments().format(),
             BoundFramebuffer::Window(drawable) => {
@@ -128,9 +128,11 @@ impl FramebufferState {
     }
 
     pub(super) fn value(&self, pname: GLenum) -> Option<Value> {
-        let format = || self.format(Binding::Draw);
+        let format = || self.format(FramebufferBinding::Draw);
         let bits = |present: bool, count: u32| Value::from(if present { count } else { 0 });
-        let name = |binding: Binding| self.objects[binding as usize].as_ref().map_or(0, |object| object.name).into();
+        let name = |binding: FramebufferBinding| {
+            self.objects[binding as usize].as_ref().map_or(0, |object| object.name).into()
+        };
         Some(match pname {
             gl::RED_BITS..=gl::ALPHA_BITS => {
                 format().color.map_or(0, |color| color.channel_bits()[(pname - gl::RED_BITS) as usize]).into()
@@ -148,13 +150,13 @@ impl FramebufferState {
             gl::FRAMEBUFFER_SRGB_CAPABLE_EXT => {
                 format().color.is_some_and(|color| color.component == Component::Srgb8).into()
             }
-            gl::DRAW_BUFFER => self.selection(Binding::Draw).draw[0].into(),
+            gl::DRAW_BUFFER => self.selection(FramebufferBinding::Draw).draw[0].into(),
             gl::DRAW_BUFFER0..=gl::DRAW_BUFFER7 => {
-                self.selection(Binding::Draw).draw[(pname - gl::DRAW_BUFFER0) as usize].into()
+                self.selection(FramebufferBinding::Draw).draw[(pname - gl::DRAW_BUFFER0) as usize].into()
             }
-            gl::READ_BUFFER => self.selection(Binding::Read).read.into(),
-            gl::DRAW_FRAMEBUFFER_BINDING => name(Binding::Draw),
-            gl::READ_FRAMEBUFFER_BINDING => name(Binding::Read),
+            gl::READ_BUFFER => self.selection(FramebufferBinding::Read).read.into(),
+            gl::DRAW_FRAMEBUFFER_BINDING => name(FramebufferBinding::Draw),
+            gl::READ_FRAMEBUFFER_BINDING => name(FramebufferBinding::Read),
             gl::RENDERBUFFER_BINDING => self.renderbuffer.as_ref().map_or(0, |buffer| buffer.name).into(),
             gl::MAX_RENDERBUFFER_SIZE => MAX_SIZE.into(),
             gl::MAX_COLOR_ATTACHMENTS => COLOR_ATTACHMENTS.into(),
@@ -165,7 +167,10 @@ impl FramebufferState {
     }
 
     pub(super) fn save(&self, mask: GLbitfield) -> SavedFramebuffer {
-        let selection = BufferSelection { read: self.selection(Binding::Read).read, ..self.selection(Binding::Draw) };
+        let selection = BufferSelection {
+            read: self.selection(FramebufferBinding::Read).read,
+            ..self.selection(FramebufferBinding::Draw)
+        };
         SavedFramebuffer { mask, clear: self.clear, selection }
     }
 

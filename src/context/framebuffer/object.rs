@@ -2,7 +2,7 @@
 
 use super::attachment::{Attachment, Attachments, DEPTH, STENCIL};
 use super::selection::BufferSelection;
-use super::{Binding, BoundFramebuffer, FramebufferState};
+use super::{BoundFramebuffer, FramebufferBinding, FramebufferState};
 use crate::context::debug::ObjectKind;
 use crate::context::texture::{ImageTarget, TextureLayer, TextureObject};
 use crate::context::{Context, Dirty};
@@ -31,10 +31,10 @@ impl FramebufferObject {
     }
 }
 
-pub fn parse_binding(target: GLenum) -> Result<Binding> {
+pub fn parse_binding(target: GLenum) -> Result<FramebufferBinding> {
     match target {
-        gl::FRAMEBUFFER | gl::DRAW_FRAMEBUFFER => Ok(Binding::Draw),
-        gl::READ_FRAMEBUFFER => Ok(Binding::Read),
+        gl::FRAMEBUFFER | gl::DRAW_FRAMEBUFFER => Ok(FramebufferBinding::Draw),
+        gl::READ_FRAMEBUFFER => Ok(FramebufferBinding::Read),
         _ => Err(Error::InvalidEnum("the target is not a framebuffer binding")),
     }
 }
@@ -97,10 +97,10 @@ impl Context {
         let create = || Arc::new(FramebufferObject::new(name));
         let object = (name != 0).then(|| names.lock().get_or_create(name, create).clone());
         if target == gl::FRAMEBUFFER {
-            self.framebuffer.objects[Binding::Read as usize].clone_from(&object);
+            self.framebuffer.objects[FramebufferBinding::Read as usize].clone_from(&object);
         }
         self.framebuffer.objects[binding as usize] = object;
-        if binding == Binding::Draw {
+        if binding == FramebufferBinding::Draw {
             self.mark(Dirty::DRAW_PLANES);
         }
         Ok(())

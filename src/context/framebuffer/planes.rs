@@ -2,7 +2,7 @@
 
 use super::attachment::{Attachment, Attachments, DEPTH, STENCIL};
 use super::selection::{ColorBuffer, MAX_DRAW_BUFFERS};
-use super::{Access, Binding, BoundFramebuffer, Drawable};
+use super::{Access, BoundFramebuffer, Drawable, FramebufferBinding};
 use crate::context::texture::TextureLayer;
 use crate::context::{Context, Dirty};
 use crate::fragment::{DrawBuffer, FramebufferLayout};
@@ -108,13 +108,13 @@ impl Context {
     /// As [`Context::draw_planes`], and leaves the renderer's target as it is.
     pub(super) fn look_up_draw_planes(&mut self) -> Result<FramebufferPlanes> {
         self.framebuffer.drew_to_object |= self.framebuffer.draws_to_object();
-        self.planes(Binding::Draw, &self.framebuffer.selection(Binding::Draw).draw)
+        self.planes(FramebufferBinding::Draw, &self.framebuffer.selection(FramebufferBinding::Draw).draw)
     }
 
     /// The planes of the read framebuffer, without a colour plane unless `color` is set.
     pub(in crate::context) fn read_planes(&mut self, color: bool) -> Result<FramebufferPlanes> {
-        let buffer = if color { self.framebuffer.selection(Binding::Read).read } else { gl::NONE };
-        self.planes(Binding::Read, &[buffer])
+        let buffer = if color { self.framebuffer.selection(FramebufferBinding::Read).read } else { gl::NONE };
+        self.planes(FramebufferBinding::Read, &[buffer])
     }
 
     /// The pixels of the draw framebuffer that pass the scissor test.
@@ -127,8 +127,8 @@ impl Context {
         Ok(self.draw_planes()?.format)
     }
 
-    fn planes(&mut self, binding: Binding, buffers: &[GLenum]) -> Result<FramebufferPlanes> {
-        let access = if binding == Binding::Draw { Access::Draw } else { Access::Read };
+    fn planes(&mut self, binding: FramebufferBinding, buffers: &[GLenum]) -> Result<FramebufferPlanes> {
+        let access = if binding == FramebufferBinding::Draw { Access::Draw } else { Access::Read };
         match self.framebuffer.bound(binding) {
             BoundFramebuffer::Object(object) => self.object_planes(&object.attachments(), buffers, access),
             BoundFramebuffer::Window(drawable) => Ok(self.window_planes(&*Arc::clone(drawable), buffers, access)),

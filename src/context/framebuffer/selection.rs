@@ -1,7 +1,7 @@
 //! Selecting the colour buffers to draw to and to read from (OpenGL 2.1, sections 4.2.1 and 4.3.2).
 
 use super::object::COLOR_ATTACHMENTS;
-use super::{Binding, BoundFramebuffer, FramebufferState, MAX_AUX_BUFFERS};
+use super::{BoundFramebuffer, FramebufferBinding, FramebufferState, MAX_AUX_BUFFERS};
 use crate::context::{Context, Dirty};
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, numbered, require};
 
@@ -68,14 +68,14 @@ fn read_draw_buffers(count: i32, buffers: ClientPtr) -> Result<[GLenum; MAX_DRAW
 }
 
 impl FramebufferState {
-    pub(super) fn selection(&self, binding: Binding) -> BufferSelection {
+    pub(super) fn selection(&self, binding: FramebufferBinding) -> BufferSelection {
         match self.bound(binding) {
             BoundFramebuffer::Object(object) => *object.selection.lock(),
             _ => self.window_selection.unwrap_or_default(),
         }
     }
 
-    fn require_buffer(&self, binding: Binding, buffer: GLenum) -> Result {
+    fn require_buffer(&self, binding: FramebufferBinding, buffer: GLenum) -> Result {
         let exists = match (ColorBuffer::parse(buffer)?, self.bound(binding)) {
             (ColorBuffer::None, _) | (ColorBuffer::Front | ColorBuffer::Both, BoundFramebuffer::Window(_)) => true,
             (ColorBuffer::Back, BoundFramebuffer::Window(drawable)) => drawable.description().double_buffered,
@@ -88,7 +88,7 @@ impl FramebufferState {
         require(exists, Error::InvalidOperation("the framebuffer has no such buffer"))
     }
 
-    fn change_selection(&mut self, binding: Binding, change: impl FnOnce(&mut BufferSelection)) {
+    fn change_selection(&mut self, binding: FramebufferBinding, change: impl FnOnce(&mut BufferSelection)) {
         match (&self.objects[binding as usize], &mut self.window_selection) {
             (Some(object), _) => change(&mut object.selection.lock()),
             (None, Some(selection)) => change(selection),
@@ -97,14 +97,16 @@ impl FramebufferState {
     }
 
     pub(super) fn select_draw_buffers(&mut self, buffers: [GLenum; MAX_DRAW_BUFFERS], dirty: &mut Dirty) -> Result {
-        buffers.iter().try_for_each(|&buffer| self.require_buffer(Binding::Draw, buffer))?;
-        self.change_selection(Binding::Draw, |selection| dirty.set(&mut selection.draw, buffers, Dirty::DRAW_PLANES));
+        buffers.iter().try_for_each(|&buffer| self.require_buffer(FramebufferBinding::Draw, buffer))?;
+        self.change_selection(FramebufferBinding::Draw, |selection| {
+            dirty.set(&mut selection.draw, buffers, Dirty::DRAW_PLANES)
+        });
         Ok(())
     }
 
     pub(super) fn select_read_buffer(&mut self, buffer: GLenum) -> Result {
-        self.require_buffer(Binding::Read, buffer)?;
-        self.change_selection(Binding::Read, |selection| selection.read = buffer);
+        self.require_buffer(FramebufferBinding::Read, buffer)?;
+        self.change_selection(FramebufferBinding::Read, |selection| selection.read = buffer);
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! Changing the pixels of planes directly, tile by tile in the renderer's queue.
 
 use crate::frame::Renderer;
-use crate::image::{Plane, TILE, Tile, Workers, WriteMask};
+use crate::image::{ImageWorkers, Plane, TILE, Tile, WriteMask};
 use crate::math::Rect;
 use crate::raster::TileOp;
 use crate::simd::Level;

@@ -1,7 +1,7 @@
 //! The context's side of its drawables.
 
 use super::selection::BufferSelection;
-use super::{Binding, BoundFramebuffer, Drawable};
+use super::{BoundFramebuffer, Drawable, FramebufferBinding};
 use crate::context::{Context, Dirty};
 use crate::gl;
 use crate::math::Rect;
@@ -22,7 +22,7 @@ impl Context {
     }
 
     pub fn draw_drawable(&self) -> Option<&Arc<dyn Drawable>> {
-        self.framebuffer.drawables[Binding::Draw as usize].as_ref()
+        self.framebuffer.drawables[FramebufferBinding::Draw as usize].as_ref()
     }
 
     /// Follows a swap, a resize, and anything else that changes a drawable's planes or the renderer's target.
@@ -38,7 +38,7 @@ impl Context {
     }
 
     pub(super) fn look_for_resize(&mut self, viewport: Option<Rect>) {
-        if let BoundFramebuffer::Window(drawable) = self.framebuffer.bound(Binding::Draw) {
+        if let BoundFramebuffer::Window(drawable) = self.framebuffer.bound(FramebufferBinding::Draw) {
             let generation = drawable.refresh(viewport);
             if std::mem::replace(&mut self.framebuffer.generation, generation) != generation {
                 self.mark(Dirty::DRAW_PLANES);

@@ -3,7 +3,7 @@
 use super::ClientImageShape;
 use crate::context::{Context, Dirty};
 use crate::gl::{self, ClientPtr, ClientPtrMut, Result};
-use crate::image::{Format, pack_bitmap, unpack_bitmap};
+use crate::image::{ClientFormat, pack_bitmap, unpack_bitmap};
 use crate::math::Rect;
 use crate::raster::ImagePixels;
 use std::sync::Arc;
@@ -28,8 +28,8 @@ impl Context {
     }
 
     fn read_bits(&self, width: i32, height: i32, pointer: ClientPtr) -> Result<Option<Vec<u8>>> {
-        let source =
-            self.source(pointer, ClientImageShape::flat(Format::BITMAP, gl::length(width)?, gl::length(height)?))?;
+        let source = self
+            .source(pointer, ClientImageShape::flat(ClientFormat::BITMAP, gl::length(width)?, gl::length(height)?))?;
         Ok(source.map(|source| unpack_bitmap(&source.image())).transpose()?)
     }
 
@@ -69,7 +69,7 @@ impl Context {
 
     /// gl: `GetPolygonStipple`
     pub fn get_polygon_stipple(&mut self, mask: ClientPtrMut) -> Result {
-        let layout = self.pack_layout(ClientImageShape::flat(Format::BITMAP, 32, 32))?;
+        let layout = self.pack_layout(ClientImageShape::flat(ClientFormat::BITMAP, 32, 32))?;
         let bits = bytemuck::bytes_of(&*self.raster.stipple);
         self.write_image(mask, (&layout, &layout), |out| pack_bitmap(bits, &layout, out))
     }

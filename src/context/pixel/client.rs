@@ -2,14 +2,14 @@
 
 use crate::context::Context;
 use crate::gl::{BufferOffset, ClientPtr, ClientPtrMut, Error, Result, require};
-use crate::image::{ClientImage, Components, DataType, Format, Layout, Scalar, Store};
+use crate::image::{ClientComponents, ClientFormat, ClientImage, ClientLayout, DataType, ElementType, PixelStore};
 use std::ops::Range;
 use std::sync::Arc;
 
 /// The image that a command is about to read or write.
 #[derive(Clone, Copy)]
 pub struct ClientImageShape {
-    format: Format,
+    format: ClientFormat,
     size: [usize; 3],
     modes: StoreModes,
 }
@@ -24,33 +24,33 @@ enum StoreModes {
 
 impl ClientImageShape {
     /// An image of one to three `dimensions`, placed by the pixel storage modes.
-    pub fn image(format: Format, size: [usize; 3], dimensions: usize) -> ClientImageShape {
+    pub fn image(format: ClientFormat, size: [usize; 3], dimensions: usize) -> ClientImageShape {
         ClientImageShape { format, size, modes: if dimensions == 3 { StoreModes::All } else { StoreModes::Flat } }
     }
 
-    pub fn flat(format: Format, width: usize, height: usize) -> ClientImageShape {
+    pub fn flat(format: ClientFormat, width: usize, height: usize) -> ClientImageShape {
         ClientImageShape::image(format, [width, height, 1], 2)
     }
 
     /// A plain array, as compressed images and pixel maps are.
-    pub fn array(element: Scalar, count: usize) -> ClientImageShape {
-        let format = Format { components: Components::Red, data_type: DataType::Scalar(element) };
+    pub fn array(element: ElementType, count: usize) -> ClientImageShape {
+        let format = ClientFormat { components: ClientComponents::Red, data_type: DataType::Scalar(element) };
         ClientImageShape { format, size: [count, 1, 1], modes: StoreModes::None }
     }
 
-    fn layout(self, store: Store) -> Result<Layout> {
+    fn layout(self, store: PixelStore) -> Result<ClientLayout> {
         let store = match self.modes {
-            StoreModes::None => Store::default(),
+            StoreModes::None => PixelStore::default(),
             StoreModes::Flat => store.flat(),
             StoreModes::All => store,
         };
-        Layout::new(&store, self.format, self.size)
+        ClientLayout::new(&store, self.format, self.size)
             .ok_or(Error::InvalidOperation("the image is larger than the address space"))
     }
 }
 
 /// Where `layout` lies in a buffer object of `len` bytes, if the command's pointer is `offset`.
-fn place_in_buffer(layout: &Layout, BufferOffset(offset): BufferOffset, len: usize) -> Result<Range<usize>> {
+fn place_in_buffer(layout: &ClientLayout, BufferOffset(offset): BufferOffset, len: usize) -> Result<Range<usize>> {
     let span = layout.span();
     if span.is_empty() {
         return Ok(span);
@@ -65,7 +65,7 @@ fn place_in_buffer(layout: &Layout, BufferOffset(offset): BufferOffset, len: usi
 
 /// An image that a command reads.
 pub struct BorrowedImage<'a> {
-    layout: Layout,
+    layout: ClientLayout,
     memory: ImageMemory<'a>,
 }
 
@@ -144,11 +144,11 @@ impl Context {
         self.run_or_record(captured, move |context, captured| run(context, captured))
     }
 
-    pub(in crate::context) fn unpack_layout(&self, shape: ClientImageShape) -> Result<Layout> {
+    pub(in crate::context) fn unpack_layout(&self, shape: ClientImageShape) -> Result<ClientLayout> {
         shape.layout(self.pixels.unpack)
     }
 
-    pub(in crate::context) fn pack_layout(&self, shape: ClientImageShape) -> Result<Layout> {
+    pub(in crate::context) fn pack_layout(&self, shape: ClientImageShape) -> Result<ClientLayout> {
         shape.layout(self.pixels.pack)
     }
 
@@ -157,7 +157,7 @@ impl Context {
     pub(in crate::context) fn write_image(
         &self,
         mut pointer: ClientPtrMut,
-        (whole, part): (&Layout, &Layout),
+        (whole, part): (&ClientLayout, &ClientLayout),
         write: impl FnOnce(&mut [u8]),
     ) -> Result {
         let write = |bytes: &mut [u8]| {
@@ -179,7 +179,7 @@ impl Context {
     }
 
     /// Returns a plain array to the program.
-    pub(in crate::context) fn write_array(&self, pointer: ClientPtrMut, element: Scalar, bytes: &[u8]) -> Result {
+    pub(in crate::context) fn write_array(&self, pointer: ClientPtrMut, element: ElementType, bytes: &[u8]) -> Result {
         let layout = self.pack_layout(ClientImageShape::array(element, bytes.len() / element.bytes()))?;
         self.write_image(pointer, (&layout, &layout), |out| out.copy_from_slice(bytes))
     }

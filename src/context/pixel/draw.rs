@@ -5,7 +5,7 @@ use super::{ClientImageShape, ZoomAxis, parse_format};
 use crate::context::Context;
 use crate::context::framebuffer::write_plane;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, require};
-use crate::image::{ClientImage, Components, Swizzle, Unpacked, Unpacker, Workers};
+use crate::image::{ClientComponents, ClientImage, ImageWorkers, Swizzle, Unpacked, Unpacker};
 use crate::math::Rect;
 use crate::raster::{ImagePixels, PixelRectangle};
 use std::ops::Range;
@@ -29,7 +29,7 @@ impl Context {
         self.run_with_image(pixels, command, Context::draw_client_image)
     }
 
-    fn draw_client_image(&mut self, &components: &Components, image: Option<ClientImage>) -> Result {
+    fn draw_client_image(&mut self, &components: &ClientComponents, image: Option<ClientImage>) -> Result {
         let parts = self.drawn_as(components)?;
         let (true, Some(image)) = (self.makes_fragments(gl::DRAW_PIXEL_TOKEN), image) else { return Ok(()) };
         let [width, height, _] = image.layout.size();
@@ -50,11 +50,11 @@ impl Context {
     pub fn copy_pixels(&mut self, x: i32, y: i32, width: i32, height: i32, kind: GLenum) -> Result {
         require(width >= 0 && height >= 0, Error::InvalidValue("the size is negative"))?;
         let components = match kind {
-            gl::COLOR if self.index_mode => Components::ColorIndex,
-            gl::COLOR => Components::Rgba,
-            gl::STENCIL => Components::StencilIndex,
-            gl::DEPTH => Components::Depth,
-            gl::DEPTH_STENCIL => Components::DepthStencil,
+            gl::COLOR if self.index_mode => ClientComponents::ColorIndex,
+            gl::COLOR => ClientComponents::Rgba,
+            gl::STENCIL => ClientComponents::StencilIndex,
+            gl::DEPTH => ClientComponents::Depth,
+            gl::DEPTH_STENCIL => ClientComponents::DepthStencil,
             _ => return Err(Error::InvalidEnum("the type is unknown")),
         };
         let readers = self.pixel_readers(components)?;
@@ -78,14 +78,14 @@ impl Context {
     }
 
     /// Validates the state, and gives the form in which the draw framebuffer takes each of [`parts_of`] such pixels.
-    fn drawn_as(&mut self, components: Components) -> Result<Vec<Unpacked>> {
+    fn drawn_as(&mut self, components: ClientComponents) -> Result<Vec<Unpacked>> {
         self.validate()?;
         let format = self.draw_planes()?.format;
         let clamp = self.clamping.clamps_fragments(format.has_floats);
-        let form = |part: &Components| match part {
-            Components::StencilIndex => format.stencil.then_some(Unpacked::Stencil),
-            Components::Depth => format.depth.map(Unpacked::Depth),
-            _ if self.index_mode => (*part == Components::ColorIndex).then_some(Unpacked::Index),
+        let form = |part: &ClientComponents| match part {
+            ClientComponents::StencilIndex => format.stencil.then_some(Unpacked::Stencil),
+            ClientComponents::Depth => format.depth.map(Unpacked::Depth),
+            _ if self.index_mode => (*part == ClientComponents::ColorIndex).then_some(Unpacked::Index),
             _ if format.has_floats => Some(Unpacked::FloatColor { swizzle: Swizzle::IDENTITY, clamp }),
             _ => Some(Unpacked::Color(Swizzle::IDENTITY)),
         };
@@ -113,13 +113,13 @@ impl Context {
     }
 
     /// Draws one part of an image of `components`.
-    fn draw_rectangle(&mut self, components: Components, part: Unpacked, rect: Rect, pixels: Vec<u32>) -> Result {
+    fn draw_rectangle(&mut self, components: ClientComponents, part: Unpacked, rect: Rect, pixels: Vec<u32>) -> Result {
         // Stencil values, with or without depths, pass only the scissor test and the masks (section 4.3.1).
         let (plane, mask) = match part {
             Unpacked::Stencil => {
                 (self.draw_planes()?.target.stencil.clone(), u32::from(self.stencil.write_mask()) | !0xFF)
             }
-            Unpacked::Depth(_) if components == Components::DepthStencil => {
+            Unpacked::Depth(_) if components == ClientComponents::DepthStencil => {
                 (self.draw_planes()?.target.depth.clone(), if self.depth.write { u32::MAX } else { 0 })
             }
             _ => {

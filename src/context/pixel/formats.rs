@@ -1,45 +1,45 @@
 //! The `format` and `type` arguments of the commands that take images.
 
 use crate::gl::{self, Error, GLenum, Result, Tokens, require};
-use crate::image::{Components, DataType, Format, Packed, Scalar};
+use crate::image::{ClientComponents, ClientFormat, DataType, ElementType, PackedType};
 
-const COMPONENTS: Tokens<Components> = Tokens::new(
+const COMPONENTS: Tokens<ClientComponents> = Tokens::new(
     "the pixel format is unknown",
     &[
-        (gl::RGBA, Components::Rgba),
-        (gl::RGB, Components::Rgb),
-        (gl::BGRA, Components::Bgra),
-        (gl::BGR, Components::Bgr),
-        (gl::ABGR_EXT, Components::Abgr),
-        (gl::RG, Components::Rg),
-        (gl::RED, Components::Red),
-        (gl::GREEN, Components::Green),
-        (gl::BLUE, Components::Blue),
-        (gl::ALPHA, Components::Alpha),
-        (gl::LUMINANCE, Components::Luminance),
-        (gl::LUMINANCE_ALPHA, Components::LuminanceAlpha),
-        (gl::COLOR_INDEX, Components::ColorIndex),
-        (gl::STENCIL_INDEX, Components::StencilIndex),
-        (gl::DEPTH_COMPONENT, Components::Depth),
-        (gl::DEPTH_STENCIL, Components::DepthStencil),
+        (gl::RGBA, ClientComponents::Rgba),
+        (gl::RGB, ClientComponents::Rgb),
+        (gl::BGRA, ClientComponents::Bgra),
+        (gl::BGR, ClientComponents::Bgr),
+        (gl::ABGR_EXT, ClientComponents::Abgr),
+        (gl::RG, ClientComponents::Rg),
+        (gl::RED, ClientComponents::Red),
+        (gl::GREEN, ClientComponents::Green),
+        (gl::BLUE, ClientComponents::Blue),
+        (gl::ALPHA, ClientComponents::Alpha),
+        (gl::LUMINANCE, ClientComponents::Luminance),
+        (gl::LUMINANCE_ALPHA, ClientComponents::LuminanceAlpha),
+        (gl::COLOR_INDEX, ClientComponents::ColorIndex),
+        (gl::STENCIL_INDEX, ClientComponents::StencilIndex),
+        (gl::DEPTH_COMPONENT, ClientComponents::Depth),
+        (gl::DEPTH_STENCIL, ClientComponents::DepthStencil),
     ],
 );
 
 const fn packed(bits: [u8; 4], reversed: bool) -> DataType {
-    DataType::Packed(Packed { bits, reversed })
+    DataType::Packed(PackedType { bits, reversed })
 }
 
 const TYPES: Tokens<DataType> = Tokens::new(
     "the pixel type is unknown",
     &[
-        (gl::UNSIGNED_BYTE, DataType::Scalar(Scalar::U8)),
-        (gl::BYTE, DataType::Scalar(Scalar::I8)),
-        (gl::UNSIGNED_SHORT, DataType::Scalar(Scalar::U16)),
-        (gl::SHORT, DataType::Scalar(Scalar::I16)),
-        (gl::UNSIGNED_INT, DataType::Scalar(Scalar::U32)),
-        (gl::INT, DataType::Scalar(Scalar::I32)),
-        (gl::FLOAT, DataType::Scalar(Scalar::F32)),
-        (gl::HALF_FLOAT, DataType::Scalar(Scalar::F16)),
+        (gl::UNSIGNED_BYTE, DataType::Scalar(ElementType::U8)),
+        (gl::BYTE, DataType::Scalar(ElementType::I8)),
+        (gl::UNSIGNED_SHORT, DataType::Scalar(ElementType::U16)),
+        (gl::SHORT, DataType::Scalar(ElementType::I16)),
+        (gl::UNSIGNED_INT, DataType::Scalar(ElementType::U32)),
+        (gl::INT, DataType::Scalar(ElementType::I32)),
+        (gl::FLOAT, DataType::Scalar(ElementType::F32)),
+        (gl::HALF_FLOAT, DataType::Scalar(ElementType::F16)),
         (gl::FLOAT_32_UNSIGNED_INT_24_8_REV, DataType::FloatDepthStencil),
         (gl::BITMAP, DataType::Bitmap),
         (gl::UNSIGNED_BYTE_3_3_2, packed([3, 3, 2, 0], false)),
@@ -59,8 +59,8 @@ const TYPES: Tokens<DataType> = Tokens::new(
 );
 
 /// Checks each token, and that they go together (table 3.8).
-pub fn parse_format(format: GLenum, data_type: GLenum) -> Result<Format> {
-    use Components::{Abgr, Bgra, ColorIndex, DepthStencil, Rgb, Rgba, StencilIndex};
+pub fn parse_format(format: GLenum, data_type: GLenum) -> Result<ClientFormat> {
+    use ClientComponents::{Abgr, Bgra, ColorIndex, DepthStencil, Rgb, Rgba, StencilIndex};
     let components = COMPONENTS.parse(format);
     let data_type = TYPES.parse(data_type)?;
     match data_type {
@@ -81,5 +81,5 @@ pub fn parse_format(format: GLenum, data_type: GLenum) -> Result<Format> {
             require(fits, Error::InvalidOperation("the packed type does not go with the format"))?;
         }
     }
-    Ok(Format { components: components?, data_type })
+    Ok(ClientFormat { components: components?, data_type })
 }

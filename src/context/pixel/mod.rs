@@ -18,20 +18,25 @@ use super::Context;
 use super::geometry::Buffer;
 use crate::frame::Renderer;
 use crate::gl::{self, GLbitfield};
-use crate::image::{Store, Transfer, TransferModes, Workers};
+use crate::image::{ImageWorkers, PixelStore, Transfer, TransferModes};
 use crate::simd::Level;
 use std::sync::Arc;
 
 pub struct PixelState {
-    pub(super) pack: Store,
-    pub(super) unpack: Store,
+    pub(super) pack: PixelStore,
+    pub(super) unpack: PixelStore,
     pub(super) transfer: Transfer,
     zoom: [f32; 2],
 }
 
 impl Default for PixelState {
     fn default() -> PixelState {
-        PixelState { pack: Store::default(), unpack: Store::default(), transfer: Transfer::IDENTITY, zoom: [1.0; 2] }
+        PixelState {
+            pack: PixelStore::default(),
+            unpack: PixelStore::default(),
+            transfer: Transfer::IDENTITY,
+            zoom: [1.0; 2],
+        }
     }
 }
 
@@ -40,8 +45,8 @@ pub struct SavedPixelModes(Option<(TransferModes, [f32; 2])>);
 
 /// This topic's part of an entry of the client attribute stack.
 pub struct SavedPixelStore {
-    pack: Store,
-    unpack: Store,
+    pack: PixelStore,
+    unpack: PixelStore,
     /// The buffer objects for packing and for unpacking.
     buffers: [Option<Arc<Buffer>>; 2],
 }
@@ -74,7 +79,7 @@ impl Context {
     }
 }
 
-impl Workers for Renderer {
+impl ImageWorkers for Renderer {
     fn level(&self) -> Level {
         self.options().level
     }

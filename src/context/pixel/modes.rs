@@ -3,7 +3,7 @@
 use super::{ClientImageShape, PixelState};
 use crate::context::Context;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Params, Result, Value, numbered, require};
-use crate::image::{MAX_PIXEL_MAP, Scalar};
+use crate::image::{ElementType, MAX_PIXEL_MAP};
 
 /// A variable that a `pname` sets and queries.
 enum PixelMode<'a> {
@@ -76,11 +76,11 @@ impl PixelState {
 
 /// The number of a pixel map, the type in which a command passes its entries, and the value of that type that is
 /// stored as 1. Indexes are stored as they are.
-fn parse_map(map: GLenum, element: GLenum) -> Result<(usize, Scalar, f64)> {
+fn parse_map(map: GLenum, element: GLenum) -> Result<(usize, ElementType, f64)> {
     let (scalar, unit) = match element {
-        gl::UNSIGNED_SHORT => (Scalar::U16, u16::MAX.into()),
-        gl::UNSIGNED_INT => (Scalar::U32, u32::MAX.into()),
-        _ => (Scalar::F32, 1.0),
+        gl::UNSIGNED_SHORT => (ElementType::U16, u16::MAX.into()),
+        gl::UNSIGNED_INT => (ElementType::U32, u32::MAX.into()),
+        _ => (ElementType::F32, 1.0),
     };
     Ok((
         numbered(map, gl::PIXEL_MAP_I_TO_I, 10, "the pixel map is unknown")?,
@@ -152,8 +152,8 @@ impl Context {
             .ok_or(Error::InvalidValue("the pointer is null"))?;
         let entry = |bytes: &[u8]| {
             let value = match scalar {
-                Scalar::U16 => f64::from(bytemuck::pod_read_unaligned::<u16>(bytes)),
-                Scalar::U32 => f64::from(bytemuck::pod_read_unaligned::<u32>(bytes)),
+                ElementType::U16 => f64::from(bytemuck::pod_read_unaligned::<u16>(bytes)),
+                ElementType::U32 => f64::from(bytemuck::pod_read_unaligned::<u32>(bytes)),
                 _ => f64::from(bytemuck::pod_read_unaligned::<f32>(bytes)),
             };
             (if map > gl::PIXEL_MAP_S_TO_S { (value / unit).clamp(0.0, 1.0) } else { value }) as f32
@@ -164,14 +164,14 @@ impl Context {
     /// The bytes that `glGetPixelMap` writes, if each entry has `entry_size`.
     pub fn pixel_map_extent(&self, map: GLenum, entry_size: usize) -> usize {
         let entries = parse_map(map, gl::FLOAT).map(|(number, ..)| self.pixels.transfer.map(number).len());
-        self.packed_bytes(entries.map(|entries| ClientImageShape::array(Scalar::U8, entries * entry_size)))
+        self.packed_bytes(entries.map(|entries| ClientImageShape::array(ElementType::U8, entries * entry_size)))
     }
 
     /// gl: `GetPixelMap{f,ui,us}v`
     pub fn get_pixel_map(&mut self, map: GLenum, values: ClientPtrMut) -> Result {
         let (number, scalar, unit) = parse_map(map, values.element())?;
         let word = |&entry: &f32| match scalar {
-            Scalar::F32 => entry.to_bits(),
+            ElementType::F32 => entry.to_bits(),
             _ => (f64::from(entry) * unit).round() as u32,
         };
         let words = self.pixels.transfer.map(number).iter().map(word);

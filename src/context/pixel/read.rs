@@ -5,7 +5,8 @@ use crate::context::Context;
 use crate::context::clamping::clamp_color;
 use crate::gl::{self, ClientPtrMut, Error, GLenum, Result, require};
 use crate::image::{
-    ColorSource, ColorTables, Components, Packer, PixelFormat, Plane, Swizzle, Transfer, Unpacked, Workers, convert_row,
+    ClientComponents, ColorReading, ColorTables, ImageWorkers, Packer, PixelFormat, Plane, Swizzle, Transfer, Unpacked,
+    convert_row,
 };
 use crate::math::{Rect, Vec4};
 use crate::simd::Level;
@@ -104,28 +105,28 @@ impl PixelReader {
 }
 
 /// The planes that pixels of `components` come from: depths with stencil values take two, the depths first.
-pub fn parts_of(components: &Components) -> &[Components] {
+pub fn parts_of(components: &ClientComponents) -> &[ClientComponents] {
     match components {
-        Components::DepthStencil => &[Components::Depth, Components::StencilIndex],
+        ClientComponents::DepthStencil => &[ClientComponents::Depth, ClientComponents::StencilIndex],
         _ => std::slice::from_ref(components),
     }
 }
 
 impl Context {
     /// Waits for drawing. `GL_INVALID_OPERATION` if the read framebuffer has no such pixels.
-    pub(in crate::context) fn pixel_reader(&mut self, components: Components) -> Result<PixelReader> {
+    pub(in crate::context) fn pixel_reader(&mut self, components: ClientComponents) -> Result<PixelReader> {
         require(
-            components != Components::ColorIndex || self.index_mode,
+            components != ClientComponents::ColorIndex || self.index_mode,
             Error::InvalidOperation("the colour buffers hold no indexes"),
         )?;
-        let planes = self.read_planes(components.is_color() || components == Components::ColorIndex)?;
+        let planes = self.read_planes(components.is_color() || components == ClientComponents::ColorIndex)?;
         require(
             !(planes.is_object && planes.format.multisampled),
             Error::InvalidOperation("a multisampled framebuffer object must be resolved by a blit"),
         )?;
         let plane = match components {
-            Components::StencilIndex => planes.target.stencil.as_ref(),
-            Components::Depth => planes.target.depth.as_ref(),
+            ClientComponents::StencilIndex => planes.target.stencil.as_ref(),
+            ClientComponents::Depth => planes.target.depth.as_ref(),
             _ => planes.target.color.first(),
         };
         let plane = Arc::clone(plane.ok_or(Error::InvalidOperation("the read framebuffer has no such buffer"))?);
@@ -144,7 +145,7 @@ impl Context {
     }
 
     /// One reader for each of [`parts_of`].
-    pub(super) fn pixel_readers(&mut self, components: Components) -> Result<Vec<PixelReader>> {
+    pub(super) fn pixel_readers(&mut self, components: ClientComponents) -> Result<Vec<PixelReader>> {
         parts_of(&components).iter().map(|&part| self.pixel_reader(part)).collect()
     }
 
@@ -165,7 +166,7 @@ impl Context {
         self.write_image(pixels, (&whole, &part), |bytes| {
             for reader in &readers {
                 let transfer = if reader.index_colors.is_some() { &identity } else { &self.pixels.transfer };
-                let source = ColorSource { swizzle: reader.swizzle, sum_luminance: true };
+                let source = ColorReading { swizzle: reader.swizzle, sum_luminance: true };
                 let clamps = self.clamping.clamps_reads(reader.format().is_float_color());
                 let packer = Packer::new(reader.level, &part, transfer, source).stored_as(reader.format(), clamps);
                 packer

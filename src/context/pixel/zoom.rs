@@ -1,6 +1,6 @@
 //! Which source pixel each pixel of a zoomed or scaled rectangle shows (section 3.6.5, "Conversion to Fragments").
 
-use crate::image::{Workers, for_each_band};
+use crate::image::{ImageWorkers, for_each_band};
 use crate::math::Rect;
 use crate::memory::{OutOfMemory, zeroed};
 use std::ops::Range;
@@ -50,7 +50,7 @@ impl ZoomAxis {
     pub fn resample(
         across: &ZoomAxis,
         up: &ZoomAxis,
-        workers: &dyn Workers,
+        workers: &dyn ImageWorkers,
         words: usize,
         fetch: &(dyn Fn(Range<usize>, &mut [u32]) + Sync),
     ) -> Result<Vec<u32>, OutOfMemory> {

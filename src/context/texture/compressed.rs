@@ -7,7 +7,7 @@ use crate::context::Context;
 use crate::context::internal_format::InternalFormat;
 use crate::context::pixel::ClientImageShape;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, require};
-use crate::image::{S3tc, Scalar};
+use crate::image::{ElementType, S3tc};
 
 fn parse_compressed(format: GLenum) -> Result<S3tc> {
     InternalFormat::parse(format)
@@ -22,7 +22,7 @@ fn compressed_shape(s3tc: S3tc, size: [usize; 3], bytes: i32) -> Result<ClientIm
         bytes == s3tc.image_bytes(size[0], size[1]),
         Error::InvalidValue("the size in bytes is not that of the image"),
     )
-    .map(|()| ClientImageShape::array(Scalar::U8, bytes))
+    .map(|()| ClientImageShape::array(ElementType::U8, bytes))
 }
 
 /// S3TC blocks on their way into an image.

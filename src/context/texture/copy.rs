@@ -7,7 +7,7 @@ use crate::context::Context;
 use crate::context::internal_format::InternalFormat;
 use crate::context::pixel::PixelReader;
 use crate::gl::{Error, GLenum, Result, require};
-use crate::image::{BaseFormat, Components, Swizzle, Unpacked};
+use crate::image::{BaseFormat, ClientComponents, Swizzle, Unpacked};
 use crate::math::Rect;
 
 impl Context {
@@ -89,12 +89,13 @@ impl Context {
 
     fn framebuffer_copy(&mut self, format: InternalFormat, corner: [i32; 2]) -> Result<FramebufferCopy> {
         let components = match format.base {
-            _ if format.is_depth() => Components::Depth,
-            _ if format.is_paletted() => Components::ColorIndex,
-            _ => Components::Rgba,
+            _ if format.is_depth() => ClientComponents::Depth,
+            _ if format.is_paletted() => ClientComponents::ColorIndex,
+            _ => ClientComponents::Rgba,
         };
         let reader = self.pixel_reader(components)?;
-        let stencil = (format.base == BaseFormat::DepthStencil).then(|| self.pixel_reader(Components::StencilIndex));
+        let stencil =
+            (format.base == BaseFormat::DepthStencil).then(|| self.pixel_reader(ClientComponents::StencilIndex));
         let unpacked = format.unpacked(components).ok_or(Error::InvalidOperation("the image takes no such pixels"))?;
         Ok(FramebufferCopy { reader, stencil: stencil.transpose()?, unpacked, corner })
     }

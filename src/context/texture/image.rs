@@ -10,7 +10,7 @@ use crate::context::{Context, Dirty};
 use crate::fragment::TextureKind;
 use crate::frame::Renderer;
 use crate::gl::Result;
-use crate::image::{BaseFormat, PixelFormat, Plane, Swizzle, Texels, Transfer, Workers};
+use crate::image::{BaseFormat, ImageWorkers, PixelFormat, Plane, Swizzle, Texels, Transfer};
 use crate::math::Rect;
 use crate::memory::zeroed;
 use std::sync::Arc;
@@ -130,7 +130,7 @@ pub(super) trait ImageData {
 
 /// Where [`ImageData`] goes.
 pub(super) struct ImageDestination<'a> {
-    pub workers: &'a dyn Workers,
+    pub workers: &'a dyn ImageWorkers,
     pub transfer: &'a Transfer,
     pub format: InternalFormat,
     pub region: TexelRegion,
@@ -190,7 +190,7 @@ impl TextureImage {
     }
 
     /// An image that was defined without data, and is black.
-    pub fn blank(workers: &dyn Workers, shape: ImageShape) -> Result<TextureImage> {
+    pub fn blank(workers: &dyn ImageWorkers, shape: ImageShape) -> Result<TextureImage> {
         let mut texels = shape.new_texels()?;
         let format = texels.format();
         // Only the alpha that pads a texel is not zero.

@@ -11,7 +11,9 @@ use crate::context::pixel::{ClientImageShape, parse_format};
 use crate::context::{Context, Dirty};
 use crate::fragment::TextureKind;
 use crate::gl::{self, ClientPtr, ClientPtrMut, Error, GLenum, Result, Value, require};
-use crate::image::{ClientImage, Component, Format, PixelFormat, Swizzle, Texels, Unpacked, Unpacker, Workers};
+use crate::image::{
+    ClientFormat, ClientImage, Component, ImageWorkers, PixelFormat, Swizzle, Texels, Unpacked, Unpacker,
+};
 use std::sync::Arc;
 
 /// An index has 8 bits, whatever its internal format asks for.
@@ -38,7 +40,7 @@ impl TexturePalette {
 
 impl TextureImage {
     /// The texels of a paletted image as colours.
-    pub fn colors(&mut self, workers: &dyn Workers, palette: &Arc<TexturePalette>) -> Result<Option<Arc<Texels>>> {
+    pub fn colors(&mut self, workers: &dyn ImageWorkers, palette: &Arc<TexturePalette>) -> Result<Option<Arc<Texels>>> {
         let Some(indexes) = &self.texels else { return Ok(None) };
         if !self.looked_up.as_ref().is_some_and(|(_, used)| Arc::ptr_eq(used, palette)) {
             // An index keeps only as many bits as the palette needs.
@@ -82,7 +84,7 @@ impl PaletteOwner {
     }
 }
 
-fn parse_colors(format: GLenum, data_type: GLenum) -> Result<Format> {
+fn parse_colors(format: GLenum, data_type: GLenum) -> Result<ClientFormat> {
     parse_format(format, data_type).and_then(|format| {
         require(format.components.is_color(), Error::InvalidEnum("the format is not one of colours")).map(|()| format)
     })

@@ -6,7 +6,8 @@ use crate::context::internal_format::InternalFormat;
 use crate::context::pixel::{ClientImageShape, parse_format};
 use crate::gl::{self, ClientPtrMut, Error, GLenum, Result, Value, require};
 use crate::image::{
-    BaseFormat, ColorSource, Components, Packer, PixelFormat, Plane, Scalar, Swizzle, Texels, Transfer, Workers,
+    BaseFormat, ClientComponents, ColorReading, ElementType, ImageWorkers, Packer, PixelFormat, Plane, Swizzle, Texels,
+    Transfer,
 };
 
 impl Context {
@@ -67,7 +68,7 @@ impl Context {
     pub fn compressed_tex_image_extent(&self, target: GLenum, level: i32) -> usize {
         let Ok(target) = ImageTarget::parse_real(target, None, level) else { return 0 };
         let len = self.textures.object(target.kind, false).lock().image(target.index()).map(|image| image.blocks.len());
-        self.packed_bytes(Ok(ClientImageShape::array(Scalar::U8, len.unwrap_or(0))))
+        self.packed_bytes(Ok(ClientImageShape::array(ElementType::U8, len.unwrap_or(0))))
     }
 
     /// gl: `GetTexImage`
@@ -82,7 +83,7 @@ impl Context {
         let target = ImageTarget::parse_real(target, None, level)?;
         let format = parse_format(format, data_type)?;
         require(
-            format.components != Components::StencilIndex,
+            format.components != ClientComponents::StencilIndex,
             Error::InvalidEnum("a texture has no stencil indexes of its own"),
         )?;
         let object = self.textures.object(target.kind, false);
@@ -92,16 +93,16 @@ impl Context {
         let shape = image.shape;
         let paletted = shape.format.is_paletted();
         let possible = match format.components {
-            Components::ColorIndex => paletted,
-            Components::Depth => shape.format.is_depth(),
-            Components::DepthStencil => shape.format.base == BaseFormat::DepthStencil,
+            ClientComponents::ColorIndex => paletted,
+            ClientComponents::Depth => shape.format.is_depth(),
+            ClientComponents::DepthStencil => shape.format.base == BaseFormat::DepthStencil,
             _ => !shape.format.is_depth(),
         };
         require(possible, Error::InvalidOperation("the format does not go with the image's internal format"))?;
         image.settle(&mut self.image_queue());
         let looks_up = paletted && format.components.is_color();
         let texels = if looks_up { image.colors(&self.queue, &palette)? } else { image.texels.clone() };
-        let stencil = image.stencil.clone().filter(|_| format.components == Components::DepthStencil);
+        let stencil = image.stencil.clone().filter(|_| format.components == ClientComponents::DepthStencil);
         drop(contents);
         let client_shape = ClientImageShape::image(format, shape.size, super::target::dimensions(target.kind));
         texels.map_or(Ok(()), |texels| self.write_texels(pixels, client_shape, &texels, stencil.as_deref()))
@@ -119,7 +120,7 @@ impl Context {
         let identity = Transfer::IDENTITY;
         let [width, _, depth] = texels.size();
         let level = self.queue.level();
-        let source = ColorSource { swizzle: Swizzle::from_texel(texels.base_format()), sum_luminance: false };
+        let source = ColorReading { swizzle: Swizzle::from_texel(texels.base_format()), sum_luminance: false };
         let packer = |format| Packer::new(level, &layout, &identity, source).stored_as(format, false);
         self.write_image(pointer, (&layout, &layout), |bytes| {
             let packer_of_texels = packer(texels.format());
@@ -144,6 +145,10 @@ impl Context {
         let object = self.textures.object(target.kind, false);
         let contents = object.lock();
         let image = contents.image(target.index()).filter(|image| image.shape.format.s3tc.is_some());
-        self.write_array(data, Scalar::U8, &image.ok_or(Error::InvalidOperation("the image is not compressed"))?.blocks)
+        self.write_array(
+            data,
+            ElementType::U8,
+            &image.ok_or(Error::InvalidOperation("the image is not compressed"))?.blocks,
+        )
     }
 }

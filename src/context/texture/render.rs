@@ -10,7 +10,7 @@ use super::object::TextureObject;
 use super::target::ImageTarget;
 use crate::context::internal_format::InternalFormat;
 use crate::context::{Context, Dirty};
-use crate::image::{Plane, TILE, Texels, TileWriter, Workers};
+use crate::image::{ImageWorkers, Plane, TILE, Texels, TileWriter};
 use crate::math::Rect;
 use crate::memory::out_of_memory;
 use crate::raster::TileOp;

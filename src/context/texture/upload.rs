@@ -6,7 +6,7 @@ use super::target::{ImageTarget, PROXIES};
 use crate::context::Context;
 use crate::context::pixel::{ClientImageShape, parse_format};
 use crate::gl::{ClientPtr, Error, GLenum, Result};
-use crate::image::{ClientImage, Components, Unpacked, Unpacker};
+use crate::image::{ClientComponents, ClientImage, Unpacked, Unpacker};
 
 const WRONG_KIND: Error = Error::InvalidOperation("the format does not go with the internal format");
 
@@ -155,7 +155,7 @@ impl ImageData for Upload<'_> {
                 unpacker.row(self.image.row(y - bottom, z), row);
             });
         }
-        if let Some(plane) = to.stencil.filter(|_| layout.format.components == Components::DepthStencil) {
+        if let Some(plane) = to.stencil.filter(|_| layout.format.components == ClientComponents::DepthStencil) {
             let unpacker = Unpacker::new(to.workers.level(), layout, to.transfer, Unpacked::Stencil);
             let mut values = vec![0; rect.width()];
             for row in 0..rect.height() {
