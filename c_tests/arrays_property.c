@@ -176,7 +176,7 @@ static void step(void) {
     }
 }
 
-static void run_sequence(int number) {
+static void begin_sequence(int number) {
     seed = 2654435761u * (number + 1);
     memcpy(current, (GLfloat[3][4]){{0, 0, 1}, {1, 1, 1, 1}, {0}}, sizeof current);
     glPushAttrib(GL_ALL_ATTRIB_BITS);
@@ -189,20 +189,32 @@ static void run_sequence(int number) {
     }
     glLoadIdentity(), glTranslatef(0, 0, -70);
     clear();
-    for (int i = 0; i < STEPS; i++) step();
+}
+
+static void end_sequence(void) {
     glPopAttrib();
     glDeleteArraySetsEXT(SETS, (GLuint[SETS]){1, 2, 3});
     glDeleteBuffers(SETS * ARRAYS, (GLuint[SETS * ARRAYS]){1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15});
     CHECK_NO_ERROR();
 }
 
+static void run_sequence(int number) {
+    begin_sequence(number);
+    for (int i = 0; i < STEPS; i++) step();
+    end_sequence();
+}
+
 /* With the exclusive-or, a wrong bit in any draw stays in the picture. */
-TEST(every_way_of_drawing_gives_the_same_picture, .evergl_only = true) {
+static void set_up_state(void) {
     glMatrixMode(GL_PROJECTION), glFrustum(-20, 20, -20, 20, 40, 200), glMatrixMode(GL_MODELVIEW);
     use_four_texels(), glDisable(GL_TEXTURE_2D);
     glEnable(GL_LIGHT0), glMaterialf(GL_FRONT_AND_BACK, GL_SHININESS, 9);
     glFogf(GL_FOG_DENSITY, 0.01f), glLineStipple(1, 0x3f37);
     glEnable(GL_COLOR_LOGIC_OP), glLogicOp(GL_XOR);
+}
+
+TEST(every_way_of_drawing_gives_the_same_picture, .evergl_only = true) {
+    set_up_state();
     for (int number = 0; number < (under_valgrind() ? SEEDS / 10 : SEEDS); number++) {
         uint8_t *want = NULL;
         for (way = IMMEDIATE; way < WAYS; way++) {
@@ -213,4 +225,137 @@ TEST(every_way_of_drawing_gives_the_same_picture, .evergl_only = true) {
         }
         free(want);
     }
+}
+
+/* ---- Frames that repeat ---- */
+
+enum { FRAME_SEEDS = 6, FRAMES = 24, FRAME_DRAWS = 6, FRAME_ELEMENTS = 240 };
+
+/* A draw that every frame makes again, from indices that stay where they are. */
+typedef struct {
+    int set;
+    GLenum mode;
+    bool indexed;
+    int lock;
+    int count;
+    GLushort indices[FRAME_ELEMENTS];
+} FrameDraw;
+
+static FrameDraw frame_draws[FRAME_DRAWS];
+
+static void bind_set(int number) {
+    set = &sets[number];
+    glBindArraySetEXT(1 + number);
+}
+
+static void plan_frame_draw(FrameDraw *draw) {
+    draw->set = below(SETS);
+    draw->mode = below(3) ? GL_TRIANGLES + below(6) : below(GL_TRIANGLES);
+    draw->indexed = below(3) > 0;
+    draw->lock = below(3);
+    draw->count = FRAME_ELEMENTS / 2 + below(FRAME_ELEMENTS / 2);
+    int first = below(VERTICES - draw->count);
+    for (int i = 0; i < draw->count; i++) draw->indices[i] = draw->indexed ? below(VERTICES) : first + i;
+}
+
+static void make_frame_draw(const FrameDraw *draw) {
+    bind_set(draw->set);
+    bool locks = promises() && draw->lock != UNLOCKED;
+    if (locks && draw->lock == COMPILED_LOCK) glLockArraysEXT(0, VERTICES);
+    if (locks && draw->lock == STATIC_LOCK) glLockArraysEXT(VERTICES);
+    /* A new list has data that no earlier frame has seen. */
+    if (way == LISTS) glNewList(1, GL_COMPILE);
+    if (way == IMMEDIATE || way == ELEMENTS) {
+        glBegin(draw->mode);
+        for (int i = 0; i < draw->count; i++) (way == ELEMENTS ? glArrayElementEXT : immediate_element)(draw->indices[i]);
+        glEnd();
+    } else if (draw->indexed) {
+        glDrawElements(draw->mode, draw->count, GL_UNSIGNED_SHORT, draw->indices);
+    } else {
+        glDrawArrays(draw->mode, draw->indices[0], draw->count);
+    }
+    if (way == LISTS) {
+        glEndList();
+        glCallList(1);
+    }
+    if (locks) glUnlockArraysEXT();
+    set_current();
+}
+
+/* Gives one element of an array the value of another, which a fingerprint seldom notices. */
+static void copy_one_element(int which) {
+    Array *array = &set->arrays[which];
+    char *to = array->bytes + array->offset + below(VERTICES) * array->step;
+    const char *from = array->bytes + array->offset + below(VERTICES) * array->step;
+    glFlushStaticDataIBM(GL_STATIC_VERTEX_ARRAY_IBM);
+    memmove(to, from, array->size * type_bytes(types[array->type]));
+    if (way == BUFFERS) {
+        glBindBuffer(GL_ARRAY_BUFFER, buffer_of(which));
+        glBufferSubData(GL_ARRAY_BUFFER, 0, sizeof array->bytes, array->bytes);
+    }
+}
+
+static void change_between_frames(void) {
+    FrameDraw *draw = &frame_draws[below(FRAME_DRAWS)];
+    int which = below(2) ? POSITION : below(ARRAYS);
+    int element = below(draw->count);
+    bind_set(draw->set);
+    bool is_counted = set->arrays[which].count > 0;
+    switch (below(10)) {
+    case 0: specify(which); break;
+    case 1: if (!is_counted) rewrite(which); break;
+    case 2 ... 4: if (!is_counted) copy_one_element(which); break;
+    case 5: if (draw->indexed) draw->indices[element] = below(VERTICES); break;
+    case 6: draw->mode = GL_TRIANGLES + below(6); break;
+    case 7: change_state(); break;
+    default: break;
+    }
+}
+
+/* A hash of the colours and the depths. */
+static uint32_t frame_hash(void) {
+    static GLuint values[2][64 * 64];
+    glReadPixels(0, 0, 64, 64, GL_RGBA, GL_UNSIGNED_BYTE, values[0]);
+    glReadPixels(0, 0, 64, 64, GL_DEPTH_COMPONENT, GL_UNSIGNED_INT, values[1]);
+    uint32_t hash = 0;
+    for (int i = 0; i < 2 * 64 * 64; i++) hash = (hash ^ hash >> 15 ^ values[i % 2][i / 2]) * 2654435761u;
+    return hash;
+}
+
+static void run_frames(int number, uint32_t hashes[FRAMES]) {
+    begin_sequence(1000 + number);
+    /* Half of the sequences can be drawn from clusters. */
+    (number % 2 ? glEnable : glDisable)(GL_COLOR_LOGIC_OP);
+    (number % 2 ? glDisable : glEnable)(GL_DEPTH_TEST);
+    for (int i = 0; i < 8; i++) change_state();
+    for (int i = 0; i < FRAME_DRAWS; i++) plan_frame_draw(&frame_draws[i]);
+    for (int frame = 0; frame < FRAMES; frame++) {
+        clear();
+        for (int i = 0; i < FRAME_DRAWS; i++) make_frame_draw(&frame_draws[i]);
+        glFlushStaticDataIBM(GL_STATIC_VERTEX_ARRAY_IBM);
+        hashes[frame] = frame_hash();
+        change_between_frames();
+    }
+    end_sequence();
+}
+
+TEST(frames_that_repeat_show_every_change_between_them, .evergl_only = true) {
+    set_up_state();
+    int changes = 0;
+    for (int number = 0; number < (under_valgrind() ? 1 : FRAME_SEEDS); number++) {
+        uint32_t want[FRAMES];
+        way = LISTS;
+        run_frames(number, want);
+        for (int frame = 1; frame < FRAMES; frame++) changes += want[frame] != want[frame - 1];
+        for (way = IMMEDIATE; way < LISTS; way++) {
+            uint32_t got[FRAMES];
+            run_frames(number, got);
+            for (int frame = 0; frame < FRAMES; frame++)
+                CHECK_MSG(got[frame] == want[frame], "sequence %d, way %d: frame %d differs", number, way, frame);
+        }
+    }
+    CHECK(changes > 0);
+    bool caches = strcmp(getenv("EVERGL_CACHE"), "off") != 0;
+    CHECK_EQ(everglGetCounter("repeated_vertices") > 0, caches);
+    CHECK_EQ(everglGetCounter("repeated_indices") > 0, caches);
 }

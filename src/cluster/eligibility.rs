@@ -35,6 +35,9 @@ pub fn compositing(target: &RenderTarget, pipeline: &Pipeline) -> Option<Composi
     let fills =
         pipeline.raster.polygon_mode == [PolygonMode::Fill; 2] && (depth.write || !pipeline.raster.polygon_smooth);
     let has_own_depths = fragment.state.program.as_ref().is_some_and(|program| program.writes_depth());
+    if pipeline.view.clamps_depth || pipeline.raster.shades_by_first_vertex() {
+        return None;
+    }
     if !(can_skip_hidden && fills && PositionTransform::serves(pipeline)) || has_own_depths {
         return None;
     }

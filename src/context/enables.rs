@@ -47,6 +47,7 @@ macro_rules! capabilities {
 capabilities! {
     NORMALIZE => transform.group.normalize, LIGHTING;
     RESCALE_NORMAL => transform.group.rescale_normal, LIGHTING;
+    DEPTH_CLAMP => transform.group.clamps_depth, VIEW;
     LIGHTING => lighting.enabled, LIGHTING;
     COLOR_MATERIAL => lighting.color_material_enabled, LIGHTING;
     POINT_SMOOTH => raster.state.point_smooth, RASTER;

@@ -262,12 +262,8 @@ impl Context {
     pub fn counter(&mut self, name: ClientPtr) -> Result<u64> {
         let name = name.all_bytes().ok_or(Error::InvalidValue("the name is null"))?;
         let counters = self.renderer().counters().named();
-        let repeats = &self.geometry.repeats;
-        let repeated =
-            [("repeated_vertices", repeats.repeated_vertices), ("repeated_indices", repeats.repeated_indices)];
         counters
             .iter()
-            .chain(&repeated)
             .find(|counter| counter.0.as_bytes() == name)
             .map(|counter| counter.1)
             .ok_or(Error::InvalidEnum("there is no such counter"))

@@ -5,7 +5,7 @@ use crate::fragment::TEXTURE_UNITS;
 use crate::gl::{self, GLenum, Result, Value};
 use crate::math::Vec4;
 use crate::vertex::fetch::DEFAULT;
-use crate::vertex::{Attribute, Captured, CapturedVertex, Elements, Geometry, Input, Run, Topology, capture};
+use crate::vertex::{Attribute, CapturedVertex, capture_point};
 
 #[derive(Clone, Copy, Debug)]
 pub struct RasterPosition {
@@ -63,19 +63,13 @@ impl RasterPosition {
 impl Context {
     /// gl: `RasterPos{2,3,4}{s,i,f,d}{,v}`
     pub fn raster_pos(&mut self, position: Vec4) -> Result {
-        let pipeline = self.capture_pipeline();
-        let data = [position];
-        let arrays = [(Attribute::POSITION, Input::Floats { data: &data, stride: 1 })];
-        let runs = [Run { topology: Topology::Points, first: 0, count: 1 }];
-        let elements = Elements::Borrowed { runs: &runs, indices: None };
-        let geometry = Geometry { current: self.geometry.current.values(), arrays: &arrays, vertices: 0..1, elements };
-        let mut point = None;
-        capture(self.queue.options().level, &pipeline, self.transform.modelview(), &geometry, &mut |shape| {
-            if let Captured::Point(vertex) = shape {
-                point = Some(*vertex);
-            }
-        });
-        match point {
+        let passes: [bool; TEXTURE_UNITS] = std::array::from_fn(|unit| self.passes_tex_coords(unit));
+        let mut pipeline = self.capture_pipeline((0..TEXTURE_UNITS).filter(|&unit| !passes[unit]));
+        if pipeline.program.is_some() {
+            pipeline = self.capture_pipeline(0..TEXTURE_UNITS);
+        }
+        let current = self.geometry.current.values();
+        match capture_point(self.queue.options().level, &pipeline, self.transform.modelview(), current, position) {
             Some(point) => self.move_raster_position(&point, pipeline.lighting.is_some()),
             None => self.geometry.raster.valid = false,
         }

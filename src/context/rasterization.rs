@@ -12,6 +12,10 @@ const SUBPIXEL_BITS: u32 = 8;
 
 const SHADE_MODELS: Tokens<bool> =
     Tokens::new("the shade model is neither flat nor smooth", &[(gl::SMOOTH, false), (gl::FLAT, true)]);
+const CONVENTIONS: Tokens<bool> = Tokens::new(
+    "the convention is unknown",
+    &[(gl::LAST_VERTEX_CONVENTION, false), (gl::FIRST_VERTEX_CONVENTION, true)],
+);
 const WINDINGS: Tokens<bool> =
     Tokens::new("the winding is neither GL_CW nor GL_CCW", &[(gl::CCW, false), (gl::CW, true)]);
 const POLYGON_MODES: Tokens<PolygonMode> = Tokens::new(
@@ -78,7 +82,7 @@ impl RasterizationState {
         group!(POLYGON_BIT: culling, cull_faces, state.front_is_clockwise, state.polygon_mode, state.polygon_offset);
         group!(POLYGON_BIT: state.polygon_smooth, polygon_stippled);
         group!(POLYGON_STIPPLE_BIT: stipple);
-        group!(LIGHTING_BIT: state.flat);
+        group!(LIGHTING_BIT: state.flat, state.first_vertex_provokes);
     }
 }
 
@@ -96,6 +100,8 @@ impl RasterizationState {
         let RasterizationState { state, line_stipple, .. } = self;
         Some(match pname {
             gl::SHADE_MODEL => SHADE_MODELS.token(state.flat).into(),
+            gl::PROVOKING_VERTEX => CONVENTIONS.token(state.first_vertex_provokes).into(),
+            gl::QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION => false.into(),
             gl::POINT_SIZE => state.point_size.into(),
             gl::POINT_SIZE_MIN => state.point_size_range[0].into(),
             gl::POINT_SIZE_MAX => state.point_size_range[1].into(),
@@ -127,6 +133,12 @@ impl Context {
 
     pub fn compile_shade_model(&mut self, mode: GLenum) -> Result<Listed> {
         self.record_setting(gl::SHADE_MODEL, mode, move |context| context.shade_model(mode))
+    }
+
+    /// gl: `ProvokingVertex floatless`
+    pub fn provoking_vertex(&mut self, convention: GLenum) -> Result {
+        self.dirty.set(&mut self.raster.state.first_vertex_provokes, CONVENTIONS.parse(convention)?, Dirty::RASTER);
+        Ok(())
     }
 
     /// gl: `PointSize`

@@ -3,7 +3,7 @@
 use super::{Context, Dirty};
 use crate::fragment::TEXTURE_UNITS;
 use crate::gl::{self, Error, GLenum, Params, Result, Tokens, Value, require};
-use crate::math::Vec4;
+use crate::math::{Mat4, Vec4};
 use crate::vertex::{TexCoords, TexGen};
 use std::array::from_fn;
 
@@ -60,6 +60,11 @@ impl State {
 }
 
 impl Context {
+    /// Whether the texture coordinates of `unit` reach the rasterizer as they are given.
+    pub(super) fn passes_tex_coords(&self, unit: usize) -> bool {
+        self.texgen.enabled[unit] == [false; 4] && *self.transform.texture_matrix(unit) == Mat4::IDENTITY
+    }
+
     pub(super) fn tex_coords(&self, unit: usize) -> TexCoords {
         let generate = from_fn(|coordinate| {
             let generator = &self.texgen.generators[unit][coordinate];

@@ -52,6 +52,7 @@ pub struct Group {
     pub clipping: [bool; CLIP_PLANES],
     pub normalize: bool,
     pub rescale_normal: bool,
+    pub clamps_depth: bool,
 }
 
 pub struct State {
@@ -116,6 +117,7 @@ impl State {
             projection: self.projection.top,
             viewport: Rect::new(x.clamp(-FAR, FAR), y.clamp(-FAR, FAR), width, height),
             depth_range: self.depth_range,
+            clamps_depth: self.group.clamps_depth,
             clip_planes: planes.filter_map(|(plane, enabled)| enabled.then_some(*plane)).collect(),
         }
     }

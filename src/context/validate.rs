@@ -4,7 +4,7 @@ use super::framebuffer::DrawFormat;
 use super::shader::BoundPrograms;
 use super::snapshots::{Pipelines, Recent, same_arc, same_state, samples};
 use super::{Context, Dirty, lighting, transform};
-use crate::fragment::{self, FragmentPipeline, TEXTURE_UNITS, Texture};
+use crate::fragment::{self, FragmentPipeline, Texture};
 use crate::gl::Result;
 use crate::raster;
 use crate::vertex::{AttributeSet, Lighting, NormalScale, Pipeline, TexCoords, View};
@@ -229,9 +229,9 @@ impl Context {
         self.validated.pipeline = pipeline;
     }
 
-    /// The pipeline for selection, feedback and the raster position: it has the coordinates of every texture unit,
+    /// The pipeline for selection, feedback and the raster position: it has the texture coordinates of `units`,
     /// and needs no framebuffer.
-    pub fn capture_pipeline(&mut self) -> Pipeline {
+    pub fn capture_pipeline(&mut self, units: impl Iterator<Item = usize>) -> Pipeline {
         self.update_programs();
         self.choose_vertex_pieces();
         let fragment = if self.index_mode {
@@ -239,7 +239,7 @@ impl Context {
         } else {
             self.validated.initial.fragment.clone()
         };
-        self.assemble((0..TEXTURE_UNITS).map(|unit| self.tex_coords(unit)).collect(), fragment)
+        self.assemble(units.map(|unit| self.tex_coords(unit)).collect(), fragment)
     }
 
     /// Lets go of every snapshot that holds `texture`, so that its texels can change in place or be freed.

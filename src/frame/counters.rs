@@ -25,6 +25,10 @@ counters! {
     FragmentsShaded = "fragments_shaded",
     Draws = "draws",
     Scenes = "scenes",
+    /// Vertices whose positions came without a promise, and equalled a copy from an earlier frame.
+    RepeatedVertices = "repeated_vertices",
+    /// Indices in the program's memory that equalled a copy from an earlier frame.
+    RepeatedIndices = "repeated_indices",
     /// Draws that were made from clusters.
     ClusteredDraws = "clustered_draws",
     /// Clusters whose triangles were scanned, once for each tile.

@@ -122,6 +122,10 @@ impl Renderer {
         });
     }
 
+    pub fn count(&self, counter: Counter, count: usize) {
+        self.recorder.totals.add_one(counter, count as u64);
+    }
+
     /// How many scenes have ended, modulo 2^32.
     #[inline]
     pub fn scenes(&self) -> u32 {

@@ -1,6 +1,6 @@
 //! What the jobs of one renderer report back: counters and faults.
 
-use super::counters::{COUNTERS, Counters};
+use super::counters::{COUNTERS, Counter, Counters};
 use crate::memory::OutOfMemory;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -31,6 +31,10 @@ impl Totals {
         for (total, &count) in self.counters.iter().zip(&counters.0).filter(|(_, count)| **count != 0) {
             total.fetch_add(count, Ordering::Relaxed);
         }
+    }
+
+    pub fn add_one(&self, counter: Counter, count: u64) {
+        self.counters[counter as usize].fetch_add(count, Ordering::Relaxed);
     }
 
     pub fn counters(&self) -> Counters {

@@ -36,6 +36,8 @@ pub struct RasterState {
     /// Primitives are rasterized by sample. Only [`RasterState::multisampled`] sets it.
     pub multisample: bool,
     pub flat: bool,
+    /// `GL_FIRST_VERTEX_CONVENTION`.
+    pub first_vertex_provokes: bool,
     pub front_is_clockwise: bool,
     pub cull: [bool; 2],
     pub polygon_mode: [PolygonMode; 2],
@@ -78,6 +80,11 @@ impl RasterState {
     pub(super) fn sample_reach(&self) -> i32 {
         if self.multisample { super::multisample::SAMPLE_REACH } else { 0 }
     }
+
+    /// Whether a primitive takes its colour from its first vertex.
+    pub fn shades_by_first_vertex(&self) -> bool {
+        self.flat && self.first_vertex_provokes
+    }
 }
 
 impl Default for RasterState {
@@ -86,6 +93,7 @@ impl Default for RasterState {
             scissor: Rect::EVERYTHING,
             multisample: false,
             flat: false,
+            first_vertex_provokes: false,
             front_is_clockwise: false,
             cull: [false; 2],
             polygon_mode: [PolygonMode::Fill; 2],

@@ -15,12 +15,14 @@ pub mod codes {
     pub const FRUSTUM: u32 = 0x3f;
     /// It has no usable window position: it is behind the eye, beyond the guard band, or not a number.
     pub const UNPROJECTED: u32 = 0x40;
+    /// It is beyond the near or far plane, but depth is clamped. It does not have the code of that plane.
+    pub const DEPTH_CLAMPED: u32 = 0x80;
     /// Outside each user plane.
     pub const USER: u32 = 0xff00;
     /// A primitive is invisible if all its vertices share one of these.
     pub const PLANES: u32 = FRUSTUM | USER;
     /// A filled polygon needs clipping if any vertex has one of these.
-    pub const CUTS: u32 = 0x30 | UNPROJECTED | USER;
+    pub const CUTS: u32 = 0x30 | UNPROJECTED | DEPTH_CLAMPED | USER;
 }
 
 /// In a [`Vec4`], x and y each fill the top 24 bits of a word, over a byte of the codes.

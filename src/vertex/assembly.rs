@@ -96,6 +96,8 @@ impl TriangleCursor {
 
 /// Primitives of one class. The last corner of each gives the colour for flat shading; a line repeats its end there.
 pub struct PrimitiveChunk {
+    /// `GL_FIRST_VERTEX_CONVENTION` decides which corner comes last.
+    pub first_vertex_provokes: bool,
     pub class: Class,
     pub len: usize,
     /// Counted from `vertices.start`. The last primitive is repeated up to a whole vector.
@@ -108,6 +110,7 @@ pub struct PrimitiveChunk {
 impl Default for PrimitiveChunk {
     fn default() -> PrimitiveChunk {
         PrimitiveChunk {
+            first_vertex_provokes: false,
             class: Class::Points,
             len: 0,
             corners: [[0; 3]; CHUNK_PRIMITIVES],
@@ -168,6 +171,9 @@ impl PrimitiveChunk {
                     }
                 }
                 None => decompose(run, remaining.skip, corners, flags, |element| run.first.wrapping_add(element)),
+            }
+            if self.first_vertex_provokes {
+                end_in_first_vertex(run.topology, remaining.skip, corners);
             }
             self.len += count;
             remaining.count -= count;
@@ -257,6 +263,25 @@ fn decompose(run: &Run, first: u32, corners: &mut [[u32; 3]], flags: &mut [u8], 
         Topology::Polygon => {
             each!(|i| [i + 1, i + 2, 0], 1 | u8::from(i + 3 == count) << 1 | at_start(i, 4 | RESET) | FLAGGED);
         }
+    }
+}
+
+/// Turns the primitives from number `first` on so that each ends in its first vertex (`GL_EXT_provoking_vertex`).
+/// Quadrilaterals do not follow the convention, and a polygon ends in its first vertex already.
+#[cold]
+fn end_in_first_vertex(topology: Topology, first: u32, corners: &mut [[u32; 3]]) {
+    for (corners, number) in corners.iter_mut().zip(first..) {
+        let turns = match topology {
+            Topology::Lines | Topology::LineStrip | Topology::LineLoop => {
+                corners[2] = corners[0];
+                continue;
+            }
+            Topology::Triangles => 1,
+            Topology::TriangleStrip => 1 + number as usize % 2,
+            Topology::TriangleFan => 2,
+            Topology::Points | Topology::Quads | Topology::QuadStrip | Topology::Polygon => return,
+        };
+        corners.rotate_left(turns);
     }
 }
 

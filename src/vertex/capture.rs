@@ -1,7 +1,7 @@
 //! Vertex processing whose results go back to the caller: selection, feedback and the raster position.
 
 use super::assembly::{Class, PrimitiveChunk, Remaining, flags};
-use super::clip::{Clipper, Corner};
+use super::clip::{Clipper, Corner, DepthPart};
 use super::emit::{boundary, edges, face};
 use super::inputs::{Inputs, Slot};
 use super::stage::{ColorFormat, Stage, Work};
@@ -12,6 +12,10 @@ use crate::memory::Arena;
 use crate::raster::{PolygonMode, WindowVertex, codes};
 use crate::simd::Level;
 use crate::simd::prelude::*;
+use smallvec::SmallVec;
+
+/// What was taken to be on a side of the view volume is reported exactly there.
+const IN_VIEW: [f64; 3] = [1.0; 3];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CapturedVertex {
@@ -62,7 +66,8 @@ pub fn capture(
     let mut capture =
         Capture { work, level, results: Arena::default(), starts: Vec::new(), vertices: Vec::new(), sink };
     let mut remaining = Remaining { runs, indices, skip: 0, count: usize::MAX };
-    let mut segment = PrimitiveChunk::default();
+    let mut segment =
+        PrimitiveChunk { first_vertex_provokes: pipeline.raster.shades_by_first_vertex(), ..Default::default() };
     while crate::with_simd!(level, s => segment.assemble(s, &mut remaining, &geometry.vertices)) {
         capture.compute(1);
         let offset = segment.vertices.start - geometry.vertices.start;
@@ -74,6 +79,40 @@ pub fn capture(
             }
         }
     }
+}
+
+/// Processes one point that has the `current` values, as [`capture`] would but with no allocation. A unit that is not
+/// among the pipeline's gets its current texture coordinates. `None` if the point is clipped.
+pub fn capture_point(
+    level: Level,
+    pipeline: &Pipeline,
+    modelview: &Mat4,
+    current: &[Vec4; Attribute::COUNT],
+    position: Vec4,
+) -> Option<CapturedVertex> {
+    let attributes = pipeline.attributes_of(stages(pipeline));
+    let value =
+        |attribute| if attribute == Attribute::POSITION { position } else { current[Attribute::index(attribute)] };
+    let slots: SmallVec<[Slot; 16]> = attributes.iter().map(|attribute| Slot::Constant(value(attribute))).collect();
+    let inputs = Inputs { attributes, slots: &slots, own: &[], vertices: 0..1 };
+    let work = Work { pipeline, modelview, inputs: &inputs };
+    let texture_coordinates = std::array::from_fn(|unit| current[Attribute::texture(unit).index()]);
+    let mut vertex = CapturedVertex { texture_coordinates, ..Default::default() };
+    let mut results = [[0.0; 4]; 4 * LANES];
+    for stage in stages(pipeline) {
+        crate::with_simd!(level, s => stage.compute(s, work, &(0..1), &mut results[..stage.width() * LANES]));
+        match stage {
+            Stage::Window if WindowVertex::load(&results[0]).codes & codes::PLANES != 0 => return None,
+            Stage::Window => vertex.window = Clipper::new(work, [0; 3]).project_point(IN_VIEW)?,
+            Stage::Color(_) => [vertex.color, vertex.secondary_color] = [results[0], results[2]],
+            Stage::Fog => vertex.fog_distance = results[0][0],
+            Stage::Texture(number) => {
+                vertex.texture_coordinates[pipeline.texture_coordinates[usize::from(number)].unit] = results[0];
+            }
+            Stage::Varyings(_) | Stage::PointSize => {}
+        }
+    }
+    Some(vertex)
 }
 
 fn stages(pipeline: &Pipeline) -> impl Iterator<Item = Stage> + use<> {
@@ -112,15 +151,17 @@ impl Capture<'_> {
         let vertices = places.map(|place| work.inputs.vertices.start + place as u32);
         let clipper = Clipper::new(work, vertices);
         let outline = match class {
-            Class::Triangles => clipper.polygon(outside, boundary(work, vertices, bits)),
-            _ => clipper.line(outside),
+            Class::Triangles => clipper.polygon(outside, boundary(work, vertices, bits), DepthPart::Whole),
+            _ => clipper.line(outside, DepthPart::Whole),
         };
         if outline.is_empty() {
             return;
         }
         self.vertices.clear();
         self.vertices.extend(
-            outline.iter().map(|corner| CapturedVertex { window: clipper.project(corner), ..Default::default() }),
+            outline
+                .iter()
+                .map(|corner| CapturedVertex { window: clipper.project_within(corner, IN_VIEW), ..Default::default() }),
         );
         let ring = self.vertices.iter().zip(self.vertices.iter().cycle().skip(1));
         let cross = |(a, b): (&CapturedVertex, &CapturedVertex)| {

@@ -76,6 +76,16 @@ impl Outline {
     }
 }
 
+/// Under `GL_DEPTH_CLAMP`, a primitive is drawn in up to three parts: depth is linear within each.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DepthPart {
+    /// The primitive is not divided.
+    Whole,
+    Nearer,
+    Between,
+    Farther,
+}
+
 /// One primitive's vertices, ready for clipping.
 pub struct Clipper<'a> {
     work: Work<'a>,
@@ -98,7 +108,7 @@ impl<'a> Clipper<'a> {
     }
 
     /// The distances of the three vertices inside each plane that `outside` names, and whether the user gave it.
-    fn planes(&self, outside: u32) -> impl Iterator<Item = ([f64; 3], bool)> {
+    fn planes(&self, outside: u32, part: DepthPart) -> impl Iterator<Item = ([f64; 3], bool)> {
         let view = &self.work.pipeline.view;
         let w = self.clip[3];
         let side = move |axis: usize, factor: f32, reach: f32| {
@@ -117,14 +127,31 @@ impl<'a> Clipper<'a> {
             };
             (distances(&self.clip_vertices, &plane), true)
         });
-        frustum.chain(guard).chain(user)
+        let depth: &[_] = match part {
+            DepthPart::Whole => &[],
+            DepthPart::Nearer => &[(-1.0, -1.0)],
+            DepthPart::Between => &[(1.0, 1.0), (-1.0, 1.0)],
+            DepthPart::Farther => &[(1.0, -1.0)],
+        };
+        depth.iter().map(move |&(factor, reach)| side(2, factor, reach)).chain(frustum).chain(guard).chain(user)
+    }
+
+    /// The parts to draw of a primitive with the codes `outside`, from the side of its first vertex on.
+    pub fn depth_parts(&self, outside: u32) -> impl Iterator<Item = DepthPart> + use<> {
+        let [.., z, w] = self.clip;
+        let divides = outside & codes::DEPTH_CLAMPED != 0;
+        let nearer = (divides && (0..3).any(|i| z[i] < -w[i])).then_some(DepthPart::Nearer);
+        let farther = (divides && (0..3).any(|i| z[i] > w[i])).then_some(DepthPart::Farther);
+        let between = Some(if divides { DepthPart::Between } else { DepthPart::Whole });
+        let recedes = z[0] * w[1] <= z[1] * w[0];
+        if recedes { [nearer, between, farther] } else { [farther, between, nearer] }.into_iter().flatten()
     }
 
     /// Clips a triangle to the planes of the codes `outside`. Bit `i` of `boundary` is for the edge from corner `i`.
-    pub fn polygon(&self, outside: u32, boundary: u8) -> Outline {
+    pub fn polygon(&self, outside: u32, boundary: u8, part: DepthPart) -> Outline {
         let mut outline = Outline::default();
         (0..3).for_each(|i| outline.push(Corner::original(i, boundary >> i & 1 != 0)));
-        for (plane, by_user) in self.planes(outside) {
+        for (plane, by_user) in self.planes(outside, part) {
             if plane.iter().all(|&distance| distance >= 0.0) {
                 continue;
             }
@@ -147,9 +174,9 @@ impl<'a> Clipper<'a> {
     }
 
     /// Clips the segment from the first vertex to the second. The result has two corners or none.
-    pub fn line(&self, outside: u32) -> Outline {
+    pub fn line(&self, outside: u32, part: DepthPart) -> Outline {
         let mut ends = [Corner::original(0, true), Corner::original(1, true)];
-        for (plane, _) in self.planes(outside) {
+        for (plane, _) in self.planes(outside, part) {
             let (from, to) = ((&ends[0], ends[0].mix(&plane)), (&ends[1], ends[1].mix(&plane)));
             match (from.1 >= 0.0, to.1 >= 0.0) {
                 (true, true) => {}
@@ -165,19 +192,35 @@ impl<'a> Clipper<'a> {
 
     /// Empties an outline that has too few corners, or one that cannot be projected.
     fn checked(&self, mut outline: Outline, least: usize) -> Outline {
-        let projects =
-            |corner: &Corner| corner.mix(&self.clip[3]) > 0.0 && self.clip.iter().all(|c| corner.mix(c).is_finite());
-        if outline.len < least || !outline.iter().all(projects) {
+        if outline.len < least || !outline.iter().all(|corner| self.projects(corner)) {
             outline.len = 0;
         }
         outline
     }
 
+    fn projects(&self, corner: &Corner) -> bool {
+        corner.mix(&self.clip[3]) > 0.0 && self.clip.iter().all(|c| corner.mix(c).is_finite())
+    }
+
+    /// [`Clipper::project_within`] for the first vertex; `None` if it cannot be projected.
+    pub fn project_point(&self, limits: [f64; 3]) -> Option<Vec4> {
+        let corner = Corner::original(0, true);
+        self.projects(&corner).then(|| self.project_within(&corner, limits))
+    }
+
     /// Window x, y and z, and clip w.
     pub fn project(&self, corner: &Corner) -> Vec4 {
+        let depth_limit = if self.work.pipeline.view.clamps_depth { 1.0 } else { f64::INFINITY };
+        self.project_within(corner, [f64::INFINITY, f64::INFINITY, depth_limit])
+    }
+
+    /// As [`Clipper::project`], with the size of each normalized device coordinate kept to its limit.
+    pub fn project_within(&self, corner: &Corner, limits: [f64; 3]) -> Vec4 {
         let (scale, offset) = self.work.pipeline.view.scale_and_offset();
         let w = corner.mix(&self.clip[3]);
-        let to_window = |c: usize| corner.mix(&self.clip[c]) / w * f64::from(scale[c]) + f64::from(offset[c]);
+        let to_window = |c: usize| {
+            (corner.mix(&self.clip[c]) / w).clamp(-limits[c], limits[c]) * f64::from(scale[c]) + f64::from(offset[c])
+        };
         [to_window(0), to_window(1), to_window(2), w].map(|c| c as f32)
     }
 }

@@ -102,7 +102,7 @@ impl Emitter<'_> {
         let fixed = (!varies).then(|| self.point_size(0));
         for &[vertex, ..] in &self.segment.corners[..self.segment.len] {
             let centre = self.window(vertex);
-            if centre.codes == 0 {
+            if centre.codes & !codes::DEPTH_CLAMPED == 0 {
                 let size = fixed.unwrap_or_else(|| self.point_size(vertex));
                 self.binner.add_point(vertex, vertex, centre, size, false);
             }
@@ -196,8 +196,10 @@ impl Emitter<'_> {
     #[inline(never)]
     fn clipped_line(&mut self, vertices: [u32; 3], outside: u32) {
         let clipper = Clipper::new(self.work, self.absolute(vertices));
-        let outline = clipper.line(outside);
-        if !outline.is_empty() {
+        for outline in clipper.depth_parts(outside).map(|part| clipper.line(outside, part)) {
+            if outline.is_empty() {
+                continue;
+            }
             let mesh = self.binner.mesh;
             let stored = self.positions(&clipper, &outline, vertices);
             let first = self.add_clipped_vertices(&outline, &stored, vertices);
@@ -234,19 +236,20 @@ impl Emitter<'_> {
                 return self.draw(&placed, back, mode);
             }
         }
-        self.clipped_polygon(vertices, outside, boundary);
+        let clipper = Clipper::new(self.work, self.absolute(vertices));
+        for part in clipper.depth_parts(outside) {
+            self.clipped_polygon(&clipper, &clipper.polygon(outside, boundary, part), vertices);
+        }
     }
 
     /// Draws a triangle from new vertices: it is clipped, or its lines or points have a depth offset.
     #[inline(never)]
-    fn clipped_polygon(&mut self, vertices: [u32; 3], outside: u32, boundary: u8) {
+    fn clipped_polygon(&mut self, clipper: &Clipper, outline: &Outline, vertices: [u32; 3]) {
         let state = &*self.work.pipeline.raster;
-        let clipper = Clipper::new(self.work, self.absolute(vertices));
-        let outline = clipper.polygon(outside, boundary);
         if outline.is_empty() {
             return;
         }
-        let mut stored = self.positions(&clipper, &outline, vertices);
+        let mut stored = self.positions(clipper, outline, vertices);
         let corners = stored.each_ref().map(WindowVertex::load);
         let corners = &corners[..outline.len()];
         let Some((back, mode)) = face(state, fan_area(corners)) else { return };
@@ -262,7 +265,7 @@ impl Emitter<'_> {
         }
         let boundary = outline.iter().rev().fold(0, |bits, corner| bits << 1 | u32::from(corner.boundary));
         let mesh = self.binner.mesh;
-        let first = self.add_clipped_vertices(&outline, &stored, vertices);
+        let first = self.add_clipped_vertices(outline, &stored, vertices);
         let numbers = std::array::from_fn::<_, MAX_CORNERS, _>(|i| first + i as u32);
         self.draw(&Placed { vertices: &numbers, corners, provoking: first, boundary, sizes: &sizes }, back, mode);
         self.binner.mesh = mesh;

@@ -23,10 +23,11 @@ mod state;
 mod texgen;
 mod transform;
 mod transformed;
+mod view_volume;
 
 pub use assembly::TriangleCursor;
 pub use cache::{ArraySource, CacheShare, StaticArray};
-pub use capture::{Captured, CapturedVertex, capture};
+pub use capture::{Captured, CapturedVertex, capture, capture_point};
 pub use draws::{Draw, Draws};
 pub use geometry::*;
 pub use inputs::{Inputs, Slot};

@@ -58,6 +58,7 @@ impl Processor {
             Results { work, stores: &draws.stores[draw.stores.clone()], local: [None; STAGES], transformed: 0 };
         let mut remaining = draws.primitives(draw);
         let segment = &mut self.segment;
+        segment.first_vertex_provokes = pipeline.raster.shades_by_first_vertex();
         let mut stipple = 0;
         let before = (arena.len(), binner.primitives());
         while segment.assemble(s, &mut remaining, &draw.vertices) {

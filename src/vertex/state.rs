@@ -16,6 +16,8 @@ pub struct View {
     pub projection: Mat4,
     pub viewport: Rect,
     pub depth_range: [f32; 2],
+    /// `GL_DEPTH_CLAMP`: what lies beyond the near or far plane is drawn at its depth.
+    pub clamps_depth: bool,
     /// The enabled planes, in eye coordinates.
     pub clip_planes: Vec<Vec4>,
 }

@@ -2,6 +2,7 @@
 
 use super::cache::Bounds;
 use super::stage::Work;
+use super::view_volume::ViewVolume;
 use super::{Attribute, CLIP_PLANES, NormalScale, Pipeline, View};
 use crate::math::{Mat4, Vec4};
 use crate::raster::{GUARD_BAND, SUBPIXELS, codes};
@@ -26,7 +27,7 @@ impl Pipeline {
         let Some(product) = self.position_product(modelview) else { return false };
         let [low, high] = bounds.map(|corner| product.operand(corner));
         let rows = product.matrix.transpose().0;
-        (0..6).any(|side| {
+        (0..if self.view.clamps_depth { 4 } else { 6 }).any(|side| {
             let sign = if side % 2 == 0 { 1.0 } else { -1.0 };
             let mut furthest = 0.0;
             let mut size = 0.0;
@@ -72,14 +73,20 @@ impl WindowTransform {
 
     /// Stores 16 vertices as [`crate::raster::WindowVertex`]. The user's `planes` apply to `clip_vertex`.
     #[inline(always)]
-    pub fn store<S: Isa>(&self, s: S, clip: [F<S>; 4], clip_vertex: &[F<S>; 4], planes: &[Vec4], out: &mut [Vec4]) {
-        let [x, y, z, w] = clip;
+    pub fn store<S: Isa>(
+        &self,
+        s: S,
+        volume: &ViewVolume,
+        clip: [F<S>; 4],
+        clip_vertex: &[F<S>; 4],
+        planes: &[Vec4],
+        out: &mut [Vec4],
+    ) {
         let [across, up, depth, q] = self.apply(s, clip);
         let reach = GUARD_BAND * SUBPIXELS as f32;
-        let projected = across.abs().simd_le(reach) & up.abs().simd_le(reach) & w.simd_gt(0.0);
-        let mut low = projected.select(I::splat(s, 0), I::splat(s, codes::UNPROJECTED as i32));
-        low |= sign_at(w + x, 0) | sign_at(w - x, 1) | sign_at(w + y, 2) | sign_at(w - y, 3);
-        low |= sign_at(w + z, 4) | sign_at(w - z, 5);
+        let projected = across.abs().simd_le(reach) & up.abs().simd_le(reach) & clip[3].simd_gt(0.0);
+        let (sides, depth) = volume.test(s, clip, depth);
+        let low = sides | projected.select(I::splat(s, 0), I::splat(s, codes::UNPROJECTED as i32));
         let mut high = I::splat(s, 0);
         for (bit, plane) in planes.iter().enumerate() {
             high |= dot_plane(clip_vertex, plane).simd_lt(0.0).to_vector() & (1 << bit);
@@ -130,6 +137,7 @@ pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec
     let view = &*work.pipeline.view;
     let rows = (view.projection * *work.modelview).transpose().0;
     let window = WindowTransform::new(view);
+    let volume = ViewVolume::new(view, Some(&rows));
     let mut planes = [[0.0; 4]; CLIP_PLANES];
     for (plane, &eye) in planes.iter_mut().zip(&view.clip_planes) {
         *plane = work.modelview.transform_plane(eye);
@@ -138,13 +146,8 @@ pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec
     let positions = work.inputs.column(Attribute::POSITION, vertices);
     for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
         let position = positions.load(s, group * LANES);
-        window.store(s, transform(&position, &rows), &position, planes, out);
+        window.store(s, &volume, transform(&position, &rows), &position, planes, out);
     }
-}
-
-#[inline(always)]
-fn sign_at<S: Isa>(distance: F<S>, bit: u32) -> I<S> {
-    (distance.to_bits() >> 31 << bit).cast_signed()
 }
 
 /// Gives each vertex what [`crate::fragment::FogDistance`] describes. The size of eye z is not linear across the plane of

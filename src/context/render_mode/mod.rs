@@ -116,7 +116,7 @@ impl Context {
     pub(super) fn prepare_to_capture(&mut self) -> AttributeSet {
         let validated = self.validated.pipeline.clone();
         if self.geometry.render_mode.mode == Mode::Feedback {
-            let pipeline = Arc::new(self.capture_pipeline());
+            let pipeline = Arc::new(self.capture_pipeline(0..1));
             self.geometry.render_mode.capturing = Some(CapturePipeline { pipeline, validated });
             return AttributeSet::ALL;
         }

@@ -4,7 +4,7 @@
 use super::table::Recurrence;
 use super::{RepeatDetector, mix, share_out};
 use crate::context::geometry::PerArray;
-use crate::frame::Renderer;
+use crate::frame::{Counter, Renderer};
 use crate::math::Vec4;
 use crate::vertex::{ArraySource, Attribute, StaticArray};
 use std::ops::Range;
@@ -107,7 +107,7 @@ impl RepeatDetector {
                 continue;
             }
             if candidate.attribute == Attribute::POSITION {
-                self.repeated_vertices += candidate.vertices.len() as u64;
+                renderer.count(Counter::RepeatedVertices, candidate.vertices.len());
             }
             found[number] = Some(copy);
         }

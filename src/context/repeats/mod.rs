@@ -28,10 +28,6 @@ const WORTH_SHARING_BYTES: usize = 1 << 20;
 pub struct RepeatDetector {
     arrays: RepeatTable<Arc<StaticArray>>,
     primitives: RepeatTable<Arc<KeptPrimitives>>,
-    /// The vertices whose positions equalled a copy.
-    pub repeated_vertices: u64,
-    /// The indices that equalled a copy.
-    pub repeated_indices: u64,
 }
 
 impl RepeatDetector {

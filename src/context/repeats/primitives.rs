@@ -3,7 +3,7 @@
 use super::table::Recurrence;
 use super::{RepeatDetector, mix, share_out};
 use crate::context::buffers::{IndexList, KeptPrimitives, copy};
-use crate::frame::Renderer;
+use crate::frame::{Counter, Renderer};
 use crate::vertex::{Primitives, Run};
 use std::ops::Range;
 use std::sync::Arc;
@@ -73,7 +73,7 @@ impl RepeatDetector {
         let key = fingerprint_lists(lists, bytes_of);
         let found = self.match_primitives(renderer, key, |kept| lists_equal(renderer, lists, bytes_of, kept));
         if let PrimitivesMatch::Equal(kept) = &found {
-            self.repeated_indices += kept.index_count() as u64;
+            renderer.count(Counter::RepeatedIndices, kept.index_count());
         }
         found
     }

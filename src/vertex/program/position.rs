@@ -10,6 +10,7 @@ use crate::simd::prelude::*;
 use crate::simd::{align_spills, transform};
 use crate::vertex::stage::Work;
 use crate::vertex::transform::WindowTransform;
+use crate::vertex::view_volume::ViewVolume;
 use crate::vertex::{Attribute, Pipeline};
 use evergl_shader::{Input, Output, PositionForm, Shared};
 use std::ops::Range;
@@ -122,6 +123,7 @@ pub fn to_window<S: Isa>(s: S, work: Work, position: &ProgramPosition, vertices:
     let window = WindowTransform::new(&work.pipeline.view);
     let product = work.pipeline.position_product(work.modelview);
     let rows = product.map(|product| product.matrix.transpose().0);
+    let volume = ViewVolume::new(&work.pipeline.view, rows.as_ref());
     let attributes = work.inputs.column(Attribute::POSITION, vertices);
     let mut running = position.needed_kernel().map(|bound| (bound, VertexScratch::take()));
     for (run, out) in out.chunks_mut(RUN_VERTICES).enumerate() {
@@ -148,7 +150,7 @@ pub fn to_window<S: Isa>(s: S, work: Work, position: &ProgramPosition, vertices:
                 }
                 _ => clip,
             };
-            window.store(s, clip, &clip_vertex, &position.clip_planes, out);
+            window.store(s, &volume, clip, &clip_vertex, &position.clip_planes, out);
         }
     }
     if let Some((_, scratch)) = running {
