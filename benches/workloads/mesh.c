@@ -67,6 +67,18 @@ static void prepare_ibm(void) {
     if (has_extension("GL_IBM_static_data")) glEnableClientState(GL_STATIC_VERTEX_ARRAY_IBM);
 }
 
+static void flush_static_data(void) {
+    if (has_extension("GL_IBM_static_data")) EXTENSION(glFlushStaticDataIBM)(GL_STATIC_VERTEX_ARRAY_IBM);
+}
+
+/* The mesh rises and falls, so the program must flush its static data before it moves the vertices. */
+static void draw_animated(void) {
+    flush_static_data();
+    GLfloat rise = frame % 2 ? 0.001f : -0.0009f;
+    for (int i = 0; i < mesh.vertex_count; i++) mesh.vertices[i].position[2] += rise;
+    draw_arrays();
+}
+
 static void prepare_buffer(void) {
     prepare_arrays();
     EXTENSION(glBindBuffer)(GL_ARRAY_BUFFER, 1);
@@ -147,6 +159,8 @@ const Workload mesh_workloads[] = {
     {"mesh-set", prepare_set, .draw = draw_arrays},
     {"mesh-still", prepare_set, .draw = draw_still},
     {"mesh-ibm", prepare_ibm, .draw = draw_arrays},
+    {"mesh-animated", prepare_arrays, .draw = draw_animated},
+    {"mesh-animated-ibm", prepare_ibm, .draw = draw_animated},
     {"mesh-buffer", prepare_buffer, .draw = draw_arrays},
     {"mesh-list", prepare_list, .draw = draw_list},
     {"mesh-lit-passes", prepare_arrays, .draw = draw_lit_passes},

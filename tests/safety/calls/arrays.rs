@@ -23,6 +23,12 @@ actions! { p:
     3 => { let first = p.count(8); gl!(p.LockArraysEXT(first, p.count(ELEMENTS - 8).max(p.one_of(&[-1, 200])))) },
     2 => everglLockStaticArrays(p.count(ELEMENTS).max(p.one_of(&[-1, ELEMENTS]))),
     4 => UnlockArraysEXT(),
+    2 => { later_format(p) },
+    3 => { draw_with_base_vertex(p) },
+    2 => { draw_in_several_frames(p) },
+    3 => { use_buffer_ranges(p) },
+    1 => ProvokingVertex(p.token(&[FIRST_VERTEX_CONVENTION, LAST_VERTEX_CONVENTION])),
+    1 => { gl!(p, p.one_of(&["Enable", "Disable"]), DEPTH_CLAMP) },
     1 => { let command = p.one_of(&["GenArraySetsEXT", "GenVertexArrays"]); p.call_names(command) },
     1 => { let command = p.one_of(&["DeleteArraySetsEXT", "DeleteVertexArrays"]); p.call_names(command) },
     3 => { gl!(p, p.one_of(&["BindArraySetEXT", "BindVertexArray"]), p.name()) },
@@ -88,6 +94,62 @@ fn pointer(p: &mut Program, (stem, token, least, greatest): Array) {
     arguments.push(place(p, data_type, size.clamp(1, 4) as usize * size_of_type(data_type), stride).into());
     p.call(&format!("{stem}Pointer{}", if counted { "EXT" } else { "" }), &arguments);
     gl!(p.EnableClientState(token));
+}
+
+fn later_format(p: &mut Program) {
+    if p.one_in(2) {
+        gl!(p.ColorPointer(BGRA, UNSIGNED_BYTE, 0, place(p, UNSIGNED_BYTE, 4, 0)));
+    } else {
+        gl!(p.VertexPointer(3, HALF_FLOAT, 0, place(p, SHORT, 6, 0)));
+    }
+}
+
+/// Every index is in the program's memory, and names an element once the base vertex is added.
+fn draw_with_base_vertex(p: &mut Program) {
+    gl!(p.BindBuffer(ELEMENT_ARRAY_BUFFER, 0));
+    if is_bound(p, ELEMENT_ARRAY_BUFFER_BINDING) {
+        return;
+    }
+    let mode = p.token(PRIMITIVES);
+    let count = range(p).1;
+    let base = p.int(-300, 300);
+    let index = |p: &mut Program| f64::from((p.below(ELEMENTS as usize) as i32).wrapping_sub(base));
+    let values: Vec<f64> = p.expand(|p| (0..count).map(|_| index(p)).collect());
+    let indices = p.array(UNSIGNED_INT, &values);
+    let [counts, bases] = [count, base].map(|value| p.array(INT, &[value.into()]));
+    let lists = p.lend(&indices.to_ne_bytes(), false);
+    match p.below(3) {
+        0 => gl!(p.DrawElementsBaseVertex(mode, count, UNSIGNED_INT, indices, base)),
+        1 => gl!(p.DrawRangeElementsBaseVertex(mode, 0, p.count(9), count, UNSIGNED_INT, indices, base)),
+        _ => gl!(p.MultiDrawElementsBaseVertex(mode, counts, UNSIGNED_INT, lists, 1, bases)),
+    };
+}
+
+/// Repeats a draw until its data is recognised.
+fn draw_in_several_frames(p: &mut Program) {
+    let mode = p.token(PRIMITIVES);
+    let data_type = index_type(p);
+    let indices = indices(p, data_type, 100);
+    for _ in 0..4 {
+        gl!(p.DrawElements(mode, 100, data_type, indices));
+        gl!(p.Finish());
+    }
+}
+
+fn use_buffer_ranges(p: &mut Program) {
+    let target = p.token(&[ARRAY_BUFFER, COPY_READ_BUFFER, COPY_WRITE_BUFFER]);
+    gl!(p.BindBuffer(target, p.name()));
+    super::objects::buffer_data(p, target);
+    let [from, to, size] = [(0, 20), (30, 60), (0, 16)].map(|(least, most)| p.int(least, most) as isize);
+    gl!(p.CopyBufferSubData(p.one_of(&[target, COPY_READ_BUFFER]), target, from, to, size));
+    let flags = if p.one_in(2) { MAP_WRITE_BIT | MAP_FLUSH_EXPLICIT_BIT } else { p.int(0, 63) as u32 };
+    let mapping = gl!(p.MapBufferRange(target, to, size, flags));
+    if mapping != 0 && flags & MAP_WRITE_BIT != 0 {
+        // SAFETY: the range is mapped for writing, and has this size.
+        unsafe { std::ptr::with_exposed_provenance_mut::<u8>(mapping).write_bytes(p.byte(), size as usize) };
+    }
+    gl!(p.FlushMappedBufferRange(target, p.int(0, 2) as isize, p.int(0, 4) as isize));
+    gl!(p.UnmapBuffer(target));
 }
 
 fn interleaved(p: &mut Program) {
