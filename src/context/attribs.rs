@@ -29,11 +29,11 @@ macro_rules! groups {
 }
 
 groups! {
-    transform: transform::Group = transform.group, TRANSFORM_BIT, TRANSFORM;
+    transform: transform::TransformGroup = transform.group, TRANSFORM_BIT, TRANSFORM;
     viewport: [i32; 4] = transform.viewport, VIEWPORT_BIT, VIEW;
     depth_range: [f32; 2] = transform.depth_range, VIEWPORT_BIT, VIEW;
-    texgen: texgen::State = texgen, TEXTURE_BIT, TEX_COORDS;
-    lighting: lighting::State = lighting, LIGHTING_BIT, LIGHTING;
+    texgen: texgen::TexGenState = texgen, TEXTURE_BIT, TEX_COORDS;
+    lighting: lighting::LightingState = lighting, LIGHTING_BIT, LIGHTING;
     fog: fog::FogState = fog, FOG_BIT, FRAGMENT;
     scissor: per_fragment::ScissorState = scissor, SCISSOR_BIT, RASTER;
     multisample: per_fragment::Multisample = multisample, MULTISAMPLE_BIT, MULTISAMPLE;

@@ -12,7 +12,7 @@ const COLOR_CONTROLS: Tokens<bool> =
     Tokens::new("the colour control is unknown", &[(gl::SINGLE_COLOR, false), (gl::SEPARATE_SPECULAR_COLOR, true)]);
 
 #[derive(Clone, Copy, PartialEq)]
-struct Model {
+struct LightModel {
     ambient: Vec4,
     local_viewer: bool,
     two_side: bool,
@@ -38,17 +38,17 @@ impl ColorMaterial {
 }
 
 #[derive(Clone, PartialEq)]
-pub struct State {
+pub struct LightingState {
     pub enabled: bool,
     pub lights_enabled: [bool; LIGHTS],
     pub color_material_enabled: bool,
     lights: [Light; LIGHTS],
-    model: Model,
+    model: LightModel,
     color_material: ColorMaterial,
 }
 
-impl Default for State {
-    fn default() -> State {
+impl Default for LightingState {
+    fn default() -> LightingState {
         const BLACK: Vec4 = [0.0, 0.0, 0.0, 1.0];
         let light = |number| {
             let color = if number == 0 { [1.0; 4] } else { BLACK };
@@ -63,12 +63,12 @@ impl Default for State {
                 attenuation: [1.0, 0.0, 0.0],
             }
         };
-        State {
+        LightingState {
             enabled: false,
             lights_enabled: [false; LIGHTS],
             color_material_enabled: false,
             lights: std::array::from_fn(light),
-            model: Model {
+            model: LightModel {
                 ambient: [0.2, 0.2, 0.2, 1.0],
                 local_viewer: false,
                 two_side: false,
@@ -79,7 +79,7 @@ impl Default for State {
     }
 }
 
-impl State {
+impl LightingState {
     /// The material attributes that follow the current colour.
     #[inline]
     pub fn tracked(&self) -> AttributeSet {
@@ -104,7 +104,7 @@ impl State {
     }
 
     pub fn snapshot(&self) -> Lighting {
-        let Model { ambient, local_viewer, two_side, separate_specular } = self.model;
+        let LightModel { ambient, local_viewer, two_side, separate_specular } = self.model;
         let lights = self.lights.iter().zip(self.lights_enabled).filter_map(|(light, on)| on.then_some(*light));
         let color_material = self.tracked();
         Lighting { lights: lights.collect(), ambient, local_viewer, two_side, separate_specular, color_material }
@@ -194,7 +194,7 @@ impl Context {
     }
 
     pub(super) fn lighting_value(&mut self, pname: GLenum) -> Option<Value> {
-        let State { model, color_material, .. } = &self.lighting;
+        let LightingState { model, color_material, .. } = &self.lighting;
         Some(match pname {
             gl::LIGHT_MODEL_AMBIENT => Value::normalized(model.ambient),
             gl::LIGHT_MODEL_LOCAL_VIEWER => model.local_viewer.into(),

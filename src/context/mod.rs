@@ -118,9 +118,9 @@ pub struct Context {
     pub traced: bool,
     /// No list is open and nothing is traced: one test for the fast entry points.
     direct: bool,
-    transform: transform::State,
-    texgen: texgen::State,
-    lighting: lighting::State,
+    transform: transform::TransformState,
+    texgen: texgen::TexGenState,
+    lighting: lighting::LightingState,
     raster: rasterization::RasterizationState,
     fog: fog::FogState,
     color: per_fragment::ColorState,

@@ -8,7 +8,7 @@ use crate::vertex::{TexCoords, TexGen};
 use std::array::from_fn;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Mode {
+enum TexGenMode {
     ObjectLinear,
     EyeLinear,
     SphereMap,
@@ -16,42 +16,42 @@ enum Mode {
     NormalMap,
 }
 
-const MODES: Tokens<Mode> = Tokens::new(
+const MODES: Tokens<TexGenMode> = Tokens::new(
     "the mode of generation is unknown",
     &[
-        (gl::OBJECT_LINEAR, Mode::ObjectLinear),
-        (gl::EYE_LINEAR, Mode::EyeLinear),
-        (gl::SPHERE_MAP, Mode::SphereMap),
-        (gl::REFLECTION_MAP, Mode::ReflectionMap),
-        (gl::NORMAL_MAP, Mode::NormalMap),
+        (gl::OBJECT_LINEAR, TexGenMode::ObjectLinear),
+        (gl::EYE_LINEAR, TexGenMode::EyeLinear),
+        (gl::SPHERE_MAP, TexGenMode::SphereMap),
+        (gl::REFLECTION_MAP, TexGenMode::ReflectionMap),
+        (gl::NORMAL_MAP, TexGenMode::NormalMap),
     ],
 );
 
 #[derive(Clone, Copy, PartialEq)]
 struct Generator {
-    mode: Mode,
+    mode: TexGenMode,
     object_plane: Vec4,
     eye_plane: Vec4,
 }
 
 /// By unit, then by coordinate.
 #[derive(Clone, PartialEq)]
-pub struct State {
+pub struct TexGenState {
     generators: [[Generator; 4]; TEXTURE_UNITS],
     pub enabled: [[bool; 4]; TEXTURE_UNITS],
 }
 
-impl Default for State {
-    fn default() -> State {
+impl Default for TexGenState {
+    fn default() -> TexGenState {
         let generator = |coordinate| {
             let plane = from_fn(|at| f32::from(at == coordinate && at < 2));
-            Generator { mode: Mode::EyeLinear, object_plane: plane, eye_plane: plane }
+            Generator { mode: TexGenMode::EyeLinear, object_plane: plane, eye_plane: plane }
         };
-        State { generators: [from_fn(generator); TEXTURE_UNITS], enabled: Default::default() }
+        TexGenState { generators: [from_fn(generator); TEXTURE_UNITS], enabled: Default::default() }
     }
 }
 
-impl State {
+impl TexGenState {
     /// The object plane and the eye plane of one coordinate.
     pub fn planes(&self, unit: usize, coordinate: usize) -> [Vec4; 2] {
         let generator = &self.generators[unit][coordinate];
@@ -69,11 +69,11 @@ impl Context {
         let generate = from_fn(|coordinate| {
             let generator = &self.texgen.generators[unit][coordinate];
             self.texgen.enabled[unit][coordinate].then_some(match generator.mode {
-                Mode::ObjectLinear => TexGen::ObjectLinear(generator.object_plane),
-                Mode::EyeLinear => TexGen::EyeLinear(generator.eye_plane),
-                Mode::SphereMap => TexGen::SphereMap,
-                Mode::ReflectionMap => TexGen::ReflectionMap,
-                Mode::NormalMap => TexGen::NormalMap,
+                TexGenMode::ObjectLinear => TexGen::ObjectLinear(generator.object_plane),
+                TexGenMode::EyeLinear => TexGen::EyeLinear(generator.eye_plane),
+                TexGenMode::SphereMap => TexGen::SphereMap,
+                TexGenMode::ReflectionMap => TexGen::ReflectionMap,
+                TexGenMode::NormalMap => TexGen::NormalMap,
             })
         });
         TexCoords { unit, generate, matrix: *self.transform.texture_matrix(unit) }
@@ -92,9 +92,9 @@ impl Context {
             _ => return Err(Error::InvalidEnum("coordinate generation has no such parameter")),
         }
         let coordinates = match generator.mode {
-            Mode::SphereMap => 2,
-            Mode::ReflectionMap | Mode::NormalMap => 3,
-            Mode::ObjectLinear | Mode::EyeLinear => 4,
+            TexGenMode::SphereMap => 2,
+            TexGenMode::ReflectionMap | TexGenMode::NormalMap => 3,
+            TexGenMode::ObjectLinear | TexGenMode::EyeLinear => 4,
         };
         require(coordinate < coordinates, Error::InvalidEnum("the mode does not generate this coordinate"))?;
         self.dirty.set(place, generator, Dirty::TEX_COORDS);

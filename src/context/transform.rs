@@ -39,14 +39,14 @@ impl MatrixMode {
 }
 
 #[derive(Default)]
-struct Stack {
+struct MatrixStack {
     top: Mat4,
     below: Vec<Mat4>,
 }
 
 /// The state of `GL_TRANSFORM_BIT`.
 #[derive(Clone, Default, PartialEq)]
-pub struct Group {
+pub struct TransformGroup {
     mode: MatrixMode,
     clip_planes: [Vec4; CLIP_PLANES],
     pub clipping: [bool; CLIP_PLANES],
@@ -55,32 +55,32 @@ pub struct Group {
     pub clamps_depth: bool,
 }
 
-pub struct State {
-    modelview: Stack,
-    projection: Stack,
-    texture: [Stack; TEXTURE_UNITS],
-    program: [Stack; PROGRAM_MATRICES],
-    pub group: Group,
+pub struct TransformState {
+    modelview: MatrixStack,
+    projection: MatrixStack,
+    texture: [MatrixStack; TEXTURE_UNITS],
+    program: [MatrixStack; PROGRAM_MATRICES],
+    pub group: TransformGroup,
     /// Corner and size.
     pub viewport: [i32; 4],
     pub depth_range: [f32; 2],
 }
 
-impl Default for State {
-    fn default() -> State {
-        State {
-            modelview: Stack::default(),
-            projection: Stack::default(),
+impl Default for TransformState {
+    fn default() -> TransformState {
+        TransformState {
+            modelview: MatrixStack::default(),
+            projection: MatrixStack::default(),
             texture: Default::default(),
             program: Default::default(),
-            group: Group::default(),
+            group: TransformGroup::default(),
             viewport: [0; 4],
             depth_range: [0.0, 1.0],
         }
     }
 }
 
-impl State {
+impl TransformState {
     #[inline]
     pub fn modelview(&self) -> &Mat4 {
         &self.modelview.top
@@ -143,7 +143,7 @@ fn narrowed(columns: [[f64; 4]; 4]) -> Mat4 {
 
 impl Context {
     #[inline]
-    fn stack(&mut self) -> Result<&mut Stack> {
+    fn stack(&mut self) -> Result<&mut MatrixStack> {
         Ok(match self.transform.group.mode {
             MatrixMode::Modelview => &mut self.transform.modelview,
             MatrixMode::Projection => &mut self.transform.projection,

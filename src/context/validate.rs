@@ -33,7 +33,7 @@ pub struct Validated {
 impl Default for Validated {
     fn default() -> Validated {
         let initial = Arc::new(Pipeline {
-            view: Arc::new(transform::State::default().view()),
+            view: Arc::new(transform::TransformState::default().view()),
             program: None,
             lighting: None,
             normal_scale: NormalScale::Keep,
@@ -47,7 +47,7 @@ impl Default for Validated {
             attributes: initial.attributes(),
             format: DrawFormat::default(),
             views: Recent::new(initial.view.clone()),
-            lightings: Recent::new(Arc::new(lighting::State::default().snapshot())),
+            lightings: Recent::new(Arc::new(lighting::LightingState::default().snapshot())),
             rasters: Recent::new(initial.raster.clone()),
             coordinates: Recent::new(initial.texture_coordinates.clone()),
             pipelines: Pipelines::default(),
