@@ -28,6 +28,7 @@ const Group groups[] = {
     {"Lit mesh of 131,072 triangles", "llvmpipe ms", "evergl ms",
      .rows = ROWS(AGAINST_LLVMPIPE("mesh-immediate", 4), AGAINST_LLVMPIPE("mesh-arrays", 4), AGAINST_LLVMPIPE("mesh-count", 4),
           AGAINST_LLVMPIPE("mesh-locked", 4), AGAINST_LLVMPIPE("mesh-set", 4), AGAINST_LLVMPIPE("mesh-ibm", 4),
+          AGAINST_LLVMPIPE("mesh-animated", 4), AGAINST_LLVMPIPE("mesh-animated-ibm", 4),
           AGAINST_LLVMPIPE("mesh-buffer", 4), AGAINST_LLVMPIPE("mesh-list", 4),
           AGAINST_LLVMPIPE("mesh-lit-passes", 8), AGAINST_LLVMPIPE("mesh-passes", 8),
           AGAINST_LLVMPIPE("mesh-changing-passes", 8))},
