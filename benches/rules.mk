@@ -2,6 +2,7 @@
 #
 #     make bench                                       every row; about three minutes
 #     make bench ROWS='fill-* points' SECONDS=0.3      some rows, briefly
+#     make bench ROWS=glmark2                          the scenes of glmark2, its score and its validation
 #     make bench ROUNDS=3 CHART=docs/performance.svg   the median of three turns, and where the chart goes
 #     make profile WORK=wireframe                      one workload under perf; ON=mesa for llvmpipe
 
@@ -10,7 +11,10 @@ ROUNDS ?= 1
 CHART ?= build/bench/chart.svg
 SECONDS = 1
 BENCH_PROGRAMS = build/bench/workload build/bench/compare build/bench/preload.so
-BENCH_PACKAGES = libgl1-mesa-dri libglx-mesa0 libosmesa6 mesa-utils $(if $(filter * %openarena,$(ROWS)),openarena)
+BENCH_PACKAGES = libgl1-mesa-dri libglx-mesa0 libosmesa6 mesa-utils $(if $(filter * %openarena,$(ROWS)),openarena) \
+	$(if $(RUNS_GLMARK2),glmark2-x11)
+RUNS_GLMARK2 = $(filter * glmark2,$(ROWS))
+COMPARED_ROWS = $(filter-out glmark2,$(ROWS))
 
 .PHONY: bench bench-programs profile
 
@@ -18,7 +22,12 @@ bench: ## compare evergl with the system's llvmpipe; see benches/rules.mk
 	@scripts/require $(C_PACKAGES) $(BENCH_PACKAGES)
 	@$(MAKE) all bench-programs
 	@rm -rf build/bench/out && mkdir build/bench/out
-	@set -f; BENCH_SECONDS=$(SECONDS) scripts/with-xvfb '' build/bench/compare $(ROUNDS) $(CHART) $(ROWS)
+ifneq ($(COMPARED_ROWS),)
+	@set -f; BENCH_SECONDS=$(SECONDS) scripts/with-xvfb '' build/bench/compare $(ROUNDS) $(CHART) $(COMPARED_ROWS)
+endif
+ifneq ($(RUNS_GLMARK2),)
+	@scripts/with-xvfb '' benches/glmark2 $(SECONDS)
+endif
 
 bench-programs: $(BENCH_PROGRAMS)
 

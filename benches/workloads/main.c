@@ -11,7 +11,7 @@ int scale = 1;
 int variant;
 
 static const Workload *const lists[] = {mesh_workloads, fill_workloads, primitive_workloads, pixel_workloads,
-                                        static_workloads, format_workloads, NULL};
+                                        static_workloads, format_workloads, shader_workloads, NULL};
 
 #define EACH_WORKLOAD(w) \
     for (const Workload *const *list = lists; *list; list++) \

@@ -32,6 +32,7 @@ typedef struct {
 extern const Workload mesh_workloads[], fill_workloads[], primitive_workloads[], pixel_workloads[];
 extern const Workload static_workloads[];
 extern const Workload format_workloads[];
+extern const Workload shader_workloads[];
 
 /* NULL if there is no such workload. */
 const Workload *find_workload(const char *name);
