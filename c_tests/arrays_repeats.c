@@ -69,6 +69,13 @@ static void draw_static_data(void) {
     glDisableClientState(GL_STATIC_VERTEX_ARRAY_IBM);
 }
 
+static void draw_static_strips(void) {
+    glEnableClientState(GL_STATIC_VERTEX_ARRAY_IBM);
+    draw_strips();
+    glFlushStaticDataIBM(GL_STATIC_VERTEX_ARRAY_IBM);
+    glDisableClientState(GL_STATIC_VERTEX_ARRAY_IBM);
+}
+
 static void draw_uploaded_again(void) {
     glBindBuffer(GL_ARRAY_BUFFER, 1);
     glBufferData(GL_ARRAY_BUFFER, GRID_VERTICES * sizeof *grid, grid, GL_STREAM_DRAW);
@@ -110,6 +117,7 @@ static const struct {
     {draw_locked_strips, GRID_VERTICES, STRIPS * STRIP},
     {draw_counted_again, GRID_VERTICES, INDICES},
     {draw_static_data, GRID_VERTICES, INDICES},
+    {draw_static_strips, STRIPS * STRIP, STRIPS * STRIP},
     {draw_uploaded_again, GRID_VERTICES, INDICES},
     {draw_one_block, INDICES, 0},
     {draw_many_blocks, STRIPS * STRIP, 0},
@@ -210,6 +218,28 @@ REPEAT_TEST(a_change_anywhere_in_a_large_mesh_shows) {
         CHECK_COLOR(16, 32, WHITE);
         CHECK_COLOR(48, 32, BLACK);
     }
+}
+
+/* With a copy for each strip, the rows that two strips share would be transformed twice. */
+REPEAT_TEST(the_strips_of_a_surface_share_one_copy) {
+    set_up();
+    settle(1);
+    glRotatef(10, 0, 0, 1);
+    long long before = transformed();
+    frame(draw_strips);
+    CHECK(transformed() - before <= GRID_VERTICES + PADDING);
+}
+
+REPEAT_TEST(a_strip_reads_only_its_own_part_of_a_recognised_surface) {
+    set_up();
+    settle(1);
+    clear();
+    revoke_pages(grid, GRID_VERTICES * sizeof *grid / 2);
+    for (int row = STRIPS - 10; row < STRIPS; row++) glDrawElements(GL_TRIANGLE_STRIP, STRIP, GL_UNSIGNED_SHORT, strips[row]);
+    CHECK_COLOR(32, 32, BLACK);
+    GLubyte red;
+    glReadPixels(32, 52, 1, 1, GL_RED, GL_UNSIGNED_BYTE, &red);
+    CHECK(red > 200);
 }
 
 REPEAT_TEST(recognised_arrays_may_be_unmapped_after_each_draw) {

@@ -40,6 +40,11 @@ pub trait ArraySource {
 
     /// Whether the values from vertex `first` on have the very bits of `values`.
     fn equals(&self, first: u32, values: &[Vec4]) -> bool {
+        self.equals_decoded(first, values)
+    }
+
+    /// [`ArraySource::equals`], by way of [`ArraySource::decode`].
+    fn equals_decoded(&self, first: u32, values: &[Vec4]) -> bool {
         let mut fresh = [[0.0; 4]; 2 * CHUNK];
         values.chunks(fresh.len()).enumerate().all(|(number, values)| {
             let fresh = &mut fresh[..values.len()];

@@ -19,7 +19,7 @@ use std::sync::Arc;
 
 /// Dynamic draws with no more elements than this join the blocks of immediate mode.
 pub const SMALL_DRAW: usize = 32;
-/// Dynamic draws of more vertices than this go through immediate mode in pieces, which bounds their memory.
+/// Draws of more dynamic positions than this go through immediate mode in pieces, which bounds their memory.
 pub const MAX_DYNAMIC_VERTICES: usize = 1 << 20;
 /// How many times more vertices than elements a draw's range may have before only its elements are read.
 const MAX_WASTE: usize = 3;
@@ -102,7 +102,7 @@ impl ArrayFetcher<'_> {
             }
         }
         let is_huge = request.vertices.len() > MAX_DYNAMIC_VERTICES;
-        if may_expand && is_huge && statuses.iter().any(ArrayStatus::is_dynamic) {
+        if may_expand && is_huge && statuses[0].is_dynamic() {
             return Ok(false);
         }
         for (array, status) in arrays.iter().zip(statuses) {
@@ -201,9 +201,11 @@ impl ArrayFetcher<'_> {
         if !candidates.iter().all(|candidate| covers(&candidate.vertices, &request.vertices)) {
             return;
         }
-        for ((number, _), copy) in sources.iter().zip(self.repeats.recognize_arrays(self.renderer, &candidates)) {
+        for ((number, source), copy) in sources.iter().zip(self.repeats.recognize_arrays(self.renderer, &candidates)) {
             let Some(copy) = copy else { continue };
+            // Other draws may trust the copy only if all of it was compared.
             if let ArrayStatus::Promised(promised) = &statuses[*number]
+                && copy.vertices() == source.elements()
                 && (promised.covers_gaps() || gaps.is_empty())
             {
                 self.state.set.arrays[arrays[*number].slot.index()].cache.keep(promised.promise, &copy);

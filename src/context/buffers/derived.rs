@@ -71,6 +71,9 @@ pub struct DerivedData {
     pub is_dynamic: bool,
     /// What draws have read since the last write.
     bytes_read: usize,
+    /// Most buffers hold one mesh, whose draws so search no tree: these repeat the first entries of the two below.
+    first_arrays: [Option<(ArrayLayout, Arc<StaticArray>)>; 3],
+    first_primitives: Option<(IndexList, Arc<KeptPrimitives>)>,
     arrays: BTreeMap<ArrayLayout, Arc<StaticArray>>,
     primitives: BTreeMap<Box<[IndexList]>, Arc<KeptPrimitives>>,
     /// The number of indices in all of `primitives`.
@@ -97,7 +100,10 @@ impl DerivedData {
         layout: ArrayLayout,
         vertices: &Range<u32>,
     ) -> Option<Arc<StaticArray>> {
-        if let Some(array) = self.arrays.get(&layout).filter(|array| array.vertices().end >= vertices.end) {
+        let first = self.first_arrays.iter().flatten().find(|(own, _)| *own == layout).map(|(_, array)| array);
+        if let Some(array) =
+            first.or_else(|| self.arrays.get(&layout)).filter(|array| array.vertices().end >= vertices.end)
+        {
             return Some(array.clone());
         }
         if !self.count_read(vertices.len().saturating_mul(layout.step), bytes.len()) {
@@ -115,12 +121,18 @@ impl DerivedData {
         if self.arrays.len() >= MAX_DERIVED {
             self.arrays.clear();
         }
+        if let Some(slot) =
+            self.first_arrays.iter_mut().find(|slot| slot.as_ref().is_none_or(|(own, _)| *own == layout))
+        {
+            *slot = Some((layout, array.clone()));
+        }
         self.arrays.insert(layout, array.clone());
         Some(array)
     }
 
     pub fn find_primitives(&self, lists: &[IndexList]) -> Option<Arc<KeptPrimitives>> {
-        self.primitives.get(lists).cloned()
+        let first = self.first_primitives.as_ref().filter(|(list, _)| lists == [*list]).map(|(_, kept)| kept);
+        first.or_else(|| self.primitives.get(lists)).cloned()
     }
 
     /// Counts a read of `lists` in a buffer of `size`, and tells whether their primitives should be kept.
@@ -133,6 +145,9 @@ impl DerivedData {
 
     pub fn keep_primitives(&mut self, lists: &[IndexList], primitives: Arc<KeptPrimitives>) {
         self.indices_held += lists.iter().map(|list| list.count).sum::<usize>();
+        if let ([list], None) = (lists, &self.first_primitives) {
+            self.first_primitives = Some((*list, primitives.clone()));
+        }
         self.primitives.insert(lists.into(), primitives);
     }
 }

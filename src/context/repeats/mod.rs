@@ -5,6 +5,7 @@
 //! So a fingerprint decides only what is worth comparing, and never what is drawn.
 
 mod arrays;
+mod pieces;
 mod primitives;
 mod table;
 
@@ -16,6 +17,7 @@ use super::buffers::KeptPrimitives;
 use crate::frame::Renderer;
 use crate::vertex::StaticArray;
 use parking_lot::Mutex;
+use pieces::PiecedArrays;
 use std::sync::Arc;
 use table::RepeatTable;
 
@@ -27,6 +29,7 @@ const WORTH_SHARING_BYTES: usize = 1 << 20;
 #[derive(Default)]
 pub struct RepeatDetector {
     arrays: RepeatTable<Arc<StaticArray>>,
+    pieced_arrays: PiecedArrays,
     primitives: RepeatTable<Arc<KeptPrimitives>>,
 }
 
@@ -35,6 +38,7 @@ impl RepeatDetector {
     #[inline]
     pub fn count_draw(&mut self, renderer: &Renderer) {
         self.arrays.count_draw(renderer.scenes());
+        self.pieced_arrays.count_draw(renderer.scenes());
         self.primitives.count_draw(renderer.scenes());
     }
 }

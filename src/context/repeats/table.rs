@@ -22,7 +22,7 @@ const LARGE_BYTES: usize = 1 << 20;
 
 /// When a key has been seen.
 #[derive(Clone, Copy, Default)]
-struct History {
+pub struct History {
     last_scene: u32,
     /// The longest time for which the key stayed away.
     longest_absence: u16,
@@ -33,8 +33,18 @@ struct History {
 }
 
 impl History {
+    /// That of a key that is first seen in `scene`.
+    pub fn since(scene: u32) -> History {
+        History { last_scene: scene, scenes: 1, ..History::default() }
+    }
+
+    /// Whether the key has stayed away twice as long as ever, and `spare_scenes` more.
+    pub fn is_overdue(&self, scene: u32, spare_scenes: u32) -> bool {
+        scene.wrapping_sub(self.last_scene) > 2 * u32::from(self.longest_absence) + spare_scenes
+    }
+
     /// Returns whether this is the key's first time in `scene`.
-    fn note(&mut self, scene: u32) -> bool {
+    pub fn note(&mut self, scene: u32) -> bool {
         let absence = scene.wrapping_sub(std::mem::replace(&mut self.last_scene, scene));
         self.longest_absence = self.longest_absence.max(absence.try_into().unwrap_or(u16::MAX));
         self.scenes = self.scenes.saturating_add((absence > 0).into());
@@ -63,7 +73,7 @@ impl<T> KeptCopy<T> {
             _ if self.share.bytes() > LARGE_BYTES => 8,
             _ => 256,
         };
-        scene.wrapping_sub(self.history.last_scene) > 2 * u32::from(self.history.longest_absence) + spare_scenes
+        self.history.is_overdue(scene, spare_scenes)
     }
 }
 
@@ -126,7 +136,7 @@ impl<T: Clone> RepeatTable<T> {
         let (slot, tag) = slot_and_tag(key);
         let Some(sighting) = self.sightings.get_mut(slot) else { return Recurrence::New };
         if sighting.tag != tag {
-            let history = History { last_scene: scene, scenes: 1, ..History::default() };
+            let history = History::since(scene);
             match sighting.grace.checked_sub(1) {
                 Some(grace) => sighting.grace = grace,
                 None => *sighting = Sighting { tag, grace: GRACE, history },

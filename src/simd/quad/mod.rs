@@ -23,7 +23,14 @@ mod tests {
     macro_rules! results {
         ($quad:ty, $bytes:expr) => {{
             let (low, high) = (<$quad>::load(&$bytes[..16]), <$quad>::load(&$bytes[16..]));
-            let integers = [low.widen_u8(), low.widen_i8(), low.widen_u16(), low.widen_i16(), low.doubled_plus_one()];
+            let integers = [
+                low.widen_u8(),
+                low.widen_i8(),
+                low.widen_u16(),
+                low.widen_i16(),
+                low.doubled_plus_one(),
+                low.widen_u8().with_differences(low, high),
+            ];
             let parts = [0, 1, 2, 3, 4, 6, 8, 12].map(|len| <$quad>::load(&$bytes[..len]));
             let floats = [
                 low.to_floats().divided_by(255.0),

@@ -103,4 +103,9 @@ impl Quad {
         let swapped = neon!(vrev64q_u32(self.0));
         neon!(vextq_u32::<3>(swapped.0, swapped.0))
     }
+
+    #[inline(always)]
+    pub fn with_differences(self, a: Quad, b: Quad) -> Quad {
+        neon!(vorrq_u32(self.0, veorq_u32(a.0, b.0)))
+    }
 }

@@ -85,4 +85,10 @@ impl Quad {
     pub fn swap_first_and_third(self) -> Quad {
         Quad([2, 1, 0, 3].map(|lane| self.0[lane]))
     }
+
+    /// Sets the bits in which `a` and `b` differ.
+    #[inline(always)]
+    pub fn with_differences(self, a: Quad, b: Quad) -> Quad {
+        Quad(from_fn(|lane| self.0[lane] | a.0[lane] ^ b.0[lane]))
+    }
 }

@@ -114,4 +114,9 @@ impl Quad {
     pub fn swap_first_and_third(self) -> Quad {
         sse2!(_mm_shuffle_epi32::<0b11_00_01_10>(self.0))
     }
+
+    #[inline(always)]
+    pub fn with_differences(self, a: Quad, b: Quad) -> Quad {
+        sse2!(_mm_or_si128(self.0, _mm_xor_si128(a.0, b.0)))
+    }
 }

@@ -15,6 +15,8 @@ pub(super) struct Kernels {
     pub run: unsafe fn(*const u8, usize, &mut [Vec4]),
     /// Takes the address of element 0, the distance, the number of elements and the indices, which may exceed it.
     pub gather: unsafe fn(*const u8, usize, u32, &[u32], &mut [Vec4]),
+    /// As `run`, but tells whether the values are there already, bit for bit.
+    pub equals: unsafe fn(*const u8, usize, &[Vec4]) -> bool,
     /// Safe to run in any floating-point state.
     pub element: unsafe fn(*const u8) -> Vec4,
 }
@@ -52,6 +54,7 @@ impl Kernels {
         Kernels {
             run: run::<T, SIZE, NORMALIZED>,
             gather: gather::<T, SIZE, NORMALIZED>,
+            equals: equals::<T, SIZE, NORMALIZED>,
             element: element::<T, SIZE, NORMALIZED>,
         }
     }
@@ -62,6 +65,20 @@ unsafe fn run<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(first: *const
         // SAFETY: the caller promises `out.len()` elements.
         *value = unsafe { decode::<T, SIZE, NORMALIZED>(first.wrapping_add(i.wrapping_mul(step))) };
     }
+}
+
+unsafe fn equals<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(
+    first: *const u8,
+    step: usize,
+    values: &[Vec4],
+) -> bool {
+    let mut differences = bytemuck::Zeroable::zeroed();
+    for (i, &value) in values.iter().enumerate() {
+        // SAFETY: the caller promises `values.len()` elements.
+        let fresh = unsafe { decode::<T, SIZE, NORMALIZED>(first.wrapping_add(i.wrapping_mul(step))) };
+        differences = Quad::with_differences(differences, bytemuck::cast(fresh), bytemuck::cast(value));
+    }
+    bytemuck::cast::<Quad, u128>(differences) == 0
 }
 
 unsafe fn gather<T: Lanes, const SIZE: usize, const NORMALIZED: bool>(

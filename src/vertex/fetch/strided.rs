@@ -13,6 +13,9 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
 
+/// A comparison ends within this many elements of the first difference.
+const COMPARED_AT_ONCE: usize = 256;
+
 /// Where an array begins, and how its elements are laid out.
 #[derive(Clone)]
 pub struct ArrayPointer {
@@ -171,6 +174,20 @@ impl ArraySource for Strided<'_> {
             start = gap.end;
         }
     }
+
+    fn equals(&self, first: u32, values: &[Vec4]) -> bool {
+        let is_present =
+            self.gaps.is_empty() && first >= self.elements.start && (first..self.elements.end).len() >= values.len();
+        if !is_present {
+            return self.equals_decoded(first, values);
+        }
+        let ArrayPointer { kernels, step, .. } = self.array;
+        values.chunks(COMPARED_AT_ONCE).enumerate().all(|(number, values)| {
+            let address = self.array.address(first + (number * COMPARED_AT_ONCE) as u32);
+            // SAFETY: these elements lie within `self.elements` and in no gap, so they were vouched for.
+            unsafe { (kernels.equals)(address, step, values) }
+        })
+    }
 }
 
 #[cfg(test)]
@@ -204,6 +221,11 @@ mod tests {
                 let mut run = vec![[9.0; 4]; indices.len()];
                 let mut gathered = vec![[9.0; 4]; indices.len()];
                 array.decode(0, &mut run);
+                let mut present = run[..array.elements().len()].to_vec();
+                assert!(array.equals(0, &present) && array.equals(0, &run));
+                let changed = random.usize(..4 * present.len());
+                bytemuck::cast_slice_mut::<_, u32>(&mut present)[changed] ^= 1;
+                assert!(!array.equals(0, &present));
                 let pointer = array.into_pointer();
                 // SAFETY: the array is in a buffer.
                 unsafe { pointer.gather(&indices, &mut gathered) };
