@@ -184,11 +184,14 @@ impl LodSelector<'_> {
         let lod = limit(unbiased_lod + self.bias, texture.min_lod, texture.max_lod);
         let crossover = if texture.magnify == Filter::Linear && texture.mipmap.is_some() { 0.5 } else { 0.0 };
         let magnified = if texture.magnify == texture.minify { 0 } else { lod.simd_le(crossover).to_bitmask() as u16 };
-        // In 256ths of a level. A weight below one of those cannot show in eight bits.
-        let fine = s.round_to_int(limit(lod, 0.0, self.last_level as f32) * 256.0);
-        let (levels, weights) = match texture.mipmap {
-            Some(Filter::Linear) => (fine >> 8, fine & 255),
-            _ => ((fine + 127) >> 8, I::splat(s, 0)),
+        let level = limit(lod, 0.0, self.last_level as f32);
+        let (levels, weights) = if texture.mipmap == Some(Filter::Linear) {
+            // In 256ths of a level. A weight below one of those cannot show in eight bits.
+            let fine = s.round_to_int(level * 256.0);
+            (fine >> 8, fine & 255)
+        } else {
+            // Any rounding here could leave a lane just past the crossover with the base level.
+            (s.round_to_int((level - 0.5).ceil()), I::splat(s, 0))
         };
         MipmapChoice { magnified, levels, weights: weights << 7 | weights << 23 }
     }
