@@ -45,8 +45,9 @@ impl Gradients {
     /// The gradients of 16 primitives, from number `first` on.
     #[inline(always)]
     pub fn get_group<S: Isa>(&self, s: S, first: usize) -> [F<S>; 3] {
-        let [at, dx, dy] = self.0.each_ref().map(|all| &all[first % PRIMITIVES..][..LANES]);
-        [F::from_slice(s, at), F::from_slice(s, dx), F::from_slice(s, dy)]
+        let [at, dx, dy] = &self.0;
+        let group = first % PRIMITIVES..first % PRIMITIVES + LANES;
+        [F::from_slice(s, &at[group.clone()]), F::from_slice(s, &dx[group.clone()]), F::from_slice(s, &dy[group])]
     }
 
     /// Sets the gradients of 16 primitives, from number `first` on.

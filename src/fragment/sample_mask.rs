@@ -15,7 +15,8 @@ pub const SAMPLE_POSITIONS: [[i32; 2]; SAMPLES] = [[-1, -3], [3, -1], [-3, 1], [
 /// The position of a sample, in pixels from the centre.
 #[inline(always)]
 pub(super) fn sample_offset(sample: usize) -> [f32; 2] {
-    SAMPLE_POSITIONS[sample].map(|eighths| eighths as f32 / 8.0)
+    let [x, y] = SAMPLE_POSITIONS[sample];
+    [x as f32 / 8.0, y as f32 / 8.0]
 }
 
 /// The sample mask of whole pixels.

@@ -35,7 +35,7 @@ impl PlaneEquations {
     /// depth of the pixel's centre.
     #[inline(always)]
     pub fn prepare_sample_depths<S: Isa>(&mut self, s: S, numbers: Range<usize>, multisample: bool) {
-        let offsets = if multisample { [0, 1, 2].map(sample_offset) } else { [[0.0; 2]; 3] };
+        let offsets = if multisample { [sample_offset(0), sample_offset(1), sample_offset(2)] } else { [[0.0; 2]; 3] };
         let [x, y] = offsets[0];
         for first in numbers.step_by(LANES) {
             let [at, dx, dy] = self.depth.get_group(s, first);
@@ -82,7 +82,8 @@ impl<S: Isa> SteppedDepths<S> {
     #[inline(always)]
     fn is_in_range(self) -> bool {
         let reach = self.steps[0].abs() + self.steps[1].abs();
-        self.first.simd_ge(reach).all_true() & self.first.simd_le(DEPTH_MAX as i32 - reach).all_true()
+        let margins = (self.first - reach) | (I::splat(self.first.simd, DEPTH_MAX as i32 - reach) - self.first);
+        self.first.simd.sign_bits(margins) == 0
     }
 }
 
@@ -126,7 +127,7 @@ impl<'a> SampledTile<'a> {
     #[inline(always)]
     fn test_samples<S: Isa>(&mut self, index: usize, z: &[I<S>; SAMPLES], test: Comparer) -> u64 {
         let s = z[0].simd;
-        let stored = self.samples.split(index, &self.first[index]);
+        let stored = self.samples.split_in_vectors(s, index, &self.first[index]);
         let [a, b, c, d] = per_channel!(|sample| {
             one_sample_of(s.sign_bits(test.passes(z[sample], load(s, &stored[sample])).to_vector()), sample)
         });
@@ -161,7 +162,7 @@ impl<'a> SampledTile<'a> {
             return all_samples_of(test.apply(s, &mut self.first[index], covered as u16, near as u16));
         }
         let mut matched = 0;
-        for (sample, block) in self.samples.split(index, &self.first[index]).iter_mut().enumerate() {
+        for (sample, block) in self.samples.split_in_vectors(s, index, &self.first[index]).iter_mut().enumerate() {
             let pixels = test.apply(s, block, pixels_with_sample(covered, sample), pixels_with_sample(near, sample));
             matched |= one_sample_of(pixels, sample);
         }
@@ -265,7 +266,7 @@ impl SampleTests<'_> {
                 if *samples == ALL_SAMPLES && is_stepped && stepped.is_in_range() {
                     depths.join(index, stepped);
                 } else {
-                    depths.samples.split(index, &depths.first[index]);
+                    depths.samples.split_in_vectors(s, index, &depths.first[index]);
                     depths.write_samples(index, &z, *samples);
                 }
             }
@@ -330,12 +331,14 @@ fn keep_nearest<S: Isa>(
             continue;
         }
         let z = stepped.samples();
-        let mut passing = 0;
-        for (sample, block) in tile.samples.split(index, &tile.first[index]).iter_mut().enumerate() {
-            let stored = load(s, block);
-            passing |= one_sample_of(s.sign_bits(z[sample] - slack - stored), sample);
-            store(block, s.select_by_bits(pixels_with_sample(covered, sample), z[sample].min(stored), stored));
-        }
+        let blocks = tile.samples.split_in_vectors(s, index, &tile.first[index]);
+        let [a, b, c, d] = per_channel!(|sample| {
+            let stored = load(s, &blocks[sample]);
+            let nearest = s.select_by_bits(pixels_with_sample(covered, sample), z[sample].min(stored), stored);
+            store(&mut blocks[sample], nearest);
+            one_sample_of(s.sign_bits(z[sample] - slack - stored), sample)
+        });
+        let passing = a | b | c | d;
         tile.samples.stale[index] = true;
         *samples = covered & passing;
         if covered == ALL_SAMPLES && passing == ALL_SAMPLES {

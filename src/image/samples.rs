@@ -6,6 +6,7 @@
 //! Only a block that has been *split* keeps its samples apart.
 
 use super::{Block, Component, half, srgb};
+use crate::simd::{Isa, LaneArray};
 use bytemuck::Zeroable;
 
 /// The samples of a pixel in every multisampled buffer.
@@ -63,6 +64,21 @@ impl Samples {
     pub fn split(&mut self, index: usize, resolved: &Block) -> &mut [Block; SAMPLES] {
         if !std::mem::replace(&mut self.split[index], true) {
             self.blocks[index] = self.stepped(index, resolved);
+        }
+        &mut self.blocks[index]
+    }
+
+    /// [`Samples::split`], for a kernel.
+    #[inline(always)]
+    pub fn split_in_vectors<S: Isa>(&mut self, s: S, index: usize, resolved: &Block) -> &mut [Block; SAMPLES] {
+        if !std::mem::replace(&mut self.split[index], true) {
+            let first = LaneArray(resolved.0).ints(s);
+            let [second, third] = self.steps[index];
+            let blocks = &mut self.blocks[index];
+            blocks[0] = *resolved;
+            blocks[1] = Block(LaneArray::of(first + second).0);
+            blocks[2] = Block(LaneArray::of(first + third).0);
+            blocks[3] = Block(LaneArray::of(first + second + third).0);
         }
         &mut self.blocks[index]
     }

@@ -87,9 +87,10 @@ pub fn write_bytes<S: Isa, C: SpanColors<S>, const N: usize>(
         (|$source:ident, $old:ident| $new:expr) => {
             for (i, (masks, &block)) in masks.iter().zip(blocks).enumerate() {
                 let $source = colors.next(s, i, masks[0]);
-                for (block, &covered) in pixels[usize::from(block)].iter_mut().zip(masks) {
-                    let $old = load(s, block);
-                    store(block, s.select_by_bits(covered, $new, $old));
+                let samples = &mut pixels[usize::from(block)];
+                for sample in 0..N {
+                    let $old = load(s, &samples[sample]);
+                    store(&mut samples[sample], s.select_by_bits(masks[sample], $new, $old));
                 }
             }
         };

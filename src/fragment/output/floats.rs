@@ -52,7 +52,7 @@ pub fn write_floats<S: Isa, const N: usize>(
 /// The bits that may change in each word of a pixel.
 #[inline(always)]
 fn word_masks(writer: &ColorWriter) -> [u32; 4] {
-    let [a, r, g, b] = writer.mask.to_be_bytes().map(|byte| if byte == 0 { 0 } else { u32::MAX });
+    let [b, g, r, a] = per_channel!(|byte| if writer.mask >> (8 * byte) & 0xff == 0 { 0 } else { u32::MAX });
     match writer.format.component {
         Component::Float32 => [r, g, b, a],
         Component::Float16 => [r & 0xffff | g << 16, b & 0xffff | a << 16, 0, 0],

@@ -243,7 +243,7 @@ impl SortedSpans<'_> {
         let split = &self.split;
         if split.len > 0 {
             let colors = ListedPixels { pixels, spans: &split.spans };
-            write_bytes(s, writer, &split.masks[..split.len], &split.blocks, colors, split.prepare(tile));
+            write_bytes(s, writer, &split.masks[..split.len], &split.blocks, colors, split.prepare(s, tile));
         }
     }
 }
@@ -270,7 +270,7 @@ fn write_batch_as_floats<S: Isa>(s: S, writer: &ColorWriter, multisampled: bool,
     let split = &sorted.split;
     if split.len > 0 {
         for word in 0..writer.format.words() {
-            split.prepare(tile.word_mut(word));
+            split.prepare(s, tile.word_mut(word));
         }
         let words = tile.words_mut().map(|word| Some(&mut word?.samples?.blocks));
         write_floats(s, writer, &split.masks[..split.len], &split.blocks, &split.spans, colors, words);

@@ -120,10 +120,10 @@ impl SplitSpans {
 
     /// Splits the blocks of the spans in one word of a tile, and returns its samples to write to.
     #[inline(always)]
-    pub fn prepare<'t>(&self, word: &'t mut Tile) -> &'t mut SampleBlocks<SAMPLES> {
+    pub fn prepare<'t, S: Isa>(&self, s: S, word: &'t mut Tile) -> &'t mut SampleBlocks<SAMPLES> {
         let (resolved, samples) = word.samples_mut();
         for index in self.blocks[..self.len].iter().copied().map(usize::from) {
-            samples.split(index, &resolved[index]);
+            samples.split_in_vectors(s, index, &resolved[index]);
             samples.stale[index] = true;
         }
         &mut samples.blocks
@@ -139,7 +139,7 @@ pub fn resolve_samples<S: Isa>(s: S, format: PixelFormat, tile: &mut Tile) {
         }
         let (resolved, samples) = tile.word_mut(word).samples_mut();
         for (row, flags) in samples.stale.as_chunks_mut::<16>().0.iter_mut().enumerate() {
-            let mut stale = u128::from_le_bytes(std::mem::take(flags).map(u8::from));
+            let mut stale = u128::from_le_bytes(bytemuck::cast(std::mem::take(flags)));
             while stale != 0 {
                 let index = (16 * row + stale.trailing_zeros() as usize / 8) % 256;
                 stale &= stale - 1;
@@ -148,10 +148,25 @@ pub fn resolve_samples<S: Isa>(s: S, format: PixelFormat, tile: &mut Tile) {
                     let [a, b, c, d] = per_channel!(|sample| FloatColor::from_srgb(load(s, &blocks[sample])).0);
                     let mean = FloatColor(per_channel!(|i| ((a[i] + b[i]) + (c[i] + d[i])) * 0.25));
                     store(&mut resolved[index], mean.to_srgb());
+                } else if format.without_srgb().component == Component::Unorm8 {
+                    let mean = mean_of_bytes(per_channel!(|sample| load(s, &blocks[sample])));
+                    store(&mut resolved[index], mean);
+                } else if format.is_float_color() {
+                    resolved[index] = resolve(format.component, blocks);
                 } else {
-                    resolved[index] = resolve(format.without_srgb().component, blocks);
+                    resolved[index] = blocks[0];
                 }
             }
         }
     }
+}
+
+/// Rounds to nearest, as [`resolve`] does.
+#[inline(always)]
+fn mean_of_bytes<S: Isa>(samples: [I<S>; SAMPLES]) -> I<S> {
+    const EVEN: i32 = 0x00ff_00ff;
+    let [a, b, c, d] = per_channel!(|sample| samples[sample] & EVEN);
+    let even = (a + b + c + d + 0x0002_0002) >> 2 & EVEN;
+    let [a, b, c, d] = per_channel!(|sample| samples[sample] >> 8 & EVEN);
+    even | (a + b + c + d + 0x0002_0002) << 6 & !EVEN
 }

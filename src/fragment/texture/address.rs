@@ -8,7 +8,7 @@ use super::{SampleCoordinates, VectorSet};
 use crate::fragment::batch::BATCH;
 use crate::fragment::{Filter, TextureKind, Wrap};
 use crate::simd::prelude::*;
-use crate::simd::{TEXEL_BITS, limit};
+use crate::simd::{TEXEL_BITS, at_least, limit};
 use bytemuck::Zeroable;
 
 /// The subtexel positions in a texel.
@@ -173,7 +173,7 @@ impl Axis {
         if self.shows_border() {
             *inside *= if self.linear {
                 let least = if self.addressing == Addressing::HalfBorder { 0.5 } else { 0.0 };
-                (at - clamped).abs().mul_add(-1.0 / SUBTEXELS as f32, 1.0).max(least)
+                at_least((at - clamped).abs().mul_add(-1.0 / SUBTEXELS as f32, 1.0), least)
             } else {
                 (at.simd_ge(-0.5) & at.simd_lt(self.length as f32 - 0.5)).select(F::splat(s, 1.0), F::splat(s, 0.0))
             };

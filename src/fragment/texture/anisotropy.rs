@@ -118,7 +118,7 @@ impl ProbeScratch {
         if count.simd_gt(1.0).any_true() {
             let by_block = [LaneArray::of(count), LaneArray::of(axis[0]), LaneArray::of(axis[1])];
             for (i, probes) in self.probes.iter_mut().enumerate().take(lookup.count) {
-                *probes = by_block.each_ref().map(|values| LaneArray([values.0[i]; LANES]));
+                *probes = [splat_lane(&by_block[0], i), splat_lane(&by_block[1], i), splat_lane(&by_block[2], i)];
             }
         }
         Mipmaps::PerBlock(selector.choose(s, lod))
@@ -143,4 +143,9 @@ impl ProbeScratch {
         }
         scratch.lanes.choose(s, selector, &TextureLookup { lod: Lod::Explicit(&self.lods), ..*lookup }, centres)
     }
+}
+
+#[inline(always)]
+fn splat_lane(values: &LaneArray, lane: usize) -> LaneArray {
+    LaneArray([values.0[lane]; LANES])
 }

@@ -5,12 +5,23 @@
 
 use super::{EIGHTH, SampleWriter};
 use crate::fragment::{SAMPLE_POSITIONS, one_sample_of};
-use crate::image::SAMPLES;
 use crate::math::Rect;
 use crate::raster::scan::{EXACT_RUN, Edge, bits_from};
 use crate::raster::{SUBPIXELS, WindowVertex};
 use crate::simd::prelude::*;
 use crate::simd::{LANE_X, LANE_Y, limit};
+
+/// The x and the y of each lane's sample, in subpixels from the centre of its pixel.
+const SAMPLE_LANES: [[i32; LANES]; 2] = {
+    let mut positions = [[0; LANES]; 2];
+    let mut lane = 0;
+    while lane < LANES {
+        positions[0][lane] = SAMPLE_POSITIONS[lane / 4][0] * EIGHTH;
+        positions[1][lane] = SAMPLE_POSITIONS[lane / 4][1] * EIGHTH;
+        lane += 1;
+    }
+    positions
+};
 
 /// An edge as the first pixel of each lane's row whose sample is on its right.
 #[derive(Clone, Copy)]
@@ -28,8 +39,7 @@ impl<S: Isa> Crossing<S> {
     #[inline(always)]
     fn new(s: S, edge: &Edge, rows: I<S>) -> Crossing<S> {
         const FAR: f32 = 1e30;
-        let [sample_x, sample_y] =
-            [0, 1].map(|axis| LANE_Y.map(|sample| SAMPLE_POSITIONS[sample as usize][axis] * EIGHTH));
+        let [sample_x, sample_y] = SAMPLE_LANES;
         let at = edge.at_with_fill_rule();
         let whole = (at >> 8).clamp(-(1 << 30), 1 << 30) as i32;
         let fine = I::load_array(s, sample_x) * edge.dx + I::load_array(s, sample_y) * edge.dy + (at & 255) as i32;
@@ -71,8 +81,8 @@ pub fn scan_edges<S: Isa, const EDGES: usize>(
     let start = x0 & !3;
     let mut rows = I::load_array(s, LANE_X) + (y0 & !3);
     let mut crossings = [Crossing { rise: rows, step: 0, run: 0.0, sides: [0.0; 2] }; EDGES];
-    for (crossing, edge) in crossings.iter_mut().zip(edges) {
-        *crossing = Crossing::new(s, edge, rows);
+    for (i, crossing) in crossings.iter_mut().enumerate() {
+        *crossing = Crossing::new(s, &edges[i], rows);
     }
     // The masks of 16 blocks from `start` on, and room to read as many from any of them.
     let mut masks = [LaneArray::default(); 4];
@@ -142,7 +152,7 @@ pub fn scan_disc<S: Isa>(s: S, centre: &WindowVertex, radius: i32, rect: Rect, o
             let across: F<S> = (x * SUBPIXELS - centre.x).to_float();
             let up: F<S> = (y * SUBPIXELS - centre.y).to_float();
             let mut samples = 0;
-            for (sample, [dx, dy]) in (0..SAMPLES).zip(SAMPLE_POSITIONS) {
+            for (sample, &[dx, dy]) in SAMPLE_POSITIONS.iter().enumerate() {
                 let across = across + (dx * EIGHTH) as f32;
                 let up = up + (dy * EIGHTH) as f32;
                 let inside = (across * across + up * up).simd_le(limit) & within;

@@ -37,9 +37,9 @@ impl<'a> SampleWriter<'a> {
         let mut count = 0;
         self.spans.masks[..4].fill(u16::MAX);
         self.spans.primitives[..4].fill(self.spans.primitive);
-        for (samples, step) in samples.into_iter().zip([0, 1, 16, 17]) {
+        for (i, &samples) in samples.iter().enumerate() {
             self.samples[count] = samples;
-            self.spans.blocks[count] = block.wrapping_add(step);
+            self.spans.blocks[count] = block.wrapping_add([0, 1, 16, 17][i]);
             count += usize::from(samples != 0);
         }
         count

@@ -71,7 +71,8 @@ impl TinyTriangles {
 /// The triangles, moved so that one sample of each pixel is where its centre was.
 #[inline(always)]
 fn seen_from<S: Isa>(triangles: &TriangleLanes<S>, sample: usize) -> TriangleLanes<S> {
-    let [dx, dy] = SAMPLE_POSITIONS[sample].map(|eighths| eighths * EIGHTH);
+    let dx = SAMPLE_POSITIONS[sample][0] * EIGHTH;
+    let dy = SAMPLE_POSITIONS[sample][1] * EIGHTH;
     let TriangleLanes { x, y, .. } = *triangles;
     TriangleLanes { x: [x[0] - dx, x[1] - dx, x[2] - dx], y: [y[0] - dy, y[1] - dy, y[2] - dy], ..*triangles }
 }

@@ -68,7 +68,8 @@ impl Walk<'_, '_> {
         let all = numbers.iter().map(|&number| &primitives[number as usize]);
         let mut taken = 0;
         for primitive in all.take_while(|primitive| primitive.group() == first.group()) {
-            let ends = [0, 1].map(|end| WindowVertex::load(&window[primitive.vertices[end] as usize]));
+            let [from, to, _] = primitive.vertices;
+            let ends = [WindowVertex::load(&window[from as usize]), WindowVertex::load(&window[to as usize])];
             let count = if first.kind() == Kind::Point {
                 self.scan_point(s, draw_state, primitive, ends[0])
             } else {
