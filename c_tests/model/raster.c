@@ -61,11 +61,22 @@ static double fog_distance(const Draw *d, const Values *v) {
 /* Makes the pixel's fragment, with the samples of `coverage`, from the values at a place. */
 static void emit(const Shape *s, double x, double y, int coverage) {
     if (!coverage) return;
-    const double step = 1e-4, near_x = x + slack(latitude.lod_place), near_y = y + slack(latitude.lod_place);
+    double step = 1e-4;
+    double near_x = x + slack(latitude.lod_place);
+    double near_y = y + slack(latitude.lod_place);
+    /* Anisotropic probes magnify the choice of that place, so the likeliest is tried often: a whole pixel's step at the
+     * centre of the 4x4 block. */
+    if ((s->count == 3 || s->draw->multisample) && slack(latitude.lod_place) > latitude.lod_place / 2) {
+        step = 1;
+        near_x = s->column / 4 * 4 + 1.5;
+        near_y = s->row / 4 * 4 + 1.5;
+    }
     Values here = values_at(s, x, y), near = values_at(s, near_x, near_y);
     Values right = values_at(s, near_x + step, near_y), above = values_at(s, near_x, near_y + step);
     const double reach = latitude.lod_place ? 1.5 : 0;
     Values in_block = values_at(s, x + 1.5 - s->column % 4 + slack(reach), y + 1.5 - s->row % 4 + slack(reach));
+    /* Along a plain line, only a step on the major axis changes the values. */
+    if (s->count == 2 && !s->draw->multisample) *(fabs(s->y[1] - s->y[0]) > fabs(s->x[1] - s->x[0]) ? &right : &above) = near;
     /* 3.8.8 measures along a line, where steps in x and y see less. Steps along its major axis see more. A
      * multisampled line is a rectangle, for which steps in x and y are the usual approximation. */
     double dx = fabs(s->x[1] - s->x[0]), dy = fabs(s->y[1] - s->y[0]);

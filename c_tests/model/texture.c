@@ -38,7 +38,8 @@ static Probes plan_probes(const Unit *u, const Footprint *f) {
     if (u->anisotropy >= 2) {
         double ratio = longest / fmax(shortest, 1) * exp2(slack(latitude.lod));
         probes.count = clamp(ceil(ratio - 0.125), 1, floor(u->anisotropy));
-        for (int axis = 0; axis < 2; axis++) probes.axis[axis] = ((by_x >= by_y ? right : above)[axis] - near[axis]) / f->step;
+        const double *far = by_x >= by_y ? right : above;
+        for (int axis = 0; axis < 2; axis++) probes.axis[axis] = (far[axis] - near[axis]) / f->step * exp2(slack(latitude.lod));
     }
     double lod = log2(fmax(longest / probes.count, shortest));
     probes.lod = clamp(lod + u->bias + slack(latitude.lod), u->min_lod, u->max_lod);
