@@ -27,6 +27,9 @@ compile_redirect = $(2) -std=gnu11 -D_GNU_SOURCE -Wall -Wextra -Werror -O2 -shar
 fill_library_folder = $(call update,$(2)/$(PROFILE)/libevergl.so,$(1)/libGL.so.1) && $(call link_aliases,$(1)) && \
 	$(call compile_redirect,$(2)/$(PROFILE)/$(REDIRECT),$(3)) && $(call update,$(2)/$(PROFILE)/$(REDIRECT),$(1)/$(REDIRECT))
 
+# Prints the file by which libglvnd's libEGL finds the library in the folder $(1).
+egl_vendor_file = sed 's|@FOLDER@|$(1)|' packaging/egl_vendor.json.in
+
 # The launcher preloads $(1)/platform/$PLATFORM/libGL.so.1, where $(1) has the 32-bit library and $(2) the 64-bit one.
 # These are the values that glibc's loaders give to $PLATFORM on x86.
 link_platforms = for name in i686 x86_64 haswell xeon_phi; do \
@@ -39,6 +42,7 @@ all: ## build/lib/libGL.so.1, its aliases and build/bin/evergl; PROFILE=quick re
 	@$(call fill_library_folder,build/lib,$(CARGO_OUT),$(CC))
 	@$(call update,$(CARGO_OUT)/$(PROFILE)/evergl,build/bin/evergl)
 	@$(call update,$(CARGO_OUT)/$(PROFILE)/evergl-indirect,build/lib/evergl-indirect)
+	@$(call egl_vendor_file,$(CURDIR)/build/lib) >build/lib/egl_vendor.json
 
 DEMO_FRAMES = 200
 

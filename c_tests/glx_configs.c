@@ -183,7 +183,7 @@ BARE_TEST(a_visual_class_can_be_asked_for, .evergl_only = true) {
     XFree(visual);
 }
 
-TEST(the_renderer_describes_itself, .evergl_only = true) {
+TEST(the_renderer_describes_itself, .env = "EVERGL_GL_VERSION=1.5", .evergl_only = true) {
     unsigned values[3] = {9, 9, 9};
     CHECK(glXQueryCurrentRendererIntegerMESA(GLX_RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA, values));
     CHECK(values[0] == 1 && values[1] == 5 && values[2] == 9);

@@ -167,7 +167,7 @@ TEST(a_context_can_be_used_through_another_connection) {
     check_two_halves_shown(other, test_window.window);
 }
 
-TEST(each_bad_request_for_a_context_has_its_error, .evergl_only = true) {
+TEST(each_bad_request_for_a_context_has_its_error, .env = "EVERGL_GL_VERSION=1.5", .evergl_only = true) {
     static const struct {
         int list[7], error;
     } cases[] = {

@@ -114,7 +114,7 @@ BARE_TEST(the_depth_and_colour_buffers_can_be_had, .evergl_only = true) {
     CHECK_EQ(((uint32_t *)pixels)[WIDTH - 1], 0xFFFFFF);
 }
 
-BARE_TEST(bad_requests_are_refused, .evergl_only = true) {
+BARE_TEST(bad_requests_are_refused, .env = "EVERGL_GL_VERSION=1.5", .evergl_only = true) {
     uint32_t pixel;
     CHECK(!OSMesaCreateContext(GL_LUMINANCE, NULL));
     CHECK(!OSMesaCreateContextAttribs((int[]){OSMESA_PROFILE, OSMESA_CORE_PROFILE, 0}, NULL));

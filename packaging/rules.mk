@@ -18,6 +18,7 @@ install: $(if $(SUDO_USER),,all $(if $(HAS_LIB32),lib32)) ## install into PREFIX
 	$(install_binary) -m 644 -t "$(ROOT)/lib/evergl" build/lib/libGL.so.1 build/lib/$(REDIRECT)
 	$(install_binary) build/lib/evergl-indirect "$(ROOT)/lib/evergl/evergl-indirect"
 	@$(call link_aliases,$(ROOT)/lib/evergl)
+	$(call egl_vendor_file,$(PREFIX)/lib/evergl) | install -m 644 /dev/stdin "$(ROOT)/lib/evergl/egl_vendor.json"
 ifneq ($(HAS_LIB32),)
 	$(install_binary) -m 644 -t "$(ROOT)/lib32/evergl" build/lib32/libGL.so.1 build/lib32/$(REDIRECT)
 	@$(call link_aliases,$(ROOT)/lib32/evergl)

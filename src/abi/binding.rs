@@ -35,7 +35,7 @@ pub struct CurrentHandles {
 }
 
 #[derive(Clone)]
-pub struct Binding {
+pub struct ThreadBinding {
     pub api: WindowApi,
     pub handles: CurrentHandles,
     pub object: Arc<ContextObject>,
@@ -47,10 +47,10 @@ pub struct Binding {
     pub _egl_thread: Option<Arc<ThreadId>>,
 }
 
-impl Binding {
+impl ThreadBinding {
     /// A binding with no surface.
-    pub fn new(api: WindowApi, handles: CurrentHandles, object: Arc<ContextObject>) -> Binding {
-        Binding { api, handles, object, draw: None, client: None, osmesa: None, _egl_thread: None }
+    pub fn new(api: WindowApi, handles: CurrentHandles, object: Arc<ContextObject>) -> ThreadBinding {
+        ThreadBinding { api, handles, object, draw: None, client: None, osmesa: None, _egl_thread: None }
     }
 }
 
@@ -59,7 +59,7 @@ pub type Drawables = [Option<Arc<dyn Drawable>>; 2];
 
 thread_local! {
     /// A destructor of Rust's would run before the program's `atexit` handlers, which may still draw.
-    static BINDING: RefCell<ManuallyDrop<Option<Binding>>> = const { RefCell::new(ManuallyDrop::new(None)) };
+    static BINDING: RefCell<ManuallyDrop<Option<ThreadBinding>>> = const { RefCell::new(ManuallyDrop::new(None)) };
 }
 
 /// Its destructor releases the context of a thread that ends, so that another thread can have it.
@@ -72,7 +72,7 @@ static THREAD_END: Lazy<Option<libc::pthread_key_t>> = Lazy::new(|| {
     (unsafe { libc::pthread_key_create(&mut key, Some(thread_ends)) } == 0).then_some(key)
 });
 
-pub fn get(api: WindowApi) -> Option<Binding> {
+pub fn get(api: WindowApi) -> Option<ThreadBinding> {
     BINDING.with_borrow(|binding| binding.as_ref().filter(|binding| binding.api == api).cloned())
 }
 
@@ -105,7 +105,7 @@ pub fn with_context<T>(action: impl FnOnce(&mut Context) -> T) -> Option<T> {
 }
 
 /// Fails, changing nothing, if the context is current on another thread.
-pub fn bind(binding: Binding, drawables: impl FnOnce() -> Drawables) -> Option<()> {
+pub fn bind(binding: ThreadBinding, drawables: impl FnOnce() -> Drawables) -> Option<()> {
     // SAFETY: the context is not shared.
     unsafe { bind_sharing(binding, false, drawables) }
 }
@@ -114,7 +114,7 @@ pub fn bind(binding: Binding, drawables: impl FnOnce() -> Drawables) -> Option<(
 ///
 /// # Safety
 /// With `shares`, those threads and this one use the context in turn, and this call counts as a use.
-pub unsafe fn bind_sharing(binding: Binding, shares: bool, drawables: impl FnOnce() -> Drawables) -> Option<()> {
+pub unsafe fn bind_sharing(binding: ThreadBinding, shares: bool, drawables: impl FnOnce() -> Drawables) -> Option<()> {
     if is_interrupted() {
         return None;
     }
@@ -148,7 +148,7 @@ pub fn unbind(api: WindowApi) -> bool {
 }
 
 /// Flushes a context that is about to lose its drawables.
-fn flush_before_leaving(binding: &Binding, context: &mut Context) {
+fn flush_before_leaving(binding: &ThreadBinding, context: &mut Context) {
     // A program may free an OSMesa buffer before it binds another, so this flush must not reach it.
     if let Some(drawable) = &binding.osmesa {
         drawable.detach();
@@ -205,7 +205,7 @@ pub fn wait_for_gl(api: WindowApi) {
 
 /// `glXWaitX` and `eglWaitNative`.
 pub fn wait_for_x(api: WindowApi) {
-    if let Some(Binding { draw: Some(surface), client, .. }) = get(api) {
+    if let Some(ThreadBinding { draw: Some(surface), client, .. }) = get(api) {
         with_context(|context| {
             surface.take_in_x_drawing(client.as_deref());
             context.drawables_changed();

@@ -1,6 +1,6 @@
 //! The entry points of OSMesa 11.2.
 
-use super::binding::{self, Binding, CurrentHandles, WindowApi};
+use super::binding::{self, CurrentHandles, ThreadBinding, WindowApi};
 use super::call::report_debug_output;
 use super::guard::guarded;
 use super::proc_address;
@@ -12,7 +12,7 @@ use crate::gl::{self, ClientAddress, GLenum};
 use crate::image::MAX_SIZE;
 use crate::winsys::config::Config;
 use crate::winsys::context_object::{ContextObject, check_version};
-use crate::winsys::osmesa::{ColorBuffer, OsMesaDrawable, RowLayout, description, pixel_format};
+use crate::winsys::osmesa::{ClientColorBuffer, OsMesaDrawable, RowLayout, description, pixel_format};
 use parking_lot::Mutex;
 use std::collections::BTreeMap;
 use std::ffi::{c_int, c_uint, c_void};
@@ -138,9 +138,11 @@ pub unsafe extern "C" fn OSMesaMakeCurrent(
         let length = |length| usize::try_from(length).ok().filter(|length| (1..=MAX_SIZE).contains(length));
         let pixels = ClientAddress(buffer);
         let format = pixel_format(drawable.format, data_type)?;
-        let color_buffer = ColorBuffer { pixels, data_type, format, width: length(width)?, height: length(height)? };
+        let color_buffer =
+            ClientColorBuffer { pixels, data_type, format, width: length(width)?, height: length(height)? };
         let handles = CurrentHandles { context, ..CurrentHandles::default() };
-        let binding = Binding { osmesa: Some(drawable.clone()), ..Binding::new(WindowApi::OsMesa, handles, object) };
+        let binding =
+            ThreadBinding { osmesa: Some(drawable.clone()), ..ThreadBinding::new(WindowApi::OsMesa, handles, object) };
         // SAFETY: the caller's promises.
         unsafe {
             binding::bind_sharing(binding, true, || {
@@ -195,7 +197,7 @@ fn hand_out_buffer(
     context: usize,
     [width, height, kind]: [Out<c_int>; 3],
     buffer: Out<usize>,
-    locate: impl FnOnce(&OsMesaDrawable, ColorBuffer) -> Option<(c_int, usize)>,
+    locate: impl FnOnce(&OsMesaDrawable, ClientColorBuffer) -> Option<(c_int, usize)>,
 ) -> u8 {
     [width, height, kind].into_iter().for_each(|out| out.set(0));
     buffer.set(0);
@@ -235,8 +237,9 @@ pub extern "C" fn OSMesaGetColorBuffer(
     format: Out<c_int>,
     buffer: Out<usize>,
 ) -> u8 {
-    let locate =
-        |drawable: &OsMesaDrawable, color_buffer: ColorBuffer| Some((drawable.format as c_int, color_buffer.pixels.0));
+    let locate = |drawable: &OsMesaDrawable, color_buffer: ClientColorBuffer| {
+        Some((drawable.format as c_int, color_buffer.pixels.0))
+    };
     hand_out_buffer(context, [width, height, format], buffer, locate)
 }
 

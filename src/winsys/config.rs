@@ -4,6 +4,7 @@
 
 use crate::context::framebuffer::{Description, MAX_AUX_BUFFERS};
 use crate::image::SAMPLES;
+use crate::settings::settings;
 
 /// The bits of every depth buffer.
 pub const DEPTH_BITS: i32 = 24;
@@ -136,7 +137,8 @@ pub struct OptionalConfigs {
 
 impl OptionalConfigs {
     pub fn on_offer() -> OptionalConfigs {
-        OptionalConfigs::default()
+        let is_later_version = !settings().only_version_1_5;
+        OptionalConfigs { multisampled: is_later_version && !settings().ignore_multisample, srgb: is_later_version }
     }
 
     /// The values of `samples` and `srgb` that configs have, the plain pair first.

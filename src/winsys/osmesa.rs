@@ -60,7 +60,7 @@ pub fn description(format: GLenum, [depth, stencil, accumulation]: [i32; 3]) -> 
 
 /// The program's buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ColorBuffer {
+pub struct ClientColorBuffer {
     pub pixels: ClientAddress,
     pub data_type: GLenum,
     pub format: ClientFormat,
@@ -79,7 +79,7 @@ pub struct RowLayout {
 struct OsMesaState {
     buffers: Buffers,
     generation: u64,
-    color_buffer: Option<ColorBuffer>,
+    color_buffer: Option<ClientColorBuffer>,
     /// The program's buffer may be used now.
     attached: bool,
     row_layout: RowLayout,
@@ -117,7 +117,7 @@ impl OsMesaDrawable {
     ///
     /// # Safety
     /// The program keeps `color_buffer`, with rows as long as it has said, until the drawable is detached.
-    pub unsafe fn attach(&self, color_buffer: ColorBuffer) {
+    pub unsafe fn attach(&self, color_buffer: ClientColorBuffer) {
         let mut state = self.state.lock();
         if (state.buffers.width, state.buffers.height) != (color_buffer.width, color_buffer.height) {
             state.buffers = Buffers::new(&self.description, color_buffer.width, color_buffer.height);
@@ -133,7 +133,7 @@ impl OsMesaDrawable {
         self.state.lock().attached = false;
     }
 
-    pub fn color_buffer(&self) -> Option<ColorBuffer> {
+    pub fn color_buffer(&self) -> Option<ClientColorBuffer> {
         self.state.lock().color_buffer
     }
 
@@ -205,7 +205,7 @@ impl Drawable for OsMesaDrawable {
 struct BufferCopy {
     level: Level,
     plane: Arc<Plane>,
-    color_buffer: ColorBuffer,
+    color_buffer: ClientColorBuffer,
     row_layout: RowLayout,
     /// Whether it goes from the program's buffer to the plane.
     load: bool,
@@ -213,7 +213,7 @@ struct BufferCopy {
 
 impl BufferCopy {
     fn copy(&self, column: usize, row: usize, rect: Rect) -> Option<()> {
-        let ColorBuffer { pixels, format, height, .. } = self.color_buffer;
+        let ClientColorBuffer { pixels, format, height, .. } = self.color_buffer;
         let transfer = Transfer::IDENTITY;
         let layout = ClientLayout::new(&PixelStore::default(), format, [rect.width(), 1, 1])?;
         let row_bytes = layout.span().len();

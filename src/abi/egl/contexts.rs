@@ -1,8 +1,8 @@
 //! Contexts, and what is current on a thread.
 
-use super::{Boolean, call, call_on, succeeds};
+use super::{EglBoolean, call, call_on, succeeds};
 use crate::abi::arguments::{EglIntList, Out};
-use crate::abi::binding::{self, Binding, CurrentHandles, WindowApi};
+use crate::abi::binding::{self, CurrentHandles, ThreadBinding, WindowApi};
 use crate::winsys::context_object::report_es_request;
 use crate::winsys::egl::tokens::*;
 use crate::winsys::egl::{EglDisplay, EglError, EglSurface, InitializedDisplay, Result, require};
@@ -14,7 +14,7 @@ thread_local! {
     static CLIENT_API: Cell<i32> = const { Cell::new(NONE) };
 }
 
-pub extern "C" fn eglBindAPI(api: i32) -> Boolean {
+pub extern "C" fn eglBindAPI(api: i32) -> EglBoolean {
     call(|| {
         if api == OPENGL_ES_API {
             report_es_request();
@@ -29,7 +29,7 @@ pub extern "C" fn eglQueryAPI() -> i32 {
     call(|| Ok(CLIENT_API.get()))
 }
 
-pub extern "C" fn eglReleaseThread() -> Boolean {
+pub extern "C" fn eglReleaseThread() -> EglBoolean {
     call(|| {
         binding::unbind(WindowApi::Egl);
         CLIENT_API.set(NONE);
@@ -44,7 +44,7 @@ pub extern "C" fn eglCreateContext(display: usize, config: usize, share: usize, 
     })
 }
 
-pub extern "C" fn eglDestroyContext(display: usize, context: usize) -> Boolean {
+pub extern "C" fn eglDestroyContext(display: usize, context: usize) -> EglBoolean {
     succeeds(display, |initialized| initialized.contexts.remove(context))
 }
 
@@ -64,14 +64,14 @@ fn make_current(initialized: &InitializedDisplay, handles: CurrentHandles) -> Re
     let client = initialized.client();
     let view = |EglSurface { surface, .. }: &EglSurface| surface.view(surface.config(), client);
     let views = || both.each_ref().map(|surface| surface.as_deref().map(view));
-    let binding = Binding::new(WindowApi::Egl, handles, object);
-    binding::bind(Binding { draw, client: client.cloned(), _egl_thread: Some(thread.clone()), ..binding }, views)
+    let binding = ThreadBinding::new(WindowApi::Egl, handles, object);
+    binding::bind(ThreadBinding { draw, client: client.cloned(), _egl_thread: Some(thread.clone()), ..binding }, views)
         .ok_or(EglError::Access)?;
     both.iter().flatten().for_each(|surface| surface.set_user(&thread));
     Ok(())
 }
 
-pub extern "C" fn eglMakeCurrent(display: usize, draw: usize, read: usize, context: usize) -> Boolean {
+pub extern "C" fn eglMakeCurrent(display: usize, draw: usize, read: usize, context: usize) -> EglBoolean {
     if (draw, read, context) == (0, 0, 0) {
         // This works after eglTerminate too.
         return call(|| {
@@ -82,7 +82,7 @@ pub extern "C" fn eglMakeCurrent(display: usize, draw: usize, read: usize, conte
     succeeds(display, |initialized| make_current(initialized, CurrentHandles { display, draw, read, context }))
 }
 
-pub extern "C" fn eglQueryContext(display: usize, context: usize, attribute: i32, value: Out<i32>) -> Boolean {
+pub extern "C" fn eglQueryContext(display: usize, context: usize, attribute: i32, value: Out<i32>) -> EglBoolean {
     succeeds(display, |initialized| {
         let object = initialized.contexts.get(context)?;
         let current = Some(binding::handles(WindowApi::Egl)).filter(|handles| handles.context == context);
@@ -114,18 +114,18 @@ pub extern "C" fn eglGetCurrentSurface(which: i32) -> usize {
     })
 }
 
-pub extern "C" fn eglWaitClient() -> Boolean {
+pub extern "C" fn eglWaitClient() -> EglBoolean {
     call(|| {
         binding::wait_for_gl(WindowApi::Egl);
         Ok(1)
     })
 }
 
-pub extern "C" fn eglWaitGL() -> Boolean {
+pub extern "C" fn eglWaitGL() -> EglBoolean {
     eglWaitClient()
 }
 
-pub extern "C" fn eglWaitNative(engine: i32) -> Boolean {
+pub extern "C" fn eglWaitNative(engine: i32) -> EglBoolean {
     call(|| {
         require(engine == CORE_NATIVE_ENGINE, EglError::Parameter)?;
         binding::wait_for_x(WindowApi::Egl);

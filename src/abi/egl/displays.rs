@@ -1,6 +1,6 @@
 //! Displays, their strings and their configs.
 
-use super::{Boolean, call, call_on, succeeds};
+use super::{EglBoolean, call, call_on, succeeds};
 use crate::abi::arguments::{EglAttribList, EglIntList, InString, NativeDisplay, Out, PlatformObject};
 use crate::abi::proc_address;
 use crate::context;
@@ -74,7 +74,7 @@ pub unsafe extern "C" fn eglGetPlatformDisplayEXT(platform: i32, native: Platfor
     call(|| unsafe { platform_display(platform, native, &list.pairs()) })
 }
 
-pub extern "C" fn eglInitialize(display: usize, major: Out<i32>, minor: Out<i32>) -> Boolean {
+pub extern "C" fn eglInitialize(display: usize, major: Out<i32>, minor: Out<i32>) -> EglBoolean {
     call(|| {
         EglDisplay::find(display)?.initialize()?;
         major.set(1);
@@ -83,7 +83,7 @@ pub extern "C" fn eglInitialize(display: usize, major: Out<i32>, minor: Out<i32>
     })
 }
 
-pub extern "C" fn eglTerminate(display: usize) -> Boolean {
+pub extern "C" fn eglTerminate(display: usize) -> EglBoolean {
     call(|| {
         EglDisplay::find(display)?.terminate();
         Ok(1)
@@ -126,7 +126,12 @@ unsafe fn list_configs(configs: &[Config], handles: Out<usize>, capacity: i32, c
 
 /// # Safety
 /// `configs` is null or has room for `capacity` of them.
-pub unsafe extern "C" fn eglGetConfigs(display: usize, configs: Out<usize>, capacity: i32, count: Out<i32>) -> Boolean {
+pub unsafe extern "C" fn eglGetConfigs(
+    display: usize,
+    configs: Out<usize>,
+    capacity: i32,
+    count: Out<i32>,
+) -> EglBoolean {
     // SAFETY: the caller's promise.
     succeeds(display, |initialized| unsafe { list_configs(&initialized.configs, configs, capacity, count) })
 }
@@ -139,7 +144,7 @@ pub unsafe extern "C" fn eglChooseConfig(
     configs: Out<usize>,
     capacity: i32,
     count: Out<i32>,
-) -> Boolean {
+) -> EglBoolean {
     succeeds(display, |initialized| {
         let chosen = initialized.choose(&list.pairs())?;
         // SAFETY: the caller's promise.
@@ -147,7 +152,7 @@ pub unsafe extern "C" fn eglChooseConfig(
     })
 }
 
-pub extern "C" fn eglGetConfigAttrib(display: usize, config: usize, attribute: i32, value: Out<i32>) -> Boolean {
+pub extern "C" fn eglGetConfigAttrib(display: usize, config: usize, attribute: i32, value: Out<i32>) -> EglBoolean {
     succeeds(display, |initialized| {
         attributes::value(&initialized.config(config)?, attribute)
             .map(|found| value.set(found))

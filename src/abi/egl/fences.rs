@@ -1,6 +1,6 @@
 //! The sync objects and images of EGL 1.5.
 
-use super::{Boolean, call_on, succeeds};
+use super::{EglBoolean, call_on, succeeds};
 use crate::abi::arguments::{EglAttribList, Out};
 use crate::abi::binding::{self, WindowApi};
 use crate::winsys::context_object::new_handle;
@@ -23,7 +23,7 @@ pub extern "C" fn eglCreateSync(display: usize, kind: i32, list: EglAttribList) 
     })
 }
 
-pub extern "C" fn eglDestroySync(display: usize, sync: usize) -> Boolean {
+pub extern "C" fn eglDestroySync(display: usize, sync: usize) -> EglBoolean {
     succeeds(display, |initialized| initialized.fences.remove(sync))
 }
 
@@ -45,7 +45,7 @@ pub extern "C" fn eglClientWaitSync(display: usize, sync: usize, _flags: i32, na
     })
 }
 
-pub extern "C" fn eglWaitSync(display: usize, sync: usize, flags: i32) -> Boolean {
+pub extern "C" fn eglWaitSync(display: usize, sync: usize, flags: i32) -> EglBoolean {
     succeeds(display, |initialized| {
         let fence = initialized.fences.get(sync)?;
         require(binding::handles(WindowApi::Egl).display == display, EglError::Match)?;
@@ -53,7 +53,7 @@ pub extern "C" fn eglWaitSync(display: usize, sync: usize, flags: i32) -> Boolea
     })
 }
 
-pub extern "C" fn eglGetSyncAttrib(display: usize, sync: usize, attribute: i32, value: Out<isize>) -> Boolean {
+pub extern "C" fn eglGetSyncAttrib(display: usize, sync: usize, attribute: i32, value: Out<isize>) -> EglBoolean {
     succeeds(display, |initialized| {
         let fence = initialized.fences.get(sync)?;
         let answer = match attribute {
@@ -78,6 +78,6 @@ pub extern "C" fn eglCreateImage(
     call_on(display, |initialized| initialized.contexts.get_optional(context).and(Err(EglError::Parameter)))
 }
 
-pub extern "C" fn eglDestroyImage(display: usize, _image: usize) -> Boolean {
+pub extern "C" fn eglDestroyImage(display: usize, _image: usize) -> EglBoolean {
     succeeds::<()>(display, |_| Err(EglError::Parameter))
 }

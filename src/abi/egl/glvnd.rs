@@ -3,7 +3,7 @@
 //! libEGL routes most functions by their display. For those that take a device, it uses the dispatch function of the
 //! first vendor to offer one, so ours have to serve the devices of other vendors too.
 
-use super::Boolean;
+use super::EglBoolean;
 use super::displays::{eglGetDisplay, eglGetPlatformDisplay};
 use crate::abi::arguments::{EglAttribList, In, InString, Out, PlatformObject};
 use crate::abi::proc_address;
@@ -27,7 +27,7 @@ pub struct EglExports {
     _current_objects: [usize; 5],
     fetch_dispatch_entry: unsafe extern "C" fn(usize, c_int) -> *const c_void,
     set_error: unsafe extern "C" fn(i32),
-    set_last_vendor: unsafe extern "C" fn(usize) -> Boolean,
+    set_last_vendor: unsafe extern "C" fn(usize) -> EglBoolean,
     _vendor_of_display: usize,
     vendor_of_device: unsafe extern "C" fn(usize) -> usize,
 }
@@ -37,7 +37,7 @@ pub struct EglExports {
 #[derive(Clone, Copy)]
 pub struct EglImports {
     get_platform_display: unsafe extern "C" fn(i32, PlatformObject, EglAttribList) -> usize,
-    supports_api: extern "C" fn(i32) -> Boolean,
+    supports_api: extern "C" fn(i32) -> EglBoolean,
     get_vendor_string: extern "C" fn(c_int) -> *const c_char,
     get_proc_address: extern "C" fn(InString) -> *const c_void,
     get_dispatch_address: extern "C" fn(InString) -> *const c_void,
@@ -55,7 +55,7 @@ pub extern "C" fn __egl_Main(
     exports: In<EglExports>,
     _vendor: usize,
     imports: Out<EglImports>,
-) -> Boolean {
+) -> EglBoolean {
     let Some(exports) = (version >> 16 == MAJOR_VERSION).then(|| exports.get()).flatten() else { return 0 };
     LIBEGL.get_or_init(|| exports);
     imports.set(EglImports {
@@ -77,7 +77,7 @@ unsafe extern "C" fn get_platform_display(platform: i32, native: PlatformObject,
     }
 }
 
-extern "C" fn supports_api(api: i32) -> Boolean {
+extern "C" fn supports_api(api: i32) -> EglBoolean {
     (api == tokens::OPENGL_API).into()
 }
 
@@ -127,15 +127,15 @@ fn function_of_owner(device: usize, index: &AtomicI32) -> Option<*const c_void> 
 }
 
 extern "C" fn dispatch_device_string(device: usize, name: i32) -> *const c_char {
-    type Function = unsafe extern "C" fn(usize, i32) -> *const c_char;
+    type QueryDeviceString = unsafe extern "C" fn(usize, i32) -> *const c_char;
     let Some(function) = function_of_owner(device, &DEVICE_STRING_INDEX) else { return std::ptr::null() };
     // SAFETY: it is the vendor's eglQueryDeviceStringEXT, and the device is that vendor's.
-    unsafe { std::mem::transmute::<*const c_void, Function>(function)(device, name) }
+    unsafe { std::mem::transmute::<*const c_void, QueryDeviceString>(function)(device, name) }
 }
 
-extern "C" fn dispatch_device_attrib(device: usize, attribute: i32, value: Out<isize>) -> Boolean {
-    type Function = unsafe extern "C" fn(usize, i32, Out<isize>) -> Boolean;
+extern "C" fn dispatch_device_attrib(device: usize, attribute: i32, value: Out<isize>) -> EglBoolean {
+    type QueryDeviceAttrib = unsafe extern "C" fn(usize, i32, Out<isize>) -> EglBoolean;
     let Some(function) = function_of_owner(device, &DEVICE_ATTRIB_INDEX) else { return 0 };
     // SAFETY: it is the vendor's eglQueryDeviceAttribEXT, and the device is that vendor's.
-    unsafe { std::mem::transmute::<*const c_void, Function>(function)(device, attribute, value) }
+    unsafe { std::mem::transmute::<*const c_void, QueryDeviceAttrib>(function)(device, attribute, value) }
 }

@@ -12,7 +12,7 @@ use crate::winsys::egl::{EglDisplay, EglError, InitializedDisplay, Result, token
 use std::cell::Cell;
 use std::ffi::c_uint;
 
-pub type Boolean = c_uint;
+pub type EglBoolean = c_uint;
 
 thread_local! {
     static LAST_ERROR: Cell<i32> = const { Cell::new(tokens::SUCCESS) };
@@ -35,6 +35,6 @@ fn call_on<T: Default>(display: usize, body: impl FnOnce(&InitializedDisplay) ->
 }
 
 /// As [`call_on`], for one that returns only whether it succeeded.
-fn succeeds<T>(display: usize, body: impl FnOnce(&InitializedDisplay) -> Result<T>) -> Boolean {
+fn succeeds<T>(display: usize, body: impl FnOnce(&InitializedDisplay) -> Result<T>) -> EglBoolean {
     call_on(display, |initialized| body(initialized).map(|_| 1))
 }

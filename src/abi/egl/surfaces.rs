@@ -1,6 +1,6 @@
 //! Surfaces, and showing them.
 
-use super::{Boolean, call_on, succeeds};
+use super::{EglBoolean, call_on, succeeds};
 use crate::abi::arguments::{EglAttribList, EglIntList, In, Out};
 use crate::abi::binding::{self, WindowApi};
 use crate::winsys::MAX_INTERVAL;
@@ -74,34 +74,34 @@ pub extern "C" fn eglCreatePbufferFromClientBuffer(
     call_on(display, |initialized| initialized.config(config).and(Err(EglError::Parameter)))
 }
 
-pub extern "C" fn eglDestroySurface(display: usize, surface: usize) -> Boolean {
+pub extern "C" fn eglDestroySurface(display: usize, surface: usize) -> EglBoolean {
     succeeds(display, |initialized| initialized.surfaces.remove(surface))
 }
 
-pub extern "C" fn eglQuerySurface(display: usize, surface: usize, attribute: i32, value: Out<i32>) -> Boolean {
+pub extern "C" fn eglQuerySurface(display: usize, surface: usize, attribute: i32, value: Out<i32>) -> EglBoolean {
     succeeds(display, |initialized| {
         let found = initialized.surfaces.get(surface)?.value(initialized.client().map(Arc::as_ref), attribute)?;
         Ok(found.map(|found| value.set(found)))
     })
 }
 
-pub extern "C" fn eglSurfaceAttrib(display: usize, surface: usize, attribute: i32, value: i32) -> Boolean {
+pub extern "C" fn eglSurfaceAttrib(display: usize, surface: usize, attribute: i32, value: i32) -> EglBoolean {
     succeeds(display, |initialized| initialized.surfaces.get(surface)?.set(attribute, value))
 }
 
 /// No config can be bound to a texture, which EGL defines for OpenGL ES alone.
-pub extern "C" fn eglBindTexImage(display: usize, surface: usize, buffer: i32) -> Boolean {
+pub extern "C" fn eglBindTexImage(display: usize, surface: usize, buffer: i32) -> EglBoolean {
     succeeds::<()>(display, |initialized| {
         require(initialized.surfaces.get(surface)?.surface.kind().is_none(), EglError::Surface)?;
         Err(if buffer == tokens::BACK_BUFFER { EglError::Match } else { EglError::Parameter })
     })
 }
 
-pub extern "C" fn eglReleaseTexImage(display: usize, surface: usize, buffer: i32) -> Boolean {
+pub extern "C" fn eglReleaseTexImage(display: usize, surface: usize, buffer: i32) -> EglBoolean {
     eglBindTexImage(display, surface, buffer)
 }
 
-pub extern "C" fn eglSwapBuffers(display: usize, surface: usize) -> Boolean {
+pub extern "C" fn eglSwapBuffers(display: usize, surface: usize) -> EglBoolean {
     succeeds(display, |initialized| {
         require(binding::handles(WindowApi::Egl).draw == surface, EglError::Surface)?;
         let surface = &initialized.surfaces.get(surface)?.surface;
@@ -113,7 +113,7 @@ pub extern "C" fn eglSwapBuffers(display: usize, surface: usize) -> Boolean {
     })
 }
 
-pub extern "C" fn eglSwapInterval(display: usize, interval: i32) -> Boolean {
+pub extern "C" fn eglSwapInterval(display: usize, interval: i32) -> EglBoolean {
     succeeds(display, |_| {
         let surface = binding::get(WindowApi::Egl).ok_or(EglError::Context)?.draw.ok_or(EglError::Surface)?;
         surface.swap_interval.store(interval.clamp(0, MAX_INTERVAL as i32) as u32, Relaxed);
@@ -121,7 +121,7 @@ pub extern "C" fn eglSwapInterval(display: usize, interval: i32) -> Boolean {
     })
 }
 
-pub extern "C" fn eglCopyBuffers(display: usize, surface: usize, pixmap: c_ulong) -> Boolean {
+pub extern "C" fn eglCopyBuffers(display: usize, surface: usize, pixmap: c_ulong) -> EglBoolean {
     succeeds(display, |initialized| {
         let surface = initialized.surfaces.get(surface)?;
         binding::wait_for_gl(WindowApi::Egl);

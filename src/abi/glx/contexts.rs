@@ -3,7 +3,7 @@
 use super::glvnd;
 use super::{Bool, GlxRequest, Xid, call};
 use crate::abi::arguments::{In, IntList, NativeDisplay, Out};
-use crate::abi::binding::{self, Binding, CurrentHandles, WindowApi};
+use crate::abi::binding::{self, CurrentHandles, ThreadBinding, WindowApi};
 use crate::abi::guard::guarded;
 use crate::winsys::context_object::ContextObject;
 use crate::winsys::display::Display;
@@ -115,7 +115,8 @@ fn make_current(display: &Display, draw: Xid, read: Xid, context: usize) -> Resu
             let client = Some(display.client.clone());
             let views = || [&draw, &read].map(|drawable| Some(drawable.surface.view(drawable.config, client.as_ref())));
             let draw = Some(draw.surface.clone());
-            let binding = Binding { draw, client: client.clone(), ..Binding::new(WindowApi::Glx, handles, object) };
+            let binding =
+                ThreadBinding { draw, client: client.clone(), ..ThreadBinding::new(WindowApi::Glx, handles, object) };
             binding::bind(binding, views).ok_or(GlxError::Access)?;
         }
         _ => return Err(GlxError::Match),

@@ -69,7 +69,7 @@ pub struct Marker {
 impl Connection {
     /// `socket` has just been through the handshake, so the server is serving it.
     pub fn new(socket: Socket, setup: Setup) -> Result<Connection, Box<dyn Error>> {
-        socket.is_setting_up.store(true, Relaxed);
+        *socket.read_timeout.lock() = Timeout::Long;
         let wire = Wire::for_connected_stream(socket, setup)?;
         wire.prefetch_extension_information(shm::X11_EXTENSION_NAME)?;
         wire.prefetch_extension_information(damage::X11_EXTENSION_NAME)?;
@@ -79,7 +79,7 @@ impl Connection {
         let reports_damage = damage_query.is_some_and(|query| query.reply().is_ok());
         // System V segments, which are all that older versions know, mean something else in a container.
         let has_files = shm_version.is_some_and(|version| (version.major_version, version.minor_version) >= (1, 2));
-        wire.stream().is_setting_up.store(false, Relaxed);
+        *wire.stream().read_timeout.lock() = Timeout::Short;
         Ok(Connection {
             maps_files: has_files && wire.stream().is_local,
             wire,
@@ -119,15 +119,6 @@ impl Connection {
         self.completed.load(Acquire)
     }
 
-    /// Whether the server has done the put with this sequence number, as far as can be told without waiting.
-    pub fn has_completed(&self, put: SequenceNumber) -> bool {
-        // A thread that holds the lock is reading the events already.
-        if self.completed() < put && !self.subscribers.is_locked() {
-            self.read_events();
-        }
-        self.completed() >= put
-    }
-
     /// Keeps `status` up to date with `window`, from when the server has carried out this request.
     pub fn watch_window(&self, window: u32, status: &Arc<Mutex<DrawableStatus>>) {
         subscribe(&mut self.subscribers.lock().windows, window, status);
@@ -154,12 +145,32 @@ impl Connection {
         let subscribers = self.subscribers.lock();
         loop {
             match wire.poll_for_event_with_sequence() {
-                Ok(Some((Event::ShmCompletion(_), sequence))) => _ = self.completed.fetch_max(sequence, Release),
                 Ok(Some((event, sequence))) => subscribers.deliver(&event, sequence),
                 Ok(None) => return true,
                 Err(_) => return false,
             }
         }
+    }
+
+    /// As [`Connection::wait_for_reply`], as far as can be told without waiting.
+    fn poll_for_reply(&self, sequence: SequenceNumber) -> bool {
+        // A thread that holds the lock, or that waits, has the socket to itself.
+        let Some(_reading) = self.subscribers.try_lock().filter(|_| !self.has_waiters()) else { return false };
+        let Some(wire) = self.wire() else { return true };
+        *wire.stream().read_timeout.lock() = Timeout::Zero;
+        let is_over = self.read_reply(wire, sequence);
+        *wire.stream().read_timeout.lock() = Timeout::Short;
+        is_over
+    }
+
+    /// Returns false if the socket's read timeout passes first.
+    fn read_reply(&self, wire: &Wire, sequence: SequenceNumber) -> bool {
+        let reply = wire.wait_for_reply(sequence);
+        let is_over = !matches!(reply, Err(ConnectionError::IoError(error)) if error.kind() == ErrorKind::TimedOut);
+        if is_over {
+            self.completed.fetch_max(sequence, Release);
+        }
+        is_over
     }
 
     /// Returns whether the wait is over: the reply has come, or the connection has broken.
@@ -170,9 +181,8 @@ impl Connection {
         let mut silent_since = Instant::now();
         self.waiters.fetch_add(1, Relaxed);
         let is_over = loop {
-            match wire.wait_for_reply(sequence) {
-                Err(ConnectionError::IoError(error)) if error.kind() == ErrorKind::TimedOut => {}
-                _ => break true,
+            if self.read_reply(wire, sequence) {
+                break true;
             }
             if std::mem::replace(&mut bytes_read, socket.bytes_read()) != bytes_read {
                 silent_since = Instant::now();
@@ -182,14 +192,17 @@ impl Connection {
         };
         self.waiters.fetch_sub(1, Release);
         self.stalled.store(!is_over, Relaxed);
-        if is_over {
-            self.completed.fetch_max(sequence, Release);
-        }
         is_over
     }
 }
 
 impl Marker {
+    /// Whether the server has answered, as far as can be told without waiting.
+    pub fn is_answered(&mut self) -> bool {
+        self.sequence.take_if(|&mut sequence| self.connection.poll_for_reply(sequence));
+        self.sequence.is_none()
+    }
+
     /// Returns whether the server has answered. If not, it can be waited for again.
     pub fn wait(&mut self, timeout: Timeout) -> bool {
         self.sequence.take_if(|&mut sequence| self.connection.wait_for_reply(sequence, timeout));

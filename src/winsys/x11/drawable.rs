@@ -194,7 +194,7 @@ impl XDrawable {
         }
         let connection = self.connection(client);
         let last = self.presenter();
-        if let (Some(last), None) = (&last, &connection) {
+        if let Some(last) = last.as_ref().filter(|_| connection.is_none()) {
             last.cancel_uploads(client);
         }
         let presenter = match last.filter(|last| last.size() == size && last.uses(connection.as_ref())) {

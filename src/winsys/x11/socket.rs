@@ -21,6 +21,7 @@ use x11rb::rust_connection::{DefaultStream, PollMode, Stream};
 /// How long the server may be silent before a wait gives up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Timeout {
+    Zero,
     /// For a server that is thought to be grabbed.
     Short,
     Normal,
@@ -32,8 +33,8 @@ pub struct Socket {
     outlet: Arc<Outlet>,
     /// Whether it can carry file descriptors.
     pub is_local: bool,
-    /// Reads wait for [`Timeout::Long`] while this is set, and else for [`Timeout::Short`].
-    pub is_setting_up: AtomicBool,
+    /// How long a read waits for the server to say something.
+    pub read_timeout: Mutex<Timeout>,
     /// The last write found no room. x11rb polls before every request, which is a wasted system call until then.
     is_full: AtomicBool,
     /// The wait for room has timed out, so the next write begins a backlog.
@@ -53,7 +54,7 @@ impl Socket {
         Socket {
             outlet: Arc::new(Outlet { stream, backlog: Mutex::default() }),
             is_local,
-            is_setting_up: AtomicBool::new(false),
+            read_timeout: Mutex::new(Timeout::Short),
             is_full: AtomicBool::new(false),
             overflows: AtomicBool::new(false),
             bytes_read: AtomicU64::new(0),
@@ -62,6 +63,7 @@ impl Socket {
 
     pub fn duration(&self, timeout: Timeout) -> Duration {
         Duration::from_millis(match (timeout, self.is_local) {
+            (Timeout::Zero, _) => 0,
             (Timeout::Short, _) => 2,
             (Timeout::Normal, true) => 100,
             (Timeout::Normal, false) | (Timeout::Long, true) => 1000,
@@ -96,7 +98,7 @@ impl Stream for Socket {
             }
             return Ok(());
         }
-        let timeout = if self.is_setting_up.load(Relaxed) { Timeout::Long } else { Timeout::Short };
+        let timeout = *self.read_timeout.lock();
         if self.wait_for(PollFlags::IN, timeout)? { Ok(()) } else { Err(io::ErrorKind::TimedOut.into()) }
     }
 

@@ -43,7 +43,7 @@ pub struct Uploader {
     own_puts: Mutex<Vec<Range<SequenceNumber>>>,
     /// Follows the last put. It is answered even if the put fails.
     receipt: Mutex<Option<Marker>>,
-    /// The last request that reads shared memory. The server follows it with an event.
+    /// The last request that reads shared memory.
     last_shared_put: AtomicU64,
 }
 
@@ -153,7 +153,8 @@ impl Uploader {
 
     /// Whether the server may still be reading the last frame from the staging image. Does not wait.
     pub fn is_being_read(&self) -> bool {
-        !self.connection.has_completed(self.last_shared_put.load(Relaxed))
+        let is_answered = || Some(self.receipt.try_lock()?.as_mut()?.is_answered());
+        self.connection.completed() < self.last_shared_put.load(Relaxed) && is_answered() != Some(true)
     }
 
     /// Makes [`Uploader::wait`] last until the events that the server has sent by now have arrived.
@@ -193,8 +194,8 @@ impl Uploader {
         let wire = self.connection.wire()?;
         if let Some(segment) = self.segment {
             let mut first_put = None;
-            for (&rect, number) in rects.iter().zip(1..) {
-                let put = self.put_shared(wire, frame, segment, rect, number == rects.len())?;
+            for &rect in rects {
+                let put = self.put_shared(wire, frame, segment, rect)?;
                 first_put.get_or_insert(put);
             }
             self.clear_damage(wire, first_put?);
@@ -207,14 +208,7 @@ impl Uploader {
         Some(())
     }
 
-    fn put_shared(
-        &self,
-        wire: &Wire,
-        frame: &StagedFrame,
-        segment: u32,
-        rect: Rect,
-        is_last: bool,
-    ) -> Option<SequenceNumber> {
+    fn put_shared(&self, wire: &Wire, frame: &StagedFrame, segment: u32, rect: Rect) -> Option<SequenceNumber> {
         let total_height = frame.image.rows() * TILE;
         let spare_rows = total_height - frame.height;
         let request = shm::PutImageRequest {
@@ -230,7 +224,7 @@ impl Uploader {
             dst_y: rect.y0 as i16,
             depth: frame.format.depth,
             format: ImageFormat::Z_PIXMAP.into(),
-            send_event: is_last,
+            send_event: false,
             shmseg: segment,
             offset: 0,
         };
