@@ -19,6 +19,7 @@ mod run;
 mod search;
 mod shading;
 mod tile;
+mod trial;
 mod winners;
 
 pub use batch::ClusterBatch;

@@ -125,6 +125,7 @@ impl Search {
             }
         }
         winners.sort(s, &self.parts, self.visibility.take_spans(s));
+        self.counts.shaded += winners.triangles.len() as u64;
         self.visibility.has_ties()
     }
 
@@ -253,5 +254,6 @@ impl Search {
                 winners.add(Part::new(number as u32, PartSource::Clipped { first: first as u32 }), all);
             }
         }
+        self.counts.shaded += winners.triangles.len() as u64;
     }
 }

@@ -25,6 +25,8 @@ pub struct ClusterCounts {
     pub vertices: u64,
     /// Clusters that were never opened, because they lay behind the depth buffer.
     pub hidden: u64,
+    /// Triangles that were found to need attributes. Those that a pass took from the one before it do not count.
+    pub shaded: u64,
     /// Spans that a pass took from the one before it.
     pub spans_reused: u64,
 }

@@ -37,6 +37,8 @@ counters! {
     ClustersHidden = "clusters_hidden",
     /// Clusters that were skipped because they lay outside the view, or between the centres of pixels.
     ClustersOutside = "clusters_outside",
+    /// Triangles of clusters that could be seen, once for each tile.
+    ClusterTrianglesShaded = "cluster_triangles_shaded",
     /// Spans that a pass took from an earlier one.
     SpansReused = "spans_reused",
     /// Tiles that kept the pixels of an earlier frame.

@@ -102,7 +102,7 @@ impl Renderer {
     pub fn flush(&mut self) -> Fence {
         self.release_draws();
         self.joiner.end_frame();
-        self.router.end_frame();
+        self.router.end_frame(&self.recorder);
         self.recorder.flush();
         self.recorder.previous.clone()
     }

@@ -44,7 +44,7 @@ impl DrawRouter {
             return self.plain.record(recorder, pipeline, modelview, geometry);
         }
         recorder.begin_command(self.commands.identify_draw(pipeline, modelview, geometry));
-        let Some(mesh) = self.meshes.find(&recorder.target, pipeline, geometry) else {
+        let Some(mesh) = self.meshes.find(&recorder.target, pipeline, geometry, self.commands.is_on()) else {
             if let Some(builds) = self.meshes.take_work() {
                 recorder.start_workers();
                 pool::submit(Task::Build(builds));
@@ -61,9 +61,9 @@ impl DrawRouter {
 
     pub fn clear(&mut self, recorder: &mut SceneRecorder, clear: Clear) {
         if clear.depth.is_some() {
-            self.meshes.clear_depth();
+            self.meshes.forget_occluders();
         }
-        self.commands.end_frame();
+        self.end_frame(recorder);
         recorder.clear(clear, self.commands.identify_clear(&clear));
     }
 
@@ -71,8 +71,8 @@ impl DrawRouter {
         if self.commands.is_on() { Identity::Op } else { Identity::Unknown }
     }
 
-    pub fn end_frame(&mut self) {
-        self.meshes.end_frame();
+    pub fn end_frame(&mut self, recorder: &SceneRecorder) {
+        self.meshes.end_frame(|| recorder.totals.counters()[Counter::ClusterTrianglesShaded]);
         self.commands.end_frame();
     }
 

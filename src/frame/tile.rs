@@ -77,6 +77,7 @@ impl TileWorker {
             counters[Counter::VerticesTransformed] += counts.vertices;
             counters[Counter::ClustersDrawn] += counts.drawn;
             counters[Counter::ClustersHidden] += counts.hidden;
+            counters[Counter::ClusterTrianglesShaded] += counts.shaded;
             counters[Counter::SpansReused] += counts.spans_reused;
         }
     }

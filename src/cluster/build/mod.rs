@@ -21,9 +21,6 @@ use std::sync::{Arc, OnceLock, Weak};
 /// Work is counted in nanoseconds of a desktop core, roughly. This much is paid for by each triangle that is drawn.
 const WORK_PER_TRIANGLE_DRAWN: usize = 14;
 
-/// What a draw costs beyond its triangles, in triangles.
-const DRAW_OVERHEAD: usize = 48;
-
 /// The triangles of a draw.
 pub struct MeshSource {
     pub positions: Arc<StaticArray>,
@@ -67,11 +64,6 @@ impl BuildQueue {
         let result = BuildResult::default();
         self.builds.lock().push_back(Build { builder: MeshBuilder::new(source), result: Arc::downgrade(&result) });
         result
-    }
-
-    /// What a draw of this many triangles gives to [`BuildQueue::grant`].
-    pub(super) fn worth_of_draw(triangles: usize) -> usize {
-        triangles + DRAW_OVERHEAD
     }
 
     /// Pays for more work. Returns whether any may now be done.
