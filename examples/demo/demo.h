@@ -1,4 +1,6 @@
-/* A golden knot in a ring of columns at sunset. main.c draws; shapes.c and textures.c make what it draws. */
+/* A golden knot in a ring of columns, between two pyramids of balls, at sunset.
+ * main.c draws; shapes.c and textures.c make what it draws.
+ */
 #ifndef DEMO_H
 #define DEMO_H
 

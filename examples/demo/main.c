@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <time.h>
 
-enum { WIDTH = 1024, HEIGHT = 576, COLUMNS = 10, BALLS = 7, STILL_SAMPLES = 16 };
+enum { WIDTH = 1024, HEIGHT = 576, COLUMNS = 10, BALLS = 7, PYRAMID_LAYERS = 14, STILL_SAMPLES = 16 };
 
 static Shapes shapes;
 static double scene_time;
@@ -85,6 +85,28 @@ static void draw_columns(void) {
     }
 }
 
+/* Two solid stacks of a thousand balls each. Nearly all of them lie inside or behind, and cost next to nothing. */
+static void draw_pyramids(void) {
+    const float radius = 0.4f;
+    for (int side = -1; side <= 1; side += 2) {
+        glPushMatrix();
+        glTranslatef(side * 12.5f + 3, radius, -24);
+        glRotatef(side * 25, 0, 1, 0);
+        glScalef(radius, radius, radius);
+        for (int layer = 0; layer < PYRAMID_LAYERS; layer++) {
+            int width = PYRAMID_LAYERS - layer;
+            glColor3f(0.9f, 0.45f + 0.03f * layer, 0.3f);
+            for (int i = 0; i < width * width; i++) {
+                glPushMatrix();
+                glTranslatef(2 * (i % width) + 1 - width, M_SQRT2 * layer, 2 * (i / width) + 1 - width);
+                draw(&shapes.ball);
+                glPopMatrix();
+            }
+        }
+        glPopMatrix();
+    }
+}
+
 /* Everything above the floor. */
 static void draw_world(void) {
     glLightfv(GL_LIGHT0, GL_POSITION, (GLfloat[]){SUN.x, SUN.y, SUN.z, 0});
@@ -93,6 +115,7 @@ static void draw_world(void) {
     glLightModelfv(GL_LIGHT_MODEL_AMBIENT, (GLfloat[]){0.24f, 0.19f, 0.28f, 1});
     glMaterialfv(GL_FRONT, GL_SPECULAR, (GLfloat[]){0, 0, 0, 1});
     draw_columns();
+    draw_pyramids();
 
     glEnable(GL_TEXTURE_CUBE_MAP);
     glLightModelfv(GL_LIGHT_MODEL_AMBIENT, (GLfloat[]){0.55f, 0.55f, 0.5f, 1});
@@ -193,7 +216,11 @@ static void prepare(void) {
 }
 
 static void print_rate(int frames, double elapsed) {
-    printf("%.1f frames a second, %d triangles a frame\n", frames / elapsed, triangles);
+    static uint64_t shaded_before;
+    uint64_t shaded = everglGetCounter("cluster_triangles_shaded") + everglGetCounter("triangles_binned");
+    printf("%.1f frames a second, %.1f million triangles a frame, of which %.1f%% were drawn\n", frames / elapsed,
+           triangles * 1e-6, 100.0 * (shaded - shaded_before) / triangles / frames);
+    shaded_before = shaded;
     fflush(stdout);
 }
 

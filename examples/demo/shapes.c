@@ -1,5 +1,5 @@
-/* Each shape lives in an array set of its own, with its arrays locked for good. evergl then converts the vertices
- * once, however often and from wherever they are drawn, and one call switches from shape to shape.
+/* Each shape lives in an array set of its own, with its arrays locked for good. evergl then cuts it into clusters
+ * once, however often and from wherever it is drawn, and one call switches from shape to shape.
  */
 #include "demo.h"
 

@@ -162,3 +162,53 @@ impl KnownSequences {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vertex::{Attribute, Topology};
+
+    /// Offers a strip of these indices. Returns whether the sequence took it.
+    fn offer(sequence: &mut Sequence, indices: &[u32]) -> bool {
+        let runs = [Run { topology: Topology::TriangleStrip, first: 0, count: indices.len() as u32 }];
+        let geometry = Geometry {
+            current: &[[0.0; 4]; Attribute::COUNT],
+            arrays: &[],
+            vertices: indices[0]..indices[indices.len() - 1] + 1,
+            elements: Elements::Borrowed { runs: &runs, indices: Some(indices) },
+        };
+        sequence.accepts(&geometry).then(|| sequence.push(&geometry)).is_some()
+    }
+
+    /// The shared primitives that the strips are drawn as, if they are joined.
+    fn joined(known: &mut KnownSequences, strips: &[[u32; 3]]) -> Option<Arc<Primitives>> {
+        let mut sequence = Sequence::default();
+        assert!(strips.iter().all(|strip| offer(&mut sequence, strip)));
+        let mut result = None;
+        known.draw(&sequence, &mut |_, elements| {
+            result = if let Elements::Shared(shared) = elements { Some(shared.clone()) } else { None };
+        });
+        result
+    }
+
+    #[test]
+    fn a_sequence_is_joined_when_it_comes_back_and_keeps_its_identity() {
+        let mut known = KnownSequences::default();
+        let strips = [[0, 1, 2], [2, 3, 4]];
+        assert!(joined(&mut known, &strips).is_none());
+        let second = joined(&mut known, &strips).unwrap();
+        assert_eq!(second.indices.as_deref(), Some(&[0, 1, 2, 2, 3, 4][..]));
+        assert_eq!(second.runs[1].first, 3);
+        assert!(Arc::ptr_eq(&second, &joined(&mut known, &strips).unwrap()));
+        assert!(joined(&mut known, &[[0, 1, 2], [2, 2, 4]]).is_none());
+        (0..2 * IDLE_FRAMES).for_each(|_| known.end_frame());
+        assert!(joined(&mut known, &strips).is_none());
+    }
+
+    #[test]
+    fn a_sequence_never_spans_vertices_that_no_draw_has() {
+        let mut sequence = Sequence::default();
+        assert!(offer(&mut sequence, &[10, 11, 12]) && offer(&mut sequence, &[13, 14, 15]));
+        assert!(!offer(&mut sequence, &[17, 18, 19]) && !offer(&mut sequence, &[6, 7, 8]));
+    }
+}

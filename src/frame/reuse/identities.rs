@@ -237,3 +237,55 @@ fn is_comparable(geometry: &Geometry) -> bool {
     let is_static = geometry.arrays.iter().all(|(_, input)| matches!(input, Input::Static(_)));
     elements <= MAX_COMPARED && (is_static || geometry.vertices.len() <= MAX_COMPARED)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fragment::FragmentState;
+    use crate::math::Rect;
+    use crate::vertex::{Attribute, Run, StaticArray, Topology};
+
+    fn pipeline() -> Arc<Pipeline> {
+        let viewport = Rect::new(0, 0, 64, 64);
+        Arc::new(Pipeline {
+            view: Arc::new(View { viewport, ..View::default() }),
+            program: None,
+            lighting: None,
+            normal_scale: NormalScale::Keep,
+            texture_coordinates: Arc::new([]),
+            fog_coordinate: false,
+            raster: Arc::default(),
+            fragment: Arc::new(FragmentPipeline::new(FragmentState { write_mask: u32::MAX, ..Default::default() })),
+        })
+    }
+
+    /// Draws one frame of 300 points, and returns the number of its draw.
+    fn frame(history: &mut CommandHistory, pipeline: &Arc<Pipeline>, positions: &Arc<StaticArray>, red: f32) -> Option<u64> {
+        let geometry = Geometry {
+            current: &[[red, 0.0, 0.0, 1.0]; Attribute::COUNT],
+            arrays: &[(Attribute::POSITION, Input::Static(positions))],
+            vertices: 0..300,
+            elements: Elements::Borrowed { runs: &[Run { topology: Topology::Points, first: 0, count: 300 }], indices: None },
+        };
+        let identity = history.identify_draw(pipeline, &Mat4::IDENTITY, &geometry);
+        history.end_frame();
+        if let Identity::Draw(number) = identity { Some(number) } else { None }
+    }
+
+    #[test]
+    fn only_equal_draws_of_a_still_picture_have_equal_numbers() {
+        let mut history = CommandHistory::default();
+        let pipeline = pipeline();
+        let new_positions = || StaticArray::from_values(&[[0.0; 4]; 300]);
+        let positions = new_positions();
+        let [first, second, third, fourth] = [(); 4].map(|()| frame(&mut history, &pipeline, &positions, 1.0));
+        assert!(first.is_none() && second.is_none() && third.is_some());
+        assert_eq!(fourth, third);
+        assert_eq!(frame(&mut history, &Arc::new(Pipeline::clone(&pipeline)), &positions, 1.0), third);
+        assert!(frame(&mut history, &pipeline, &positions, 0.5) > third);
+
+        // The allocator would give a new array the address of the old one.
+        drop(positions);
+        assert!(frame(&mut history, &pipeline, &new_positions(), 1.0) > third);
+    }
+}

@@ -133,3 +133,51 @@ impl TileHistory {
         self.records[tile].lock()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const AREA: Rect = Rect { x0: 0, y0: 0, x1: 64, y1: 64 };
+
+    fn target() -> RenderTarget {
+        let plane = || Arc::new(Plane::new(64, 64, 0));
+        RenderTarget { width: 64, height: 64, color: vec![plane()], depth: Some(plane()), ..RenderTarget::default() }
+    }
+
+    fn signature(numbers: &[u64], clears_depth: bool) -> TileSignature {
+        let clear = Clear { rect: AREA, color: Some((0, u32::MAX)), depth: clears_depth.then_some(0), stencil: None };
+        TileSignature { numbers: numbers.to_vec(), first_clear: Some(clear), first_op: (0, 0) }
+    }
+
+    /// Runs a scene that writes to `planes`, unless it can be skipped. Returns whether it was skipped.
+    fn run(record: &mut TileRecord, signature: &TileSignature, target: &RenderTarget, planes: usize) -> bool {
+        let is_reused = record.check(signature, target, AREA);
+        if !is_reused {
+            target.planes().take(planes).for_each(|plane| _ = plane.tile(0, 0).blocks_mut());
+            record.write(signature, target, AREA);
+        }
+        is_reused
+    }
+
+    #[test]
+    fn a_tile_is_kept_until_its_commands_or_its_pixels_change() {
+        let target = target();
+        let mut record = TileRecord::default();
+        let mut reuses = |numbers: &[u64]| run(&mut record, &signature(numbers, true), &target, 2);
+        assert_eq!([[1, 2], [1, 2], [1, 3], [1, 3], [3, 1], [3, 1]].map(|numbers| reuses(&numbers)), [false, true, false, true, false, true]);
+        target.color[0].tile(0, 0).fill(5);
+        assert!(!reuses(&[3, 1]));
+    }
+
+    #[test]
+    fn a_buffer_that_is_not_cleared_must_be_left_alone() {
+        let target = target();
+        let signature = signature(&[1, 2], false);
+        for (planes, is_reused) in [(2, false), (1, true)] {
+            let mut record = TileRecord::default();
+            assert!(!run(&mut record, &signature, &target, planes));
+            assert_eq!(run(&mut record, &signature, &target, planes), is_reused);
+        }
+    }
+}
