@@ -66,12 +66,13 @@ fn nesting_reaches_its_limit_and_no_further() {
 fn text_that_grows_exponentially_is_refused() {
     let macros = each(40, |n| format!("#define M{} M{n} M{n}\n", n + 1));
     assert_refused(format!("#define M0 {}\n{macros}M40", "x".repeat(10_000)), "expands to more than");
-    let doubling = |work| {
-        let functions = each(40, |n| format!("void f{}() {{ f{n}(); f{n}(); }}", n + 1));
-        format!("float a[10000], g; void f0() {{ {work} }} {functions} void main() {{ g = gl_Color.x; f40(); }}")
+    let doubling = |work, depth| {
+        let functions = each(depth, |n| format!("void f{}() {{ f{n}(); f{n}(); }}", n + 1));
+        format!("float a[10000], g; void f0() {{ {work} }} {functions} void main() {{ g = gl_Color.x; f{depth}(); }}")
     };
-    assert_refused(doubling("a = a;"), "steps");
-    assert_refused(doubling("a[int(g++)] = g;"), "operations");
+    assert_refused(doubling("", 70), "steps");
+    assert_refused(doubling("a = a;", 12), "steps");
+    assert_refused(doubling("a[int(g++)] = g;", 12), "operations");
     assert_refused(
         format!("struct S0 {{ vec4 v; }}; {}", each(40, |n| format!("struct S{} {{ S{n} a, b; }};", n + 1))),
         "components",

@@ -10,7 +10,7 @@ pub struct Definition<'a> {
     pub function: &'a Function,
     pub body: &'a Body,
     /// In actions, saturated. It is set if `main` can reach the function.
-    inlined_size: Option<usize>,
+    pub inlined_size: Option<usize>,
 }
 
 pub struct Global {

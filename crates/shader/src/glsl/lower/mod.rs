@@ -140,6 +140,8 @@ impl<'a> Machine<'a> {
 
     /// Runs the initializers and `main`, once every global that they name is bound.
     pub fn run_stage(&mut self) -> Lowered {
+        // Calls that multiply are refused before any is inlined.
+        self.charge(self.stage.definitions[self.stage.main].inlined_size.unwrap_or(0))?;
         for (index, unit) in self.stage.units.iter().enumerate() {
             self.run(&unit.initializers, index)?;
         }
