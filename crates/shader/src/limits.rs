@@ -16,7 +16,7 @@ pub const VARYING_FLOATS: usize = 128;
 pub const UNIFORM_COMPONENTS: usize = 16384;
 pub const DRAW_BUFFERS: usize = 8;
 pub const LIGHTS: usize = 8;
-pub const CLIP_PLANES: usize = 6;
+pub const CLIP_PLANES: usize = 8;
 
 /// `program.env` and `program.local` parameters, each.
 pub const PROGRAM_BANK_PARAMETERS: usize = 1024;

@@ -174,7 +174,7 @@ pub struct Variable {
     /// The value of a constant, or the constant initial value of a uniform or global.
     pub value: Option<Arc<[f32]>>,
     pub has_computed_initializer: bool,
-    /// One more than the greatest constant index so far.
+    /// How many elements of an array are known to be in use. Before linking that is kept only for one without a length.
     pub indexed_length: u32,
     pub used: bool,
     pub written: bool,

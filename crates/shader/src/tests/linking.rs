@@ -41,7 +41,7 @@ fn active_uniforms_are_listed_by_member_with_their_initial_values() {
     let program = program(
         Fragment,
         "struct L { vec2 p; bool on[2]; }; uniform float unused; uniform L l[2]; uniform mat2 m = mat2(3);
-         void main() { gl_FragColor = vec4(m * l[1].p, gl_NormalScale, 0); }",
+         void main() { gl_FragColor = vec4(m * l[1].p, gl_NormalScale, gl_ClipPlane[2].x); }",
     );
     let listed: Vec<_> = program
         .uniforms
@@ -57,6 +57,7 @@ fn active_uniforms_are_listed_by_member_with_their_initial_values() {
             ("l[1].on", Some(2), Some((4, 6))),
             ("m", None, Some((6, 8))),
             ("gl_NormalScale", None, None),
+            ("gl_ClipPlane", Some(3), None),
         ]
     );
     assert_eq!(program.storage[8..], [3.0, 0.0, 0.0, 3.0]);

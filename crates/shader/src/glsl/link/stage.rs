@@ -135,11 +135,10 @@ impl<'a> LinkedStage<'a> {
             reached.map(|definition| (definition.unit, &definition.body.code, definition.function.name != "main"));
         let initializers = self.units.iter().enumerate().map(|(index, unit)| (index, &unit.initializers, false));
         for (unit, code, is_called) in bodies.chain(initializers) {
-            for action in code {
+            for (position, action) in code.iter().enumerate() {
                 let Action::Variable { index, written } = *action else { continue };
                 let Some(&global) = global_of.get(&(unit, index)) else { continue };
-                self.globals[global].variable.used = true;
-                self.globals[global].variable.written |= written;
+                note_use(&mut self.globals[global].variable, written, code.get(position + 1));
                 self.written_by_functions.extend((written && is_called).then_some((unit, index)));
             }
         }
@@ -147,6 +146,17 @@ impl<'a> LinkedStage<'a> {
         self.written_by_functions.dedup();
         Ok(())
     }
+}
+
+/// `next` is the action after the one that names the variable.
+fn note_use(variable: &mut Variable, written: bool, next: Option<&Action>) {
+    variable.used = true;
+    variable.written |= written;
+    let length = match (variable.ty.array, next) {
+        (Some(_), Some(Action::Field { offset, size })) => offset / size + 1,
+        (length, _) => length.unwrap_or(0),
+    };
+    variable.indexed_length = variable.indexed_length.max(length);
 }
 
 /// Adds another declaration of the same name to what is known of a global.

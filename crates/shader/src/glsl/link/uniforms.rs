@@ -57,8 +57,11 @@ impl UniformLayout {
         uniforms.sort_by_key(|variable| variable.storage != Storage::Uniform);
         for variable in uniforms.iter().filter(|variable| variable.used) {
             let offset = layout.storage.len();
-            let ty = variable.sized_type();
-            layout.add(&variable.name, &ty, variable.storage == Storage::Uniform)?;
+            let stored = variable.storage == Storage::Uniform;
+            // An array of state is listed only as far as it is used.
+            let is_cut = !stored && variable.ty.array.is_some();
+            let ty = if is_cut { variable.ty.array_of(variable.indexed_length) } else { variable.sized_type() };
+            layout.add(&variable.name, &ty, stored)?;
             if let Some(value) = &variable.value {
                 layout.storage[offset..].copy_from_slice(value);
             }
