@@ -125,8 +125,15 @@ pub struct LoopLayout {
     pub to_test: usize,
     pub to_end_body: usize,
     pub to_end: usize,
-    /// The body has a `break` or `return`.
-    pub leaves_early: bool,
+    pub jumps: LoopJumps,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LoopJumps {
+    /// The loop has a `break` of its own.
+    pub breaks: bool,
+    /// It has a `return`, perhaps within a further loop.
+    pub returns: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

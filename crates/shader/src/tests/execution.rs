@@ -161,3 +161,12 @@ fn macros_expand_as_in_c() {
         assert_eq!(results(definitions, "r = float(R);")[0], expected, "{definitions}");
     }
 }
+
+#[test]
+fn a_loop_without_jumps_may_lie_between_two_with_them() {
+    let body = "while (true) {
+                    if (--n < 0) break;
+                    for (float a = 0.0; a < x; a++) { if (a == 1.0) continue; while (true) { r++; break; } }
+                }";
+    assert_eq!(results("", body)[..4], [0.0, 1.0, 2.0, 6.0]);
+}

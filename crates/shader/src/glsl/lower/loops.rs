@@ -82,7 +82,8 @@ impl Machine<'_> {
     /// The number of iterations, if the loop is to be unrolled. It is found by running the test and the step alone.
     fn unrolled_count(&mut self, start: usize, layout: LoopLayout) -> Lowered<Option<usize>> {
         let has_step = layout.to_test < layout.to_end_body && layout.to_end_body + 1 < layout.to_end;
-        if !self.graph.optimize || layout.leaves_early || !has_step || self.graph.nodes.len() > limits::OPERATIONS / 4 {
+        let leaves_early = layout.jumps.breaks || layout.jumps.returns;
+        if !self.graph.optimize || leaves_early || !has_step || self.graph.nodes.len() > limits::OPERATIONS / 4 {
             return Ok(None);
         }
         let code = &self.cursor.code[start..][..layout.to_end];
@@ -113,7 +114,7 @@ impl Machine<'_> {
         let outer_copies = self.copies;
         let count = if self.strategy.interprets() { Some(1) } else { self.unrolled_count(start, layout)? };
         self.copies *= count.unwrap_or(1).max(1);
-        if layout.leaves_early {
+        if layout.jumps.returns {
             self.assign(self.cursor.returned, Value::ZERO);
         }
         let variables = if count.is_none() { Some(self.loop_variables(start, layout)?) } else { None };
@@ -126,7 +127,7 @@ impl Machine<'_> {
     fn loop_variables(&mut self, start: usize, layout: LoopLayout) -> Lowered<LoopVariables> {
         let mut written = self.written_variables(start..start + layout.to_end)?;
         written.insert(DISCARDED, 1);
-        if layout.leaves_early {
+        if layout.jumps.returns {
             written.insert(self.cursor.returned, 1 + self.cursor.result_size);
         }
         self.charge(written.values().sum())?;
@@ -221,7 +222,7 @@ impl Machine<'_> {
         self.copies = open.outer_copies;
         self.cursor.broke = open.outer_broke;
         self.cursor.next = open.start + open.layout.to_end + 1;
-        if open.layout.leaves_early {
+        if open.layout.jumps.returns {
             let returned = self.slots[self.cursor.returned];
             self.assign(JUMPED, returned);
             if let Some(broke) = open.outer_broke {

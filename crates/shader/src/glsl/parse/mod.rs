@@ -11,7 +11,7 @@ mod statement;
 
 use std::fmt::Display;
 
-use super::code::{Action, Unit};
+use super::code::{Action, LoopJumps, Unit};
 use super::diagnostic::{Compiled, Position};
 use super::language::Language;
 use super::lower::Budget;
@@ -85,8 +85,8 @@ struct Parser<'a> {
     code: Vec<Action>,
     /// The result type of that function.
     result: Option<Type>,
-    /// For each open loop, whether it has a `break` or `return`.
-    loops: Vec<bool>,
+    /// One for each open loop.
+    loops: Vec<LoopJumps>,
     depth: usize,
     budget: Budget,
 }

@@ -3,7 +3,7 @@
 use super::Parser;
 use super::expression::Expression;
 use crate::Stage;
-use crate::glsl::code::{Action, LoopLayout};
+use crate::glsl::code::{Action, LoopJumps, LoopLayout};
 use crate::glsl::diagnostic::Compiled;
 use crate::glsl::types::Type;
 
@@ -108,7 +108,7 @@ impl Parser<'_> {
     }
 
     fn begin_loop(&mut self) -> usize {
-        self.loops.push(false);
+        self.loops.push(LoopJumps::default());
         self.code.push(Action::Loop(LoopLayout::default()));
         self.code.len() - 1
     }
@@ -121,8 +121,8 @@ impl Parser<'_> {
 
     fn end_loop(&mut self, start: usize, to_test: usize, to_end_body: usize) {
         let to_end = self.mark(start, Action::EndLoop);
-        let leaves_early = self.loops.pop() == Some(true);
-        self.code[start] = Action::Loop(LoopLayout { to_test, to_end_body, to_end, leaves_early });
+        let jumps = self.loops.pop().unwrap_or_default();
+        self.code[start] = Action::Loop(LoopLayout { to_test, to_end_body, to_end, jumps });
     }
 
     fn loop_condition(&mut self) -> Compiled<()> {
@@ -191,8 +191,8 @@ impl Parser<'_> {
             ("discard", _) if self.language.stage == Stage::Fragment => Action::Discard,
             ("discard", _) => return position.error("only a fragment shader can `discard`"),
             (word, None) => return position.error(format_args!("`{word}` must be within a loop")),
-            ("break", Some(leaves_early)) => {
-                *leaves_early = true;
+            ("break", Some(jumps)) => {
+                jumps.breaks = true;
                 Action::Break
             }
             _ => Action::Continue,
@@ -212,7 +212,9 @@ impl Parser<'_> {
         if let Some(result) = self.result.as_ref().filter(|&result| *result != ty) {
             return position.error(format_args!("the function must return a `{result}`, and this is a `{ty}`"));
         }
-        self.loops.fill(true);
+        for jumps in &mut self.loops {
+            jumps.returns = true;
+        }
         self.code.push(Action::Return);
         self.expect(";")
     }
