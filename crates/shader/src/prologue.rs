@@ -80,7 +80,9 @@ impl Prologue {
             table[to as usize..][..4].copy_from_slice(&state(vector));
         }
         for instruction in &self.instructions {
-            table[instruction.to as usize] = instruction.operation.evaluate(table, &[]);
+            // Subnormal results become zero, as they do in the interpreter.
+            let result = instruction.operation.evaluate(table, &[]);
+            table[instruction.to as usize] = if result.is_subnormal() { 0.0 } else { result };
         }
     }
 }

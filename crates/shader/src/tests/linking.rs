@@ -73,6 +73,7 @@ fn attributes_take_their_bindings_and_then_the_lowest_free_locations() {
             .map(|it| it.attributes.iter().map(|it| it.location).collect::<Vec<_>>())
     };
     assert_eq!(locations("gl_Vertex", &[("b", 2)]).unwrap(), [Some(1), Some(2), Some(3), None]);
+    assert_eq!(locations("ftransform()", &[("b", 2)]).unwrap(), [Some(1), Some(2), Some(3), None]);
     assert_eq!(locations("a * b", &[("m", 5)]).unwrap(), [Some(0), Some(1), Some(5)]);
     assert_eq!(locations("b", &[("m", 5)]).unwrap(), [Some(1), Some(0), Some(5)]);
     assert!(locations("b", &[("m", 15)]).unwrap_err().contains("does not fit"));
@@ -135,4 +136,9 @@ fn uniform_and_repeated_components_are_not_interpolated() {
     assert_eq!(vertices[2].outputs, [(Output::Varying(0), [Some(3.0), None, None, None])]);
     let fragments = run(&program.fragment.unwrap(), &program.storage, |_| [0.0; 4], counting);
     assert_eq!(written(&fragments[5], Output::FragColor), [5.0, 5.0, 8.0, 1.0]);
+}
+
+#[test]
+fn an_initializer_keeps_a_uniform_active() {
+    assert_eq!(program(Fragment, "uniform float a = 2.0, b; void main() {}").storage, [2.0]);
 }

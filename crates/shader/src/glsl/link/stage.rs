@@ -126,6 +126,8 @@ impl<'a> LinkedStage<'a> {
                 if !self.globals[global].declarations.is_empty() {
                     join(&mut self.globals[global].variable, variable)?;
                 }
+                // As in Mesa, a uniform with an initializer is always active.
+                self.globals[global].variable.used |= variable.storage == Storage::Uniform && variable.value.is_some();
                 self.globals[global].declarations.push((unit, index));
                 global_of.insert((unit, index), global);
             }

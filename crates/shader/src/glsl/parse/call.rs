@@ -113,6 +113,11 @@ impl<'a> Parser<'a> {
         if exact.is_none()
             && let Some(built_in) = functions::resolve(name, types, self.language)
         {
+            if name == "ftransform" {
+                // Naming the attribute makes it active, and so keeps others from its location.
+                self.variable(position, "gl_Vertex")?;
+                self.code.extend([Action::Load, Action::Drop { size: 4 }]);
+            }
             self.code.push(built_in.action);
             return Ok((built_in.result, built_in.foldable));
         }
