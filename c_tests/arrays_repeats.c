@@ -129,12 +129,14 @@ static void frame(void (*draw)(void)) {
     glFinish();
 }
 
-/* Draws until a frame finds all its vertices unchanged. */
+/* Draws until a frame finds all its vertices and indices unchanged. */
 static void settle(int way) {
     for (int frames = 0;; frames++) {
-        long long before = counter("repeated_vertices");
+        long long vertices = counter("repeated_vertices") + ways[way].vertices;
+        long long indices = counter("repeated_indices") + ways[way].indices;
         frame(ways[way].draw);
-        if (counter("repeated_vertices") - before == ways[way].vertices && frames >= SETTLING_FRAMES) return;
+        bool found_all = counter("repeated_vertices") == vertices && counter("repeated_indices") == indices;
+        if (found_all && frames >= SETTLING_FRAMES) return;
         CHECK_MSG(frames < 300, "the data was never recognised");
     }
 }

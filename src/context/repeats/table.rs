@@ -15,8 +15,9 @@ const PATIENCE: std::ops::RangeInclusive<u8> = 2..=12;
 const PAYS_AFTER: u8 = 8;
 /// Data that changes where no fingerprint looks is copied again after at most this many scenes.
 const MAX_BACKOFF: u8 = 128;
-/// How often other keys must ask for a slot before its key loses it.
-const GRACE: u8 = 3;
+/// How often other keys must ask for a slot before its key loses it. Only a random half of their requests count, so
+/// that many keys with one slot cannot keep each other out for ever.
+const GRACE: u8 = 2;
 /// Copies above this size are not kept on the chance that an object comes back into view.
 const LARGE_BYTES: usize = 1 << 20;
 
@@ -138,6 +139,7 @@ impl<T: Clone> RepeatTable<T> {
         if sighting.tag != tag {
             let history = History::since(scene);
             match sighting.grace.checked_sub(1) {
+                Some(_) if super::mix(key, scene.into()) >> 63 == 0 => {}
                 Some(grace) => sighting.grace = grace,
                 None => *sighting = Sighting { tag, grace: GRACE, history },
             }
