@@ -19,7 +19,8 @@ pub(super) fn name(id: usize) -> &'static str {
 
 /// The entry point with this name, of any of the APIs; null if there is none.
 pub fn proc_address(wanted: &[u8]) -> *const c_void {
-    let (mut low, mut high) = (0, COUNT);
+    let mut low = 0;
+    let mut high = COUNT;
     while low < high {
         let middle = low.midpoint(high);
         match name(middle).as_bytes().cmp(wanted) {

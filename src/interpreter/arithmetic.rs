@@ -6,8 +6,8 @@
 use super::functions::{cosine, exp2, inverse_square_root, log2, power, sine};
 use super::operands::Vectors;
 use super::{Operands, VectorSet};
-use crate::simd::limit;
 use crate::simd::prelude::*;
+use crate::simd::{at_least, limit};
 use evergl_shader::{Binary, Operand, Register, Ternary, TransformRow, Unary};
 use std::cell::Cell;
 
@@ -161,7 +161,7 @@ fn dot_of<S: Isa, const LENGTH: usize>(
         for c in 1..LENGTH {
             sum = a[c].at(s, i).mul_add(b[c].at(s, i), sum);
         }
-        to[i].set(LaneArray::of(if non_negative { sum.max(0.0) } else { sum }));
+        to[i].set(LaneArray::of(if non_negative { at_least(sum, 0.0) } else { sum }));
     }
 }
 

@@ -48,11 +48,11 @@ pub struct Settings {
 }
 
 /// Gives the text of a variable.
-struct Environment<F>(F);
+struct VariableReader<F>(F);
 
-impl<F: Fn(&str) -> Option<OsString>> Environment<F> {
+impl<F: Fn(&str) -> Option<OsString>> VariableReader<F> {
     /// The variable's value, if it is set and valid.
-    fn read<T>(&self, variable: Variable, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
+    fn read<T>(&self, variable: EnvironmentVariable, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
         let text = self.0(variable.name).filter(|text| !text.is_empty())?;
         let text = text.to_string_lossy();
         let value = parse(&text).filter(|_| (variable.accepts)(&text));
@@ -138,7 +138,7 @@ pub fn settings() -> &'static Settings {
 
 #[cold]
 fn load() -> Box<Settings> {
-    let settings = Environment(|name: &str| std::env::var_os(name)).settings();
+    let settings = VariableReader(|name: &str| std::env::var_os(name)).settings();
     if let Some(filter) = &settings.log {
         log::start(filter.clone());
     }
@@ -150,7 +150,7 @@ mod tests {
     use super::*;
 
     fn with(values: &[(&str, &str)]) -> Settings {
-        Environment(|name: &str| values.iter().find(|value| value.0 == name).map(|value| value.1.into())).settings()
+        VariableReader(|name: &str| values.iter().find(|value| value.0 == name).map(|value| value.1.into())).settings()
     }
 
     #[test]

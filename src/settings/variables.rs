@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 /// An environment variable, and the launcher's flag for it.
-pub struct Variable {
+pub struct EnvironmentVariable {
     pub name: &'static str,
     /// Without the leading dashes.
     pub flag: &'static str,
@@ -15,7 +15,7 @@ pub struct Variable {
 
 pub const SWITCH: &str = "off or on";
 
-pub const VARIABLES: &[Variable] = &[
+pub const VARIABLES: &[EnvironmentVariable] = &[
     THREADS,
     SIMD,
     FPS,
@@ -33,7 +33,7 @@ pub const VARIABLES: &[Variable] = &[
     SAVE_DIR,
 ];
 
-pub const THREADS: Variable = Variable {
+pub const THREADS: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_THREADS",
     flag: "threads",
     values: "a number from 1 to 256",
@@ -41,7 +41,7 @@ pub const THREADS: Variable = Variable {
     accepts: |text| thread_count(text).is_some(),
 };
 
-pub const SIMD: Variable = Variable {
+pub const SIMD: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_SIMD",
     flag: "simd",
     values: "avx512, avx2, neon or baseline, if the CPU has it",
@@ -49,7 +49,7 @@ pub const SIMD: Variable = Variable {
     accepts: |text| matches!(text, "avx512" | "avx2" | "neon" | "baseline"),
 };
 
-pub const FPS: Variable = Variable {
+pub const FPS: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_FPS",
     flag: "fps",
     values: "a positive number or unlimited",
@@ -57,7 +57,7 @@ pub const FPS: Variable = Variable {
     accepts: |text| text == "unlimited" || frame_rate(text).is_some(),
 };
 
-pub const CACHE: Variable = Variable {
+pub const CACHE: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_CACHE",
     flag: "cache",
     values: "on, off or verify",
@@ -65,7 +65,7 @@ pub const CACHE: Variable = Variable {
     accepts: |text| matches!(text, "on" | "off" | "verify"),
 };
 
-pub const LOCK_ABI: Variable = Variable {
+pub const LOCK_ABI: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_LOCK_ABI",
     flag: "lock-abi",
     values: "compiled or static",
@@ -73,7 +73,7 @@ pub const LOCK_ABI: Variable = Variable {
     accepts: |text| matches!(text, "compiled" | "static"),
 };
 
-pub const LOG: Variable = Variable {
+pub const LOG: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_LOG",
     flag: "log",
     values: "a tracing filter, such as debug or evergl::call=trace",
@@ -81,7 +81,7 @@ pub const LOG: Variable = Variable {
     accepts: |_| true,
 };
 
-pub const GL_VERSION: Variable = Variable {
+pub const GL_VERSION: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_GL_VERSION",
     flag: "gl",
     values: "2.1 or 1.5",
@@ -89,7 +89,7 @@ pub const GL_VERSION: Variable = Variable {
     accepts: |text| matches!(text, "2.1" | "1.5"),
 };
 
-pub const EXTENSIONS: Variable = Variable {
+pub const EXTENSIONS: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_EXTENSIONS",
     flag: "extensions",
     values: "short or all",
@@ -97,7 +97,7 @@ pub const EXTENSIONS: Variable = Variable {
     accepts: |text| matches!(text, "short" | "all"),
 };
 
-pub const HIDE_EXTENSIONS: Variable = Variable {
+pub const HIDE_EXTENSIONS: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_HIDE_EXTENSIONS",
     flag: "hide-extensions",
     values: "extension names, separated by commas or spaces",
@@ -105,20 +105,20 @@ pub const HIDE_EXTENSIONS: Variable = Variable {
     accepts: |_| true,
 };
 
-pub const CLAMP_TO_EDGE: Variable =
+pub const CLAMP_TO_EDGE: EnvironmentVariable =
     switch("EVERGL_CLAMP_TO_EDGE", "clamp-to-edge", "treat GL_CLAMP as GL_CLAMP_TO_EDGE, for games that show seams");
 
-pub const IGNORE_MULTISAMPLE: Variable = switch(
+pub const IGNORE_MULTISAMPLE: EnvironmentVariable = switch(
     "EVERGL_IGNORE_MULTISAMPLE",
     "ignore-multisample",
     "give a plain visual to a program that asks for a multisampled one",
 );
 
-pub const SHOW_FPS: Variable = switch("EVERGL_SHOW_FPS", "show-fps", "show the frame rate in the window");
+pub const SHOW_FPS: EnvironmentVariable = switch("EVERGL_SHOW_FPS", "show-fps", "show the frame rate in the window");
 
-pub const STATS: Variable = switch("EVERGL_STATS", "stats", "print the counters to stderr at exit");
+pub const STATS: EnvironmentVariable = switch("EVERGL_STATS", "stats", "print the counters to stderr at exit");
 
-pub const SAVE_FRAMES: Variable = Variable {
+pub const SAVE_FRAMES: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_SAVE_FRAMES",
     flag: "save-frames",
     values: "frame numbers from 1 and ranges, such as 1,50-52",
@@ -126,7 +126,7 @@ pub const SAVE_FRAMES: Variable = Variable {
     accepts: |text| frame_ranges(text).is_some(),
 };
 
-pub const SAVE_DIR: Variable = Variable {
+pub const SAVE_DIR: EnvironmentVariable = EnvironmentVariable {
     name: "EVERGL_SAVE_DIR",
     flag: "save-dir",
     values: "a folder",
@@ -134,8 +134,8 @@ pub const SAVE_DIR: Variable = Variable {
     accepts: |_| true,
 };
 
-const fn switch(name: &'static str, flag: &'static str, help: &'static str) -> Variable {
-    Variable { name, flag, values: SWITCH, help, accepts: |text| is_on(text).is_some() }
+const fn switch(name: &'static str, flag: &'static str, help: &'static str) -> EnvironmentVariable {
+    EnvironmentVariable { name, flag, values: SWITCH, help, accepts: |text| is_on(text).is_some() }
 }
 
 pub fn is_on(text: &str) -> Option<bool> {
@@ -157,7 +157,8 @@ pub fn frame_rate(text: &str) -> Option<f64> {
 pub fn frame_ranges(text: &str) -> Option<Vec<RangeInclusive<u64>>> {
     let range = |text: &str| {
         let (first, last) = text.split_once('-').unwrap_or((text, text));
-        let (first, last) = (first.trim().parse().ok()?, last.trim().parse().ok()?);
+        let first = first.trim().parse().ok()?;
+        let last = last.trim().parse().ok()?;
         (1 <= first && first <= last).then_some(first..=last)
     };
     text.split(',').map(range).collect()

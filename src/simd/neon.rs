@@ -49,7 +49,7 @@ pub fn prefetch<T>(address: *const T) {
     unsafe { asm!("prfm pldl1keep, [{}]", in(reg) address.addr(), options(nomem, nostack, preserves_flags)) }
 }
 
-/// The same, into the second-level cache only.
+/// Asks for the cache line at `address`, into the second-level cache only.
 #[inline(always)]
 pub(super) fn prefetch_far<T>(address: *const T) {
     // SAFETY: as above.

@@ -158,7 +158,7 @@ pub fn prefetch<T>(address: *const T) {
     unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
 }
 
-/// The same, into the second-level cache only.
+/// Asks for the cache line at `address`, into the second-level cache only.
 #[inline(always)]
 pub(super) fn prefetch_far<T>(address: *const T) {
     // SAFETY: as above.
@@ -193,7 +193,8 @@ impl Isa for Avx512 {
 
     #[inline(always)]
     fn pick<const N: usize>(self, table: &[f32; N], indices: I<Self>) -> F<Self> {
-        let (low, high) = (F::from_slice(self, &table[..16]), F::from_slice(self, &table[N - 16..]));
+        let low = F::from_slice(self, &table[..16]);
+        let high = F::from_slice(self, &table[N - 16..]);
         if N == 16 {
             each!(1 x __m512i => __m512i as F<Self>, |indices, low| _mm512_permutexvar_epi32(indices, low))
         } else {
@@ -256,7 +257,8 @@ impl Isa for Avx2 {
         // halves come from, or the compiler makes a chain of three times the latency that packs them first.
         unsafe {
             let [low, high] = transmute::<I<Self>, [__m256; 2]>(a);
-            let (low, mut high) = (_mm256_movemask_ps(low), _mm256_movemask_ps(high));
+            let low = _mm256_movemask_ps(low);
+            let mut high = _mm256_movemask_ps(high);
             std::arch::asm!("/* {:e} */", inout(reg) high, options(pure, nomem, nostack, preserves_flags));
             (low | high << 8) as u16
         }

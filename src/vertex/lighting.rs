@@ -6,7 +6,9 @@ use super::transform::NormalTransform;
 use super::{Attribute, AttributeSet, LIGHTS, Light, Lighting, Material};
 use crate::math::{Vec4, normalize};
 use crate::simd::prelude::*;
-use crate::simd::{ONE, align_spills, dot3, inverse_length, limit, pow, scale3, splat3, store_rows, transform};
+use crate::simd::{
+    ONE, align_spills, at_least, dot3, inverse_length, limit, pow, scale3, splat3, store_rows, transform,
+};
 use std::ops::Range;
 
 impl Lighting {
@@ -173,11 +175,11 @@ fn receive<S: Isa>(
         }
         if let Some((axis, cutoff)) = &prepared.spot {
             let cosine = dot3(towards, splat3(s, axis));
-            let falloff = pow(s, cosine.max(0.0), F::splat(s, light.spot_exponent));
+            let falloff = pow(s, at_least(cosine, 0.0), F::splat(s, light.spot_exponent));
             strength = cosine.simd_ge(*cutoff).select(strength * falloff, zero);
         }
         let incidence = dot3(normal, towards);
-        let diffuse = incidence.max(0.0) * strength;
+        let diffuse = at_least(incidence, 0.0) * strength;
         for c in 0..3 {
             sum.ambient[c] = strength.mul_add(light.ambient[c], sum.ambient[c]);
             sum.diffuse[c] = diffuse.mul_add(light.diffuse[c], sum.diffuse[c]);
@@ -197,7 +199,7 @@ fn receive<S: Isa>(
             } else {
                 dot3(normal, splat3(s, &prepared.halfway))
             };
-            let specular = lit.select(pow(s, cosine.max(0.0), exponent) * strength, zero);
+            let specular = lit.select(pow(s, at_least(cosine, 0.0), exponent) * strength, zero);
             for c in 0..3 {
                 sum.specular[c] = specular.mul_add(light.specular[c], sum.specular[c]);
             }

@@ -21,13 +21,13 @@ const LIMITS: [(&str, u32); 6] = [
     ("Clip planes", 0x0D32),
 ];
 
-struct Library(*mut c_void);
+struct LoadedLibrary(*mut c_void);
 
-impl Library {
-    fn open(path: &Path) -> Result<Library, Failure> {
+impl LoadedLibrary {
+    fn open(path: &Path) -> Result<LoadedLibrary, Failure> {
         let path = CString::new(path.as_os_str().as_bytes()).expect("the path of a file has no zero byte");
         // SAFETY: the path is a C string, and names our own library.
-        Library::checked(unsafe { libc::dlopen(path.as_ptr(), libc::RTLD_NOW) }).map(Library)
+        LoadedLibrary::checked(unsafe { libc::dlopen(path.as_ptr(), libc::RTLD_NOW) }).map(LoadedLibrary)
     }
 
     fn checked(pointer: *mut c_void) -> Result<*mut c_void, Failure> {
@@ -42,7 +42,7 @@ impl Library {
     /// `F` must be a pointer to a function of the symbol's type.
     unsafe fn function<F>(&self, name: &CStr) -> Result<F, Failure> {
         // SAFETY: the handle is open, and the caller vouches for the type.
-        unsafe { Library::checked(libc::dlsym(self.0, name.as_ptr())).map(|f| std::mem::transmute_copy(&f)) }
+        unsafe { LoadedLibrary::checked(libc::dlsym(self.0, name.as_ptr())).map(|f| std::mem::transmute_copy(&f)) }
     }
 }
 
@@ -54,7 +54,7 @@ pub fn describe(folders: &Folders, settings: &[Setting]) -> Result<String, Failu
     let path = folders.lib.join(LIBRARY);
     let lib32 = folders.lib32.as_ref().map_or("not built".into(), |folder| folder.join(LIBRARY).display().to_string());
     let mut rows = vec![("Library", path.display().to_string()), ("32-bit library", lib32)];
-    let library = Library::open(&path)?;
+    let library = LoadedLibrary::open(&path)?;
 
     // SAFETY: the types are those of GL/osmesa.h and GL/gl.h. The context's one pixel is never freed, no query here
     // has more than two values, and glGetString gives a C string for these names once a context is current.

@@ -12,7 +12,7 @@ mod program;
 mod variables;
 
 use folders::Folders;
-use options::{Action, Options};
+use options::{CommandLine, LauncherAction};
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -30,16 +30,16 @@ impl Failure {
 }
 
 fn run() -> Result<String, Failure> {
-    let Options { action, settings } = Options::parse(lexopt::Parser::from_env())
+    let CommandLine { action, settings } = CommandLine::parse(lexopt::Parser::from_env())
         .map_err(|error| Failure { status: 2, message: format!("{error}\nTry 'evergl --help'.") })?;
     match action {
-        Action::Help => Ok(options::help()),
-        Action::Version => Ok(format!("evergl {}\n", env!("CARGO_PKG_VERSION"))),
-        Action::Info => info::describe(&Folders::find()?, &settings),
-        Action::RunIndirect(name, arguments) => {
+        LauncherAction::Help => Ok(options::help()),
+        LauncherAction::Version => Ok(format!("evergl {}\n", env!("CARGO_PKG_VERSION"))),
+        LauncherAction::Info => info::describe(&Folders::find()?, &settings),
+        LauncherAction::RunIndirect(name, arguments) => {
             Err(program::exec_indirect(&Folders::find()?, &settings, &name, &arguments))
         }
-        Action::Run(name, arguments) => Err(program::exec(&Folders::find()?, &settings, &name, &arguments)),
+        LauncherAction::Run(name, arguments) => Err(program::exec(&Folders::find()?, &settings, &name, &arguments)),
     }
 }
 

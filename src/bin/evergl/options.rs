@@ -5,7 +5,7 @@ use lexopt::prelude::*;
 use std::ffi::OsString;
 
 #[derive(Debug, PartialEq)]
-pub enum Action {
+pub enum LauncherAction {
     Help,
     Version,
     Info,
@@ -17,25 +17,25 @@ pub enum Action {
 /// A variable and its value.
 pub type Setting = (&'static str, OsString);
 
-pub struct Options {
-    pub action: Action,
+pub struct CommandLine {
+    pub action: LauncherAction,
     pub settings: Vec<Setting>,
 }
 
-impl Options {
-    pub fn parse(mut parser: lexopt::Parser) -> Result<Options, lexopt::Error> {
+impl CommandLine {
+    pub fn parse(mut parser: lexopt::Parser) -> Result<CommandLine, lexopt::Error> {
         let mut settings = Vec::new();
         let mut info = false;
         let mut indirect = false;
         let action = loop {
             match parser.next()? {
-                None if info && !indirect => break Action::Info,
+                None if info && !indirect => break LauncherAction::Info,
                 None => return Err("no program was named".into()),
                 Some(Value(_)) if info => return Err("--info takes no program".into()),
-                Some(Value(name)) if indirect => break Action::RunIndirect(name, parser.raw_args()?.collect()),
-                Some(Value(name)) => break Action::Run(name, parser.raw_args()?.collect()),
-                Some(Short('h') | Long("help")) => break Action::Help,
-                Some(Short('V') | Long("version")) => break Action::Version,
+                Some(Value(name)) if indirect => break LauncherAction::RunIndirect(name, parser.raw_args()?.collect()),
+                Some(Value(name)) => break LauncherAction::Run(name, parser.raw_args()?.collect()),
+                Some(Short('h') | Long("help")) => break LauncherAction::Help,
+                Some(Short('V') | Long("version")) => break LauncherAction::Version,
                 Some(Long("info")) => info = true,
                 Some(Long("indirect")) => indirect = true,
                 Some(other) => {
@@ -53,7 +53,7 @@ impl Options {
                 }
             }
         };
-        Ok(Options { action, settings })
+        Ok(CommandLine { action, settings })
     }
 }
 
@@ -83,14 +83,17 @@ pub fn help() -> String {
 mod tests {
     use super::*;
 
-    fn parse(line: &str) -> Result<Options, String> {
-        Options::parse(lexopt::Parser::from_args(line.split_whitespace())).map_err(|error| error.to_string())
+    fn parse(line: &str) -> Result<CommandLine, String> {
+        CommandLine::parse(lexopt::Parser::from_args(line.split_whitespace())).map_err(|error| error.to_string())
     }
 
     #[test]
     fn options_after_the_program_are_its_own() {
         let options = parse("--threads 3 --stats --cache=off game --help --threads 9").unwrap();
-        assert_eq!(options.action, Action::Run("game".into(), ["--help", "--threads", "9"].map(Into::into).to_vec()));
+        assert_eq!(
+            options.action,
+            LauncherAction::Run("game".into(), ["--help", "--threads", "9"].map(Into::into).to_vec())
+        );
         let settings = [("EVERGL_THREADS", "3"), ("EVERGL_STATS", "on"), ("EVERGL_CACHE", "off")];
         assert_eq!(options.settings, settings.map(|(name, value)| (name, value.into())));
     }

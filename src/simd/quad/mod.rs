@@ -22,7 +22,8 @@ mod tests {
     /// Every operation of one implementation on the same 32 bytes, with NaNs made equal.
     macro_rules! results {
         ($quad:ty, $bytes:expr) => {{
-            let (low, high) = (<$quad>::load(&$bytes[..16]), <$quad>::load(&$bytes[16..]));
+            let low = <$quad>::load(&$bytes[..16]);
+            let high = <$quad>::load(&$bytes[16..]);
             let integers = [
                 low.widen_u8(),
                 low.widen_i8(),
