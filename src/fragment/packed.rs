@@ -13,7 +13,13 @@ use bytemuck::Zeroable;
 /// The average fragments in a span up to which packing saves more than it costs.
 const FEW: usize = 6;
 
-const CAPACITY: usize = FEW * VARYING_SLOTS;
+/// The same for a long fragment program, whose every instruction gains.
+const FEW_FOR_PROGRAMS: usize = 12;
+
+/// The instructions of a fragment program that are worth packing spans with one more fragment.
+const INSTRUCTIONS_PER_FRAGMENT: usize = 4;
+
+const CAPACITY: usize = FEW_FOR_PROGRAMS * VARYING_SLOTS;
 
 /// The x and y of the first pixel of each block, in a byte each.
 static CORNERS: [u16; 256] = {
@@ -54,8 +60,10 @@ impl FragmentPacker {
         fragments: usize,
     ) -> bool {
         let state = &pipeline.state;
+        let instructions = state.program.as_ref().map_or(0, |program| program.bound.kernel.instructions.len());
+        let few = (FEW + instructions / INSTRUCTIONS_PER_FRAGMENT).min(FEW_FOR_PROGRAMS);
         spans >= BATCH / 2
-            && fragments <= (FEW * spans).min(CAPACITY)
+            && fragments <= (few * spans).min(CAPACITY)
             && coverage == Coverage::Full
             && pipeline.can_pack
             && (batch.varyings.smooth || !state.textures.is_empty() || state.fog.is_some() || state.program.is_some())

@@ -12,7 +12,7 @@ mod operands;
 mod tests;
 
 pub use lanes::{LaneSet, VectorSet};
-pub use operands::{Operands, Stepped};
+pub use operands::{Operands, SpareVectors, Stepped, SteppedOutput};
 
 use crate::memory::reserve;
 use crate::simd::prelude::*;

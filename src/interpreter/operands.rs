@@ -40,18 +40,32 @@ impl<'a> Operands<'a> {
         }
     }
 
-    /// Vector `i` of an output. The components that the kernel does not write are those of (0, 0, 0, 1).
+    /// The registers that an input or a lookup fills. A closure here would be a call for each, in a build of many units.
     #[inline(always)]
-    pub fn output<S: Isa>(&self, s: S, output: Option<&OutputBinding>, i: usize) -> [F<S>; 4] {
-        let mut values = [F::splat(s, 0.0), F::splat(s, 0.0), F::splat(s, 0.0), F::splat(s, 1.0)];
-        if let Some(output) = output {
-            for (value, operand) in values.iter_mut().zip(output.components) {
-                if let Some(operand) = operand {
-                    *value = self.vector(s, operand, i);
-                }
+    pub fn registers(&self, registers: &[Option<Register>; 4]) -> [Option<&'a RegisterCells>; 4] {
+        let mut found = [None; 4];
+        for c in 0..4 {
+            if let Some(register) = registers[c] {
+                found[c] = Some(self.register(register));
             }
         }
-        values
+        found
+    }
+
+    /// The components of an output. Those that the kernel does not write are those of (0, 0, 0, 1).
+    #[inline(always)]
+    pub fn output<'b, S: Isa>(&self, s: S, output: Option<&OutputBinding>, spare: &'b SpareVectors) -> SteppedOutput<'b>
+    where
+        'a: 'b,
+    {
+        let mut components = [Stepped { vectors: spare, last: 0 }; 4];
+        for c in 0..4 {
+            components[c] = match output.and_then(|output| output.components[c]) {
+                Some(operand) => self.stepped(s, operand, &spare[c]),
+                None => Stepped::splat(s, f32::from(c == 3), &spare[c]),
+            };
+        }
+        SteppedOutput(components)
     }
 
     /// An operand of either kind, in a form that is read without a branch. A shared value is kept in `spare`.
@@ -62,10 +76,7 @@ impl<'a> Operands<'a> {
     {
         match operand {
             Operand::Register(register) => Stepped { vectors: self.register(register), last: VECTORS - 1 },
-            Operand::Shared(value) => {
-                spare.set(LaneArray::of(F::splat(s, self.shared(value))));
-                Stepped { vectors: std::slice::from_ref(spare), last: 0 }
-            }
+            Operand::Shared(value) => Stepped::splat(s, self.shared(value), spare),
         }
     }
 }
@@ -78,7 +89,28 @@ pub struct Stepped<'a> {
     last: usize,
 }
 
+/// Room for the components of an output that all lanes share.
+pub type SpareVectors = [Cell<LaneArray>; 4];
+
+/// The four components of an output.
+#[derive(Clone, Copy)]
+pub struct SteppedOutput<'a>([Stepped<'a>; 4]);
+
+impl SteppedOutput<'_> {
+    #[inline(always)]
+    pub fn get<S: Isa>(&self, s: S, i: usize) -> [F<S>; 4] {
+        let [x, y, z, w] = &self.0;
+        [x.get(s, i), y.get(s, i), z.get(s, i), w.get(s, i)]
+    }
+}
+
 impl Stepped<'_> {
+    #[inline(always)]
+    fn splat<S: Isa>(s: S, value: f32, spare: &Cell<LaneArray>) -> Stepped<'_> {
+        spare.set(LaneArray::of(F::splat(s, value)));
+        Stepped { vectors: std::slice::from_ref(spare), last: 0 }
+    }
+
     #[inline(always)]
     pub fn get<S: Isa>(&self, s: S, i: usize) -> F<S> {
         self.vectors[..=self.last][i & self.last].get().floats(s)

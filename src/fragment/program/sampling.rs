@@ -97,8 +97,9 @@ fn look_up<S: Isa>(
                 find(straight, bound, lods);
                 Lod::Explicit(lods)
             }
-            (Some(_), None) => Lod::PerBlock,
-            (None, _) => Lod::PerQuad { bias: None },
+            // A block may span several faces of a cube map.
+            (Some(_), None) if texture.kind != TextureKind::Cube => Lod::PerBlock,
+            _ => Lod::PerQuad { bias: None },
         },
     };
     let count = VECTORS - vectors.0.leading_zeros() as usize;
@@ -172,7 +173,7 @@ fn store_colors<S: Isa>(
     vectors: VectorSet,
     colors: &[ColorBlock; VECTORS],
 ) {
-    let to = sample.to.map(|to| to.map(|to| operands.register(to)));
+    let to = operands.registers(&sample.to);
     let one = H::splat(s, TEXEL_ONE);
     for i in vectors {
         let color = colors[i].load(s);

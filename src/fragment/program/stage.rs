@@ -7,7 +7,7 @@ use crate::fragment::float_color::FloatColor;
 use crate::fragment::lane_primitives::LanePrimitives;
 use crate::fragment::texture::LodSelector;
 use crate::fragment::{FragmentPipeline, PlaneEquations};
-use crate::interpreter::{Interpreter, LaneSet, Operands, RegisterValues};
+use crate::interpreter::{Interpreter, LaneSet, Operands, RegisterValues, SpareVectors};
 use crate::simd::prelude::*;
 use evergl_shader::{Input, InputBinding, Kernel, Output, StraightCoordinates};
 
@@ -75,7 +75,7 @@ fn interpolate_input<S: Isa, const PACKED: bool>(
     interpreter: &mut Interpreter,
 ) {
     let operands = interpreter.operands(&[]);
-    let registers = binding.registers.map(|register| register.map(|register| operands.register(register)));
+    let registers = operands.registers(&binding.registers);
     for i in 0..batch.count() {
         let primitives = batch.lane_primitives::<S, PACKED>(s, i);
         let barycentrics = batch.barycentrics_of(s, i);
@@ -188,10 +188,11 @@ fn store_outputs<S: Isa>(
     batch: &mut SpanBatch,
 ) {
     let color = |number: u8| kernel.output(Output::FragColor).or_else(|| kernel.output(Output::FragData(number)));
+    let spare = SpareVectors::default();
     if pipeline.writes_depth {
-        let output = kernel.output(Output::Depth);
+        let output = operands.output(s, kernel.output(Output::Depth), &spare);
         for i in 0..batch.count() {
-            batch.depths[i] = LaneArray::of(operands.output(s, output, i)[0]);
+            batch.depths[i] = LaneArray::of(output.get(s, i)[0]);
         }
     }
     batch.result = Register::RESULT;
@@ -200,15 +201,15 @@ fn store_outputs<S: Isa>(
         // The first colour has the alpha that is tested, whether or not a buffer takes it.
         let taken = pipeline.writers.iter().fold(1u8, |taken, writer| taken | 1 << writer.output);
         for number in (0..u8::BITS as u8).filter(|number| taken >> number & 1 != 0) {
-            let output = color(number);
+            let output = operands.output(s, color(number), &spare);
             for i in 0..batch.count() {
-                batch.float_colors[usize::from(number)][i] = FloatColor(operands.output(s, output, i)).store();
+                batch.float_colors[usize::from(number)][i] = FloatColor(output.get(s, i)).store();
             }
         }
     } else if pipeline.writes_color() || pipeline.discards {
-        let output = color(0);
+        let output = operands.output(s, color(0), &spare);
         for i in 0..batch.count() {
-            batch.registers.set(Register::RESULT, i, FloatColor(operands.output(s, output, i)).to_fractions());
+            batch.registers.set(Register::RESULT, i, FloatColor(output.get(s, i)).to_fractions());
         }
     }
 }

@@ -4,7 +4,7 @@
 use super::VertexProgram;
 use super::run::{RUN_VERTICES, VertexScratch};
 use crate::fragment::{FloatColor, TEXTURE_UNITS, VaryingRow};
-use crate::interpreter::Operands;
+use crate::interpreter::{Operands, SpareVectors};
 use crate::math::Vec4;
 use crate::memory::reserve;
 use crate::simd::prelude::*;
@@ -136,8 +136,10 @@ fn store_row<S: Isa>(
     width: usize,
     place: usize,
 ) {
+    let spare = SpareVectors::default();
+    let output = results.output(s, output, &spare);
     for (i, out) in out.chunks_exact_mut(LANES * width).enumerate() {
-        let mut components = results.output(s, output, i);
+        let mut components = output.get(s, i);
         if clamps {
             for component in &mut components {
                 *component = limit(*component, 0.0, 1.0);
@@ -157,9 +159,12 @@ fn store_packed<S: Isa>(
     width: usize,
     place: usize,
 ) {
+    let spare: [SpareVectors; 2] = Default::default();
+    let front = results.output(s, front, &spare[0]);
+    let back = results.output(s, back, &spare[1]);
     for (i, out) in out.chunks_exact_mut(LANES * width).enumerate() {
-        let front = FloatColor(results.output(s, front, i)).to_fractions();
-        let back = FloatColor(results.output(s, back, i)).to_fractions();
+        let front = FloatColor(front.get(s, i)).to_fractions();
+        let back = FloatColor(back.get(s, i)).to_fractions();
         let words = [
             front.blue_red.bitcast(),
             front.green_alpha.bitcast(),

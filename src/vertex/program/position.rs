@@ -5,6 +5,7 @@
 
 use super::run::{RUN_VERTICES, VertexScratch};
 use crate::fragment::BoundKernel;
+use crate::interpreter::SpareVectors;
 use crate::math::{Mat4, Vec4};
 use crate::simd::prelude::*;
 use crate::simd::{align_spills, transform};
@@ -127,11 +128,16 @@ pub fn to_window<S: Isa>(s: S, work: Work, position: &ProgramPosition, vertices:
     let attributes = work.inputs.column(Attribute::POSITION, vertices);
     let mut running = position.needed_kernel().map(|bound| (bound, VertexScratch::take()));
     for (run, out) in out.chunks_mut(RUN_VERTICES).enumerate() {
-        let mut results = None;
+        let spare: [SpareVectors; 2] = Default::default();
+        let mut positions = None;
+        let mut clip_vertices = None;
         if let Some((bound, scratch)) = &mut running {
             scratch.run(s, bound, work.inputs, vertices, run * RUN_VERTICES);
-            let outputs = [Output::Position, Output::ClipVertex].map(|output| bound.kernel.output(output));
-            results = Some((scratch.results(bound), outputs));
+            let results = scratch.results(bound);
+            positions = Some(results.output(s, bound.kernel.output(Output::Position), &spare[0]));
+            if let Some(output) = bound.kernel.output(Output::ClipVertex).filter(|_| !position.clip_planes.is_empty()) {
+                clip_vertices = Some(results.output(s, Some(output), &spare[1]));
+            }
         }
         for (i, out) in out.chunks_exact_mut(LANES).enumerate() {
             let mut clip = [F::splat(s, 0.0); 4];
@@ -141,15 +147,10 @@ pub fn to_window<S: Isa>(s: S, work: Work, position: &ProgramPosition, vertices:
                     object[3] = F::splat(s, 1.0);
                 }
                 clip = transform(&object, rows);
-            } else if let Some((results, [output, _])) = &results {
-                clip = results.output(s, *output, i);
+            } else if let Some(positions) = &positions {
+                clip = positions.get(s, i);
             }
-            let clip_vertex = match &results {
-                Some((results, [_, output @ Some(_)])) if !position.clip_planes.is_empty() => {
-                    results.output(s, *output, i)
-                }
-                _ => clip,
-            };
+            let clip_vertex = if let Some(clip_vertices) = &clip_vertices { clip_vertices.get(s, i) } else { clip };
             window.store(s, &volume, clip, &clip_vertex, &position.clip_planes, out);
         }
     }
@@ -167,7 +168,7 @@ pub fn clip_coordinates(work: Work, position: &ProgramPosition, corners: [u32; 3
             scratch.run_on_corners(s, bound, work.inputs, corners);
             for (values, output) in outputs.iter_mut().zip([Output::Position, Output::ClipVertex]) {
                 let Some(output) = bound.kernel.output(output) else { continue };
-                let components = scratch.results(bound).output(s, Some(output), 0);
+                let components = scratch.results(bound).output(s, Some(output), &SpareVectors::default()).get(s, 0);
                 *values = Some([0, 1, 2].map(|lane| components.map(|component| component[lane])));
             }
         });

@@ -45,7 +45,7 @@ impl VertexScratch {
         let operands = self.interpreter.operands(&[]);
         for binding in &bound.kernel.inputs {
             let column = inputs.column(attribute_of(binding.input), vertices);
-            let registers = binding.registers.map(|register| register.map(|register| operands.register(register)));
+            let registers = operands.registers(&binding.registers);
             for i in 0..count.div_ceil(LANES) {
                 let components = column.load(s, first + i * LANES);
                 for c in 0..4 {
