@@ -62,7 +62,7 @@ thread_local! {
     static BINDING: RefCell<ManuallyDrop<Option<ThreadBinding>>> = const { RefCell::new(ManuallyDrop::new(None)) };
 }
 
-/// Its destructor releases the context of a thread that ends, so that another thread can have it.
+/// A key whose destructor releases the context of a thread that ends, so that another thread can have it.
 static THREAD_END: Lazy<Option<libc::pthread_key_t>> = Lazy::new(|| {
     extern "C" fn thread_ends(_: *mut c_void) {
         guarded(false, release);

@@ -1,13 +1,13 @@
 //! The clustered draws of one batch. The program's thread records them, a geometry job bins them, and the tiles of
 //! the scene read them.
 
-use super::bounds::Footprint;
+use super::bounds::ScreenBox;
 use super::eligibility::Compositing;
 use super::mesh::ClusteredMesh;
 use crate::math::{Mat4, Rect, Vec4, same_bits};
 use crate::memory::{FilledVertices, push};
 use crate::raster::{PolygonMode, PolygonOffset, Primitive};
-use crate::vertex::{AttributeSet, Geometry, Pipeline, PositionTransform, Slot};
+use crate::vertex::{AttributeSet, AttributeSlot, Geometry, Pipeline, PositionTransform};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ pub struct InstanceState {
     pub compositing: Compositing,
     pub modelview: Mat4,
     pub attributes: AttributeSet,
-    /// Its entries in [`ClusterBatch::slots`], one for each of `attributes`.
+    /// The instance's entries in [`ClusterBatch::slots`], one for each of `attributes`.
     pub slots: Range<usize>,
     /// How many of those have an array, the position apart.
     pub arrays: usize,
@@ -42,7 +42,7 @@ pub struct Instance {
 #[derive(Clone, Copy)]
 pub enum Deferred {
     /// Some clusters of one group, none of which needs clipping.
-    Group { instance: u32, group: u32, clusters: u16, footprint: Footprint },
+    Group { instance: u32, group: u32, clusters: u16, footprint: ScreenBox },
     /// A triangle of a cluster that may need clipping, or a part of one. The geometry job has given it attributes.
     Clipped { instance: u32, number: u32, primitive: Primitive },
 }
@@ -50,7 +50,7 @@ pub enum Deferred {
 #[derive(Default)]
 pub struct ClusterBatch {
     pub(super) pipelines: Vec<Arc<Pipeline>>,
-    pub(super) slots: Vec<Slot>,
+    pub(super) slots: Vec<AttributeSlot>,
     pub(super) states: Vec<InstanceState>,
     pub(super) instances: Vec<Instance>,
     /// For each instance, the values of each attribute that has an array, but for the position.
@@ -74,7 +74,7 @@ impl ClusterBatch {
 
     /// Roughly the memory that is held.
     pub fn capacity(&self) -> usize {
-        self.slots.capacity() * size_of::<Slot>()
+        self.slots.capacity() * size_of::<AttributeSlot>()
             + self.states.capacity() * size_of::<InstanceState>()
             + self.instances.capacity() * size_of::<Instance>()
             + self.deferred.capacity() * size_of::<Deferred>()
@@ -94,14 +94,14 @@ impl ClusterBatch {
         }
         let attributes = pipeline.attributes();
         let first_slot = self.slots.len();
-        Slot::record_all(geometry, attributes, &mut self.slots, None);
+        AttributeSlot::record_all(geometry, attributes, &mut self.slots, None);
         let state = InstanceState {
             pipeline: self.pipelines.len() - 1,
             compositing,
             modelview: *modelview,
             attributes,
             slots: first_slot..self.slots.len(),
-            arrays: self.slots[first_slot + 1..].iter().filter_map(Slot::array).count(),
+            arrays: self.slots[first_slot + 1..].iter().filter_map(AttributeSlot::array).count(),
             transform: PositionTransform::default(),
             bounds: Rect::default(),
         };
@@ -128,7 +128,7 @@ impl ClusterBatch {
     pub fn bytes_of(&self, instance: usize) -> usize {
         let instance = &self.instances[instance];
         let slots = &self.slots[self.states[instance.state].slots.clone()];
-        let copies = slots.iter().filter(|slot| matches!(slot, Slot::Whole(_))).count();
+        let copies = slots.iter().filter(|slot| matches!(slot, AttributeSlot::Whole(_))).count();
         size_of::<InstanceState>()
             + size_of_val(slots)
             + instance.mesh.groups.len() * size_of::<Deferred>()
@@ -160,7 +160,7 @@ pub struct InstanceView<'a> {
 
 impl<'a> InstanceView<'a> {
     #[inline(always)]
-    pub fn slots(&self) -> &'a [Slot] {
+    pub fn slots(&self) -> &'a [AttributeSlot] {
         &self.batch.slots[self.state.slots.clone()]
     }
 

@@ -2,7 +2,7 @@
 //! clusters that cross a clipping plane are opened here, so that their triangles are clipped once and not in each tile.
 
 use super::batch::{ClusterBatch, Deferred, InstanceView};
-use super::bounds::{Footprint, Footprints, containment, project};
+use super::bounds::{ScreenBox, ScreenBoxes, containment, project};
 use super::gather::Gathered;
 use super::mesh::{BoxLanes, CLUSTER_TRIANGLES, ClusterGroup, TrianglePlace};
 use crate::math::Vec4;
@@ -26,7 +26,7 @@ pub struct ClusterBinner {
 
 /// Sixteen boxes, by what has to be done with them. Those in neither set cannot be seen.
 struct SortedBoxes<S: Isa> {
-    footprints: Footprints<S>,
+    footprints: ScreenBoxes<S>,
     whole: u16,
     cut: u16,
 }
@@ -104,7 +104,7 @@ impl ClusterBinner {
         let group = &view.instance.mesh.groups[number];
         let sorted = self.sort_boxes(s, view, &group.bounds, group.lanes());
         self.outside += u64::from((group.lanes() & !(sorted.whole | sorted.cut)).count_ones());
-        if let Some(footprint) = set_bits(sorted.whole).map(|lane| sorted.footprints.get(lane)).reduce(Footprint::union)
+        if let Some(footprint) = set_bits(sorted.whole).map(|lane| sorted.footprints.get(lane)).reduce(ScreenBox::union)
         {
             output.add_group(number, sorted.whole, footprint);
         }
@@ -147,7 +147,7 @@ struct DeferredOutput<'a> {
 
 impl DeferredOutput<'_> {
     #[inline(always)]
-    fn add_group(&mut self, group: usize, clusters: u16, footprint: Footprint) {
+    fn add_group(&mut self, group: usize, clusters: u16, footprint: ScreenBox) {
         push(self.deferred, Deferred::Group { instance: self.instance, group: group as u32, clusters, footprint });
         self.bins.binner.add_deferred(self.deferred.len() - 1, footprint.rect);
     }

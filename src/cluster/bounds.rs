@@ -23,7 +23,7 @@ const DEPTH_ROUNDING: f32 = 4.0;
 
 /// For each box, the pixels and the depths that triangles within it may have.
 #[derive(Clone, Copy)]
-pub struct Footprints<S: Isa> {
+pub struct ScreenBoxes<S: Isa> {
     /// The rectangles, in window coordinates.
     pub x0: I<S>,
     pub y0: I<S>,
@@ -130,7 +130,7 @@ pub fn project<S: Isa>(
     transform: &PositionTransform,
     offset: Option<&PolygonOffset>,
     within: Rect,
-) -> Footprints<S> {
+) -> ScreenBoxes<S> {
     let boxes = Boxes::load(s, lanes);
     let w_error = boxes.error(&transform.rows[3]);
     let mut inverses = boxes.corners(&transform.rows[3]);
@@ -166,7 +166,7 @@ pub fn project<S: Isa>(
     }
     let [[left, right], [bottom, top], [near, _]] = window;
     let nearest = near.mul_add(DEPTH_MAX as f32, offset.map_or(0.0, least_offset) - DEPTH_ROUNDING);
-    Footprints {
+    ScreenBoxes {
         x0: s.round_to_int((left - (0.5 + SNAPPING)).ceil()).max(within.x0),
         y0: s.round_to_int((bottom - (0.5 + SNAPPING)).ceil()).max(within.y0),
         x1: s.round_to_int((right - (0.5 - SNAPPING)).ceil()).min(within.x1),
@@ -176,7 +176,7 @@ pub fn project<S: Isa>(
     }
 }
 
-impl<S: Isa> Footprints<S> {
+impl<S: Isa> ScreenBoxes<S> {
     /// The boxes whose rectangles have a pixel.
     #[inline(always)]
     pub fn sampled(&self) -> u16 {
@@ -184,22 +184,22 @@ impl<S: Isa> Footprints<S> {
     }
 
     #[inline(always)]
-    pub fn get(&self, lane: usize) -> Footprint {
+    pub fn get(&self, lane: usize) -> ScreenBox {
         let lane = lane % LANES;
         let rect = Rect { x0: self.x0[lane], y0: self.y0[lane], x1: self.x1[lane], y1: self.y1[lane] };
-        Footprint { rect, nearest: self.nearest[lane] as u32 }
+        ScreenBox { rect, nearest: self.nearest[lane] as u32 }
     }
 }
 
-/// One lane of [`Footprints`].
+/// One lane of [`ScreenBoxes`].
 #[derive(Clone, Copy, Debug)]
-pub struct Footprint {
+pub struct ScreenBox {
     pub rect: Rect,
     pub nearest: u32,
 }
 
-impl Footprint {
-    pub fn union(self, other: Footprint) -> Footprint {
-        Footprint { rect: self.rect.union(other.rect), nearest: self.nearest.min(other.nearest) }
+impl ScreenBox {
+    pub fn union(self, other: ScreenBox) -> ScreenBox {
+        ScreenBox { rect: self.rect.union(other.rect), nearest: self.nearest.min(other.nearest) }
     }
 }

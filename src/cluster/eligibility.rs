@@ -10,7 +10,7 @@ use crate::vertex::{Pipeline, PositionTransform};
 pub enum Compositing {
     /// The nearest fragment gives a pixel its depth and colour, so order matters only between equal depths.
     Opaque,
-    /// The same, but the colours stay as they are.
+    /// Like an opaque draw, but the colours stay as they are.
     DepthOnly,
     /// Order matters, but a fragment that is behind the depth buffer has no effect.
     InOrder,

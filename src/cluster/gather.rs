@@ -6,7 +6,7 @@ use crate::math::Vec4;
 use crate::memory::{Arena, push};
 use crate::simd::prelude::*;
 use crate::simd::{prefetch, store_rows};
-use crate::vertex::{Inputs, Slot};
+use crate::vertex::{AttributeSlot, Inputs};
 
 /// Triangles of instances that share their state, and their vertices.
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub struct Gathered {
     /// The positions, and after [`Gathered::fetch`] each other attribute that has an array.
     values: Arena<Vec4>,
     instances: Vec<InstanceVertices>,
-    slots: Vec<Slot>,
+    slots: Vec<AttributeSlot>,
 }
 
 /// The gathered vertices of one instance.
@@ -134,14 +134,14 @@ impl Gathered {
         self.values.truncate(count);
         self.values.grow(count.next_multiple_of(LANES) - count);
         self.slots.clear();
-        push(&mut self.slots, Slot::Own(0));
+        push(&mut self.slots, AttributeSlot::Own(0));
         let mut array = 0;
         for slot in &view.slots()[1..] {
-            if let Slot::Constant(value) = slot {
-                push(&mut self.slots, Slot::Constant(*value));
+            if let AttributeSlot::Constant(value) = slot {
+                push(&mut self.slots, AttributeSlot::Constant(*value));
                 continue;
             }
-            push(&mut self.slots, Slot::Own(self.values.len() as u32));
+            push(&mut self.slots, AttributeSlot::Own(self.values.len() as u32));
             let column = self.values.grow(count.next_multiple_of(LANES));
             let mut start = 0;
             for &InstanceVertices { number, end } in &self.instances {

@@ -20,7 +20,7 @@ const MIN_TRIANGLES: usize = 2048;
 /// Clusters are built for primitives that have been drawn in passes with this many arrays of positions.
 const ARRAYS_TO_LEARN: u32 = 3;
 
-/// They are fitted to new positions for this many frames after the last second pass.
+/// Clusters are fitted to new positions for this many frames after the last second pass.
 const PATIENT_FRAMES: u64 = 8;
 
 struct DeformingMesh {

@@ -17,7 +17,7 @@ pub struct Member {
     /// The place of its batch in the scene, and its own there.
     pub batch: usize,
     pub instance: usize,
-    /// Its entries in [`ClusterRun::clipped`].
+    /// The draw's entries in [`ClusterRun::clipped`].
     pub clipped: Range<usize>,
 }
 
@@ -26,7 +26,7 @@ pub struct Member {
 pub struct Candidate {
     pub nearest: u32,
     pub member: u32,
-    /// Its place among the batch's deferred primitives.
+    /// The triangle's place among the batch's deferred primitives.
     pub deferred: u32,
 }
 

@@ -1,7 +1,7 @@
 //! Finds the triangles of a run that can be seen in a tile, and opens no cluster that lies behind the depth buffer.
 
 use super::batch::{Deferred, InstanceView};
-use super::bounds::{Footprint, Footprints, project};
+use super::bounds::{ScreenBox, ScreenBoxes, project};
 use super::mesh::{CLUSTER_TRIANGLES, ClusterGroup};
 use super::open::{CulledCluster, OpenedCluster};
 use super::run::{Candidate, ClusterRun, IDS_PER_PART, Part, PartSource};
@@ -39,13 +39,13 @@ struct OpenedGroup<'a, S: Isa> {
     number: u32,
     group: &'a ClusterGroup,
     rules: FaceRules,
-    footprints: Footprints<S>,
+    footprints: ScreenBoxes<S>,
     clusters: u16,
 }
 
 impl<'a> RunInTile<'a> {
     #[inline(always)]
-    fn hides<S: Isa>(&self, s: S, footprint: &Footprint) -> bool {
+    fn hides<S: Isa>(&self, s: S, footprint: &ScreenBox) -> bool {
         let rect = footprint.rect.intersect(self.area).offset(-self.area.x0, -self.area.y0);
         is_hidden(s, self.depths, rect, footprint.nearest)
     }
@@ -57,7 +57,7 @@ impl<'a> RunInTile<'a> {
 
     /// The group, its clusters that need no clipping, and their footprint.
     #[inline(always)]
-    fn group_of(&self, candidate: &Candidate) -> (u32, u16, &'a Footprint) {
+    fn group_of(&self, candidate: &Candidate) -> (u32, u16, &'a ScreenBox) {
         match &self.scene.batches[self.run.members[candidate.member as usize].batch].deferred
             [candidate.deferred as usize]
         {

@@ -16,14 +16,14 @@ const MAX_SPANS: usize = TILE * TILE;
 /// A part with triangles that have to be shaded.
 pub struct WinningPart {
     pub part: Part,
-    /// Its entries in [`Winners::triangles`] and in the sorted spans.
+    /// The part's entries in [`Winners::triangles`] and in the sorted spans.
     pub triangles: Range<usize>,
     pub spans: Range<usize>,
 }
 
 /// Spans, sorted by their places in [`Winners::triangles`].
 #[derive(Zeroable)]
-struct SortedSpans {
+struct SpansByTriangle {
     masks: [u16; MAX_SPANS],
     blocks: [u8; MAX_SPANS],
     triangles: [u16; MAX_SPANS],
@@ -34,7 +34,7 @@ pub struct Winners {
     pub parts: Vec<WinningPart>,
     /// The place of each triangle in its part.
     pub triangles: Arena<TrianglePlace>,
-    spans: Box<SortedSpans>,
+    spans: Box<SpansByTriangle>,
     /// For each id: its number of spans, and then its place in `triangles` over that of its next span.
     tallies: Vec<[LaneArray; IDS_PER_PART / LANES]>,
     /// The numbers of the parts, by member.
@@ -126,7 +126,7 @@ impl Winners {
     /// The spans of some consecutive parts.
     pub fn spans_of(&self, parts: &[WinningPart]) -> TestedSpans<'_> {
         let range = parts.first().zip(parts.last()).map_or(0..0, |(first, last)| first.spans.start..last.spans.end);
-        let SortedSpans { masks, blocks, triangles } = &*self.spans;
+        let SpansByTriangle { masks, blocks, triangles } = &*self.spans;
         TestedSpans { masks: &masks[range.clone()], blocks: &blocks[range.clone()], triangles: &triangles[range] }
     }
 }

@@ -83,7 +83,7 @@ pub use names::Names;
 pub use per_fragment::COMPARE;
 pub use strings::{ContextRequest, VENDOR, renderer_name};
 
-use crate::frame::{Fault, Options, Renderer};
+use crate::frame::{Fault, Renderer, RendererOptions};
 use crate::gl::{self, ClientPtr, Error, Result, require};
 use crate::settings::{Cache, settings};
 use std::sync::Arc;
@@ -147,11 +147,11 @@ impl Context {
     pub fn new(shared: Arc<Shared>, index_mode: bool) -> Box<Context> {
         let settings = settings();
         let options =
-            Options { level: settings.simd, threads: settings.threads(), cache: settings.cache != Cache::Off };
+            RendererOptions { level: settings.simd, threads: settings.threads(), cache: settings.cache != Cache::Off };
         Context::with_options(shared, index_mode, options)
     }
 
-    pub fn with_options(shared: Arc<Shared>, index_mode: bool, options: Options) -> Box<Context> {
+    pub fn with_options(shared: Arc<Shared>, index_mode: bool, options: RendererOptions) -> Box<Context> {
         let traced = tracing::enabled!(target: "evergl::call", tracing::Level::TRACE);
         Box::new(Context {
             geometry: Default::default(),

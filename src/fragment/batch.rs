@@ -117,7 +117,7 @@ pub struct SpanBatch {
     pub samples: [u64; BATCH],
     /// For each fragment, the barycentric coordinates of the second and third vertex.
     pub(super) barycentrics: [[LaneArray; 2]; BATCH],
-    /// The same as two 15-bit fractions, for colours.
+    /// The barycentrics as two 15-bit fractions, for colours.
     pub(super) barycentric_fractions: [LaneArray; BATCH],
     pub(super) fog_factors: [LaneArray; BATCH],
     pub(super) registers: Registers,

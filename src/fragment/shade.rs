@@ -161,9 +161,9 @@ pub fn shade<S: Isa, const PACKED: bool>(
 /// Where the primary colours of a batch come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum PrimarySource {
-    /// They are in [`Register::PRIMARY`] already, or nothing reads them.
+    /// The colours are in [`Register::PRIMARY`] already, or nothing reads them.
     Register,
-    /// Each primitive has one.
+    /// Each primitive has one colour.
     Flat,
     Smooth,
 }

@@ -13,7 +13,7 @@ pub const DRAW_BUFFERS: usize = 8;
 /// Everything that a fragment's fate depends on. A test whose buffer is missing is `None`.
 #[derive(Clone, Debug, Default)]
 pub struct FragmentState {
-    /// It takes the place of `textures`, `color_sum` and `fog`, which are then off.
+    /// A program takes the place of `textures`, `color_sum` and `fog`, which are then off.
     pub program: Option<Arc<super::FragmentProgram>>,
     /// The units that are enabled and have a complete texture, in rising order.
     pub textures: Vec<TextureStage>,
@@ -71,7 +71,7 @@ impl FramebufferLayout {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DrawBuffer {
-    /// It is sRGB only if colours are to be encoded as they are written.
+    /// The format is sRGB only if colours are to be encoded as they are written.
     pub format: PixelFormat,
     /// Without alpha, destination alpha is 1 whatever is stored.
     pub has_alpha: bool,

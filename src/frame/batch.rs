@@ -11,18 +11,18 @@ use crate::simd::Level;
 use crate::vertex::{Draw, Draws, Processor};
 use std::sync::Arc;
 
-pub enum Item {
+pub enum BatchItem {
     Draw(Draw),
     /// An instance in [`DrawBatch::clusters`].
     Clustered(usize),
-    /// Its place in [`DrawBatch::images`].
+    /// A rectangle in [`DrawBatch::images`].
     PixelRectangle(usize),
     Command(Command),
 }
 
 #[derive(Default)]
 pub struct DrawBatch {
-    pub items: Vec<Item>,
+    pub items: Vec<BatchItem>,
     pub draws: Draws,
     pub images: Vec<(Arc<FragmentPipeline>, PixelRectangle)>,
     pub clusters: ClusterBatch,
@@ -51,7 +51,7 @@ impl DrawBatch {
 
     /// Adds an item of the command at `place` among those of the context.
     #[inline]
-    pub fn push(&mut self, item: Item, place: u64, identity: Identity) {
+    pub fn push(&mut self, item: BatchItem, place: u64, identity: Identity) {
         if !matches!(identity, Identity::Unknown) {
             while self.marks.len() < self.items.len() {
                 push(&mut self.marks, CommandMark { end: 0, place, identity: Identity::Unknown });
@@ -66,12 +66,12 @@ impl DrawBatch {
         let GeometryWorker { processor, clusters } = worker;
         for (number, item) in self.items.iter().enumerate() {
             let outcome = totals.guard(|| match item {
-                Item::Draw(draw) => crate::with_simd!(level, s => processor.process(s, &self.draws, draw, bins)),
-                Item::Clustered(instance) => {
+                BatchItem::Draw(draw) => crate::with_simd!(level, s => processor.process(s, &self.draws, draw, bins)),
+                BatchItem::Clustered(instance) => {
                     crate::with_simd!(level, s => clusters.bin(s, processor, &mut self.clusters, *instance, bins));
                 }
-                Item::PixelRectangle(at) => self.images[*at].1.bin(&self.images[*at].0, bins),
-                Item::Command(command) => bins.binner.command(command.clone()),
+                BatchItem::PixelRectangle(at) => self.images[*at].1.bin(&self.images[*at].0, bins),
+                BatchItem::Command(command) => bins.binner.command(command.clone()),
             });
             if let Some(mark) = self.marks.get_mut(number) {
                 mark.end = bins.binner.primitives() as u32;

@@ -19,6 +19,6 @@ mod totals;
 
 pub use counters::{Counter, Counters};
 pub use recording::Fence;
-pub use renderer::{Options, Renderer};
+pub use renderer::{Renderer, RendererOptions};
 pub use threads::spawn_detached;
 pub use totals::Fault;

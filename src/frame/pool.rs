@@ -4,7 +4,7 @@
 
 use super::batch::{DrawBatch, GeometryWorker};
 use super::scene::Scene;
-use super::threads::{self, Workers};
+use super::threads::{self, WorkerThreads};
 use super::tile::TileWorker;
 use crate::cluster::BuildQueue;
 use crate::memory::abandon;
@@ -71,7 +71,7 @@ pub(super) struct Queue {
     spare: Vec<Box<Scratch>>,
     /// The workers that were asked for, and those that started.
     wanted: usize,
-    workers: Workers,
+    workers: WorkerThreads,
     sleeping_workers: usize,
     sleeping_others: usize,
     running: usize,
@@ -121,7 +121,7 @@ impl Queue {
             backlog: 0,
             spare: Vec::new(),
             wanted: 0,
-            workers: Workers::new(),
+            workers: WorkerThreads::new(),
             sleeping_workers: 0,
             sleeping_others: 0,
             running: 0,

@@ -1,7 +1,7 @@
 //! Cuts the commands of one context into batches and scenes, and hands those to the workers.
 
-use super::Options;
-use super::batch::{DrawBatch, Item};
+use super::RendererOptions;
+use super::batch::{BatchItem, DrawBatch};
 use super::pool;
 use super::reuse::{Identity, TileHistory};
 use super::scene::Scene;
@@ -45,7 +45,7 @@ impl Fence {
 
 /// The batch and the scene that are being recorded.
 pub struct SceneRecorder {
-    pub options: Options,
+    pub options: RendererOptions,
     pub totals: Arc<Totals>,
     pub target: RenderTarget,
     /// The cost at which a batch ends. A primitive may touch every tile, so it is lower for a huge target.
@@ -68,7 +68,7 @@ pub struct SceneRecorder {
 }
 
 impl SceneRecorder {
-    pub fn new(options: Options) -> SceneRecorder {
+    pub fn new(options: RendererOptions) -> SceneRecorder {
         SceneRecorder {
             options,
             totals: Arc::default(),
@@ -100,13 +100,13 @@ impl SceneRecorder {
             previous.next_clear.get_or_init(|| clear);
         }
         self.begin_command(identity);
-        self.push(Item::Command(Command::Clear(clear)), 0, 0);
+        self.push(BatchItem::Command(Command::Clear(clear)), 0, 0);
     }
 
     pub fn tile_op(&mut self, rect: Rect, op: Arc<dyn TileOp>, bytes: usize, identity: Identity) {
         self.scene().add_op(op.clone());
         self.begin_command(identity);
-        self.push(Item::Command(Command::Op(rect, op)), 0, bytes);
+        self.push(BatchItem::Command(Command::Op(rect, op)), 0, bytes);
     }
 
     pub fn start_workers(&self) -> usize {
@@ -140,10 +140,10 @@ impl SceneRecorder {
 
     /// Adds the command that was begun last, or a piece of it.
     #[inline]
-    pub fn push(&mut self, item: Item, cost: usize, bytes: usize) {
+    pub fn push(&mut self, item: BatchItem, cost: usize, bytes: usize) {
         self.batch.push(item, self.command.0, self.command.1);
         self.batch.cost += COMMAND_COST + cost;
-        self.bytes = self.bytes.saturating_add(bytes).saturating_add(size_of::<Item>());
+        self.bytes = self.bytes.saturating_add(bytes).saturating_add(size_of::<BatchItem>());
         if self.batch.cost >= self.batch_cost {
             self.end_batch();
             // Large primitives take more in the bins than can be foreseen.
@@ -190,6 +190,10 @@ impl Batches for SceneRecorder {
 
     #[inline]
     fn add(&mut self, draw: Draw, primitives: usize, values: usize) {
-        self.push(Item::Draw(draw), primitives.max(values / 4), values.saturating_add(primitives).saturating_mul(16));
+        self.push(
+            BatchItem::Draw(draw),
+            primitives.max(values / 4),
+            values.saturating_add(primitives).saturating_mul(16),
+        );
     }
 }

@@ -1,6 +1,6 @@
 //! The queue of one context: it records commands on the program's thread and hands them to the workers.
 
-use super::batch::Item;
+use super::batch::BatchItem;
 use super::counters::{Counter, Counters};
 use super::joining::DrawJoiner;
 use super::pool;
@@ -17,7 +17,7 @@ use crate::vertex::{Geometry, Pipeline};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Options {
+pub struct RendererOptions {
     pub level: Level,
     /// Counts the program's own thread, so 1 starts none.
     pub threads: usize,
@@ -34,12 +34,12 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    pub fn new(options: Options) -> Renderer {
+    pub fn new(options: RendererOptions) -> Renderer {
         let router = DrawRouter::new(options);
         Renderer { joiner: DrawJoiner::default(), router, recorder: SceneRecorder::new(options), draws: 0 }
     }
 
-    pub fn options(&self) -> Options {
+    pub fn options(&self) -> RendererOptions {
         self.recorder.options
     }
 
@@ -76,7 +76,7 @@ impl Renderer {
         let at = self.recorder.batch.images.len();
         push(&mut self.recorder.batch.images, (pipeline.clone(), image.clone()));
         self.recorder.begin_command(Identity::Unknown);
-        self.recorder.push(Item::PixelRectangle(at), 0, image.pixels.bytes());
+        self.recorder.push(BatchItem::PixelRectangle(at), 0, image.pixels.bytes());
     }
 
     /// Queues `op` for the tiles in `rect`, which is cut to the target's size. `bytes` is the memory that it holds.

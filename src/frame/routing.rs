@@ -1,7 +1,7 @@
 //! Chooses the way that a draw takes to the tiles: as the bounds of its clusters, or primitive by primitive.
 
-use super::Options;
-use super::batch::Item;
+use super::RendererOptions;
+use super::batch::BatchItem;
 use super::counters::{Counter, Counters};
 use super::pool::{self, Task};
 use super::recording::SceneRecorder;
@@ -22,7 +22,7 @@ pub struct DrawRouter {
 }
 
 impl DrawRouter {
-    pub fn new(options: Options) -> DrawRouter {
+    pub fn new(options: RendererOptions) -> DrawRouter {
         DrawRouter {
             plain: DrawRecorder::new(options.cache),
             meshes: MeshCache::new(options.level),
@@ -56,7 +56,7 @@ impl DrawRouter {
         let instance = clusters.record(pipeline, modelview, geometry, mesh, &mut self.clustered_triangles);
         let groups = clusters.groups_of(instance);
         let bytes = clusters.bytes_of(instance);
-        recorder.push(Item::Clustered(instance), groups, bytes);
+        recorder.push(BatchItem::Clustered(instance), groups, bytes);
     }
 
     pub fn clear(&mut self, recorder: &mut SceneRecorder, clear: Clear) {

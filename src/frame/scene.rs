@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Default)]
-struct Contents {
+struct SceneContents {
     binned: BinnedScene,
     ops: Vec<Arc<dyn TileOp>>,
 }
@@ -27,7 +27,7 @@ pub struct Scene {
     totals: Arc<Totals>,
     size: (usize, usize),
     tiles: usize,
-    contents: RwLock<Contents>,
+    contents: RwLock<SceneContents>,
     /// The command that follows the scene, once it is known to be a clear of the same target.
     pub next_clear: OnceLock<Clear>,
     /// See [`pool::generation`].
@@ -52,7 +52,7 @@ impl Scene {
             totals: totals.clone(),
             size: (target.width, target.height),
             tiles: target.tiles(),
-            contents: RwLock::new(Contents { binned, ops: Vec::new() }),
+            contents: RwLock::new(SceneContents { binned, ops: Vec::new() }),
             next_clear: OnceLock::new(),
             generation: pool::generation(),
             blockers: AtomicUsize::new(1),
@@ -167,7 +167,7 @@ impl Scene {
 
     /// Lets go of all that the scene holds before it counts as done, so that textures are unshared again by then.
     fn end(&self) {
-        let Contents { binned, ops } = std::mem::take(&mut *self.contents.write());
+        let SceneContents { binned, ops } = std::mem::take(&mut *self.contents.write());
         ops.into_iter().for_each(|op| _ = self.totals.guard(move || op.end()));
         self.totals.guard(|| {
             let BinnedScene { target, bins, clusters, .. } = binned;

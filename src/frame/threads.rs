@@ -20,16 +20,16 @@ const FAULT_SIGNALS: [c_int; 6] =
 
 type ThreadBody = Box<dyn FnOnce() + Send>;
 
-pub struct Workers {
-    /// They are never joined or detached, so these stay valid.
+pub struct WorkerThreads {
+    /// The threads are never joined or detached, so these stay valid.
     threads: Vec<libc::pthread_t>,
     /// The CPU that they keep off.
     avoided: i32,
 }
 
-impl Workers {
-    pub const fn new() -> Workers {
-        Workers { threads: Vec::new(), avoided: -1 }
+impl WorkerThreads {
+    pub const fn new() -> WorkerThreads {
+        WorkerThreads { threads: Vec::new(), avoided: -1 }
     }
 
     pub fn count(&self) -> usize {

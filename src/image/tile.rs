@@ -46,7 +46,7 @@ impl Merge for WriteMask {
     }
 }
 
-/// Its coordinates start at its own bottom left corner.
+/// A tile's coordinates start at its own bottom left corner.
 #[derive(Debug)]
 // Neighbours are drawn by different threads, which must not share a cache line.
 #[repr(align(64))]

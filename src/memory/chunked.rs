@@ -51,7 +51,7 @@ impl ChunkedVertices {
         vertices.start as usize / CHUNK..(vertices.end as usize).div_ceil(CHUNK).max(vertices.start as usize / CHUNK)
     }
 
-    /// The memory that a store would take once it is full. Its last chunk ends with the last whole vector.
+    /// The memory that `vertices` would take once all are computed. The last chunk ends with the last whole vector.
     pub fn bytes(vertices: &Range<u32>, width: usize) -> usize {
         let len = (vertices.len() + vertices.start as usize % CHUNK).div_ceil(LANES);
         len.saturating_mul(LANES * width * size_of::<Vec4>())
@@ -124,33 +124,33 @@ impl ChunkedVertices {
     }
 }
 
-/// A range of a store that is known to be computed.
+/// A range of [`ChunkedVertices`] that is known to be computed.
 #[derive(Clone, Debug)]
 pub struct FilledVertices {
-    store: Arc<ChunkedVertices>,
+    chunked: Arc<ChunkedVertices>,
     vertices: Range<u32>,
 }
 
 impl FilledVertices {
     /// See [`ChunkedVertices::fill`].
     pub fn new(
-        store: &Arc<ChunkedVertices>,
+        chunked: &Arc<ChunkedVertices>,
         vertices: Range<u32>,
         compute: &mut dyn FnMut(u32, &mut [Vec4]),
     ) -> FilledVertices {
-        store.fill(&vertices, compute);
-        FilledVertices { store: store.clone(), vertices }
+        chunked.fill(&vertices, compute);
+        FilledVertices { chunked: chunked.clone(), vertices }
     }
 
     #[inline(always)]
     pub fn values(&self) -> &[Vec4] {
         // SAFETY: `new` filled the range.
-        unsafe { self.store.values(&self.vertices) }
+        unsafe { self.chunked.values(&self.vertices) }
     }
 
     #[inline(always)]
     pub fn width(&self) -> usize {
-        self.store.width
+        self.chunked.width
     }
 }
 
@@ -161,14 +161,14 @@ mod tests {
 
     #[test]
     fn threads_compute_each_chunk_once() {
-        let store = ChunkedVertices::new(&(100..5000), 1);
+        let chunked = ChunkedVertices::new(&(100..5000), 1);
         let computed = AtomicUsize::new(0);
         std::thread::scope(|scope| {
             for start in [100, 700, 1500] {
-                let store = &store;
+                let chunked = &chunked;
                 let computed = &computed;
                 scope.spawn(move || {
-                    let values = store.fill(&(start..5000), &mut |first, out| {
+                    let values = chunked.fill(&(start..5000), &mut |first, out| {
                         computed.fetch_add(out.len(), Ordering::Relaxed);
                         out.iter_mut().zip(first..).for_each(|(value, vertex)| *value = [vertex as f32; 4]);
                     });
@@ -181,10 +181,10 @@ mod tests {
 
     #[test]
     fn a_computation_that_unwinds_leaves_its_chunks_to_the_next() {
-        let store = ChunkedVertices::new(&(0..10), 1);
-        let fail = || store.fill(&(0..10), &mut |_, _| crate::memory::out_of_memory()).len();
+        let chunked = ChunkedVertices::new(&(0..10), 1);
+        let fail = || chunked.fill(&(0..10), &mut |_, _| crate::memory::out_of_memory()).len();
         assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(fail)).is_err());
-        assert!(store.get(&(0..10)).is_none());
-        assert_eq!(store.fill(&(0..10), &mut |_, out| out.fill([1.0; 4]))[9], [1.0; 4]);
+        assert!(chunked.get(&(0..10)).is_none());
+        assert_eq!(chunked.fill(&(0..10), &mut |_, out| out.fill([1.0; 4]))[9], [1.0; 4]);
     }
 }

@@ -33,7 +33,8 @@ pub fn cull_triangles<S: Isa>(
     triangles: &[[[u32; 3]; LANES]],
     out: &mut [Survivors],
 ) -> bool {
-    let (draw_state, Some(last)) = (binner.draw_state(), window.len().checked_sub(1)) else { return false };
+    let Some(last) = window.len().checked_sub(1) else { return false };
+    let draw_state = binner.draw_state();
     let state = &*draw_state.raster;
     let bounds = draw_state.polygon_bounds;
     let plain = state.polygon_mode == [PolygonMode::Fill; 2] && !draw_state.smooth_polygons;

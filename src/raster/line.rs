@@ -12,7 +12,7 @@ use std::ops::Range;
 /// The columns (or, for a steep line, rows) in which a segment has fragments.
 struct Steps {
     steep: bool,
-    /// It runs towards lower coordinates.
+    /// The line runs towards lower coordinates.
     backwards: bool,
     range: Range<i32>,
 }

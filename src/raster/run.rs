@@ -19,7 +19,7 @@ pub struct SpanRun {
     pub mesh: u32,
     pub coverage: Coverage,
     pub staged: Staged,
-    /// Its fragments are known to pass the depth test, and their depths are in the buffer.
+    /// The run's fragments are known to pass the depth test, and their depths are in the buffer.
     pub is_tested: bool,
     pub spans: Range<usize>,
 }

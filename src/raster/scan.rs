@@ -178,7 +178,7 @@ fn scan_rows<S: Isa, const EDGES: usize>(s: S, shape: &Shape<EDGES>, out: &mut S
     count
 }
 
-/// Each half as the least of it in its group of four lanes.
+/// The least of each group of four lanes, in all four. The two 16-bit halves are compared apart.
 #[inline(always)]
 fn least_of_four<S: Isa>(a: I<S>) -> I<S> {
     let a = a.bitcast::<H<S>>().min(a.slide_within_blocks::<2>(a).bitcast::<H<S>>()).bitcast::<I<S>>();

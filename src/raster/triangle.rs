@@ -23,7 +23,7 @@ pub(super) fn offset_units(slope: f32, offset: &PolygonOffset) -> f32 {
     slope * offset.factor + RESOLVABLE * offset.units
 }
 
-/// The same for 16 triangles.
+/// The polygon offsets of 16 triangles, from their depth slopes.
 #[inline(always)]
 pub(super) fn offset_lanes<S: Isa>(slopes: F<S>, offset: &PolygonOffset) -> F<S> {
     slopes * offset.factor + RESOLVABLE * offset.units

@@ -195,7 +195,7 @@ impl<S: Isa> PixelBounds<S> {
 }
 
 impl<S: Isa> EdgeLanes<S> {
-    /// The same functions, from a pixel that lies this much further on.
+    /// The edge functions, from a pixel that lies this much further on.
     #[inline(always)]
     pub fn moved(mut self, columns: i32, rows: i32) -> EdgeLanes<S> {
         for i in 0..3 {

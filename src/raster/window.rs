@@ -13,7 +13,7 @@ pub const GUARD_BAND: f32 = 16384.0;
 pub mod codes {
     /// Outside the left, right, bottom, top, near and far planes, from bit 0 up.
     pub const FRUSTUM: u32 = 0x3f;
-    /// It has no usable window position: it is behind the eye, beyond the guard band, or not a number.
+    /// The vertex has no usable window position: it is behind the eye, beyond the guard band, or not a number.
     pub const UNPROJECTED: u32 = 0x40;
     /// It is beyond the near or far plane, but depth is clamped. It does not have the code of that plane.
     pub const DEPTH_CLAMPED: u32 = 0x80;

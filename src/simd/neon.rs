@@ -14,7 +14,7 @@ use std::mem::transmute;
 
 /// Each lane's own bit of a mask.
 const LANE_BITS: LaneArray = LaneArray([1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768]);
-/// The same for lanes of one byte, within each half of the mask.
+/// The bit of each one-byte lane, within each half of the mask.
 const BYTE_BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
 const LANE_NUMBERS: [u8; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 /// The place of each byte within its lane.

@@ -6,7 +6,7 @@ use crate::simd::prelude::*;
 use std::ops::Range;
 
 /// The primitives that are culled and given attributes together. Few enough that the far side of a closed mesh
-/// often fills a whole segment, and is then never lit.
+/// often fills a whole chunk, and is then never lit.
 pub const CHUNK_PRIMITIVES: usize = 256;
 
 /// Bits about one primitive.
@@ -20,7 +20,7 @@ pub mod flags {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Class {
+pub enum PrimitiveClass {
     Points,
     Lines,
     Triangles,
@@ -43,20 +43,20 @@ impl Run {
     }
 
     pub fn makes_triangles(&self) -> bool {
-        self.class() == Class::Triangles
+        self.class() == PrimitiveClass::Triangles
     }
 
-    fn class(&self) -> Class {
+    fn class(&self) -> PrimitiveClass {
         match self.topology {
-            Topology::Points => Class::Points,
-            Topology::Lines | Topology::LineLoop | Topology::LineStrip => Class::Lines,
-            _ => Class::Triangles,
+            Topology::Points => PrimitiveClass::Points,
+            Topology::Lines | Topology::LineLoop | Topology::LineStrip => PrimitiveClass::Lines,
+            _ => PrimitiveClass::Triangles,
         }
     }
 }
 
 /// The primitives that are left of a draw, or of the piece of it that one job has.
-pub struct Remaining<'a> {
+pub struct PendingPrimitives<'a> {
     pub runs: &'a [Run],
     pub indices: Option<&'a [u32]>,
     /// How many primitives of the first run are done.
@@ -83,7 +83,7 @@ impl TriangleCursor {
         out: &mut Vec<[u32; 3]>,
     ) -> bool {
         let runs = &primitives.runs[self.run..];
-        let mut remaining = Remaining { runs, indices: primitives.indices.as_deref(), skip: self.skip, count };
+        let mut remaining = PendingPrimitives { runs, indices: primitives.indices.as_deref(), skip: self.skip, count };
         let mut chunk = PrimitiveChunk::default();
         while crate::with_simd!(level, s => chunk.assemble(s, &mut remaining, vertices)) {
             out.extend(chunk.corners[..chunk.len].iter().map(|corners| corners.map(|c| c + chunk.vertices.start)));
@@ -98,7 +98,7 @@ impl TriangleCursor {
 pub struct PrimitiveChunk {
     /// `GL_FIRST_VERTEX_CONVENTION` decides which corner comes last.
     pub first_vertex_provokes: bool,
-    pub class: Class,
+    pub class: PrimitiveClass,
     pub len: usize,
     /// Counted from `vertices.start`. The last primitive is repeated up to a whole vector.
     pub corners: [[u32; 3]; CHUNK_PRIMITIVES],
@@ -111,7 +111,7 @@ impl Default for PrimitiveChunk {
     fn default() -> PrimitiveChunk {
         PrimitiveChunk {
             first_vertex_provokes: false,
-            class: Class::Points,
+            class: PrimitiveClass::Points,
             len: 0,
             corners: [[0; 3]; CHUNK_PRIMITIVES],
             flags: [0; CHUNK_PRIMITIVES],
@@ -123,7 +123,7 @@ impl Default for PrimitiveChunk {
 impl PrimitiveChunk {
     /// Takes the next primitives whose corners are all in `vertices`. Returns whether there were any.
     #[simd]
-    pub fn assemble<S: Isa>(&mut self, s: S, remaining: &mut Remaining, vertices: &Range<u32>) -> bool {
+    pub fn assemble<S: Isa>(&mut self, s: S, remaining: &mut PendingPrimitives, vertices: &Range<u32>) -> bool {
         self.len = 0;
         while self.len == 0 {
             self.take(remaining);
@@ -149,7 +149,7 @@ impl PrimitiveChunk {
     }
 
     #[inline(always)]
-    fn take(&mut self, remaining: &mut Remaining) {
+    fn take(&mut self, remaining: &mut PendingPrimitives) {
         while let Some(run) = remaining.runs.first().filter(|_| remaining.count > 0 && self.len < CHUNK_PRIMITIVES) {
             if self.len > 0 && run.class() != self.class {
                 break;
@@ -291,13 +291,11 @@ mod tests {
 
     fn assembled(topology: Topology, count: u32, indices: Option<&[u32]>, vertices: Range<u32>) -> Vec<[u32; 3]> {
         let runs = [Run { topology, first: 0, count }];
-        let mut segment = PrimitiveChunk::default();
+        let mut chunk = PrimitiveChunk::default();
         let mut all = Vec::new();
-        let mut remaining = Remaining { runs: &runs, indices, skip: 0, count: usize::MAX };
-        while crate::with_simd!(Level::best(), s => segment.assemble(s, &mut remaining, &vertices)) {
-            all.extend(
-                segment.corners[..segment.len].iter().map(|corners| corners.map(|c| c + segment.vertices.start)),
-            );
+        let mut remaining = PendingPrimitives { runs: &runs, indices, skip: 0, count: usize::MAX };
+        while crate::with_simd!(Level::best(), s => chunk.assemble(s, &mut remaining, &vertices)) {
+            all.extend(chunk.corners[..chunk.len].iter().map(|corners| corners.map(|c| c + chunk.vertices.start)));
         }
         all
     }

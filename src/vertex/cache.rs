@@ -86,7 +86,7 @@ pub(super) type Bounds = [Vec4; 2];
 /// again for as long as draws name the same arrays. When data changes, make a new `StaticArray`.
 pub struct StaticArray {
     vertices: Range<u32>,
-    store: Arc<ChunkedVertices>,
+    values: Arc<ChunkedVertices>,
     /// `None` if all was decoded at once. It is empty once it has been closed.
     source: Option<RwLock<Option<SharedSource>>>,
     /// The box around each chunk.
@@ -129,15 +129,15 @@ impl StaticArray {
     /// An array that `decode` fills at once.
     pub fn decoded(vertices: Range<u32>, decode: &dyn Fn(u32, &mut [Vec4])) -> Arc<StaticArray> {
         let array = StaticArray::empty(vertices);
-        array.store.fill(&array.vertices, &mut |first, out| array.decode_within(first, out, decode));
+        array.values.fill(&array.vertices, &mut |first, out| array.decode_within(first, out, decode));
         Arc::new(array)
     }
 
     fn empty(vertices: Range<u32>) -> StaticArray {
-        let store = Arc::new(ChunkedVertices::new(&vertices, 1));
+        let values = Arc::new(ChunkedVertices::new(&vertices, 1));
         let bounds = OnceLock::new();
         let transformed = Mutex::default();
-        StaticArray { vertices, store, source: None, bounds, transformed, share: None }
+        StaticArray { vertices, values, source: None, bounds, transformed, share: None }
     }
 
     pub fn vertices(&self) -> Range<u32> {
@@ -163,12 +163,12 @@ impl StaticArray {
 
     /// Decodes `vertices` now, so that no worker will read them from the source, and returns them.
     pub fn load(&self, vertices: Range<u32>) -> &[Vec4] {
-        self.store.fill(&vertices, &mut |first, out| self.read_source(first, out))
+        self.values.fill(&vertices, &mut |first, out| self.read_source(first, out))
     }
 
     /// The values of `vertices`, if all have been decoded.
     pub fn loaded(&self, vertices: &Range<u32>) -> Option<&[Vec4]> {
-        self.store.get(vertices)
+        self.values.get(vertices)
     }
 
     /// Whether all that has been decoded within `vertices` still equals the source.
@@ -178,7 +178,7 @@ impl StaticArray {
         let vertices = intersect(&vertices, &self.vertices);
         ChunkedVertices::chunks(&vertices)
             .map(|chunk| intersect(&vertices_of(chunk), &vertices))
-            .all(|part| self.store.get(&part).is_none_or(|cached| source.equals(part.start, cached)))
+            .all(|part| self.values.get(&part).is_none_or(|cached| source.equals(part.start, cached)))
     }
 
     /// Like [`StaticArray::load`], for a range that is rounded out to whole chunks: it may come back shorter.
@@ -187,7 +187,7 @@ impl StaticArray {
     }
 
     pub fn share(&self, vertices: Range<u32>) -> FilledVertices {
-        FilledVertices::new(&self.store, vertices, &mut |first, out| self.read_source(first, out))
+        FilledVertices::new(&self.values, vertices, &mut |first, out| self.read_source(first, out))
     }
 
     /// A box around the chunks that hold `vertices`.

@@ -1,10 +1,10 @@
 //! Vertex processing whose results go back to the caller: selection, feedback and the raster position.
 
-use super::assembly::{Class, PrimitiveChunk, Remaining, flags};
+use super::assembly::{PendingPrimitives, PrimitiveChunk, PrimitiveClass, flags};
 use super::clip::{Clipper, Corner, DepthPart};
 use super::emit::{boundary, edges, face};
-use super::inputs::{Inputs, Slot};
-use super::stage::{ColorFormat, Stage, Work};
+use super::inputs::{AttributeSlot, Inputs};
+use super::stage::{ColorFormat, Stage, StageArguments};
 use super::{Attribute, Elements, Geometry, Input, Pipeline};
 use crate::fragment::TEXTURE_UNITS;
 use crate::math::{Mat4, Vec4};
@@ -56,26 +56,26 @@ pub fn capture(
     let attributes = pipeline.attributes_of(stages(pipeline));
     let mut slots = Vec::new();
     let mut own = Arena::default();
-    Slot::record_all(geometry, attributes, &mut slots, Some(&mut own));
+    AttributeSlot::record_all(geometry, attributes, &mut slots, Some(&mut own));
     let inputs = Inputs { attributes, slots: &slots, own: &own, vertices: geometry.vertices.clone() };
     let (runs, indices) = match geometry.elements {
         Elements::Borrowed { runs, indices } => (runs, indices),
         Elements::Shared(shared) => (&shared.runs[..], shared.indices.as_deref()),
     };
-    let work = Work { pipeline, modelview, inputs: &inputs };
+    let arguments = StageArguments { pipeline, modelview, inputs: &inputs };
     let mut capture =
-        Capture { work, level, results: Arena::default(), starts: Vec::new(), vertices: Vec::new(), sink };
-    let mut remaining = Remaining { runs, indices, skip: 0, count: usize::MAX };
-    let mut segment =
+        Capture { arguments, level, results: Arena::default(), starts: Vec::new(), vertices: Vec::new(), sink };
+    let mut remaining = PendingPrimitives { runs, indices, skip: 0, count: usize::MAX };
+    let mut chunk =
         PrimitiveChunk { first_vertex_provokes: pipeline.raster.shades_by_first_vertex(), ..Default::default() };
-    while crate::with_simd!(level, s => segment.assemble(s, &mut remaining, &geometry.vertices)) {
+    while crate::with_simd!(level, s => chunk.assemble(s, &mut remaining, &geometry.vertices)) {
         capture.compute(1);
-        let offset = segment.vertices.start - geometry.vertices.start;
-        for (corners, &bits) in segment.corners[..segment.len].iter().zip(&segment.flags) {
+        let offset = chunk.vertices.start - geometry.vertices.start;
+        for (corners, &bits) in chunk.corners[..chunk.len].iter().zip(&chunk.flags) {
             let places = corners.map(|corner| (offset + corner) as usize);
             let [a, b, c] = places.map(|place| WindowVertex::load(&capture.results[place]).codes);
             if a & b & c & codes::PLANES == 0 {
-                capture.primitive(segment.class, places, a | b | c, bits);
+                capture.primitive(chunk.class, places, a | b | c, bits);
             }
         }
     }
@@ -93,17 +93,18 @@ pub fn capture_point(
     let attributes = pipeline.attributes_of(stages(pipeline));
     let value =
         |attribute| if attribute == Attribute::POSITION { position } else { current[Attribute::index(attribute)] };
-    let slots: SmallVec<[Slot; 16]> = attributes.iter().map(|attribute| Slot::Constant(value(attribute))).collect();
+    let slots: SmallVec<[AttributeSlot; 16]> =
+        attributes.iter().map(|attribute| AttributeSlot::Constant(value(attribute))).collect();
     let inputs = Inputs { attributes, slots: &slots, own: &[], vertices: 0..1 };
-    let work = Work { pipeline, modelview, inputs: &inputs };
+    let arguments = StageArguments { pipeline, modelview, inputs: &inputs };
     let texture_coordinates = std::array::from_fn(|unit| current[Attribute::texture(unit).index()]);
     let mut vertex = CapturedVertex { texture_coordinates, ..Default::default() };
     let mut results = [[0.0; 4]; 4 * LANES];
     for stage in stages(pipeline) {
-        crate::with_simd!(level, s => stage.compute(s, work, &(0..1), &mut results[..stage.width() * LANES]));
+        crate::with_simd!(level, s => stage.compute(s, arguments, &(0..1), &mut results[..stage.width() * LANES]));
         match stage {
             Stage::Window if WindowVertex::load(&results[0]).codes & codes::PLANES != 0 => return None,
-            Stage::Window => vertex.window = Clipper::new(work, [0; 3]).project_point(IN_VIEW)?,
+            Stage::Window => vertex.window = Clipper::new(arguments, [0; 3]).project_point(IN_VIEW)?,
             Stage::Color(_) => [vertex.color, vertex.secondary_color] = [results[0], results[2]],
             Stage::Fog => vertex.fog_distance = results[0][0],
             Stage::Texture(number) => {
@@ -121,12 +122,12 @@ fn stages(pipeline: &Pipeline) -> impl Iterator<Item = Stage> + use<> {
 }
 
 struct Capture<'a> {
-    work: Work<'a>,
+    arguments: StageArguments<'a>,
     level: Level,
-    /// Of the stages that have been computed, each from its place in `starts`.
+    /// The results of the stages that have been computed, each from its place in `starts`.
     results: Arena<Vec4>,
     starts: Vec<usize>,
-    /// Of the current primitive.
+    /// The vertices of the current primitive.
     vertices: Vec<CapturedVertex>,
     sink: &'a mut dyn FnMut(Captured),
 }
@@ -134,24 +135,26 @@ struct Capture<'a> {
 impl Capture<'_> {
     /// Makes sure of the first `count` stages. In picking, few draws get further than the first.
     fn compute(&mut self, count: usize) {
-        let work = self.work;
-        let vertices = &self.work.inputs.vertices;
-        for stage in stages(work.pipeline).take(count).skip(self.starts.len()) {
+        let arguments = self.arguments;
+        let vertices = &self.arguments.inputs.vertices;
+        for stage in stages(arguments.pipeline).take(count).skip(self.starts.len()) {
             let start = self.results.len();
             let out = self.results.grow(vertices.len().next_multiple_of(LANES).saturating_mul(stage.width()));
-            crate::with_simd!(self.level, s => stage.compute(s, work, vertices, out));
+            crate::with_simd!(self.level, s => stage.compute(s, arguments, vertices, out));
             self.starts.push(start);
         }
     }
 
     /// `places` count from the draw's first vertex.
-    fn primitive(&mut self, class: Class, places: [usize; 3], outside: u32, bits: u8) {
-        let work = self.work;
+    fn primitive(&mut self, class: PrimitiveClass, places: [usize; 3], outside: u32, bits: u8) {
+        let arguments = self.arguments;
         let resets_stipple = bits & flags::RESET != 0;
-        let vertices = places.map(|place| work.inputs.vertices.start + place as u32);
-        let clipper = Clipper::new(work, vertices);
+        let vertices = places.map(|place| arguments.inputs.vertices.start + place as u32);
+        let clipper = Clipper::new(arguments, vertices);
         let outline = match class {
-            Class::Triangles => clipper.polygon(outside, boundary(work, vertices, bits), DepthPart::Whole),
+            PrimitiveClass::Triangles => {
+                clipper.polygon(outside, boundary(arguments, vertices, bits), DepthPart::Whole)
+            }
             _ => clipper.line(outside, DepthPart::Whole),
         };
         if outline.is_empty() {
@@ -168,9 +171,9 @@ impl Capture<'_> {
             f64::from(a.window[0]) * f64::from(b.window[1]) - f64::from(b.window[0]) * f64::from(a.window[1])
         };
         let facing = match class {
-            Class::Points => Some((false, PolygonMode::Point)),
-            Class::Lines => Some((false, PolygonMode::Line)),
-            Class::Triangles => face(&work.pipeline.raster, ring.map(cross).sum()),
+            PrimitiveClass::Points => Some((false, PolygonMode::Point)),
+            PrimitiveClass::Lines => Some((false, PolygonMode::Line)),
+            PrimitiveClass::Triangles => face(&arguments.pipeline.raster, ring.map(cross).sum()),
         };
         let Some((back, mode)) = facing else { return };
         self.compute(usize::MAX);
@@ -179,7 +182,9 @@ impl Capture<'_> {
         }
 
         let boundary = match class {
-            Class::Triangles => outline.iter().rev().fold(0, |bits, corner| bits << 1 | u32::from(corner.boundary)),
+            PrimitiveClass::Triangles => {
+                outline.iter().rev().fold(0, |bits, corner| bits << 1 | u32::from(corner.boundary))
+            }
             _ => 1,
         };
         if mode == PolygonMode::Fill {
@@ -197,7 +202,7 @@ impl Capture<'_> {
 
     /// Gives vertex `number` of the current primitive its attributes.
     fn fill_in(&mut self, number: usize, corner: &Corner, places: [usize; 3], back: bool) {
-        let pipeline = self.work.pipeline;
+        let pipeline = self.arguments.pipeline;
         let vertex = &mut self.vertices[number];
         for (stage, &start) in stages(pipeline).zip(&self.starts) {
             let originals = |which: usize| places.map(|place| &self.results[start + place * stage.width() + which]);

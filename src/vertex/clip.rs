@@ -3,7 +3,7 @@
 //! A new vertex is kept as weights of the original ones, so the clipper knows nothing of attributes. The arithmetic
 //! is in doubles: neighbours then agree on a shared vertex to far less than the subpixel that it is rounded to.
 
-use super::stage::Work;
+use super::stage::StageArguments;
 use super::{Attribute, CLIP_PLANES, program};
 use crate::math::{Mat4, Vec4};
 use crate::raster::{GUARD_BAND, codes};
@@ -88,7 +88,7 @@ pub enum DepthPart {
 
 /// One primitive's vertices, ready for clipping.
 pub struct Clipper<'a> {
-    work: Work<'a>,
+    arguments: StageArguments<'a>,
     /// What the user's planes apply to: the object coordinates, or the clip vertices of a program.
     clip_vertices: [Vec4; 3],
     /// Clip x, y, z and w, each for the three vertices.
@@ -96,20 +96,20 @@ pub struct Clipper<'a> {
 }
 
 impl<'a> Clipper<'a> {
-    pub fn new(work: Work<'a>, vertices: [u32; 3]) -> Clipper<'a> {
-        if let Some(position) = work.pipeline.programmed_position() {
-            let [clip, clip_vertices] = program::clip_coordinates(work, position, vertices);
+    pub fn new(arguments: StageArguments<'a>, vertices: [u32; 3]) -> Clipper<'a> {
+        if let Some(position) = arguments.pipeline.programmed_position() {
+            let [clip, clip_vertices] = program::clip_coordinates(arguments, position, vertices);
             let clip = std::array::from_fn(|c| clip.map(|vertex| f64::from(vertex[c])));
-            return Clipper { work, clip_vertices, clip };
+            return Clipper { arguments, clip_vertices, clip };
         }
-        let objects = vertices.map(|vertex| work.inputs.value(Attribute::POSITION, vertex));
-        let matrix: Mat4 = work.pipeline.view.projection * *work.modelview;
-        Clipper { work, clip_vertices: objects, clip: matrix.transpose().0.map(|row| distances(&objects, &row)) }
+        let objects = vertices.map(|vertex| arguments.inputs.value(Attribute::POSITION, vertex));
+        let matrix: Mat4 = arguments.pipeline.view.projection * *arguments.modelview;
+        Clipper { arguments, clip_vertices: objects, clip: matrix.transpose().0.map(|row| distances(&objects, &row)) }
     }
 
     /// The distances of the three vertices inside each plane that `outside` names, and whether the user gave it.
     fn planes(&self, outside: u32, part: DepthPart) -> impl Iterator<Item = ([f64; 3], bool)> {
-        let view = &self.work.pipeline.view;
+        let view = &self.arguments.pipeline.view;
         let w = self.clip[3];
         let side = move |axis: usize, factor: f32, reach: f32| {
             (std::array::from_fn(|i| self.clip[axis][i] * f64::from(factor) + w[i] * f64::from(reach)), false)
@@ -121,9 +121,9 @@ impl<'a> Clipper<'a> {
         let guard = (0..if outside & codes::UNPROJECTED == 0 { 0 } else { 4 })
             .map(move |bit| side(bit / 2, sign(bit) * scale[bit / 2], GUARD_BAND + sign(bit) * offset[bit / 2]));
         let user = (8..8 + view.clip_planes.len()).filter(named).map(|bit| {
-            let plane = match self.work.pipeline.programmed_position() {
+            let plane = match self.arguments.pipeline.programmed_position() {
                 Some(position) => position.clip_planes[bit - 8],
-                None => self.work.modelview.transform_plane(view.clip_planes[bit - 8]),
+                None => self.arguments.modelview.transform_plane(view.clip_planes[bit - 8]),
             };
             (distances(&self.clip_vertices, &plane), true)
         });
@@ -210,13 +210,13 @@ impl<'a> Clipper<'a> {
 
     /// Window x, y and z, and clip w.
     pub fn project(&self, corner: &Corner) -> Vec4 {
-        let depth_limit = if self.work.pipeline.view.clamps_depth { 1.0 } else { f64::INFINITY };
+        let depth_limit = if self.arguments.pipeline.view.clamps_depth { 1.0 } else { f64::INFINITY };
         self.project_within(corner, [f64::INFINITY, f64::INFINITY, depth_limit])
     }
 
     /// As [`Clipper::project`], with the size of each normalized device coordinate kept to its limit.
     pub fn project_within(&self, corner: &Corner, limits: [f64; 3]) -> Vec4 {
-        let (scale, offset) = self.work.pipeline.view.scale_and_offset();
+        let (scale, offset) = self.arguments.pipeline.view.scale_and_offset();
         let w = corner.mix(&self.clip[3]);
         let to_window = |c: usize| {
             (corner.mix(&self.clip[c]) / w).clamp(-limits[c], limits[c]) * f64::from(scale[c]) + f64::from(offset[c])

@@ -1,7 +1,7 @@
 //! Recorded draws, with all that they need from the program.
 
-use super::assembly::Remaining;
-use super::inputs::{Inputs, Slot};
+use super::assembly::PendingPrimitives;
+use super::inputs::{AttributeSlot, Inputs};
 use super::{AttributeSet, Pipeline, Primitives, Run};
 use crate::math::{Mat4, Vec4};
 use crate::memory::{Arena, ChunkedVertices};
@@ -16,8 +16,8 @@ pub struct Draw {
     pub(super) vertices: Range<u32>,
     pub(super) attributes: AttributeSet,
     pub(super) first_slot: usize,
-    /// For each stage, the store that takes its results. Results that have none stay with the job.
-    pub(super) stores: Range<usize>,
+    /// For each stage, the shared memory that takes its results. Results that have none stay with the job.
+    pub(super) shared_results: Range<usize>,
     /// Where its runs and indices are, if not in the `Draws`.
     pub(super) shared: Option<Arc<Primitives>>,
     pub(super) first_run: usize,
@@ -31,9 +31,9 @@ pub struct Draw {
 #[derive(Default)]
 pub struct Draws {
     pub(super) pipelines: Vec<Arc<Pipeline>>,
-    pub(super) slots: Vec<Slot>,
+    pub(super) slots: Vec<AttributeSlot>,
     pub(super) values: Arena<Vec4>,
-    pub(super) stores: Vec<Option<Arc<ChunkedVertices>>>,
+    pub(super) shared_results: Vec<Option<Arc<ChunkedVertices>>>,
     pub(super) runs: Vec<Run>,
     pub(super) indices: Vec<u32>,
 }
@@ -43,7 +43,7 @@ impl Draws {
         self.pipelines.clear();
         self.slots.clear();
         self.values.truncate(0);
-        self.stores.clear();
+        self.shared_results.clear();
         self.runs.clear();
         self.indices.clear();
     }
@@ -58,11 +58,11 @@ impl Draws {
         Inputs { attributes: draw.attributes, slots, own: &self.values, vertices: draw.vertices.clone() }
     }
 
-    pub(super) fn primitives<'a>(&'a self, draw: &'a Draw) -> Remaining<'a> {
+    pub(super) fn primitives<'a>(&'a self, draw: &'a Draw) -> PendingPrimitives<'a> {
         let (runs, indices) = match &draw.shared {
             Some(shared) => (&shared.runs, shared.indices.as_deref()),
             None => (&self.runs, draw.indices.clone().map(|indices| &self.indices[indices])),
         };
-        Remaining { runs: &runs[draw.first_run..], indices, skip: draw.skip, count: draw.primitives }
+        PendingPrimitives { runs: &runs[draw.first_run..], indices, skip: draw.skip, count: draw.primitives }
     }
 }

@@ -1,9 +1,9 @@
-//! Hands the primitives of a segment to the bins: clipped, culled and in their polygon mode.
+//! Hands the primitives of a chunk to the bins: clipped, culled and in their polygon mode.
 
-use super::assembly::{CHUNK_PRIMITIVES, Class, PrimitiveChunk, flags};
+use super::assembly::{CHUNK_PRIMITIVES, PrimitiveChunk, PrimitiveClass, flags};
 use super::clip::{Clipper, Corner, MAX_CORNERS, Outline};
-use super::inputs::Slot;
-use super::stage::{Stage, Work};
+use super::inputs::AttributeSlot;
+use super::stage::{Stage, StageArguments};
 use super::{Attribute, Pipeline};
 use crate::math::Vec4;
 use crate::raster::{self, Binner, PolygonMode, Stream, Survivors, WindowVertex, codes, depth_offset, signed_area};
@@ -17,11 +17,11 @@ const FEWEST_TOGETHER: usize = 4;
 /// A stage, its results, and the step from one vertex's to the next's.
 pub type StageResults<'a> = (Stage, &'a [Vec4], usize);
 
-/// A segment whose vertices are ready, as the binner's current mesh.
+/// A chunk of primitives whose vertices are ready, as the binner's current mesh.
 pub struct Emitter<'a> {
-    pub work: Work<'a>,
-    pub segment: &'a PrimitiveChunk,
-    /// Each stage with its results and their step, from the segment's first vertex on.
+    pub arguments: StageArguments<'a>,
+    pub chunk: &'a PrimitiveChunk,
+    /// Each stage with its results and their step, from the chunk's first vertex on.
     pub streams: &'a [StageResults<'a>],
     pub binner: &'a mut Binner,
     pub stipple: &'a mut u32,
@@ -30,7 +30,7 @@ pub struct Emitter<'a> {
 }
 
 /// The corners of a convex polygon or the ends of a line, as vertices of the binner's current mesh.
-struct Placed<'a> {
+struct MeshCorners<'a> {
     vertices: &'a [u32],
     corners: &'a [WindowVertex],
     provoking: u32,
@@ -48,11 +48,11 @@ pub fn face(state: &raster::RasterState, area: f64) -> Option<(bool, PolygonMode
 
 /// The edges of a triangle that are part of an outline, given its [`flags`].
 #[inline]
-pub fn boundary(work: Work, vertices: [u32; 3], bits: u8) -> u8 {
+pub fn boundary(arguments: StageArguments, vertices: [u32; 3], bits: u8) -> u8 {
     let mut boundary = bits & flags::BOUNDARY;
-    if bits & flags::FLAGGED != 0 && work.pipeline.reads_edge_flags() {
+    if bits & flags::FLAGGED != 0 && arguments.pipeline.reads_edge_flags() {
         for (i, vertex) in vertices.into_iter().enumerate() {
-            boundary &= !(u8::from(work.inputs.value(Attribute::EDGE_FLAG, vertex)[0] == 0.0) << i);
+            boundary &= !(u8::from(arguments.inputs.value(Attribute::EDGE_FLAG, vertex)[0] == 0.0) << i);
         }
     }
     boundary
@@ -83,10 +83,10 @@ impl Emitter<'_> {
     /// `survivors` is for triangles.
     #[simd]
     pub fn emit<S: Isa>(&mut self, s: S, survivors: &[Survivors; CHUNK_PRIMITIVES / LANES]) {
-        match self.segment.class {
-            Class::Points => self.points(),
-            Class::Lines => self.lines(s),
-            Class::Triangles => self.triangles(s, survivors),
+        match self.chunk.class {
+            PrimitiveClass::Points => self.points(),
+            PrimitiveClass::Lines => self.lines(s),
+            PrimitiveClass::Triangles => self.triangles(s, survivors),
         }
     }
 
@@ -97,10 +97,10 @@ impl Emitter<'_> {
 
     #[inline(always)]
     fn points(&mut self) {
-        let pipeline = self.work.pipeline;
+        let pipeline = self.arguments.pipeline;
         let varies = pipeline.raster.point_attenuation != [1.0, 0.0, 0.0] || pipeline.program.is_some();
         let fixed = (!varies).then(|| self.point_size(0));
-        for &[vertex, ..] in &self.segment.corners[..self.segment.len] {
+        for &[vertex, ..] in &self.chunk.corners[..self.chunk.len] {
             let centre = self.window(vertex);
             if centre.codes & !codes::DEPTH_CLAMPED == 0 {
                 let size = fixed.unwrap_or_else(|| self.point_size(vertex));
@@ -111,7 +111,7 @@ impl Emitter<'_> {
 
     #[inline(always)]
     fn lines<S: Isa>(&mut self, s: S) {
-        let segments = &self.segment.corners[..self.segment.len];
+        let segments = &self.chunk.corners[..self.chunk.len];
         let is_plain = self.binner.has_plain_lines();
         let mut next = 0;
         while let Some(&vertices) = segments.get(next) {
@@ -121,7 +121,7 @@ impl Emitter<'_> {
                 next += self.binner.add_lines(s, &segments[next..], self.streams[0].1);
                 continue;
             }
-            if self.segment.flags[next] & flags::RESET != 0 {
+            if self.chunk.flags[next] & flags::RESET != 0 {
                 *self.stipple = 0;
             }
             if outside == 0 {
@@ -135,12 +135,12 @@ impl Emitter<'_> {
 
     #[inline(always)]
     fn triangles<S: Isa>(&mut self, s: S, survivors: &[Survivors]) {
-        let segment = self.segment;
+        let chunk = self.chunk;
         let window = self.streams[0].1;
         let is_outlined = self.binner.has_plain_outlines();
-        for ((group, corners), first) in survivors.iter().zip(segment.groups()).zip((0..).step_by(LANES)) {
-            let bits = &segment.flags[first..][..LANES];
-            let mut visible = group.visible & first_lanes(segment.len - first);
+        for ((group, corners), first) in survivors.iter().zip(chunk.groups()).zip((0..).step_by(LANES)) {
+            let bits = &chunk.flags[first..][..LANES];
+            let mut visible = group.visible & first_lanes(chunk.len - first);
             while visible != 0 {
                 let special = visible & if is_outlined { !group.inside } else { group.special };
                 let before_special = visible & !special & special.wrapping_sub(1);
@@ -163,21 +163,21 @@ impl Emitter<'_> {
     /// The [`boundary`] of each of 16 triangles, in its low bits.
     #[inline(always)]
     fn boundaries(&self, corners: &[[u32; 3]; LANES], bits: &[u8]) -> [u8; LANES] {
-        match self.work.inputs.slot(Attribute::EDGE_FLAG) {
-            Slot::Constant([flag, ..]) if *flag != 0.0 => std::array::from_fn(|lane| bits[lane]),
-            _ => std::array::from_fn(|lane| boundary(self.work, self.absolute(corners[lane]), bits[lane])),
+        match self.arguments.inputs.slot(Attribute::EDGE_FLAG) {
+            AttributeSlot::Constant([flag, ..]) if *flag != 0.0 => std::array::from_fn(|lane| bits[lane]),
+            _ => std::array::from_fn(|lane| boundary(self.arguments, self.absolute(corners[lane]), bits[lane])),
         }
     }
 
-    /// The draw's own numbers for vertices of the segment.
+    /// The draw's own numbers for vertices of the chunk.
     fn absolute(&self, vertices: [u32; 3]) -> [u32; 3] {
-        vertices.map(|vertex| self.segment.vertices.start + vertex)
+        vertices.map(|vertex| self.chunk.vertices.start + vertex)
     }
 
     /// Section 3.3.
     #[inline(always)]
     fn point_size(&self, vertex: u32) -> u32 {
-        let Pipeline { raster: state, program, .. } = self.work.pipeline;
+        let Pipeline { raster: state, program, .. } = self.arguments.pipeline;
         let mut size = state.point_size;
         if let Some(&(Stage::PointSize, sizes, step)) = self.streams.last() {
             size = sizes[vertex as usize * step][0];
@@ -185,9 +185,9 @@ impl Emitter<'_> {
             && state.point_attenuation != [1.0, 0.0, 0.0]
             && program.is_none()
         {
-            let position = self.work.inputs.value(Attribute::POSITION, self.segment.vertices.start + vertex);
+            let position = self.arguments.inputs.value(Attribute::POSITION, self.chunk.vertices.start + vertex);
             // The distance from the plane of the eye, as in Mesa: programs were tuned on that.
-            let distance = self.work.modelview.transform(position)[2].abs();
+            let distance = self.arguments.modelview.transform(position)[2].abs();
             size /= (constant + (linear + quadratic * distance) * distance).sqrt();
         }
         self.binner.point_size(size.min(state.point_size_range[1]).max(state.point_size_range[0]))
@@ -195,7 +195,7 @@ impl Emitter<'_> {
 
     #[inline(never)]
     fn clipped_line(&mut self, vertices: [u32; 3], outside: u32) {
-        let clipper = Clipper::new(self.work, self.absolute(vertices));
+        let clipper = Clipper::new(self.arguments, self.absolute(vertices));
         for outline in clipper.depth_parts(outside).map(|part| clipper.line(outside, part)) {
             if outline.is_empty() {
                 continue;
@@ -216,13 +216,13 @@ impl Emitter<'_> {
     /// A triangle that needs more than the plain path does.
     #[inline(never)]
     pub fn polygon(&mut self, vertices: [u32; 3], bits: u8) {
-        let state = &*self.work.pipeline.raster;
-        let outlined = self.work.pipeline.reads_edge_flags();
+        let state = &*self.arguments.pipeline.raster;
+        let outlined = self.arguments.pipeline.reads_edge_flags();
         let corners = vertices.map(|vertex| WindowVertex::load(&self.streams[0].1[vertex as usize]));
         // Lines and points may reach beyond the viewport, so they are clipped exactly instead of to the guard band.
         let outside =
             (corners[0].codes | corners[1].codes | corners[2].codes) & if outlined { !0 } else { codes::CUTS };
-        let boundary = boundary(self.work, self.absolute(vertices), bits);
+        let boundary = boundary(self.arguments, self.absolute(vertices), bits);
         if bits & flags::RESET != 0 {
             *self.stipple = 0;
         }
@@ -232,11 +232,11 @@ impl Emitter<'_> {
                 let sizes = vertices.map(|vertex| (mode == PolygonMode::Point).then(|| self.point_size(vertex)));
                 let provoking = vertices[2];
                 let boundary = boundary.into();
-                let placed = Placed { vertices: &vertices, corners: &corners, provoking, boundary, sizes: &sizes };
+                let placed = MeshCorners { vertices: &vertices, corners: &corners, provoking, boundary, sizes: &sizes };
                 return self.draw(&placed, back, mode);
             }
         }
-        let clipper = Clipper::new(self.work, self.absolute(vertices));
+        let clipper = Clipper::new(self.arguments, self.absolute(vertices));
         for part in clipper.depth_parts(outside) {
             self.clipped_polygon(&clipper, &clipper.polygon(outside, boundary, part), vertices);
         }
@@ -245,7 +245,7 @@ impl Emitter<'_> {
     /// Draws a triangle from new vertices: it is clipped, or its lines or points have a depth offset.
     #[inline(never)]
     fn clipped_polygon(&mut self, clipper: &Clipper, outline: &Outline, vertices: [u32; 3]) {
-        let state = &*self.work.pipeline.raster;
+        let state = &*self.arguments.pipeline.raster;
         if outline.is_empty() {
             return;
         }
@@ -267,13 +267,13 @@ impl Emitter<'_> {
         let mesh = self.binner.mesh;
         let first = self.add_clipped_vertices(outline, &stored, vertices);
         let numbers = std::array::from_fn::<_, MAX_CORNERS, _>(|i| first + i as u32);
-        self.draw(&Placed { vertices: &numbers, corners, provoking: first, boundary, sizes: &sizes }, back, mode);
+        self.draw(&MeshCorners { vertices: &numbers, corners, provoking: first, boundary, sizes: &sizes }, back, mode);
         self.binner.mesh = mesh;
     }
 
     #[inline(always)]
-    fn draw(&mut self, placed: &Placed, back: bool, mode: PolygonMode) {
-        let Placed { vertices, corners, provoking, boundary, sizes } = *placed;
+    fn draw(&mut self, placed: &MeshCorners, back: bool, mode: PolygonMode) {
+        let MeshCorners { vertices, corners, provoking, boundary, sizes } = *placed;
         match mode {
             PolygonMode::Fill => {
                 let last = corners.len() - 1;
@@ -335,9 +335,9 @@ impl Emitter<'_> {
                 for (i, value) in binner.clipped_attributes.grow(stage.width()).iter_mut().enumerate() {
                     let originals = vertices.map(|vertex| &values[vertex as usize * step + i]);
                     *value = match stage {
-                        Stage::Color(_) if self.work.pipeline.raster.flat => *originals[2],
+                        Stage::Color(_) if self.arguments.pipeline.raster.flat => *originals[2],
                         Stage::Color(_) => mix_packed(corner, originals),
-                        Stage::Varyings(_) if self.work.pipeline.is_flat_row(i) => *originals[2],
+                        Stage::Varyings(_) if self.arguments.pipeline.is_flat_row(i) => *originals[2],
                         _ => corner.interpolate(originals),
                     };
                 }

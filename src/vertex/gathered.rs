@@ -5,7 +5,7 @@ use super::assembly::flags;
 use super::emit::Emitter;
 use super::inputs::Inputs;
 use super::process::{LocalResults, Processor, view_streams};
-use super::stage::{STAGES, Work};
+use super::stage::{STAGES, StageArguments};
 use crate::math::Mat4;
 use crate::raster::{Binner, Bins, Stream, WindowVertex, codes};
 use crate::simd::prelude::*;
@@ -21,12 +21,12 @@ impl Processor {
         (pipeline, modelview, inputs): GatheredDraw,
         bins: &mut Bins,
     ) -> [Option<Stream>; STAGES] {
-        let work = Work { pipeline, modelview, inputs };
+        let arguments = StageArguments { pipeline, modelview, inputs };
         let mut streams = [const { None }; STAGES];
         for (stage, stream) in pipeline.stages().zip(&mut streams) {
-            let LocalResults { start, step, .. } = LocalResults::new(s, work, stage, &mut bins.vertices);
+            let LocalResults { start, step, .. } = LocalResults::new(s, arguments, stage, &mut bins.vertices);
             if step != 0 {
-                stage.compute(s, work, &inputs.vertices, &mut bins.vertices[start as usize..]);
+                stage.compute(s, arguments, &inputs.vertices, &mut bins.vertices[start as usize..]);
             }
             *stream = Some(Stream::Own { start, step });
         }
@@ -48,10 +48,10 @@ impl Processor {
         let (pipeline, modelview, inputs) = draw;
         let streams = self.add_mesh(s, draw, bins);
         let (views, count) = view_streams(pipeline, &streams, &bins.vertices);
-        self.segment.vertices = inputs.vertices.clone();
+        self.chunk.vertices = inputs.vertices.clone();
         let mut emitter = Emitter {
-            work: Work { pipeline, modelview, inputs },
-            segment: &self.segment,
+            arguments: StageArguments { pipeline, modelview, inputs },
+            chunk: &self.chunk,
             streams: &views[..count],
             binner: &mut bins.binner,
             stipple: &mut 0,

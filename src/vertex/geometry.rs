@@ -57,7 +57,7 @@ impl Attribute {
         Attribute(32 + 5 * back as u8 + property as u8)
     }
 
-    /// Its place in an array of [`Attribute::COUNT`] things.
+    /// The attribute's place in an array of [`Attribute::COUNT`] things.
     pub const fn index(self) -> usize {
         self.0 as usize
     }
@@ -227,7 +227,7 @@ pub enum Input<'a> {
 pub struct Geometry<'a> {
     /// The value of each attribute that has no array.
     pub current: &'a [Vec4; Attribute::COUNT],
-    /// It has the position. Arrays that the pipeline does not read are ignored.
+    /// The position is always among the arrays. Those that the pipeline does not read are ignored.
     pub arrays: &'a [(Attribute, Input<'a>)],
     /// Holds every vertex that the elements name. A primitive with a vertex outside it is not drawn.
     pub vertices: std::ops::Range<u32>,

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 /// Where one attribute of a draw is.
 #[derive(Clone)]
-pub enum Slot {
+pub enum AttributeSlot {
     Constant(Vec4),
     /// The draw's first vertex is at this place among the values that were recorded with it.
     Own(u32),
@@ -19,17 +19,19 @@ pub enum Slot {
     Whole(Arc<StaticArray>),
 }
 
-impl Slot {
+impl AttributeSlot {
     /// Takes what a draw must keep of each of `attributes`. Dynamic data goes to `own`, or else to arrays of its own.
     pub fn record_all(
         geometry: &super::Geometry,
         attributes: AttributeSet,
-        slots: &mut Vec<Slot>,
+        slots: &mut Vec<AttributeSlot>,
         mut own: Option<&mut Arena<Vec4>>,
     ) {
         let first = slots.len();
         let vertices = &geometry.vertices;
-        attributes.iter().for_each(|attribute| push(slots, Slot::Constant(geometry.current[attribute.index()])));
+        attributes
+            .iter()
+            .for_each(|attribute| push(slots, AttributeSlot::Constant(geometry.current[attribute.index()])));
         for (attribute, input) in geometry.arrays.iter().filter(|(attribute, _)| attributes.contains(*attribute)) {
             let decode = |from: u32, out: &mut [Vec4]| match *input {
                 Input::Floats { data, stride } => {
@@ -40,31 +42,31 @@ impl Slot {
                 Input::Static(_) => {}
             };
             slots[first + attributes.rank(*attribute)] = match (input, &mut own) {
-                (Input::Static(array), _) => Slot::Static(Arc::clone(array)),
+                (Input::Static(array), _) => AttributeSlot::Static(Arc::clone(array)),
                 (_, Some(own)) => {
                     let start = own.len() as u32;
                     decode(vertices.start, own.grow(vertices.len()));
-                    Slot::Own(start)
+                    AttributeSlot::Own(start)
                 }
-                (_, None) => Slot::Whole(StaticArray::decoded(vertices.clone(), &decode)),
+                (_, None) => AttributeSlot::Whole(StaticArray::decoded(vertices.clone(), &decode)),
             };
         }
     }
 
     /// Whether both are known to give every vertex the same value.
     #[inline]
-    pub fn is_same(&self, other: &Slot) -> bool {
+    pub fn is_same(&self, other: &AttributeSlot) -> bool {
         match (self, other) {
-            (Slot::Constant(a), Slot::Constant(b)) => same_bits(a, b),
-            (Slot::Static(a), Slot::Static(b)) => Arc::ptr_eq(a, b),
+            (AttributeSlot::Constant(a), AttributeSlot::Constant(b)) => same_bits(a, b),
+            (AttributeSlot::Static(a), AttributeSlot::Static(b)) => Arc::ptr_eq(a, b),
             _ => false,
         }
     }
 
     pub fn array(&self) -> Option<&Arc<StaticArray>> {
         match self {
-            Slot::Static(array) | Slot::Whole(array) => Some(array),
-            Slot::Constant(_) | Slot::Own(_) => None,
+            AttributeSlot::Static(array) | AttributeSlot::Whole(array) => Some(array),
+            AttributeSlot::Constant(_) | AttributeSlot::Own(_) => None,
         }
     }
 }
@@ -72,58 +74,64 @@ impl Slot {
 pub struct Inputs<'a> {
     pub attributes: AttributeSet,
     /// One for each of `attributes`.
-    pub slots: &'a [Slot],
+    pub slots: &'a [AttributeSlot],
     pub own: &'a [Vec4],
     pub vertices: Range<u32>,
 }
 
 impl<'a> Inputs<'a> {
     #[inline(always)]
-    pub fn slot(&self, attribute: Attribute) -> &'a Slot {
+    pub fn slot(&self, attribute: Attribute) -> &'a AttributeSlot {
         debug_assert!(self.attributes.contains(attribute));
         &self.slots[self.attributes.rank(attribute)]
     }
 
     /// Whether all vertices have the same value of each of `attributes`.
     pub fn are_constant(&self, attributes: AttributeSet) -> bool {
-        attributes.iter().all(|attribute| matches!(self.slot(attribute), Slot::Constant(_)))
+        attributes.iter().all(|attribute| matches!(self.slot(attribute), AttributeSlot::Constant(_)))
     }
 
     /// The values of `vertices`, which are some of the draw's own, or the whole chunks that hold those.
     #[inline(always)]
-    pub fn column(&self, attribute: Attribute, vertices: &Range<u32>) -> Column<'a> {
+    pub fn column(&self, attribute: Attribute, vertices: &Range<u32>) -> AttributeColumn<'a> {
         match self.slot(attribute) {
-            Slot::Constant(value) => Column::Constant(value),
-            Slot::Own(start) => Column::Array(&self.own[(start + (vertices.start - self.vertices.start)) as usize..]),
-            Slot::Static(array) | Slot::Whole(array) => Column::Array(array.load_chunks(vertices.clone())),
+            AttributeSlot::Constant(value) => AttributeColumn::Constant(value),
+            AttributeSlot::Own(start) => {
+                AttributeColumn::Array(&self.own[(start + (vertices.start - self.vertices.start)) as usize..])
+            }
+            AttributeSlot::Static(array) | AttributeSlot::Whole(array) => {
+                AttributeColumn::Array(array.load_chunks(vertices.clone()))
+            }
         }
     }
 
     pub fn value(&self, attribute: Attribute, vertex: u32) -> Vec4 {
         match self.column(attribute, &(vertex..vertex + 1)) {
-            Column::Constant(value) => *value,
-            Column::Array(values) => values[0],
+            AttributeColumn::Constant(value) => *value,
+            AttributeColumn::Array(values) => values[0],
         }
     }
 }
 
 /// One attribute over a range of vertices.
 #[derive(Clone, Copy)]
-pub enum Column<'a> {
+pub enum AttributeColumn<'a> {
     Constant(&'a Vec4),
     Array(&'a [Vec4]),
 }
 
-impl Column<'_> {
+impl AttributeColumn<'_> {
     /// For an attribute that is not read.
-    pub const UNUSED: Column<'static> = Column::Constant(&[0.0; 4]);
+    pub const UNUSED: AttributeColumn<'static> = AttributeColumn::Constant(&[0.0; 4]);
 
     /// The 16 vertices from place `at` on. Lanes beyond the range hold any value.
     #[inline(always)]
     pub fn load<S: Isa>(&self, s: S, at: usize) -> [F<S>; 4] {
         match *self {
-            Column::Constant(&[x, y, z, w]) => [F::splat(s, x), F::splat(s, y), F::splat(s, z), F::splat(s, w)],
-            Column::Array(values) => {
+            AttributeColumn::Constant(&[x, y, z, w]) => {
+                [F::splat(s, x), F::splat(s, y), F::splat(s, z), F::splat(s, w)]
+            }
+            AttributeColumn::Array(values) => {
                 let (rest, padded);
                 rest = values.get(at..).unwrap_or_default();
                 let rows = match rest.first_chunk::<LANES>() {

@@ -1,7 +1,7 @@
 //! The colours of vertices, lit or not (OpenGL 1.5, section 2.14).
 
-use super::inputs::Column;
-use super::stage::{ColorFormat, Stage, Work};
+use super::inputs::AttributeColumn;
+use super::stage::{ColorFormat, Stage, StageArguments};
 use super::transform::NormalTransform;
 use super::{Attribute, AttributeSet, LIGHTS, Light, Lighting, Material};
 use crate::math::{Vec4, normalize};
@@ -37,8 +37,8 @@ impl Lighting {
 
 /// What does not change from vertex to vertex of one light.
 #[derive(Clone, Copy, Default)]
-struct Prepared {
-    /// Its position, or the unit vector towards it if it has none.
+struct LightConstants {
+    /// The light's position, or the unit vector towards it if it has none.
     place: [f32; 3],
     /// For a distant light and viewer.
     halfway: [f32; 3],
@@ -49,13 +49,13 @@ struct Prepared {
     shines: bool,
 }
 
-impl Prepared {
+impl LightConstants {
     #[inline(always)]
-    fn new(light: &Light) -> Prepared {
+    fn new(light: &Light) -> LightConstants {
         let [x, y, z, w] = light.position;
         let place = if w == 0.0 { normalize([x, y, z]) } else { [x / w, y / w, z / w] };
         let spot = || (normalize(light.spot_direction.map(|c| -c)), light.spot_cutoff.to_radians().cos());
-        Prepared {
+        LightConstants {
             place,
             halfway: if w == 0.0 { normalize([place[0], place[1], place[2] + 1.0]) } else { [0.0; 3] },
             spot: (light.spot_cutoff != 180.0).then(spot),
@@ -67,7 +67,7 @@ impl Prepared {
 }
 
 /// The light that reaches one side of a vertex.
-struct Received<S: Isa> {
+struct IncidentLight<S: Isa> {
     ambient: [F<S>; 3],
     diffuse: [F<S>; 3],
     specular: [F<S>; 3],
@@ -79,21 +79,21 @@ type Colors<S> = [[F<S>; 4]; 2];
 #[simd]
 pub fn light<S: Isa>(
     s: S,
-    work: Work,
+    arguments: StageArguments,
     lighting: &Lighting,
     format: ColorFormat,
     vertices: &Range<u32>,
     out: &mut [Vec4],
 ) {
     align_spills();
-    let inputs = work.inputs;
-    let index_mode = work.pipeline.fragment.state.index_mode;
-    let mut prepared = [Prepared::default(); LIGHTS];
+    let inputs = arguments.inputs;
+    let index_mode = arguments.pipeline.fragment.state.index_mode;
+    let mut prepared = [LightConstants::default(); LIGHTS];
     for (prepared, light) in prepared.iter_mut().zip(&lighting.lights) {
-        *prepared = Prepared::new(light);
+        *prepared = LightConstants::new(light);
     }
     let sides = 1 + usize::from(lighting.two_side);
-    let mut materials = [[Column::UNUSED; 5]; 2];
+    let mut materials = [[AttributeColumn::UNUSED; 5]; 2];
     for (side, columns) in materials.iter_mut().enumerate().take(sides) {
         for property in Material::ALL {
             columns[property as usize] = inputs.column(lighting.source(side == 1, property, index_mode), vertices);
@@ -101,8 +101,8 @@ pub fn light<S: Isa>(
     }
     let positions = lighting.reads_position().then(|| inputs.column(Attribute::POSITION, vertices));
     let normals = inputs.column(Attribute::NORMAL, vertices);
-    let modelview = work.modelview.transpose().0;
-    let to_eye = NormalTransform::new(work.modelview, work.pipeline.normal_scale);
+    let modelview = arguments.modelview.transpose().0;
+    let to_eye = NormalTransform::new(arguments.modelview, arguments.pipeline.normal_scale);
     let separate = lighting.separate_specular && format != ColorFormat::Primary;
 
     let zero = F::splat(s, 0.0);
@@ -117,7 +117,7 @@ pub fn light<S: Isa>(
         }
         let mut packed = [[zero; 4]; 2];
         for (side, [ambient, diffuse, specular, emission, shininess]) in materials.iter().enumerate().take(sides) {
-            let shiny = index_mode || !matches!(specular, Column::Constant([0.0, 0.0, 0.0, _]));
+            let shiny = index_mode || !matches!(specular, AttributeColumn::Constant([0.0, 0.0, 0.0, _]));
             let [exponent, indexes @ ..] = shininess.load(s, at);
             let received = receive(s, lighting, &prepared, (eye, normal), shiny.then_some(exponent));
             let mut colors = [[zero; 4]; 2];
@@ -154,12 +154,12 @@ pub fn light<S: Isa>(
 fn receive<S: Isa>(
     s: S,
     lighting: &Lighting,
-    prepared: &[Prepared; LIGHTS],
+    prepared: &[LightConstants; LIGHTS],
     (eye, normal): ([F<S>; 3], [F<S>; 3]),
     exponent: Option<F<S>>,
-) -> Received<S> {
+) -> IncidentLight<S> {
     let zero = F::splat(s, 0.0);
-    let mut sum = Received { ambient: splat3(s, &lighting.ambient), diffuse: [zero; 3], specular: [zero; 3] };
+    let mut sum = IncidentLight { ambient: splat3(s, &lighting.ambient), diffuse: [zero; 3], specular: [zero; 3] };
     for (light, prepared) in lighting.lights.iter().zip(prepared) {
         let mut towards = splat3(s, &prepared.place);
         let mut strength = F::splat(s, 1.0);
@@ -210,7 +210,7 @@ fn receive<S: Isa>(
 
 /// Section 2.14.5.
 #[inline(always)]
-fn lit_index<S: Isa>(received: &Received<S>, [ambient, diffuse, specular]: [F<S>; 3]) -> F<S> {
+fn lit_index<S: Isa>(received: &IncidentLight<S>, [ambient, diffuse, specular]: [F<S>; 3]) -> F<S> {
     let weights = splat3(ambient.simd, &[0.30, 0.59, 0.11]);
     let scattered = dot3(received.diffuse, weights);
     let reflected = dot3(received.specular, weights).min(1.0);
@@ -226,12 +226,18 @@ fn index_color<S: Isa>(index: F<S>) -> F<S> {
 
 /// The colours of vertices when lighting is off.
 #[simd]
-pub fn pass_colors<S: Isa>(s: S, work: Work, format: ColorFormat, vertices: &Range<u32>, out: &mut [Vec4]) {
-    let index_mode = work.pipeline.fragment.state.index_mode;
-    let primary = work.inputs.column(if index_mode { Attribute::INDEX } else { Attribute::COLOR }, vertices);
+pub fn pass_colors<S: Isa>(
+    s: S,
+    arguments: StageArguments,
+    format: ColorFormat,
+    vertices: &Range<u32>,
+    out: &mut [Vec4],
+) {
+    let index_mode = arguments.pipeline.fragment.state.index_mode;
+    let primary = arguments.inputs.column(if index_mode { Attribute::INDEX } else { Attribute::COLOR }, vertices);
     let secondary = match format {
-        ColorFormat::Primary => Column::UNUSED,
-        _ => work.inputs.column(Attribute::SECONDARY_COLOR, vertices),
+        ColorFormat::Primary => AttributeColumn::UNUSED,
+        _ => arguments.inputs.column(Attribute::SECONDARY_COLOR, vertices),
     };
     for (group, out) in out.chunks_exact_mut(LANES * Stage::Color(format).width()).enumerate() {
         let mut colors = [primary.load(s, group * LANES), secondary.load(s, group * LANES)];

@@ -30,7 +30,7 @@ pub use cache::{ArraySource, CacheShare, StaticArray};
 pub use capture::{Captured, CapturedVertex, capture, capture_point};
 pub use draws::{Draw, Draws};
 pub use geometry::*;
-pub use inputs::{Inputs, Slot};
+pub use inputs::{AttributeSlot, Inputs};
 pub use process::Processor;
 pub use program::{PositionProduct, ProgramPosition, VertexProgram};
 pub use recorder::{Batches, DrawRecorder};

@@ -1,12 +1,12 @@
 //! The work of a geometry job on one draw. Nothing is computed until a primitive that needs it is known to be in
-//! view: a segment is tested by its bounding box, then by its positions, and only then gets its other attributes.
+//! view: a chunk is tested by its bounding box, then by its positions, and only then gets its other attributes.
 
-use super::assembly::{CHUNK_PRIMITIVES, Class, PrimitiveChunk};
+use super::assembly::{CHUNK_PRIMITIVES, PrimitiveChunk, PrimitiveClass};
 use super::cache::intersect;
 use super::draws::{Draw, Draws};
 use super::emit::{Emitter, StageResults};
-use super::inputs::Slot;
-use super::stage::{STAGES, Stage, Work};
+use super::inputs::AttributeSlot;
+use super::stage::{STAGES, Stage, StageArguments};
 use super::{Attribute, Pipeline};
 use crate::math::Vec4;
 use crate::memory::{Arena, CHUNK, ChunkedVertices, FilledVertices};
@@ -21,16 +21,16 @@ const BOXED: Range<usize> = CHUNK..256 * CHUNK;
 /// The memory in which one thread processes draws.
 #[derive(Default)]
 pub struct Processor {
-    pub(super) segment: PrimitiveChunk,
+    pub(super) chunk: PrimitiveChunk,
     survivors: [Survivors; CHUNK_PRIMITIVES / LANES],
     /// Vertices whose window positions have been computed.
     pub transformed: u64,
 }
 
 /// The results of one draw's stages.
-struct Results<'a> {
-    work: Work<'a>,
-    stores: &'a [Option<Arc<ChunkedVertices>>],
+struct DrawResults<'a> {
+    arguments: StageArguments<'a>,
+    shared_results: &'a [Option<Arc<ChunkedVertices>>],
     local: [Option<LocalResults>; STAGES],
     transformed: u64,
 }
@@ -53,27 +53,31 @@ impl Processor {
         if !binner.set_draw_state(&pipeline.raster, &pipeline.fragment, pipeline.view.viewport) {
             return;
         }
-        let work = Work { pipeline, modelview: &draw.modelview, inputs: &inputs };
-        let mut results =
-            Results { work, stores: &draws.stores[draw.stores.clone()], local: [None; STAGES], transformed: 0 };
+        let arguments = StageArguments { pipeline, modelview: &draw.modelview, inputs: &inputs };
+        let mut results = DrawResults {
+            arguments,
+            shared_results: &draws.shared_results[draw.shared_results.clone()],
+            local: [None; STAGES],
+            transformed: 0,
+        };
         let mut remaining = draws.primitives(draw);
-        let segment = &mut self.segment;
-        segment.first_vertex_provokes = pipeline.raster.shades_by_first_vertex();
+        let chunk = &mut self.chunk;
+        chunk.first_vertex_provokes = pipeline.raster.shades_by_first_vertex();
         let mut stipple = 0;
         let before = (arena.len(), binner.primitives());
-        while segment.assemble(s, &mut remaining, &draw.vertices) {
-            let vertices = &segment.vertices;
-            if let Slot::Static(positions) = inputs.slot(Attribute::POSITION)
+        while chunk.assemble(s, &mut remaining, &draw.vertices) {
+            let vertices = &chunk.vertices;
+            if let AttributeSlot::Static(positions) = inputs.slot(Attribute::POSITION)
                 && BOXED.contains(&vertices.len())
-                && pipeline.hides(work.modelview, &positions.bounds(vertices))
+                && pipeline.hides(arguments.modelview, &positions.bounds(vertices))
             {
                 continue;
             }
             let mut streams: [Option<Stream>; STAGES] = [const { None }; STAGES];
             let window = streams[0].insert(results.stream(s, (0, Stage::Window), vertices, arena));
             let window = &window.values(arena).0[..vertices.len()];
-            if segment.class == Class::Triangles
-                && !cull_triangles(s, binner, window, segment.groups(), &mut self.survivors)
+            if chunk.class == PrimitiveClass::Triangles
+                && !cull_triangles(s, binner, window, chunk.groups(), &mut self.survivors)
             {
                 continue;
             }
@@ -82,7 +86,7 @@ impl Processor {
             }
             binner.add_mesh(streams.iter().map_while(Option::clone));
             let (views, count) = view_streams(pipeline, &streams, arena);
-            Emitter { work, segment, streams: &views[..count], binner, stipple: &mut stipple, clipped_mesh: None }
+            Emitter { arguments, chunk, streams: &views[..count], binner, stipple: &mut stipple, clipped_mesh: None }
                 .emit(s, &self.survivors);
         }
         if binner.primitives() == before.1 {
@@ -109,7 +113,7 @@ pub(super) fn view_streams<'a>(
     (views, count)
 }
 
-impl Results<'_> {
+impl DrawResults<'_> {
     /// The results of a stage for `vertices`, computing what is missing.
     fn stream<S: Isa>(
         &mut self,
@@ -118,21 +122,23 @@ impl Results<'_> {
         vertices: &Range<u32>,
         arena: &mut Arena<Vec4>,
     ) -> Stream {
-        let work = self.work;
-        let all = &self.work.inputs.vertices;
-        if let Some(Some(store)) = self.stores.get(number) {
-            return Stream::Shared(FilledVertices::new(store, vertices.clone(), &mut |first, out| {
+        let arguments = self.arguments;
+        let all = &self.arguments.inputs.vertices;
+        if let Some(Some(shared)) = self.shared_results.get(number) {
+            return Stream::Shared(FilledVertices::new(shared, vertices.clone(), &mut |first, out| {
                 let chunks = first..first.saturating_add((out.len() / stage.width()) as u32);
-                stage.compute(s, work, &chunks, out);
-                if let (Stage::Window, Some(positions)) = (stage, work.inputs.slot(Attribute::POSITION).array()) {
+                stage.compute(s, arguments, &chunks, out);
+                if let (Stage::Window, Some(positions)) = (stage, arguments.inputs.slot(Attribute::POSITION).array()) {
                     self.transformed += intersect(&chunks, &positions.vertices()).len() as u64;
                 }
             }));
         }
-        if let Some(array) = stage.passes_through(work.pipeline).and_then(|given| work.inputs.slot(given).array()) {
+        if let Some(array) =
+            stage.passes_through(arguments.pipeline).and_then(|given| arguments.inputs.slot(given).array())
+        {
             return Stream::Shared(array.share(vertices.clone()));
         }
-        let local = self.local[number].get_or_insert_with(|| LocalResults::new(s, work, stage, arena));
+        let local = self.local[number].get_or_insert_with(|| LocalResults::new(s, arguments, stage, arena));
         if local.step == 0 {
             return Stream::Own { start: local.start, step: 0 };
         }
@@ -148,7 +154,7 @@ impl Results<'_> {
             let len = (all.len() - skipped as usize).min(count as usize * CHUNK);
             let out = &mut arena[(local.start + skipped * local.step) as usize..];
             let range = all.start + skipped..all.start + skipped + len as u32;
-            stage.compute(s, work, &range, &mut out[..len.next_multiple_of(LANES) * stage.width()]);
+            stage.compute(s, arguments, &range, &mut out[..len.next_multiple_of(LANES) * stage.width()]);
             self.transformed += if stage == Stage::Window { len as u64 } else { 0 };
         }
         Stream::Own { start: local.start + (vertices.start - all.start) * local.step, step: local.step }
@@ -158,11 +164,11 @@ impl Results<'_> {
 impl LocalResults {
     /// Makes room for the results of all the draw's vertices. A result that they all share is computed at once.
     #[inline(always)]
-    pub fn new<S: Isa>(s: S, work: Work, stage: Stage, arena: &mut Arena<Vec4>) -> LocalResults {
-        let all = &work.inputs.vertices;
+    pub fn new<S: Isa>(s: S, arguments: StageArguments, stage: Stage, arena: &mut Arena<Vec4>) -> LocalResults {
+        let all = &arguments.inputs.vertices;
         let start = arena.len();
-        if stage != Stage::Window && work.inputs.are_constant(stage.attributes(work.pipeline)) {
-            stage.compute(s, work, &(all.start..all.start + 1), arena.grow(LANES * stage.width()));
+        if stage != Stage::Window && arguments.inputs.are_constant(stage.attributes(arguments.pipeline)) {
+            stage.compute(s, arguments, &(all.start..all.start + 1), arena.grow(LANES * stage.width()));
             arena.truncate(start + stage.width());
             return LocalResults { start: start as u32, step: 0, missing: 0 };
         }

@@ -2,7 +2,7 @@
 //! it into pieces for the jobs.
 
 use super::draws::{Draw, Draws};
-use super::inputs::{Inputs, Slot};
+use super::inputs::{AttributeSlot, Inputs};
 use super::stage::Stage;
 use super::{Attribute, AttributeSet, Elements, Geometry, Input, Pipeline, Primitives, Run, StaticArray, Topology};
 use crate::math::Mat4;
@@ -38,8 +38,8 @@ pub struct DrawRecorder {
     /// Vertices of draws whose window positions an earlier draw had cached.
     pub cache_hits: u64,
     /// The inputs of a large draw, while its pieces are recorded.
-    slots: Vec<Slot>,
-    stores: Vec<Option<Arc<ChunkedVertices>>>,
+    slots: Vec<AttributeSlot>,
+    shared_results: Vec<Option<Arc<ChunkedVertices>>>,
 }
 
 impl DrawRecorder {
@@ -77,7 +77,7 @@ impl DrawRecorder {
             vertices,
             attributes,
             first_slot: 0,
-            stores: 0..0,
+            shared_results: 0..0,
             shared: if let Elements::Shared(shared) = geometry.elements { Some(shared.clone()) } else { None },
             first_run: 0,
             indices: None,
@@ -85,7 +85,7 @@ impl DrawRecorder {
             primitives,
         };
         let rows = 2 + pipeline.texture_coordinates.len().max(pipeline.varying_rows().len());
-        self.stores.clear();
+        self.shared_results.clear();
         if draw.vertices.len() > LOCAL_VERTICES || primitives > batches.piece() {
             let shared = draw.shared.take().unwrap_or_else(|| Arc::new(copy_primitives(runs, indices)));
             return self.record_pieces(batches, pipeline, geometry, draw, shared);
@@ -94,9 +94,9 @@ impl DrawRecorder {
         let draws = batches.draws();
         draw.pipeline = draws.add_pipeline(pipeline);
         draw.first_slot = draws.slots.len();
-        Slot::record_all(geometry, attributes, &mut draws.slots, Some(&mut draws.values));
+        AttributeSlot::record_all(geometry, attributes, &mut draws.slots, Some(&mut draws.values));
         self.find_cached(pipeline, modelview, &draws.inputs(&draw));
-        draw.stores = append(&mut draws.stores, self.stores.drain(..));
+        draw.shared_results = append(&mut draws.shared_results, self.shared_results.drain(..));
         if draw.shared.is_none() {
             draw.first_run = append(&mut draws.runs, runs.iter().copied()).start;
             draw.indices = indices.map(|indices| append(&mut draws.indices, indices.iter().copied()));
@@ -153,14 +153,14 @@ impl DrawRecorder {
         shared: Arc<Primitives>,
     ) {
         let mut slots = std::mem::take(&mut self.slots);
-        Slot::record_all(geometry, draw.attributes, &mut slots, None);
+        AttributeSlot::record_all(geometry, draw.attributes, &mut slots, None);
         let inputs = Inputs { attributes: draw.attributes, slots: &slots, own: &[], vertices: draw.vertices.clone() };
         self.find_cached(pipeline, &draw.modelview, &inputs);
-        self.stores.resize(pipeline.stages().count(), None);
+        self.shared_results.resize(pipeline.stages().count(), None);
         let mut values = 0;
-        for (stage, store) in pipeline.stages().zip(&mut self.stores) {
-            if store.is_none() && needs_store(stage, pipeline, &inputs) {
-                *store = Some(Arc::new(ChunkedVertices::new(&draw.vertices, stage.width())));
+        for (stage, shared) in pipeline.stages().zip(&mut self.shared_results) {
+            if shared.is_none() && needs_shared_results(stage, pipeline, &inputs) {
+                *shared = Some(Arc::new(ChunkedVertices::new(&draw.vertices, stage.width())));
             }
             values += draw.vertices.len() * stage.width();
         }
@@ -179,7 +179,7 @@ impl DrawRecorder {
             let piece = Draw {
                 pipeline: draws.add_pipeline(pipeline),
                 first_slot: append(&mut draws.slots, slots.iter().cloned()).start,
-                stores: append(&mut draws.stores, self.stores.iter().cloned()),
+                shared_results: append(&mut draws.shared_results, self.shared_results.iter().cloned()),
                 shared: Some(shared.clone()),
                 first_run: run,
                 skip: skip as u32,
@@ -196,12 +196,12 @@ impl DrawRecorder {
         }
         slots.clear();
         self.slots = slots;
-        self.stores.clear();
+        self.shared_results.clear();
     }
 
-    /// Lists the cached store of each stage, or none at all.
+    /// Lists the cached results of each stage, or none at all.
     fn find_cached(&mut self, pipeline: &Pipeline, modelview: &Mat4, inputs: &Inputs) {
-        let Slot::Static(positions) = inputs.slot(Attribute::POSITION) else { return };
+        let AttributeSlot::Static(positions) = inputs.slot(Attribute::POSITION) else { return };
         if !self.keeps_results(positions) {
             return;
         }
@@ -210,13 +210,13 @@ impl DrawRecorder {
             return;
         }
         for stage in pipeline.stages() {
-            let found = needs_store(stage, pipeline, inputs)
+            let found = needs_shared_results(stage, pipeline, inputs)
                 .then(|| cache.find(positions, stage, (pipeline, modelview), inputs))
                 .flatten();
             if let (Stage::Window, Some((_, true))) = (stage, &found) {
                 self.cache_hits += inputs.vertices.len() as u64;
             }
-            self.stores.push(found.map(|(store, _)| store));
+            self.shared_results.push(found.map(|(shared, _)| shared));
         }
     }
 }
@@ -238,7 +238,7 @@ fn rest_of_stipple(runs: &[Run], mut count: usize) -> usize {
 }
 
 /// Whether a stage has anything to compute for each vertex.
-fn needs_store(stage: Stage, pipeline: &Pipeline, inputs: &Inputs) -> bool {
+fn needs_shared_results(stage: Stage, pipeline: &Pipeline, inputs: &Inputs) -> bool {
     let attributes: AttributeSet = stage.attributes(pipeline);
     stage == Stage::Window || stage.passes_through(pipeline).is_none() && !inputs.are_constant(attributes)
 }

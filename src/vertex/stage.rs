@@ -1,7 +1,7 @@
 //! The stages of vertex processing. Each makes one stream of the rasterizer, from a few attributes and a little
 //! state, so each can be cached for as long as those stay the same.
 
-use super::inputs::{Column, Inputs};
+use super::inputs::{AttributeColumn, Inputs};
 use super::{Attribute, AttributeSet, Lighting, NormalScale, Pipeline, TexCoords, TexGen, View};
 use super::{PositionProduct, VertexProgram, lighting, program, texgen, transform};
 use crate::fragment::{BoundKernel, Coverage, VaryingRow};
@@ -31,7 +31,7 @@ pub enum Stage {
 pub enum ColorFormat {
     /// One value: the packed front and back colour.
     Primary,
-    /// That, then the same of the secondary colour.
+    /// Two values: the packed primary colours, then the secondary ones.
     Both,
     /// Four values: the front and back primary colour, then the secondary ones.
     Floats,
@@ -39,7 +39,7 @@ pub enum ColorFormat {
 
 /// All the state that the results of a stage depend on.
 #[derive(PartialEq)]
-pub enum Recipe {
+pub enum CacheKey {
     Window(Arc<View>, Mat4),
     Lit {
         lighting: Arc<Lighting>,
@@ -52,8 +52,8 @@ pub enum Recipe {
     },
     Fog(Option<Mat4>),
     Texture(TexCoords, Option<(NormalScale, Mat4)>),
-    /// For each row of a fragment program, the recipe of the fixed-function stage that gives it.
-    Varyings(Vec<(VaryingRow, Option<Recipe>)>),
+    /// For each row of a fragment program, the key of the fixed-function stage that gives it.
+    Varyings(Vec<(VaryingRow, Option<CacheKey>)>),
     ProgramWindow(Arc<View>, Option<PositionProduct>, Option<Arc<BoundKernel>>),
     ProgramOutputs {
         kernel: Option<Arc<BoundKernel>>,
@@ -65,7 +65,7 @@ pub enum Recipe {
 
 /// What the kernels work from.
 #[derive(Clone, Copy)]
-pub struct Work<'a> {
+pub struct StageArguments<'a> {
     pub pipeline: &'a Pipeline,
     pub modelview: &'a Mat4,
     pub inputs: &'a Inputs<'a>,
@@ -189,62 +189,69 @@ impl Stage {
         kernel.is_none_or(|bound| bound.textures.is_empty())
     }
 
-    pub fn recipe(self, pipeline: &Pipeline, &modelview: &Mat4) -> Recipe {
+    pub fn cache_key(self, pipeline: &Pipeline, &modelview: &Mat4) -> CacheKey {
         if let Some(program) = pipeline.program_for(self) {
             let kernel = program.kernel_of(self).cloned();
             if self == Stage::Window {
-                return Recipe::ProgramWindow(pipeline.view.clone(), pipeline.position_product(&modelview), kernel);
+                return CacheKey::ProgramWindow(pipeline.view.clone(), pipeline.position_product(&modelview), kernel);
             }
             let rows = pipeline.rows_of(self).to_vec();
             let VertexProgram { two_sided, clamps_colors, .. } = *program;
-            return Recipe::ProgramOutputs { kernel, rows, two_sided, clamps_colors };
+            return CacheKey::ProgramOutputs { kernel, rows, two_sided, clamps_colors };
         }
         let index_mode = pipeline.fragment.state.index_mode;
         let normal_scale = pipeline.normal_scale;
         match (self, &pipeline.lighting) {
-            (Stage::Window, _) => Recipe::Window(pipeline.view.clone(), modelview),
-            (Stage::Color(_), None) => Recipe::Unlit { index_mode },
+            (Stage::Window, _) => CacheKey::Window(pipeline.view.clone(), modelview),
+            (Stage::Color(_), None) => CacheKey::Unlit { index_mode },
             (Stage::Color(_), Some(lighting)) => {
-                Recipe::Lit { lighting: lighting.clone(), normal_scale, modelview, index_mode }
+                CacheKey::Lit { lighting: lighting.clone(), normal_scale, modelview, index_mode }
             }
-            (Stage::Fog, _) => Recipe::Fog((!pipeline.fog_coordinate).then_some(modelview)),
+            (Stage::Fog, _) => CacheKey::Fog((!pipeline.fog_coordinate).then_some(modelview)),
             (Stage::Texture(number), _) => {
                 let coordinates = &pipeline.texture_coordinates[usize::from(number)];
-                Recipe::Texture(coordinates.clone(), coordinates.generates().then_some((normal_scale, modelview)))
+                CacheKey::Texture(coordinates.clone(), coordinates.generates().then_some((normal_scale, modelview)))
             }
             (Stage::Varyings(_) | Stage::PointSize, _) => {
-                let recipe = |row| pipeline.fixed_source(row).map(|(stage, _)| stage.recipe(pipeline, &modelview));
-                Recipe::Varyings(pipeline.rows_of(self).iter().map(|&row| (row, recipe(row))).collect())
+                let cache_key =
+                    |row| pipeline.fixed_source(row).map(|(stage, _)| stage.cache_key(pipeline, &modelview));
+                CacheKey::Varyings(pipeline.rows_of(self).iter().map(|&row| (row, cache_key(row))).collect())
             }
         }
     }
 
     /// Computes the results of `vertices`. `out` has room for a whole number of vectors.
-    pub fn compute<S: Isa>(self, s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
-        if let Some(program) = work.pipeline.program_for(self) {
+    pub fn compute<S: Isa>(self, s: S, arguments: StageArguments, vertices: &Range<u32>, out: &mut [Vec4]) {
+        if let Some(program) = arguments.pipeline.program_for(self) {
             return match self {
-                Stage::Window => program::to_window(s, work, &program.position, vertices, out),
-                _ => program::compute_output(s, work, program, self, vertices, out),
+                Stage::Window => program::to_window(s, arguments, &program.position, vertices, out),
+                _ => program::compute_output(s, arguments, program, self, vertices, out),
             };
         }
-        if let Some(attribute) = self.passes_through(work.pipeline) {
-            return match work.inputs.column(attribute, vertices) {
-                Column::Constant(value) => out[..vertices.len()].fill(*value),
-                Column::Array(values) => {
+        if let Some(attribute) = self.passes_through(arguments.pipeline) {
+            return match arguments.inputs.column(attribute, vertices) {
+                AttributeColumn::Constant(value) => out[..vertices.len()].fill(*value),
+                AttributeColumn::Array(values) => {
                     let len = values.len().min(vertices.len());
                     out[..len].copy_from_slice(&values[..len]);
                 }
             };
         }
-        match (self, &work.pipeline.lighting) {
-            (Stage::Window, _) => transform::to_window(s, work, vertices, out),
-            (Stage::Color(format), Some(lighting)) => lighting::light(s, work, lighting, format, vertices, out),
-            (Stage::Color(format), None) => lighting::pass_colors(s, work, format, vertices, out),
-            (Stage::Fog, _) => transform::eye_depth(s, work, vertices, out),
+        match (self, &arguments.pipeline.lighting) {
+            (Stage::Window, _) => transform::to_window(s, arguments, vertices, out),
+            (Stage::Color(format), Some(lighting)) => lighting::light(s, arguments, lighting, format, vertices, out),
+            (Stage::Color(format), None) => lighting::pass_colors(s, arguments, format, vertices, out),
+            (Stage::Fog, _) => transform::eye_depth(s, arguments, vertices, out),
             (Stage::Texture(number), _) => {
-                texgen::generate(s, work, &work.pipeline.texture_coordinates[usize::from(number)], vertices, out);
+                texgen::generate(
+                    s,
+                    arguments,
+                    &arguments.pipeline.texture_coordinates[usize::from(number)],
+                    vertices,
+                    out,
+                );
             }
-            (Stage::Varyings(_) | Stage::PointSize, _) => program::compute_varyings(s, work, self, vertices, out),
+            (Stage::Varyings(_) | Stage::PointSize, _) => program::compute_varyings(s, arguments, self, vertices, out),
         }
     }
 }

@@ -11,7 +11,7 @@ pub const LIGHTS: usize = 8;
 pub const CLIP_PLANES: usize = 8;
 
 /// What takes eye coordinates to the window.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct View {
     pub projection: Mat4,
     pub viewport: Rect,
@@ -79,7 +79,7 @@ pub struct TexCoords {
 #[derive(Clone, Debug)]
 pub struct Pipeline {
     pub view: Arc<View>,
-    /// It takes the place of lighting, the generation of coordinates, and the matrices that it does not read.
+    /// A program takes the place of lighting, the generation of coordinates, and the matrices that it does not read.
     pub program: Option<Arc<super::VertexProgram>>,
     pub lighting: Option<Arc<Lighting>>,
     pub normal_scale: NormalScale,

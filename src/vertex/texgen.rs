@@ -1,7 +1,7 @@
 //! Generated texture coordinates and the texture matrix (OpenGL 1.5, section 2.11.4).
 
-use super::inputs::Column;
-use super::stage::Work;
+use super::inputs::AttributeColumn;
+use super::stage::StageArguments;
 use super::transform::NormalTransform;
 use super::{Attribute, TexCoords, TexGen};
 use crate::math::{Mat4, Vec4};
@@ -10,18 +10,20 @@ use crate::simd::{align_spills, dot_plane, dot3, inverse_length, scale3, store_r
 use std::ops::Range;
 
 #[simd]
-pub fn generate<S: Isa>(s: S, work: Work, unit: &TexCoords, vertices: &Range<u32>, out: &mut [Vec4]) {
+pub fn generate<S: Isa>(s: S, arguments: StageArguments, unit: &TexCoords, vertices: &Range<u32>, out: &mut [Vec4]) {
     align_spills();
-    let column = |attribute, read: bool| if read { work.inputs.column(attribute, vertices) } else { Column::UNUSED };
+    let column = |attribute, read: bool| {
+        if read { arguments.inputs.column(attribute, vertices) } else { AttributeColumn::UNUSED }
+    };
     let given = column(Attribute::texture(unit.unit), unit.generate.contains(&None));
     let positions = column(Attribute::POSITION, unit.generates());
     let reflects = unit.uses_normal();
     let normals = column(Attribute::NORMAL, reflects);
-    let to_eye = NormalTransform::new(work.modelview, work.pipeline.normal_scale);
-    let modelview = work.modelview.transpose().0;
+    let to_eye = NormalTransform::new(arguments.modelview, arguments.pipeline.normal_scale);
+    let modelview = arguments.modelview.transpose().0;
     let matrix = (unit.matrix != Mat4::IDENTITY).then(|| unit.matrix.transpose());
     let modes = unit.generate.map(|mode| match mode {
-        Some(TexGen::EyeLinear(plane)) => Some(TexGen::ObjectLinear(work.modelview.transform_plane(plane))),
+        Some(TexGen::EyeLinear(plane)) => Some(TexGen::ObjectLinear(arguments.modelview.transform_plane(plane))),
         mode => mode,
     });
     for (group, out) in out.chunks_exact_mut(LANES).enumerate() {

@@ -1,7 +1,7 @@
 //! Positions and normals, from object to eye and window coordinates (OpenGL 1.5, section 2.11).
 
 use super::cache::Bounds;
-use super::stage::Work;
+use super::stage::StageArguments;
 use super::view_volume::ViewVolume;
 use super::{Attribute, CLIP_PLANES, NormalScale, Pipeline, View};
 use crate::math::{Mat4, Vec4};
@@ -132,18 +132,18 @@ impl PositionTransform {
 
 /// Gives each vertex as a stored [`crate::raster::WindowVertex`].
 #[simd]
-pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
+pub fn to_window<S: Isa>(s: S, arguments: StageArguments, vertices: &Range<u32>, out: &mut [Vec4]) {
     align_spills();
-    let view = &*work.pipeline.view;
-    let rows = (view.projection * *work.modelview).transpose().0;
+    let view = &*arguments.pipeline.view;
+    let rows = (view.projection * *arguments.modelview).transpose().0;
     let window = WindowTransform::new(view);
     let volume = ViewVolume::new(view, Some(&rows));
     let mut planes = [[0.0; 4]; CLIP_PLANES];
     for (plane, &eye) in planes.iter_mut().zip(&view.clip_planes) {
-        *plane = work.modelview.transform_plane(eye);
+        *plane = arguments.modelview.transform_plane(eye);
     }
     let planes = &planes[..view.clip_planes.len()];
-    let positions = work.inputs.column(Attribute::POSITION, vertices);
+    let positions = arguments.inputs.column(Attribute::POSITION, vertices);
     for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
         let position = positions.load(s, group * LANES);
         window.store(s, &volume, transform(&position, &rows), &position, planes, out);
@@ -153,9 +153,9 @@ pub fn to_window<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec
 /// Gives each vertex what [`crate::fragment::FogDistance`] describes. The size of eye z is not linear across the plane of
 /// the eye, so fragments take it from their own z.
 #[simd]
-pub fn eye_depth<S: Isa>(s: S, work: Work, vertices: &Range<u32>, out: &mut [Vec4]) {
-    let positions = work.inputs.column(Attribute::POSITION, vertices);
-    let rows = work.modelview.transpose().0;
+pub fn eye_depth<S: Isa>(s: S, arguments: StageArguments, vertices: &Range<u32>, out: &mut [Vec4]) {
+    let positions = arguments.inputs.column(Attribute::POSITION, vertices);
+    let rows = arguments.modelview.transpose().0;
     for (group, out) in out.chunks_exact_mut(LANES).enumerate() {
         let [x, y, z, _] = transform(&positions.load(s, group * LANES), &rows);
         store_rows(s, [z.abs(), z, x, y], out, 1);

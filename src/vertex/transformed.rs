@@ -1,8 +1,8 @@
 //! The transformed level of the vertex cache: the results of stages, kept with the array of positions.
 
 use super::cache::CacheShare;
-use super::inputs::{Inputs, Slot};
-use super::stage::{Recipe, Stage};
+use super::inputs::{AttributeSlot, Inputs};
+use super::stage::{CacheKey, Stage};
 use super::{Attribute, Pipeline, StaticArray};
 use crate::math::{Mat4, Vec4};
 use crate::memory::ChunkedVertices;
@@ -15,24 +15,24 @@ const KEPT: usize = 2;
 const MOVING: u32 = 4;
 
 /// The identity of one input.
-enum Ingredient {
+enum InputIdentity {
     Constant(Vec4),
     /// Being weak, it keeps the address from being used again, but not the data.
     Array(Weak<StaticArray>),
 }
 
-struct Entry {
+struct CachedStage {
     stage: Stage,
-    recipe: Recipe,
-    ingredients: Vec<Ingredient>,
-    store: Arc<ChunkedVertices>,
+    cache_key: CacheKey,
+    inputs_used: Vec<InputIdentity>,
+    results: Arc<ChunkedVertices>,
     _share: CacheShare,
 }
 
 #[derive(Default)]
 pub struct Transformed {
     /// The least recently used first.
-    entries: Vec<Entry>,
+    entries: Vec<CachedStage>,
     /// The [`Pipeline::placement`] of the last draw.
     placement: [u32; 16],
     moves: u32,
@@ -53,7 +53,7 @@ impl Transformed {
         self.moves <= MOVING
     }
 
-    /// The store for a stage of a draw, and whether an earlier draw made it. `None` if an input is not static or the
+    /// The results of a stage of a draw, and whether an earlier draw made them. `None` if an input is not static or the
     /// cache is full.
     pub fn find(
         &mut self,
@@ -64,22 +64,25 @@ impl Transformed {
     ) -> Option<(Arc<ChunkedVertices>, bool)> {
         let attributes = stage.attributes(pipeline);
         let slots = || attributes.iter().filter(|&a| a != Attribute::POSITION).map(|attribute| inputs.slot(attribute));
-        if slots().any(|slot| matches!(slot, Slot::Own(_) | Slot::Whole(_))) || !stage.is_cacheable(pipeline) {
+        if slots().any(|slot| matches!(slot, AttributeSlot::Own(_) | AttributeSlot::Whole(_)))
+            || !stage.is_cacheable(pipeline)
+        {
             return None;
         }
-        let recipe = stage.recipe(pipeline, modelview);
-        let same = |(ingredient, slot): (&Ingredient, &Slot)| match (ingredient, slot) {
-            (Ingredient::Constant(a), Slot::Constant(b)) => a == b,
-            (Ingredient::Array(a), Slot::Static(b)) => a.as_ptr() == Arc::as_ptr(b),
+        let cache_key = stage.cache_key(pipeline, modelview);
+        let same = |(identity, slot): (&InputIdentity, &AttributeSlot)| match (identity, slot) {
+            (InputIdentity::Constant(a), AttributeSlot::Constant(b)) => a == b,
+            (InputIdentity::Array(a), AttributeSlot::Static(b)) => a.as_ptr() == Arc::as_ptr(b),
             _ => false,
         };
-        let fits = |entry: &Entry| entry.recipe == recipe && entry.ingredients.iter().zip(slots()).all(same);
+        let fits =
+            |entry: &CachedStage| entry.cache_key == cache_key && entry.inputs_used.iter().zip(slots()).all(same);
         if let Some(at) = self.entries.iter().rposition(|entry| entry.stage == stage && fits(entry)) {
             self.entries[at..].rotate_left(1);
             if stage == Stage::Window {
                 self.moves = 0;
             }
-            return self.entries.last().map(|entry| (entry.store.clone(), true));
+            return self.entries.last().map(|entry| (entry.results.clone(), true));
         }
 
         if self.entries.iter().filter(|entry| entry.stage == stage).count() >= KEPT {
@@ -87,14 +90,14 @@ impl Transformed {
             self.entries.remove(oldest);
         }
         let share = CacheShare::new(ChunkedVertices::bytes(&positions.vertices(), stage.width()))?;
-        let store = Arc::new(ChunkedVertices::new(&positions.vertices(), stage.width()));
-        let ingredients = slots().filter_map(|slot| match slot {
-            Slot::Constant(value) => Some(Ingredient::Constant(*value)),
-            Slot::Static(array) => Some(Ingredient::Array(Arc::downgrade(array))),
-            Slot::Own(_) | Slot::Whole(_) => None,
+        let results = Arc::new(ChunkedVertices::new(&positions.vertices(), stage.width()));
+        let inputs_used = slots().filter_map(|slot| match slot {
+            AttributeSlot::Constant(value) => Some(InputIdentity::Constant(*value)),
+            AttributeSlot::Static(array) => Some(InputIdentity::Array(Arc::downgrade(array))),
+            AttributeSlot::Own(_) | AttributeSlot::Whole(_) => None,
         });
-        let ingredients = ingredients.collect();
-        self.entries.push(Entry { stage, recipe, ingredients, store: store.clone(), _share: share });
-        Some((store, false))
+        let inputs_used = inputs_used.collect();
+        self.entries.push(CachedStage { stage, cache_key, inputs_used, results: results.clone(), _share: share });
+        Some((results, false))
     }
 }

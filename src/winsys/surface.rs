@@ -14,7 +14,7 @@ use super::x11::drawable::{DrawableKind, Presentation, XDrawable};
 use super::x11::presenter::Presenter;
 use super::{capture, statistics};
 use crate::context::framebuffer::{Access, Buffers, Description, Drawable};
-use crate::frame::{Fence, Options, Renderer};
+use crate::frame::{Fence, Renderer, RendererOptions};
 use crate::image::Plane;
 use crate::math::Rect;
 use crate::raster::{RenderTarget, TileOp};
@@ -337,7 +337,7 @@ impl Surface {
 
 /// A renderer for work on a surface when the thread has no context.
 pub fn lone_renderer() -> Renderer {
-    Renderer::new(Options { level: settings().simd, threads: 1, cache: false })
+    Renderer::new(RendererOptions { level: settings().simd, threads: 1, cache: false })
 }
 
 /// Stages and sends a plane that nothing is drawing in, on this thread.

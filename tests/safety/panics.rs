@@ -5,7 +5,7 @@ use crate::window::{Window, make_current, release, with_context};
 use evergl::abi::exports::*;
 use evergl::context::Context;
 use evergl::context::framebuffer::{Access, Buffers, Description, Drawable};
-use evergl::frame::{Options, Renderer};
+use evergl::frame::{Renderer, RendererOptions};
 use evergl::gl;
 use evergl::math::Rect;
 use evergl::raster::TileOp;
@@ -95,7 +95,7 @@ fn check_recovery(shade: u8) {
 fn suffer_faults() {
     evergl_on_load();
     let window = Arc::new(FaultyWindow(Window::open(Description::default(), SIZE, SIZE), AtomicBool::new(false)));
-    let options = Options { level: Level::best(), threads: 3, cache: true };
+    let options = RendererOptions { level: Level::best(), threads: 3, cache: true };
     make_current(Context::with_options(Arc::default(), false, options));
     with_context(|context| context.set_drawables(Some(window.clone()), Some(window.clone())));
 

@@ -3,7 +3,7 @@
 
 use super::MeshSource;
 use super::hilbert::{self, CELLS, CODE_BITS};
-use super::packer::Packer;
+use super::packer::ClusterPacker;
 use crate::cluster::mesh::{CLUSTER_TRIANGLES, ClusteredMesh, MAX_GROUPS};
 use crate::columns;
 use crate::math::Vec4;
@@ -50,7 +50,7 @@ struct Cube {
     scale: f32,
 }
 
-pub struct MeshBuilder {
+pub struct ClusterBuilder {
     source: MeshSource,
     phase: Option<Phase>,
     /// `None` if the source's own indices are the corners of its triangles.
@@ -61,13 +61,13 @@ pub struct MeshBuilder {
     scattered: Vec<u32>,
     /// For each bucket: its size, then where its next triangle goes, and in the end where it ends.
     buckets: Vec<u32>,
-    packer: Option<Box<Packer>>,
+    packer: Option<Box<ClusterPacker>>,
     work_done: usize,
 }
 
-impl MeshBuilder {
-    pub fn new(source: MeshSource) -> MeshBuilder {
-        MeshBuilder {
+impl ClusterBuilder {
+    pub fn new(source: MeshSource) -> ClusterBuilder {
+        ClusterBuilder {
             source,
             phase: None,
             assembled: None,
@@ -100,7 +100,7 @@ impl MeshBuilder {
     fn begin(&mut self, level: Level) -> Option<Phase> {
         self.work_done += MESH_WORK;
         let MeshSource { primitives, triangles, vertices, welding, .. } = &self.source;
-        self.packer = Some(Packer::new(level, *welding, ClusteredMesh::new(*triangles, vertices.clone())?));
+        self.packer = Some(ClusterPacker::new(level, *welding, ClusteredMesh::new(*triangles, vertices.clone())?));
         if let ([run], Some(_)) = (&primitives.runs[..], &primitives.indices)
             && run.topology == Topology::Triangles
         {
@@ -120,7 +120,7 @@ impl MeshBuilder {
     }
 
     fn begin_encoding(&mut self) -> Phase {
-        let triangles = Triangles::of(&self.source, &self.assembled);
+        let triangles = MeshTriangles::of(&self.source, &self.assembled);
         let count = triangles.corners.len();
         reserve(&mut self.codes, count.next_multiple_of(LANES));
         self.buckets = vec![0; 1 << (count / 512).max(1).ilog2().min(MAX_BUCKET_BITS)];
@@ -128,7 +128,7 @@ impl MeshBuilder {
     }
 
     fn encode(&mut self, level: Level, cube: Cube) -> Option<Phase> {
-        let triangles = Triangles::of(&self.source, &self.assembled);
+        let triangles = MeshTriangles::of(&self.source, &self.assembled);
         let count = triangles.corners.len();
         let range = self.codes.len()..count.min(self.codes.len() + STEP);
         self.work_done += range.len() * ENCODE_WORK;
@@ -182,7 +182,7 @@ impl MeshBuilder {
             keys.sort_unstable();
         }
         let packer = self.packer.as_mut()?;
-        pack_boxes(packer, &Triangles::of(&self.source, &self.assembled), &keys);
+        pack_boxes(packer, &MeshTriangles::of(&self.source, &self.assembled), &keys);
         (packer.mesh.groups.len() <= MAX_GROUPS).then_some(Phase::Pack(ranges))
     }
 
@@ -195,7 +195,7 @@ impl MeshBuilder {
 }
 
 /// Packs triangles, whose keys are their places over their numbers, so that no group spans two boxes of the curve.
-fn pack_boxes(packer: &mut Packer, triangles: &Triangles, keys: &[u64]) {
+fn pack_boxes(packer: &mut ClusterPacker, triangles: &MeshTriangles, keys: &[u64]) {
     if let [first, .., last] = keys
         && keys.len() > GROUP_TRIANGLES
     {
@@ -212,21 +212,21 @@ fn pack_boxes(packer: &mut Packer, triangles: &Triangles, keys: &[u64]) {
 }
 
 /// The triangles of a mesh, and the positions of their corners.
-struct Triangles<'a> {
+struct MeshTriangles<'a> {
     corners: &'a [[u32; 3]],
     positions: &'a [Vec4],
     first_vertex: u32,
 }
 
-impl<'a> Triangles<'a> {
-    fn of(source: &'a MeshSource, assembled: &'a Option<Vec<[u32; 3]>>) -> Triangles<'a> {
+impl<'a> MeshTriangles<'a> {
+    fn of(source: &'a MeshSource, assembled: &'a Option<Vec<[u32; 3]>>) -> MeshTriangles<'a> {
         let own_indices = || {
             let run = source.primitives.runs[0];
             source.primitives.indices.as_deref().unwrap_or_default()[run.first as usize..][..run.count as usize]
                 .as_chunks()
                 .0
         };
-        Triangles {
+        MeshTriangles {
             corners: assembled.as_deref().unwrap_or_else(own_indices),
             positions: source.positions.load(source.vertices.clone()),
             first_vertex: source.vertices.start,

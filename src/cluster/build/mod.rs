@@ -10,7 +10,7 @@ mod packer;
 use super::mesh::ClusteredMesh;
 use crate::simd::Level;
 use crate::vertex::{Primitives, StaticArray};
-use builder::MeshBuilder;
+use builder::ClusterBuilder;
 use parking_lot::Mutex;
 use std::collections::VecDeque;
 use std::ops::{ControlFlow, Range};
@@ -43,7 +43,7 @@ pub enum Welding {
 pub type BuildResult = Arc<OnceLock<Option<Arc<ClusteredMesh>>>>;
 
 struct Build {
-    builder: MeshBuilder,
+    builder: ClusterBuilder,
     /// A build that nobody waits for any more is dropped.
     result: Weak<OnceLock<Option<Arc<ClusteredMesh>>>>,
 }
@@ -62,7 +62,7 @@ impl BuildQueue {
 
     pub(super) fn add(&self, source: MeshSource) -> BuildResult {
         let result = BuildResult::default();
-        self.builds.lock().push_back(Build { builder: MeshBuilder::new(source), result: Arc::downgrade(&result) });
+        self.builds.lock().push_back(Build { builder: ClusterBuilder::new(source), result: Arc::downgrade(&result) });
         result
     }
 

@@ -25,7 +25,7 @@ struct OpenCluster {
     has_seam: bool,
 }
 
-pub struct Packer {
+pub struct ClusterPacker {
     level: Level,
     welding: Welding,
     open: OpenCluster,
@@ -36,11 +36,19 @@ pub struct Packer {
     pub mesh: ClusteredMesh,
 }
 
-impl Packer {
+impl ClusterPacker {
     /// Packs into `mesh`, which is empty.
-    pub fn new(level: Level, welding: Welding, mesh: ClusteredMesh) -> Box<Packer> {
+    pub fn new(level: Level, welding: Welding, mesh: ClusteredMesh) -> Box<ClusterPacker> {
         let open = OpenCluster::zeroed();
-        Box::new(Packer { level, welding, open, clusters: Vec::new(), sources: Vec::new(), numbers: Vec::new(), mesh })
+        Box::new(ClusterPacker {
+            level,
+            welding,
+            open,
+            clusters: Vec::new(),
+            sources: Vec::new(),
+            numbers: Vec::new(),
+            mesh,
+        })
     }
 
     /// Adds the triangle with this place in the order of the draw, and these elements and positions at its corners.

@@ -5,13 +5,13 @@ use super::kinds::ArrayKind;
 use super::promises::PromiseCache;
 use crate::context::buffers::{ArrayLayout, Buffer};
 use crate::gl::{ClientAddress, Result};
-use crate::vertex::fetch::{ArrayPointer, Format};
+use crate::vertex::fetch::{ArrayFormat, ArrayPointer};
 use std::sync::Arc;
 
 /// An array as the program last specified it.
 #[derive(Clone)]
 pub struct VertexArray {
-    pub format: Format,
+    pub format: ArrayFormat,
     /// As given: zero means tightly packed.
     pub stride: usize,
     /// How many elements, from the first, are static.

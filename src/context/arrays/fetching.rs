@@ -23,7 +23,7 @@ pub const SMALL_DRAW: usize = 32;
 pub const MAX_DYNAMIC_VERTICES: usize = 1 << 20;
 /// How many times more vertices than elements a draw's range may have before only its elements are read.
 const MAX_WASTE: usize = 3;
-/// The same where the positions are static, as reading elements gives up their transformed vertices.
+/// The limit on waste where positions are static, as reading elements gives up their transformed vertices.
 const MAX_STATIC_WASTE: usize = 32;
 
 /// How a draw gets the values of one array.

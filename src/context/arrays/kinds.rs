@@ -2,11 +2,11 @@
 
 use crate::gl::{self, Error, GLenum, Result, Tokens, Value, require};
 use crate::vertex::Attribute;
-use crate::vertex::fetch::Component::{self, *};
-use crate::vertex::fetch::Format;
+use crate::vertex::fetch::ArrayFormat;
+use crate::vertex::fetch::ComponentType::{self, *};
 use std::ops::RangeInclusive;
 
-const COMPONENTS: Tokens<Component> = Tokens::new(
+const COMPONENTS: Tokens<ComponentType> = Tokens::new(
     "the type of the components is unknown",
     &[
         (gl::FLOAT, Float),
@@ -40,14 +40,14 @@ pub struct ArrayKind {
     /// The numbers of components that it may have. The largest is the initial one.
     sizes: RangeInclusive<i32>,
     /// The types that it may have. The first is the initial one.
-    components: &'static [Component],
+    components: &'static [ComponentType],
     normalized: bool,
     /// The token of each [`ArrayQuery`]; `gl::NONE` where there is none.
     queries: [GLenum; 6],
 }
 
-const COORDINATES: &[Component] = &[Float, Short, Int, Double, HalfFloat];
-const COLORS: &[Component] =
+const COORDINATES: &[ComponentType] = &[Float, Short, Int, Double, HalfFloat];
+const COLORS: &[ComponentType] =
     &[Float, UnsignedByte, Byte, Short, UnsignedShort, Int, UnsignedInt, Double, HalfFloat, BgraByte];
 
 #[rustfmt::skip]
@@ -123,12 +123,12 @@ impl ArrayKind {
         })
     }
 
-    pub fn initial_format(&self) -> Format {
-        Format { component: self.components[0], size: *self.sizes.end() as u8, normalized: self.normalized }
+    pub fn initial_format(&self) -> ArrayFormat {
+        ArrayFormat { component: self.components[0], size: *self.sizes.end() as u8, normalized: self.normalized }
     }
 
     /// The format that the `size` and `type` of a pointer command describe.
-    pub fn parse_format(&self, size: i32, component: GLenum) -> Result<Format> {
+    pub fn parse_format(&self, size: i32, component: GLenum) -> Result<ArrayFormat> {
         let component = if self.cap == gl::EDGE_FLAG_ARRAY { Boolean } else { COMPONENTS.parse(component)? };
         require(self.components.contains(&component), Error::InvalidEnum("the array cannot have this type"))?;
         let is_color = size == gl::BGRA as i32 && self.components.contains(&BgraByte);
@@ -140,28 +140,28 @@ impl ArrayKind {
 const BAD_SIZE: Error = Error::InvalidValue("the array cannot have this size");
 
 /// The format of an array that takes every size and type.
-pub fn parse_format_of(size: i32, component: GLenum, normalized: bool) -> Result<Format> {
+pub fn parse_format_of(size: i32, component: GLenum, normalized: bool) -> Result<ArrayFormat> {
     require((1..=4).contains(&size) || size == gl::BGRA as i32, BAD_SIZE)?;
     format_of(size, COMPONENTS.parse(component)?, normalized)
 }
 
-fn format_of(size: i32, component: Component, normalized: bool) -> Result<Format> {
+fn format_of(size: i32, component: ComponentType, normalized: bool) -> Result<ArrayFormat> {
     if size != gl::BGRA as i32 {
-        return Ok(Format { component, size: size as u8, normalized });
+        return Ok(ArrayFormat { component, size: size as u8, normalized });
     }
     require(
         component == UnsignedByte && normalized,
         Error::InvalidOperation("GL_BGRA needs normalized unsigned bytes"),
     )?;
-    Ok(Format { component: BgraByte, size: 4, normalized })
+    Ok(ArrayFormat { component: BgraByte, size: 4, normalized })
 }
 
 /// The size of an array, as a query gives it.
-pub fn size_value(format: Format) -> Value {
+pub fn size_value(format: ArrayFormat) -> Value {
     if format.component == BgraByte { gl::BGRA } else { format.size.into() }.into()
 }
 
 /// The type of an array, as a query gives it.
-pub fn type_value(format: Format) -> Value {
+pub fn type_value(format: ArrayFormat) -> Value {
     if format.component == BgraByte { gl::UNSIGNED_BYTE } else { COMPONENTS.token(format.component) }.into()
 }

@@ -21,7 +21,7 @@ pub use sets::SavedArrays;
 use super::Names;
 use super::buffers::{Buffer, binding_name};
 use crate::gl::{self, ClientAddress, Error, GLenum, Result, Value, require};
-use crate::vertex::fetch::Format;
+use crate::vertex::fetch::ArrayFormat;
 use crate::vertex::{Attribute, AttributeSet};
 use array::VertexArray;
 use kinds::{ArrayKind, ArrayQuery, size_value, type_value};
@@ -51,7 +51,7 @@ pub struct VertexArrays {
 
 /// The arguments of a pointer command, once they have been checked.
 pub struct ArraySpecification {
-    pub format: Format,
+    pub format: ArrayFormat,
     /// Zero means tightly packed.
     pub stride: usize,
     /// How many elements, from the first, are static.

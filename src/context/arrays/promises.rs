@@ -83,7 +83,7 @@ const LOCKS_TO_LEARN: u32 = 64;
 pub struct LockHistory {
     /// The vertices of the draws since the last lock began.
     drawn: usize,
-    /// The same, under the lock before.
+    /// What was drawn under the lock before.
     last_drawn: usize,
     losses: u32,
 }

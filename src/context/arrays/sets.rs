@@ -62,7 +62,7 @@ impl Default for ArraySet {
 pub struct EnabledArray {
     /// The attribute that it gives.
     pub attribute: Attribute,
-    /// Its place in [`ArraySet::arrays`].
+    /// The array's place in [`ArraySet::arrays`].
     pub slot: Attribute,
     pub pointer: ArrayPointer,
 }

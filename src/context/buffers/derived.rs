@@ -5,7 +5,7 @@
 
 use crate::gl::{BufferOffset, ClientAddress};
 use crate::memory::count_allocation;
-use crate::vertex::fetch::{Format, Gaps, IndexType, Strided};
+use crate::vertex::fetch::{ArrayFormat, Gaps, IndexType, Strided};
 use crate::vertex::{Primitives, StaticArray, Topology};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -21,7 +21,7 @@ const MAX_DERIVED: usize = 1 << 15;
 pub struct ArrayLayout {
     pub offset: BufferOffset,
     pub step: usize,
-    pub format: Format,
+    pub format: ArrayFormat,
 }
 
 /// The arguments of one `glDrawElementsBaseVertex`.

@@ -19,7 +19,7 @@ const INCOMPLETE: Error = Error::InvalidFramebufferOperation("the framebuffer is
 pub struct DrawBufferFormat {
     pub format: PixelFormat,
     pub base: BaseFormat,
-    /// Its place among the arguments of `glDrawBuffers`.
+    /// The buffer's place among the arguments of `glDrawBuffers`.
     pub output: usize,
 }
 

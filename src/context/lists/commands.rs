@@ -9,12 +9,12 @@ use crate::vertex::Attribute;
 use std::any::TypeId;
 
 /// A recorded call.
-pub type Action = Box<dyn Fn(&mut Context) -> Result + Send + Sync>;
+pub type RecordedCall = Box<dyn Fn(&mut Context) -> Result + Send + Sync>;
 
 pub enum ListCommand {
     /// `inside` allows the call between `glBegin` and `glEnd`.
     Call {
-        action: Action,
+        action: RecordedCall,
         inside: bool,
     },
     Mesh(Box<ListMesh>),
@@ -32,14 +32,14 @@ pub enum VertexCommand {
 
 /// A state variable. The type of the recorded closure tells commands apart: `GL_TEXTURE_2D` is one variable to
 /// `glEnable` and another to `glBindTexture`.
-pub type Variable = (TypeId, GLenum);
+pub type StateVariable = (TypeId, GLenum);
 
 /// The commands of the open list.
 #[derive(Default)]
 pub struct ListCommands {
     commands: Vec<ListCommand>,
     /// The variables that the list has set since its last command of any other kind, with their values.
-    pub settings: Vec<(Variable, u32)>,
+    pub settings: Vec<(StateVariable, u32)>,
 }
 
 impl ListCommands {

@@ -20,7 +20,7 @@ use super::Context;
 use crate::context::debug::ObjectKind;
 use crate::gl::{self, ClientPtr, Error, GLenum, Result, Tokens, Value, require};
 use crate::memory::admit;
-use commands::{Action, ListCommand};
+use commands::{ListCommand, RecordedCall};
 use compiler::ListCompiler;
 use std::any::Any;
 use std::sync::Arc;
@@ -36,7 +36,7 @@ const MODES: Tokens<bool> =
 pub enum Listed {
     /// The list has it. With `GL_COMPILE_AND_EXECUTE` the command's own method runs next.
     Yes,
-    /// It stays out of lists, and its own method runs next.
+    /// The command stays out of lists, and its own method runs next.
     No,
 }
 
@@ -60,7 +60,7 @@ impl ListState {
         self.open.ok_or(Error::InvalidOperation("no display list is open"))
     }
 
-    fn record(&mut self, inside: bool, action: Action) -> Result {
+    fn record(&mut self, inside: bool, action: RecordedCall) -> Result {
         self.open_list()?;
         self.compiler.seal()?;
         self.compiler.commands.push(ListCommand::Call { action, inside })
@@ -131,7 +131,7 @@ impl Context {
 
     /// Adds a command to the open list. `inside` allows it between `glBegin` and `glEnd`.
     #[inline(never)]
-    pub fn record_command(&mut self, inside: bool, action: Action) -> Result<Listed> {
+    pub fn record_command(&mut self, inside: bool, action: RecordedCall) -> Result<Listed> {
         self.lists.record(inside, action).map(|()| Listed::Yes)
     }
 

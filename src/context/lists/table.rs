@@ -11,10 +11,10 @@ use std::sync::Arc;
 pub type DisplayList = Arc<Box<[ListCommand]>>;
 
 #[derive(Default)]
-pub struct ListTable(Mutex<Contents>);
+pub struct ListTable(Mutex<ListContents>);
 
 #[derive(Default)]
-struct Contents {
+struct ListContents {
     /// Every name in use, with those that `glGenLists` made and whose lists are empty.
     used: NameRanges,
     /// The names that have a list.

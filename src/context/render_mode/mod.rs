@@ -15,16 +15,20 @@ use selection::{NameStackChange, Selection};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Mode {
+enum RenderModeKind {
     #[default]
     Render,
     Select,
     Feedback,
 }
 
-const MODES: Tokens<Mode> = Tokens::new(
+const MODES: Tokens<RenderModeKind> = Tokens::new(
     "the render mode is unknown",
-    &[(gl::RENDER, Mode::Render), (gl::SELECT, Mode::Select), (gl::FEEDBACK, Mode::Feedback)],
+    &[
+        (gl::RENDER, RenderModeKind::Render),
+        (gl::SELECT, RenderModeKind::Select),
+        (gl::FEEDBACK, RenderModeKind::Feedback),
+    ],
 );
 
 /// The pipeline that draws take outside `GL_RENDER`.
@@ -36,7 +40,7 @@ struct CapturePipeline {
 
 #[derive(Default)]
 pub struct RenderMode {
-    mode: Mode,
+    mode: RenderModeKind,
     selection: Selection,
     feedback: Feedback,
     capturing: Option<CapturePipeline>,
@@ -45,7 +49,7 @@ pub struct RenderMode {
 impl RenderMode {
     #[inline]
     pub fn is_rendering(&self) -> bool {
-        self.mode == Mode::Render
+        self.mode == RenderModeKind::Render
     }
 
     /// The pipeline that stands in for the validated one; `None` in `GL_RENDER`.
@@ -58,35 +62,35 @@ impl RenderMode {
     pub fn capture(&mut self, level: Level, pipeline: &Pipeline, modelview: &Mat4, geometry: &Geometry) {
         let index_mode = pipeline.fragment.state.index_mode;
         capture(level, pipeline, modelview, geometry, &mut |primitive| match self.mode {
-            Mode::Select => self.selection.add(primitive),
+            RenderModeKind::Select => self.selection.add(primitive),
             _ => self.feedback.add(primitive, index_mode),
         });
     }
 
     /// A valid raster position is a hit in selection.
     pub fn add_raster_position(&mut self, depth: f32) {
-        if self.mode == Mode::Select {
+        if self.mode == RenderModeKind::Select {
             self.selection.add_depth(depth);
         }
     }
 
     /// Fails unless the program has given `mode` a buffer.
-    fn check_buffer(&self, mode: Mode) -> Result {
+    fn check_buffer(&self, mode: RenderModeKind) -> Result {
         let has_buffer = match mode {
-            Mode::Render => true,
-            Mode::Select => self.selection.buffer.is_some(),
-            Mode::Feedback => self.feedback.buffer.is_some(),
+            RenderModeKind::Render => true,
+            RenderModeKind::Select => self.selection.buffer.is_some(),
+            RenderModeKind::Feedback => self.feedback.buffer.is_some(),
         };
         require(has_buffer, Error::InvalidOperation("the mode has not been given a buffer"))
     }
 
     /// Enters `mode`. Returns the number of hit records or values of the mode before, if they all fitted.
-    fn switch(&mut self, mode: Mode) -> Option<usize> {
+    fn switch(&mut self, mode: RenderModeKind) -> Option<usize> {
         self.capturing = None;
         match std::mem::replace(&mut self.mode, mode) {
-            Mode::Render => Some(0),
-            Mode::Select => self.selection.finish(),
-            Mode::Feedback => self.feedback.buffer.as_mut().and_then(ResultBuffer::rewind),
+            RenderModeKind::Render => Some(0),
+            RenderModeKind::Select => self.selection.finish(),
+            RenderModeKind::Feedback => self.feedback.buffer.as_mut().and_then(ResultBuffer::rewind),
         }
     }
 
@@ -115,7 +119,7 @@ impl Context {
     /// Makes the pipeline of selection or feedback ready, and returns the attributes that it reads.
     pub(super) fn prepare_to_capture(&mut self) -> AttributeSet {
         let validated = self.validated.pipeline.clone();
-        if self.geometry.render_mode.mode == Mode::Feedback {
+        if self.geometry.render_mode.mode == RenderModeKind::Feedback {
             let pipeline = Arc::new(self.capture_pipeline(0..1));
             self.geometry.render_mode.capturing = Some(CapturePipeline { pipeline, validated });
             return AttributeSet::ALL;
@@ -143,14 +147,14 @@ impl Context {
     pub fn select_buffer(&mut self, size: i32, memory: PromisedMut) -> Result {
         let buffer = ResultBuffer::new(size, memory)?;
         let state = &mut self.geometry.render_mode;
-        require(state.mode != Mode::Select, Error::InvalidOperation("the render mode is GL_SELECT"))?;
+        require(state.mode != RenderModeKind::Select, Error::InvalidOperation("the render mode is GL_SELECT"))?;
         state.selection.buffer = Some(buffer);
         Ok(())
     }
 
     /// The name stack changes only in selection mode.
     fn change_name_stack(&mut self, change: NameStackChange) -> Result {
-        if self.geometry.render_mode.mode != Mode::Select {
+        if self.geometry.render_mode.mode != RenderModeKind::Select {
             return Ok(());
         }
         self.flush_vertices();
@@ -180,14 +184,14 @@ impl Context {
     /// gl: `FeedbackBuffer`
     pub fn feedback_buffer(&mut self, size: i32, vertex_type: GLenum, memory: PromisedMut) -> Result {
         let state = &mut self.geometry.render_mode;
-        require(state.mode != Mode::Feedback, Error::InvalidOperation("the render mode is GL_FEEDBACK"))?;
+        require(state.mode != RenderModeKind::Feedback, Error::InvalidOperation("the render mode is GL_FEEDBACK"))?;
         state.feedback = Feedback::new(ResultBuffer::new(size, memory)?, vertex_type)?;
         Ok(())
     }
 
     /// gl: `PassThrough`
     pub fn pass_through(&mut self, token: f32) -> Result {
-        if self.geometry.render_mode.mode == Mode::Feedback {
+        if self.geometry.render_mode.mode == RenderModeKind::Feedback {
             self.flush_vertices();
             self.geometry.render_mode.feedback.write(&[gl::PASS_THROUGH_TOKEN as f32, token]);
         }
@@ -197,7 +201,7 @@ impl Context {
     /// Reports a command that draws at the raster position to feedback, as `token`. Returns whether the render mode
     /// keeps it from drawing.
     pub(super) fn capture_pixel_command(&mut self, token: GLenum) -> bool {
-        if self.geometry.render_mode.mode == Mode::Feedback && self.geometry.raster.valid {
+        if self.geometry.render_mode.mode == RenderModeKind::Feedback && self.geometry.raster.valid {
             self.flush_vertices();
             let vertex = self.geometry.raster.as_vertex(self.index_mode);
             let feedback = &mut self.geometry.render_mode.feedback;

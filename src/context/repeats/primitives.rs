@@ -17,7 +17,7 @@ const TASK_INDICES: usize = 1 << 15;
 /// What the detector knows of the primitives of a draw.
 pub enum PrimitivesMatch {
     Equal(Arc<KeptPrimitives>),
-    /// They are worth giving to [`RepeatDetector::keep_primitives`] under this key, once they have been read.
+    /// The primitives are worth giving to [`RepeatDetector::keep_primitives`] under this key, once they are read.
     Due(u64),
     Unknown,
 }

@@ -11,7 +11,7 @@ use evergl_shader::{Input, InputBinding, Kernel};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct VaryingRow {
     pub input: Input,
-    /// It is a colour for back faces, and follows that for front faces.
+    /// The row is a colour for back faces, and follows that for front faces.
     pub is_back: bool,
 }
 

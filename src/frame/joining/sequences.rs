@@ -112,7 +112,7 @@ impl Sequence {
 }
 
 struct KnownSequence {
-    /// They keep the addresses in its key from being used again.
+    /// Weak references keep the addresses in the key from being used again.
     _parts: Vec<Weak<Primitives>>,
     last_frame: u64,
     joined: Option<(Arc<Primitives>, CacheShare)>,

@@ -8,7 +8,9 @@ use crate::fragment::FragmentPipeline;
 use crate::math::{Mat4, Vec4};
 use crate::memory::Arena;
 use crate::raster::{Clear, RasterState};
-use crate::vertex::{Elements, Geometry, Input, Lighting, NormalScale, Pipeline, Slot, TexCoords, VertexProgram, View};
+use crate::vertex::{
+    AttributeSlot, Elements, Geometry, Input, Lighting, NormalScale, Pipeline, TexCoords, VertexProgram, View,
+};
 use rustc_hash::FxHashMap;
 use std::any::Any;
 use std::sync::{Arc, Weak};
@@ -99,7 +101,7 @@ pub struct CommandHistory {
     last_pipeline: (Weak<Pipeline>, u64),
     /// The command that is being looked up.
     key: Vec<u32>,
-    slots: Vec<Slot>,
+    slots: Vec<AttributeSlot>,
     values: Arena<Vec4>,
 }
 
@@ -160,7 +162,7 @@ impl CommandHistory {
         self.look_up(data).map_or(Identity::Unknown, Identity::Draw)
     }
 
-    /// Each part has a length that follows from the words before it.
+    /// Writes the key of a draw. Each part of it has a length that follows from the words before.
     fn write_key(&mut self, pipeline: &Arc<Pipeline>, modelview: &Mat4, geometry: &Geometry) {
         let pipeline_number = self.identify_pipeline(pipeline);
         let split = |word: u64| [word as u32, (word >> 32) as u32];
@@ -169,12 +171,12 @@ impl CommandHistory {
         key.extend(split(pipeline_number));
         key.extend_from_slice(bytemuck::cast_slice(&modelview.0));
         key.extend([geometry.vertices.start, geometry.vertices.end]);
-        Slot::record_all(geometry, pipeline.attributes(), &mut self.slots, Some(&mut self.values));
+        AttributeSlot::record_all(geometry, pipeline.attributes(), &mut self.slots, Some(&mut self.values));
         for slot in self.slots.drain(..) {
             match slot {
-                Slot::Constant(value) => key.extend([0].into_iter().chain(value.map(f32::to_bits))),
-                Slot::Own(start) => key.extend([1, start]),
-                Slot::Static(array) | Slot::Whole(array) => {
+                AttributeSlot::Constant(value) => key.extend([0].into_iter().chain(value.map(f32::to_bits))),
+                AttributeSlot::Own(start) => key.extend([1, start]),
+                AttributeSlot::Static(array) | AttributeSlot::Whole(array) => {
                     key.extend([2].into_iter().chain(split(Arc::as_ptr(&array).addr() as u64)));
                 }
             }
@@ -260,12 +262,20 @@ mod tests {
     }
 
     /// Draws one frame of 300 points, and returns the number of its draw.
-    fn frame(history: &mut CommandHistory, pipeline: &Arc<Pipeline>, positions: &Arc<StaticArray>, red: f32) -> Option<u64> {
+    fn frame(
+        history: &mut CommandHistory,
+        pipeline: &Arc<Pipeline>,
+        positions: &Arc<StaticArray>,
+        red: f32,
+    ) -> Option<u64> {
         let geometry = Geometry {
             current: &[[red, 0.0, 0.0, 1.0]; Attribute::COUNT],
             arrays: &[(Attribute::POSITION, Input::Static(positions))],
             vertices: 0..300,
-            elements: Elements::Borrowed { runs: &[Run { topology: Topology::Points, first: 0, count: 300 }], indices: None },
+            elements: Elements::Borrowed {
+                runs: &[Run { topology: Topology::Points, first: 0, count: 300 }],
+                indices: None,
+            },
         };
         let identity = history.identify_draw(pipeline, &Mat4::IDENTITY, &geometry);
         history.end_frame();

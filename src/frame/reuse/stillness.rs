@@ -34,7 +34,8 @@ impl Stillness {
         }
         let matrices: [[u64; 8]; 2] = bytemuck::cast([modelview.0, pipeline.view.projection.0]);
         let hash = FxBuildHasher.hash_one((Arc::as_ptr(positions).addr(), geometry.vertices.start, matrices));
-        let (check, slot) = ((hash >> 32) as u32, hash as usize % SLOTS);
+        let check = (hash >> 32) as u32;
+        let slot = hash as usize % SLOTS;
         let (last_check, last_frame) = std::mem::replace(&mut self.seen[slot], (check, frame as u32));
         if last_check == check && last_frame != frame as u32 {
             self.still_vertices = self.still_vertices.saturating_add(count);

@@ -12,7 +12,7 @@ use std::sync::{Arc, Weak};
 pub struct CommandMark {
     /// The number of the primitive after its last.
     pub end: u32,
-    /// Its place among the commands of the context. The pieces of a draw have the same.
+    /// The command's place among those of the context. The pieces of a draw have the same.
     pub place: u64,
     pub identity: Identity,
 }
@@ -165,7 +165,10 @@ mod tests {
         let target = target();
         let mut record = TileRecord::default();
         let mut reuses = |numbers: &[u64]| run(&mut record, &signature(numbers, true), &target, 2);
-        assert_eq!([[1, 2], [1, 2], [1, 3], [1, 3], [3, 1], [3, 1]].map(|numbers| reuses(&numbers)), [false, true, false, true, false, true]);
+        assert_eq!(
+            [[1, 2], [1, 2], [1, 3], [1, 3], [3, 1], [3, 1]].map(|numbers| reuses(&numbers)),
+            [false, true, false, true, false, true]
+        );
         target.color[0].tile(0, 0).fill(5);
         assert!(!reuses(&[3, 1]));
     }

@@ -25,7 +25,7 @@ const SAMPLE_LANES: [[i32; LANES]; 2] = {
 
 /// An edge as the first pixel of each lane's row whose sample is on its right.
 #[derive(Clone, Copy)]
-struct Crossing<S: Isa> {
+struct SampleCrossing<S: Isa> {
     /// The crossing is the ceiling of this over `run`.
     rise: I<S>,
     /// What `rise` grows by over a row of blocks.
@@ -35,9 +35,9 @@ struct Crossing<S: Isa> {
     sides: [f32; 2],
 }
 
-impl<S: Isa> Crossing<S> {
+impl<S: Isa> SampleCrossing<S> {
     #[inline(always)]
-    fn new(s: S, edge: &Edge, rows: I<S>) -> Crossing<S> {
+    fn new(s: S, edge: &Edge, rows: I<S>) -> SampleCrossing<S> {
         const FAR: f32 = 1e30;
         let [sample_x, sample_y] = SAMPLE_LANES;
         let at = edge.at_with_fill_rule();
@@ -49,7 +49,7 @@ impl<S: Isa> Crossing<S> {
         let dy = (edge.dy ^ right) - right;
         let offset = ((fine >> 8) + whole) ^ right;
         let sides = [[0.0, FAR], [-FAR, 0.0]][(right & 1) as usize];
-        Crossing { rise: rows * -dy - offset, step: -4 * dy, run: dx as f32 + 1e-9, sides }
+        SampleCrossing { rise: rows * -dy - offset, step: -4 * dy, run: dx as f32 + 1e-9, sides }
     }
 
     /// The crossings of this row of blocks. It then moves on to the next.
@@ -80,9 +80,9 @@ pub fn scan_edges<S: Isa, const EDGES: usize>(
     let Rect { x0, y0, x1, y1 } = rect;
     let start = x0 & !3;
     let mut rows = I::load_array(s, LANE_X) + (y0 & !3);
-    let mut crossings = [Crossing { rise: rows, step: 0, run: 0.0, sides: [0.0; 2] }; EDGES];
+    let mut crossings = [SampleCrossing { rise: rows, step: 0, run: 0.0, sides: [0.0; 2] }; EDGES];
     for (i, crossing) in crossings.iter_mut().enumerate() {
-        *crossing = Crossing::new(s, &edges[i], rows);
+        *crossing = SampleCrossing::new(s, &edges[i], rows);
     }
     // The masks of 16 blocks from `start` on, and room to read as many from any of them.
     let mut masks = [LaneArray::default(); 4];

@@ -13,7 +13,7 @@ use std::ops::Range;
 pub struct TestedSpans<'a> {
     pub masks: &'a [u16],
     pub blocks: &'a [u8],
-    /// They rise by one from each triangle to the next, from any first number.
+    /// The triangle of each span. The numbers rise by one from each triangle to the next, from any first.
     pub triangles: &'a [u16],
 }
 

@@ -2,7 +2,7 @@
 
 /// The type of each component.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Component {
+pub enum ComponentType {
     Byte,
     UnsignedByte,
     Short,
@@ -19,8 +19,8 @@ pub enum Component {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Format {
-    pub component: Component,
+pub struct ArrayFormat {
+    pub component: ComponentType,
     /// From 1 to 4 components. The rest take their values from [`DEFAULT`].
     pub size: u8,
     /// Integers are mapped as colours and normals are.
@@ -30,14 +30,14 @@ pub struct Format {
 /// The components that a vertex command or an array leaves out.
 pub const DEFAULT: crate::math::Vec4 = [0.0, 0.0, 0.0, 1.0];
 
-impl Format {
+impl ArrayFormat {
     /// The length of one element.
     pub fn bytes(self) -> usize {
         let component = match self.component {
-            Component::Byte | Component::UnsignedByte | Component::BgraByte | Component::Boolean => 1,
-            Component::Short | Component::UnsignedShort | Component::HalfFloat => 2,
-            Component::Int | Component::UnsignedInt | Component::Float => 4,
-            Component::Double => 8,
+            ComponentType::Byte | ComponentType::UnsignedByte | ComponentType::BgraByte | ComponentType::Boolean => 1,
+            ComponentType::Short | ComponentType::UnsignedShort | ComponentType::HalfFloat => 2,
+            ComponentType::Int | ComponentType::UnsignedInt | ComponentType::Float => 4,
+            ComponentType::Double => 8,
         };
         component * usize::from(self.size.clamp(1, 4))
     }

@@ -96,7 +96,7 @@ pub fn vertex_range(level: Level, indices: &[u32]) -> Range<u32> {
     with_simd!(level, _simd => span(indices))
 }
 
-/// It has no early exit, so that it vectorises.
+/// The comparison has no early exit, so that it vectorises.
 #[inline(always)]
 fn all_equal<const BYTES: usize>(
     bytes: &[u8],

@@ -4,7 +4,7 @@
 #![allow(unsafe_code)]
 
 use super::scalar::{Half, INT_SCALE};
-use super::{Component, DEFAULT, Format, Scalar};
+use super::{ArrayFormat, ComponentType, DEFAULT, Scalar};
 use crate::image::half;
 use crate::math::Vec4;
 use crate::simd::Quad;
@@ -22,7 +22,7 @@ pub(super) struct Kernels {
 }
 
 impl Kernels {
-    pub fn of(format: Format) -> &'static Kernels {
+    pub fn of(format: ArrayFormat) -> &'static Kernels {
         fn sized<T: Lanes, const NORMALIZED: bool>(size: u8) -> &'static Kernels {
             match size {
                 ..=1 => &const { Kernels::new::<T, 1, NORMALIZED>() },
@@ -31,22 +31,22 @@ impl Kernels {
                 _ => &const { Kernels::new::<T, 4, NORMALIZED>() },
             }
         }
-        fn integers<T: Lanes>(format: Format) -> &'static Kernels {
+        fn integers<T: Lanes>(format: ArrayFormat) -> &'static Kernels {
             if format.normalized { sized::<T, true>(format.size) } else { sized::<T, false>(format.size) }
         }
         match format.component {
-            Component::Byte => integers::<i8>(format),
-            Component::UnsignedByte => integers::<u8>(format),
-            Component::Short => integers::<i16>(format),
-            Component::UnsignedShort => integers::<u16>(format),
-            Component::Int => integers::<i32>(format),
-            Component::UnsignedInt => integers::<u32>(format),
-            Component::Float => sized::<f32, false>(format.size),
-            Component::Double => sized::<f64, false>(format.size),
-            Component::HalfFloat => sized::<Half, false>(format.size),
-            Component::BgraByte if format.size < 4 => sized::<u8, true>(format.size),
-            Component::BgraByte => &const { Kernels::new::<BgraByte, 4, true>() },
-            Component::Boolean => &const { Kernels::new::<Boolean, 1, false>() },
+            ComponentType::Byte => integers::<i8>(format),
+            ComponentType::UnsignedByte => integers::<u8>(format),
+            ComponentType::Short => integers::<i16>(format),
+            ComponentType::UnsignedShort => integers::<u16>(format),
+            ComponentType::Int => integers::<i32>(format),
+            ComponentType::UnsignedInt => integers::<u32>(format),
+            ComponentType::Float => sized::<f32, false>(format.size),
+            ComponentType::Double => sized::<f64, false>(format.size),
+            ComponentType::HalfFloat => sized::<Half, false>(format.size),
+            ComponentType::BgraByte if format.size < 4 => sized::<u8, true>(format.size),
+            ComponentType::BgraByte => &const { Kernels::new::<BgraByte, 4, true>() },
+            ComponentType::Boolean => &const { Kernels::new::<Boolean, 1, false>() },
         }
     }
 

@@ -8,7 +8,7 @@ mod scalar;
 mod strided;
 mod values;
 
-pub use format::{Component, DEFAULT, Format};
+pub use format::{ArrayFormat, ComponentType, DEFAULT};
 pub use gaps::{Gaps, PAGE};
 pub use indices::{IndexType, Indices, vertex_range};
 pub use scalar::Scalar;

@@ -5,7 +5,7 @@
 #![allow(unsafe_code)]
 
 use super::kernels::Kernels;
-use super::{DEFAULT, Format, Gaps};
+use super::{ArrayFormat, DEFAULT, Gaps};
 use crate::gl::{self, BufferOffset, ClientAddress, ClientPtr};
 use crate::math::Vec4;
 use crate::vertex::ArraySource;
@@ -32,7 +32,7 @@ pub struct ArrayPointer {
 
 impl ArrayPointer {
     /// An array in the program's memory.
-    pub fn in_client(format: Format, base: ClientAddress, step: usize) -> ArrayPointer {
+    pub fn in_client(format: ArrayFormat, base: ClientAddress, step: usize) -> ArrayPointer {
         let limit = if base.is_null() { 0 } else { u32::MAX };
         let element_size = format.bytes() as u8;
         ArrayPointer { kernels: Kernels::of(format), base, step, element_size, limit, buffer: None }
@@ -137,7 +137,7 @@ pub struct Strided<'a> {
 
 impl Strided<'static> {
     /// The array that starts at `offset` in a buffer's `bytes`, and has as many elements as fit.
-    pub fn in_buffer(format: Format, bytes: Arc<Vec<u8>>, offset: BufferOffset, step: usize) -> Strided<'static> {
+    pub fn in_buffer(format: ArrayFormat, bytes: Arc<Vec<u8>>, offset: BufferOffset, step: usize) -> Strided<'static> {
         let after_first = bytes.len().checked_sub(offset.0).and_then(|rest| rest.checked_sub(format.bytes()));
         let limit = after_first.map_or(0, |rest| u32::try_from(rest / step.max(1) + 1).unwrap_or(u32::MAX));
         let base = ClientAddress(bytes.as_ptr().expose_provenance()).advance(offset.0);
@@ -192,18 +192,18 @@ impl ArraySource for Strided<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Component::{self, *};
+    use super::super::ComponentType::{self, *};
     use super::*;
 
     fn array(
-        component: Component,
+        component: ComponentType,
         size: u8,
         normalized: bool,
         bytes: Vec<u8>,
         offset: usize,
         gap: usize,
     ) -> Strided<'static> {
-        let format = Format { component, size, normalized };
+        let format = ArrayFormat { component, size, normalized };
         Strided::in_buffer(format, Arc::new(bytes), BufferOffset(offset), format.bytes() + gap)
     }
 
@@ -251,7 +251,7 @@ mod tests {
     #[test]
     fn a_borrowed_array_reads_only_the_elements_that_it_was_bounded_to() {
         let memory = [1.0_f32, 2.0, 3.0, 4.0];
-        let format = Format { component: Float, size: 1, normalized: false };
+        let format = ArrayFormat { component: Float, size: 1, normalized: false };
         let pointer = ArrayPointer::in_client(format, ClientAddress(memory.as_ptr().expose_provenance()), 4);
         // SAFETY: `memory` has these elements, and outlives the array.
         let array = unsafe { pointer.borrow(1..3, &Gaps::default()) };

@@ -10,7 +10,7 @@ use crate::memory::reserve;
 use crate::simd::prelude::*;
 use crate::simd::{limit, store_rows};
 use crate::vertex::Pipeline;
-use crate::vertex::stage::{ColorFormat, Stage, Work};
+use crate::vertex::stage::{ColorFormat, Stage, StageArguments};
 use evergl_shader::{Input, Kernel, Output, OutputBinding};
 use std::ops::Range;
 
@@ -88,7 +88,7 @@ impl Pipeline {
 #[simd]
 pub fn compute_output<S: Isa>(
     s: S,
-    work: Work,
+    arguments: StageArguments,
     program: &VertexProgram,
     stage: Stage,
     vertices: &Range<u32>,
@@ -97,10 +97,10 @@ pub fn compute_output<S: Isa>(
     let Some(bound) = program.kernel_of(stage) else { return };
     let kernel = &*bound.kernel;
     let width = stage.width();
-    let rows = work.pipeline.rows_of(stage);
+    let rows = arguments.pipeline.rows_of(stage);
     let mut scratch = VertexScratch::take();
     for (run, out) in out.chunks_mut(RUN_VERTICES * width).enumerate() {
-        scratch.run(s, bound, work.inputs, vertices, run * RUN_VERTICES);
+        scratch.run(s, bound, arguments.inputs, vertices, run * RUN_VERTICES);
         let results = scratch.results(bound);
         match stage {
             Stage::PointSize => store_row(s, &results, kernel.output(Output::PointSize), false, out, width, 0),
@@ -176,14 +176,20 @@ fn store_packed<S: Isa>(
 }
 
 /// Computes [`Stage::Varyings`] with fixed function.
-pub fn compute_varyings<S: Isa>(s: S, work: Work, varyings: Stage, vertices: &Range<u32>, out: &mut [Vec4]) {
+pub fn compute_varyings<S: Isa>(
+    s: S,
+    arguments: StageArguments,
+    varyings: Stage,
+    vertices: &Range<u32>,
+    out: &mut [Vec4],
+) {
     let width = varyings.width();
     let mut scratch = VertexScratch::take();
     let results = &mut scratch.rows;
     let mut computed = None;
-    for (place, &row) in work.pipeline.rows_of(varyings).iter().enumerate() {
+    for (place, &row) in arguments.pipeline.rows_of(varyings).iter().enumerate() {
         let targets = out[place..].iter_mut().step_by(width);
-        let Some((stage, source)) = work.pipeline.fixed_source(row) else {
+        let Some((stage, source)) = arguments.pipeline.fixed_source(row) else {
             targets.for_each(|target| *target = [0.0; 4]);
             continue;
         };
@@ -192,7 +198,7 @@ pub fn compute_varyings<S: Isa>(s: S, work: Work, varyings: Stage, vertices: &Ra
             results.clear();
             reserve(results, len);
             results.resize(len, [0.0; 4]);
-            stage.compute(s, work, vertices, results);
+            stage.compute(s, arguments, vertices, results);
         }
         targets.zip(results[source..].iter().step_by(stage.width())).for_each(|(target, value)| *target = *value);
     }

@@ -9,7 +9,7 @@ use crate::interpreter::SpareVectors;
 use crate::math::{Mat4, Vec4};
 use crate::simd::prelude::*;
 use crate::simd::{align_spills, transform};
-use crate::vertex::stage::Work;
+use crate::vertex::stage::StageArguments;
 use crate::vertex::transform::WindowTransform;
 use crate::vertex::view_volume::ViewVolume;
 use crate::vertex::{Attribute, Pipeline};
@@ -119,20 +119,26 @@ impl ProgramPosition {
 
 /// As [`crate::vertex::transform::to_window`].
 #[simd]
-pub fn to_window<S: Isa>(s: S, work: Work, position: &ProgramPosition, vertices: &Range<u32>, out: &mut [Vec4]) {
+pub fn to_window<S: Isa>(
+    s: S,
+    arguments: StageArguments,
+    position: &ProgramPosition,
+    vertices: &Range<u32>,
+    out: &mut [Vec4],
+) {
     align_spills();
-    let window = WindowTransform::new(&work.pipeline.view);
-    let product = work.pipeline.position_product(work.modelview);
+    let window = WindowTransform::new(&arguments.pipeline.view);
+    let product = arguments.pipeline.position_product(arguments.modelview);
     let rows = product.map(|product| product.matrix.transpose().0);
-    let volume = ViewVolume::new(&work.pipeline.view, rows.as_ref());
-    let attributes = work.inputs.column(Attribute::POSITION, vertices);
+    let volume = ViewVolume::new(&arguments.pipeline.view, rows.as_ref());
+    let attributes = arguments.inputs.column(Attribute::POSITION, vertices);
     let mut running = position.needed_kernel().map(|bound| (bound, VertexScratch::take()));
     for (run, out) in out.chunks_mut(RUN_VERTICES).enumerate() {
         let spare: [SpareVectors; 2] = Default::default();
         let mut positions = None;
         let mut clip_vertices = None;
         if let Some((bound, scratch)) = &mut running {
-            scratch.run(s, bound, work.inputs, vertices, run * RUN_VERTICES);
+            scratch.run(s, bound, arguments.inputs, vertices, run * RUN_VERTICES);
             let results = scratch.results(bound);
             positions = Some(results.output(s, bound.kernel.output(Output::Position), &spare[0]));
             if let Some(output) = bound.kernel.output(Output::ClipVertex).filter(|_| !position.clip_planes.is_empty()) {
@@ -160,12 +166,12 @@ pub fn to_window<S: Isa>(s: S, work: Work, position: &ProgramPosition, vertices:
 }
 
 /// The clip coordinates of three vertices, and then the points that the user's planes apply to.
-pub fn clip_coordinates(work: Work, position: &ProgramPosition, corners: [u32; 3]) -> [[Vec4; 3]; 2] {
+pub fn clip_coordinates(arguments: StageArguments, position: &ProgramPosition, corners: [u32; 3]) -> [[Vec4; 3]; 2] {
     let mut outputs = [None; 2];
     if let Some(bound) = position.needed_kernel() {
         let mut scratch = VertexScratch::take();
         crate::with_simd!(bound.level, s => {
-            scratch.run_on_corners(s, bound, work.inputs, corners);
+            scratch.run_on_corners(s, bound, arguments.inputs, corners);
             for (values, output) in outputs.iter_mut().zip([Output::Position, Output::ClipVertex]) {
                 let Some(output) = bound.kernel.output(output) else { continue };
                 let components = scratch.results(bound).output(s, Some(output), &SpareVectors::default()).get(s, 0);
@@ -174,9 +180,10 @@ pub fn clip_coordinates(work: Work, position: &ProgramPosition, corners: [u32; 3
         });
         scratch.put_back();
     }
-    let clip = match work.pipeline.position_product(work.modelview) {
-        Some(product) => corners
-            .map(|vertex| product.matrix.transform(product.operand(work.inputs.value(Attribute::POSITION, vertex)))),
+    let clip = match arguments.pipeline.position_product(arguments.modelview) {
+        Some(product) => corners.map(|vertex| {
+            product.matrix.transform(product.operand(arguments.inputs.value(Attribute::POSITION, vertex)))
+        }),
         None => outputs[0].unwrap_or([crate::vertex::fetch::DEFAULT; 3]),
     };
     [clip, outputs[1].unwrap_or(clip)]

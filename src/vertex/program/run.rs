@@ -5,7 +5,7 @@ use crate::fragment::{BoundKernel, KernelTextures, LookupScratch};
 use crate::interpreter::{Interpreter, LaneSet, Operands, VECTORS};
 use crate::math::Vec4;
 use crate::simd::prelude::*;
-use crate::vertex::inputs::{Column, Inputs};
+use crate::vertex::inputs::{AttributeColumn, Inputs};
 use std::cell::Cell;
 use std::ops::Range;
 
@@ -64,7 +64,7 @@ impl VertexScratch {
         self.interpreter.prepare(&bound.kernel);
         for binding in &bound.kernel.inputs {
             let values = corners.map(|vertex| inputs.value(attribute_of(binding.input), vertex));
-            for (register, components) in binding.registers.iter().zip(Column::Array(&values).load(s, 0)) {
+            for (register, components) in binding.registers.iter().zip(AttributeColumn::Array(&values).load(s, 0)) {
                 if let Some(register) = *register {
                     self.interpreter.register_mut(register)[0] = LaneArray::of(components);
                 }

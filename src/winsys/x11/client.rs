@@ -23,7 +23,7 @@ pub struct Client {
     pub(super) server: Arc<Server>,
     requests: Mutex<RequestReader>,
     knows_extensions: AtomicBool,
-    /// It is thought to have grabbed the server, which then serves no other connection.
+    /// The client is thought to have grabbed the server, which then serves no other connection.
     grabbing: AtomicBool,
 }
 

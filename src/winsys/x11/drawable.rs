@@ -26,7 +26,7 @@ const RECENT_VIEWPORTS: usize = 16;
 pub enum DrawableError {
     /// There is none of that kind with that ID.
     Missing,
-    /// Its depth or visual does not suit.
+    /// The drawable's depth or visual does not suit.
     Mismatch,
 }
 

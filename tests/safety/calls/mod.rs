@@ -20,7 +20,7 @@ mod values;
 use crate::window::{Window, make_current, release, with_context};
 use evergl::context::Context;
 use evergl::context::framebuffer::Description;
-use evergl::frame::Options;
+use evergl::frame::RendererOptions;
 use evergl::simd::Level;
 use program::Program;
 pub use program::Reach;
@@ -49,7 +49,7 @@ pub fn run(input: &[u8], reach: &mut Reach) {
     let mut p = Program::new(input, reach);
     let levels = Level::available();
     let shared = Arc::default();
-    let options = Options { level: p.one_of(&levels), threads: p.one_of(&[1, 3]), cache: !p.one_in(8) };
+    let options = RendererOptions { level: p.one_of(&levels), threads: p.one_of(&[1, 3]), cache: !p.one_in(8) };
     let index_mode = p.one_in(12);
     p.other = Some(Context::with_options(Arc::clone(&shared), false, options));
     make_current(Context::with_options(shared, index_mode, options));
