@@ -1,6 +1,7 @@
 /* Runs each case in a process of its own and prints its verdict. Uses neither GL nor Xlib. */
 #include "../harness.h"
 
+#include <pthread.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <sys/prctl.h>
@@ -114,11 +115,16 @@ static bool supervise(const char *program, const TestCase *test) {
     return skipped || status == 0;
 }
 
+static void skip_a_fork_with_threads(void) {
+    if (thread_count() > 1) skip("qemu-user aborts when the child of a process with threads starts a thread");
+}
+
 static int run_case(const char *name) {
     const TestCase *test = cases;
     while (test && strcmp(test->name, name) != 0) test = test->next;
     CHECK_MSG(test, "no case is named %s", name);
     if (test->evergl_only && !on_evergl()) return EXIT_SKIPPED;
+    if (under_emulator()) pthread_atfork(skip_a_fork_with_threads, NULL, NULL);
     if (test->fixture)
         test->fixture(test);
     else
