@@ -234,6 +234,9 @@ fn draw_several(p: &mut Program) {
 fn draw_beyond_buffers(p: &mut Program) {
     const OWN_SET: i32 = 77;
     let Some(previous) = p.get(VERTEX_ARRAY_BINDING) else { return };
+    // A vertex program that reads none of the arrays would run for every one of a wild count of vertices.
+    gl!(p.UseProgram(0));
+    gl!(p.Disable(VERTEX_PROGRAM_ARB));
     gl!(p.BindArraySetEXT(OWN_SET));
     gl!(p.BindBuffer(ARRAY_BUFFER, 1 + p.below(3)));
     if is_bound(p, ARRAY_BUFFER_BINDING) && p.get(VERTEX_ARRAY_BINDING) == Some(OWN_SET) {
