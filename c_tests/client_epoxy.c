@@ -9,7 +9,7 @@
 #include "harness/x11.h"
 
 TEST(the_versions_and_extensions_are_found_and_work, .evergl_only = true) {
-    CHECK(epoxy_is_desktop_gl() && epoxy_gl_version() == 15 && epoxy_has_gl_extension("GL_ARB_window_pos"));
+    CHECK(epoxy_is_desktop_gl() && epoxy_gl_version() == 21 && epoxy_has_gl_extension("GL_ARB_window_pos"));
     CHECK_EQ(epoxy_glx_version(test_window.display, 0), 14);
     glWindowPos2iARB(5, 5);
     glDrawPixels(1, 1, GL_RGB, GL_UNSIGNED_BYTE, "\x00\xFF\x00");

@@ -10,7 +10,7 @@
 
 TEST(the_version_and_extensions_are_found_and_work, .evergl_only = true) {
     CHECK_EQ(glewInit(), GLEW_OK);
-    CHECK(GLEW_VERSION_1_5 && !GLEW_VERSION_2_0 && GLEW_EXT_compiled_vertex_array && GLEW_EXT_framebuffer_object);
+    CHECK(GLEW_VERSION_2_1 && !GLEW_VERSION_3_0 && GLEW_EXT_compiled_vertex_array && GLEW_EXT_framebuffer_object);
     glBlendEquation(GL_MAX);
     glEnable(GL_BLEND);
     draw_two_halves();
