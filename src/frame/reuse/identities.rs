@@ -266,10 +266,12 @@ mod tests {
         history: &mut CommandHistory,
         pipeline: &Arc<Pipeline>,
         positions: &Arc<StaticArray>,
-        red: f32,
+        scale: f32,
     ) -> Option<u64> {
+        let mut modelview = Mat4::IDENTITY;
+        modelview.0[0][0] = scale;
         let geometry = Geometry {
-            current: &[[red, 0.0, 0.0, 1.0]; Attribute::COUNT],
+            current: &[[1.0; 4]; Attribute::COUNT],
             arrays: &[(Attribute::POSITION, Input::Static(positions))],
             vertices: 0..300,
             elements: Elements::Borrowed {
@@ -277,7 +279,7 @@ mod tests {
                 indices: None,
             },
         };
-        let identity = history.identify_draw(pipeline, &Mat4::IDENTITY, &geometry);
+        let identity = history.identify_draw(pipeline, &modelview, &geometry);
         history.end_frame();
         if let Identity::Draw(number) = identity { Some(number) } else { None }
     }

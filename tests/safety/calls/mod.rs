@@ -7,6 +7,7 @@
 mod program;
 
 mod arrays;
+mod debug;
 mod geometry;
 mod images;
 mod objects;
@@ -32,7 +33,7 @@ type Action = fn(&mut Program);
 /// Actions, each with its weight.
 type Table = &'static [(usize, Action)];
 
-const TABLES: [Table; 8] = [
+const TABLES: [Table; 9] = [
     CONTEXTS,
     state::ACTIONS,
     geometry::ACTIONS,
@@ -41,6 +42,7 @@ const TABLES: [Table; 8] = [
     textures::ACTIONS,
     objects::ACTIONS,
     shaders::ACTIONS,
+    debug::ACTIONS,
 ];
 
 const CONTEXTS: Table = &[(2, switch_context), (1, new_window)];

@@ -157,6 +157,7 @@ fn whole_program(p: &mut Program) {
     }
     gl!(p.BindAttribLocation(program, p.int(0, 3), c_string(p, "extra")));
     gl!(p.LinkProgram(program));
+    gl!(p.ValidateProgram(program));
     gl!(p.UseProgram(program));
     for (unit, name) in (1..).zip(["cube_map", "solid_map", "depths"]) {
         let location = gl!(p.GetUniformLocation(program, c_string(p, name))) as i32;
