@@ -267,3 +267,15 @@ TEST(pixel_rectangles_and_bitmaps_go_through_the_shader, .evergl_only = true) {
     CHECK_PIXEL(4, 4, 255, 0, 128);
     CHECK_PIXEL(5, 4, 0, 191, 128);
 }
+
+TEST(min_and_max_pass_over_a_nan_on_either_side) {
+    pixel_projection();
+    use_shaders(NULL, GLSL(void main() {
+        float nan = gl_Color.g / gl_Color.b;
+        float value = gl_Color.r;
+        gl_FragColor = vec4(min(value, nan) * min(nan, value), max(value, nan), max(nan, value), 1);
+    }));
+    glColor3f(1, 0, 0);
+    glRecti(0, 0, 8, 8);
+    CHECK_RECT(0, 0, 8, 8, 255, 255, 255);
+}

@@ -77,14 +77,26 @@ pub fn binary<S: Isa>(s: S, operands: &Operands, vectors: VectorSet, op: Binary,
         Binary::Subtract => each!(s, vectors, to, |a, b| a - b),
         Binary::Multiply => each!(s, vectors, to, |a, b| a * b),
         Binary::Divide => each!(s, vectors, to, |a, b| a / b),
-        Binary::Minimum => each!(s, vectors, to, |a, b| a.simd_lt(b).select(a, b)),
-        Binary::Maximum => each!(s, vectors, to, |a, b| a.simd_gt(b).select(a, b)),
+        Binary::Minimum => each!(s, vectors, to, |a, b| minimum(a, b)),
+        Binary::Maximum => each!(s, vectors, to, |a, b| maximum(a, b)),
         Binary::Power => each!(s, vectors, to, |a, b| power(s, a, b)),
         Binary::Less => each!(s, vectors, to, |a, b| truth(s, a.simd_lt(b))),
         Binary::LessOrEqual => each!(s, vectors, to, |a, b| truth(s, a.simd_le(b))),
         Binary::Equal => each!(s, vectors, to, |a, b| truth(s, a.simd_eq(b))),
         Binary::NotEqual => each!(s, vectors, to, |a, b| truth(s, !a.simd_eq(b))),
     }
+}
+
+/// See [`Binary::Minimum`].
+#[inline(always)]
+fn minimum<S: Isa>(a: F<S>, b: F<S>) -> F<S> {
+    (a.simd_lt(b) | !b.simd_eq(b)).select(a, b)
+}
+
+/// See [`Binary::Maximum`].
+#[inline(always)]
+fn maximum<S: Isa>(a: F<S>, b: F<S>) -> F<S> {
+    (a.simd_gt(b) | !b.simd_eq(b)).select(a, b)
 }
 
 #[inline(always)]
@@ -119,10 +131,7 @@ pub fn ternary<S: Isa>(s: S, operands: &Operands, vectors: VectorSet, op: Ternar
         Ternary::MultiplyAdd => each!(s, vectors, to, |a, b, c| a.mul_add(b, c)),
         Ternary::NegatedMultiplyAdd => each!(s, vectors, to, |a, b, c| (-a).mul_add(b, c)),
         Ternary::Mix => each!(s, vectors, to, |a, b, c| b.mul_add(c, (-a).mul_add(c, a))),
-        Ternary::Clamp => each!(s, vectors, to, |a, b, c| {
-            let raised = a.simd_gt(b).select(a, b);
-            raised.simd_lt(c).select(raised, c)
-        }),
+        Ternary::Clamp => each!(s, vectors, to, |a, b, c| minimum(maximum(a, b), c)),
         Ternary::Select => each!(s, vectors, to, |a, b, c| a.simd_eq(0.0).select(c, b)),
     }
 }

@@ -53,9 +53,9 @@ pub enum Binary {
     Multiply,
     /// Correctly rounded, since integer division and `mod` rest on it.
     Divide,
-    /// `b` if either is NaN, as on x86.
+    /// If one operand is NaN, the other. GLSL does not promise that, but shaders lean on it.
     Minimum,
-    /// `b` if either is NaN, as on x86.
+    /// If one operand is NaN, the other.
     Maximum,
     /// `a` to the power `b`, and 0 unless `a` is positive.
     Power,
@@ -73,8 +73,8 @@ impl Binary {
             Self::Subtract => a - b,
             Self::Multiply => a * b,
             Self::Divide => a / b,
-            Self::Minimum if a < b => a,
-            Self::Maximum if a > b => a,
+            Self::Minimum if a < b || b.is_nan() => a,
+            Self::Maximum if a > b || b.is_nan() => a,
             Self::Minimum | Self::Maximum => b,
             Self::Power if a > 0.0 => a.powf(b),
             Self::Power => 0.0,

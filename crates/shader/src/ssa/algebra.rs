@@ -51,7 +51,7 @@ impl Graph {
         if let (Some(a), Some(b)) = (self.as_constant(a), self.as_constant(b)) {
             return self.constant(op.apply(a, b));
         }
-        // Constants go last, and uniforms before them. For a minimum or maximum that also makes a bound win over NaN.
+        // Constants go last, and uniforms before them.
         let rank = |value| (self.is_uniform(value), self.as_constant(value).is_some());
         let (a, b) = match op {
             Binary::Add | Binary::Multiply | Binary::Equal | Binary::NotEqual | Binary::Minimum | Binary::Maximum
