@@ -91,3 +91,42 @@ TEST(a_shadow_map_filters_its_comparisons_and_its_border) {
         CHECK_RECT(48, 0, 16, WINDOW, 255, 255, 255);
     }
 }
+
+TEST(a_small_cube_face_takes_its_own_mipmap_wherever_it_lies_in_a_block) {
+    use_new_texture(GL_TEXTURE_CUBE_MAP);
+    glTexParameteri(GL_TEXTURE_CUBE_MAP, GL_TEXTURE_MIN_FILTER, GL_NEAREST_MIPMAP_NEAREST);
+    static uint32_t texels[16 * 16];
+    for (int level = 0; level < 5; level++) {
+        for (int at = 0; at < COUNT(texels); at++) texels[at] = 0xFF000000 | 50 * level;
+        for (int face = 0; face < 6; face++) {
+            int size = 16 >> level;
+            glTexImage2D(GL_TEXTURE_CUBE_MAP_POSITIVE_X + face, level, GL_RGBA, size, size, 0, COLOURS, texels);
+        }
+    }
+    for (int place = 0; place < 16; place++) {
+        int x = 8 + place % 4;
+        int y = 8 + place / 4;
+        note("at %d, %d", x, y);
+        glViewport(x, y, 4, 4);
+        glBegin(GL_TRIANGLE_STRIP);
+        for (int corner = 0; corner < 4; corner++) {
+            int right = corner % 2 * 2 - 1;
+            int up = corner / 2 * 2 - 1;
+            glTexCoord3i(1, up, right);
+            glVertex2i(right, up);
+        }
+        glEnd();
+        CHECK_RECT(x, y, 4, 4, 100, 0, 0);
+    }
+}
+
+TEST(a_generic_compressed_srgb_format_reports_its_base_format_and_is_decoded, .evergl_only = true) {
+    GLint format;
+    use_new_texture(GL_TEXTURE_2D);
+    glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_SRGB, 1, 1, 0, COLOURS, (uint8_t[]){188, 0, 255, 255});
+    glGetTexLevelParameteriv(GL_TEXTURE_2D, 0, GL_TEXTURE_INTERNAL_FORMAT, &format);
+    CHECK_EQ(format, GL_RGB);
+    draw_range((float[]){0, 1}, (float[]){0, 1}, 1);
+    CHECK_PIXEL(5, 5, 128, 0, 255);
+}

@@ -73,7 +73,6 @@ typedef struct {
 /* The texture coordinates of a fragment, and where a step in x or in y would take them from a place near it. */
 typedef struct {
     double at[4], near[4], right[4], above[4], step;
-    double in_block[4]; /* those of another pixel of its 4x4 block, whose cube face may give the level of detail */
 } Footprint;
 
 typedef struct {

@@ -73,8 +73,6 @@ static void emit(const Shape *s, double x, double y, int coverage) {
     }
     Values here = values_at(s, x, y), near = values_at(s, near_x, near_y);
     Values right = values_at(s, near_x + step, near_y), above = values_at(s, near_x, near_y + step);
-    const double reach = latitude.lod_place ? 1.5 : 0;
-    Values in_block = values_at(s, x + 1.5 - s->column % 4 + slack(reach), y + 1.5 - s->row % 4 + slack(reach));
     /* Along a plain line, only a step on the major axis changes the values. */
     if (s->count == 2 && !s->draw->multisample) *(fabs(s->y[1] - s->y[0]) > fabs(s->x[1] - s->x[0]) ? &right : &above) = near;
     /* 3.8.8 measures along a line, where steps in x and y see less. Steps along its major axis see more. A
@@ -100,7 +98,6 @@ static void emit(const Shape *s, double x, double y, int coverage) {
             Footprint *p = &f.footprints[unit];
             p->at[c] = here.coordinates[unit][c], p->near[c] = near.coordinates[unit][c], p->step = step * seen;
             p->right[c] = right.coordinates[unit][c], p->above[c] = above.coordinates[unit][c];
-            p->in_block[c] = in_block.coordinates[unit][c];
         }
     }
     apply_fragment(s->draw, &f, s->pixel);

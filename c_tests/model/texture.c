@@ -26,7 +26,7 @@ typedef struct {
 /* Equations 3.16 to 3.18, and the scheme that GL_EXT_texture_filter_anisotropic suggests. */
 static Probes plan_probes(const Unit *u, const Footprint *f) {
     double near[3], right[3], above[3], by_x = 0, by_y = 0;
-    int face = cube_face(slack(latitude.lod_place) > 0 ? f->in_block : f->at);
+    int face = cube_face(f->at);
     locate(u, face, f->near, near), locate(u, face, f->right, right), locate(u, face, f->above, above);
     for (int axis = 0; axis < dimensions(u); axis++) {
         double scale = level_size(u, u->base_level, axis) / f->step;

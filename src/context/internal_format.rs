@@ -25,21 +25,18 @@ pub struct InternalFormat {
     pub s3tc: Option<S3tc>,
 }
 
-/// The generic compressed formats may stay uncompressed, which is both faster and exact.
+/// The generic compressed formats may stay uncompressed, which is both faster and exact. They then take the token of
+/// their base format, the sRGB ones too.
 fn uncompressed(token: GLenum) -> GLenum {
     match token {
         gl::COMPRESSED_ALPHA => gl::ALPHA,
-        gl::COMPRESSED_LUMINANCE => gl::LUMINANCE,
-        gl::COMPRESSED_LUMINANCE_ALPHA => gl::LUMINANCE_ALPHA,
+        gl::COMPRESSED_LUMINANCE | gl::COMPRESSED_SLUMINANCE => gl::LUMINANCE,
+        gl::COMPRESSED_LUMINANCE_ALPHA | gl::COMPRESSED_SLUMINANCE_ALPHA => gl::LUMINANCE_ALPHA,
         gl::COMPRESSED_INTENSITY => gl::INTENSITY,
         gl::COMPRESSED_RED => gl::RED,
         gl::COMPRESSED_RG => gl::RG,
-        gl::COMPRESSED_RGB => gl::RGB,
-        gl::COMPRESSED_RGBA => gl::RGBA,
-        gl::COMPRESSED_SRGB => gl::SRGB,
-        gl::COMPRESSED_SRGB_ALPHA => gl::SRGB_ALPHA,
-        gl::COMPRESSED_SLUMINANCE => gl::SLUMINANCE,
-        gl::COMPRESSED_SLUMINANCE_ALPHA => gl::SLUMINANCE_ALPHA,
+        gl::COMPRESSED_RGB | gl::COMPRESSED_SRGB => gl::RGB,
+        gl::COMPRESSED_RGBA | gl::COMPRESSED_SRGB_ALPHA => gl::RGBA,
         _ => token,
     }
 }
@@ -53,6 +50,7 @@ impl InternalFormat {
         use Component::{Depth24, Depth32F, Float16, Float32, Index, Srgb8, Unorm8};
         /// The order of the tokens of `GL_ARB_texture_float`.
         const FLOAT_BASES: [BaseFormat; 6] = [Rgba, Rgb, Alpha, Intensity, Luminance, LuminanceAlpha];
+        let is_generic_srgb = (gl::COMPRESSED_SRGB..=gl::COMPRESSED_SLUMINANCE_ALPHA).contains(&token);
         let token = uncompressed(token);
         let (base, component) = match token {
             gl::ALPHA | gl::ALPHA4..=gl::ALPHA16 => (Alpha, Unorm8),
@@ -83,6 +81,7 @@ impl InternalFormat {
             gl::COLOR_INDEX1_EXT..=gl::COLOR_INDEX16_EXT => (Rgba, Index),
             _ => return None,
         };
+        let component = if is_generic_srgb { Srgb8 } else { component };
         let s3tc = match token {
             gl::COMPRESSED_RGB_S3TC_DXT1_EXT | gl::COMPRESSED_SRGB_S3TC_DXT1_EXT => Some(S3tc::Dxt1),
             gl::COMPRESSED_RGBA_S3TC_DXT1_EXT | gl::COMPRESSED_SRGB_ALPHA_S3TC_DXT1_EXT => Some(S3tc::Dxt1Alpha),

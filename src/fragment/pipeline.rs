@@ -38,8 +38,8 @@ impl FragmentPipeline {
         let bound = program.into_iter().flat_map(|program| &program.bound.textures);
         let mut textures =
             state.textures.iter().map(|stage| &stage.texture).chain(bound.flat_map(|bound| &bound.texture));
-        let needs_blocks =
-            textures.any(|texture| texture.is_anisotropic()) || program.is_some_and(|program| program.needs_quads);
+        let needs_blocks = textures.any(|texture| texture.is_anisotropic() || texture.needs_quads())
+            || program.is_some_and(|program| program.needs_quads);
         let writes_one_byte_color =
             !state.shades_in_floats() && writers.iter().all(|writer| writer.writes_bytes() && writer.output == 0);
         FragmentPipeline {

@@ -97,9 +97,8 @@ fn look_up<S: Isa>(
                 find(straight, bound, lods);
                 Lod::Explicit(lods)
             }
-            // A block may span several faces of a cube map.
-            (Some(_), None) if texture.kind != TextureKind::Cube => Lod::PerBlock,
-            _ => Lod::PerQuad { bias: None },
+            (Some(_), None) => Lod::PerBlock,
+            (None, _) => Lod::PerQuad { bias: None },
         },
     };
     let count = VECTORS - vectors.0.leading_zeros() as usize;

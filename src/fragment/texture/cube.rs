@@ -7,9 +7,6 @@ use crate::fragment::batch::BATCH;
 use crate::simd::prelude::*;
 use bytemuck::Zeroable;
 
-/// The lane at which the level of detail of a block is measured.
-const CENTRE: usize = 5;
-
 #[derive(Zeroable)]
 pub struct CubeFaces {
     /// For each face, the vectors that use it.
@@ -63,22 +60,17 @@ pub fn derivatives_on_face<S: Isa>(s: S, direction: &[LaneArray; 3], given: [[F<
 }
 
 impl CubeFaces {
-    /// Finds the face of each lane. For the level of detail of blocks, it also scales the directions of each to end on
-    /// the plane of one face.
+    /// Finds the face of each lane, and its coordinates there.
     #[simd]
-    pub fn choose<S: Isa>(&mut self, s: S, directions: &mut SampleCoordinates, masks: &[u16]) {
+    pub fn choose<S: Isa>(&mut self, s: S, directions: &SampleCoordinates, masks: &[u16]) {
         self.vectors = [0; 6];
-        for (i, (direction, &mask)) in directions.iter_mut().zip(masks).enumerate() {
+        for (i, (direction, &mask)) in directions.iter().zip(masks).enumerate() {
             let [x, y, z] = load_direction(s, direction);
             let axis = MajorAxis::of([x, y, z]);
             let major = axis.component([x, y, z]);
             let scale = F::splat(s, 1.0) / major.abs();
             let on_y = axis.is_y.to_bitmask() as u16;
             let on_z = axis.is_z.to_bitmask() as u16;
-
-            let block_axis = usize::from(on_y >> CENTRE & 1) + 2 * usize::from(on_z >> CENTRE & 1);
-            let to_plane = F::splat(s, 1.0) / direction[block_axis % 3].floats(s);
-            *direction = [LaneArray::of(x * to_plane), LaneArray::of(y * to_plane), LaneArray::of(z * to_plane)];
 
             // Table 3.19.
             let [x, y, z] = [x * scale, y * scale, z * scale];

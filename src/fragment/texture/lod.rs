@@ -15,7 +15,7 @@ pub type Derivatives = [[[LaneArray; 3]; 2]; BATCH];
 #[derive(Clone, Copy)]
 pub enum Lod<'a> {
     /// Each vector is a 4x4 block, and takes one level from the differences at its centre. This is the fastest, and
-    /// suits coordinates that vary smoothly.
+    /// suits coordinates that vary smoothly. Cube maps take it as `PerQuad`.
     PerBlock,
     /// Each vector is a 4x4 block, whose 2x2 quads take their own differences. Each lane may add a bias.
     PerQuad {

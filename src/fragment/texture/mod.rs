@@ -105,16 +105,16 @@ impl Sampler {
         {
             return self.probes.sample(s, lookup, selector, &self.coordinates, scratch, out);
         }
-        let mut mipmaps = Mipmaps::Base;
-        if let (Some(selector), false) = (&selector, per_block) {
-            mipmaps = scratch.lanes.choose(s, selector, lookup, &self.coordinates);
-        }
+        let mipmaps = match &selector {
+            None => Mipmaps::Base,
+            Some(selector) if per_block && !texture.needs_quads() => {
+                let footprint = selector.block_footprints(s, &self.coordinates);
+                Mipmaps::PerBlock(selector.choose(s, selector.lod_of(footprint.longest())))
+            }
+            Some(selector) => scratch.lanes.choose(s, selector, lookup, &self.coordinates),
+        };
         if texture.kind == TextureKind::Cube {
-            scratch.level.faces.choose(s, &mut self.coordinates, &lookup.masks[..count]);
-        }
-        if let (Some(selector), true) = (&selector, per_block) {
-            let footprint = selector.block_footprints(s, &self.coordinates);
-            mipmaps = Mipmaps::PerBlock(selector.choose(s, selector.lod_of(footprint.longest())));
+            scratch.level.faces.choose(s, &self.coordinates, &lookup.masks[..count]);
         }
         mipmaps.sample(s, texture, VectorSet::first(count), &self.coordinates, scratch, out);
     }
@@ -131,6 +131,12 @@ impl Texture {
     #[inline(always)]
     pub(super) fn is_anisotropic(&self) -> bool {
         self.max_anisotropy >= 2.0 && self.kind == TextureKind::TwoD && self.mipmap.is_some()
+    }
+
+    /// Whether one level of detail cannot serve a whole block: its pixels may lie on several faces of a cube map.
+    #[inline(always)]
+    pub(super) fn needs_quads(&self) -> bool {
+        self.kind == TextureKind::Cube && self.needs_lod()
     }
 
     #[inline(always)]
