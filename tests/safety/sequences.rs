@@ -42,7 +42,7 @@ fn random_calls_reach_every_command_and_cause_no_panic() {
 
     let mut reach = Reach::default();
     let mut failed = Vec::new();
-    for seed in seeds().unwrap_or(0..1000) {
+    for seed in seeds().unwrap_or(0..4000) {
         let mut input = [0; 3000];
         fastrand::Rng::with_seed(seed).fill(&mut input);
         calls::run(&input, &mut reach);

@@ -12,7 +12,7 @@ actions! { p:
     1 => { new_list(p) },
     4 => EndList(),
     12 => { call_list(p) },
-    1 => { witness(p, "a list", call_list) },
+    4 => { witness(p, "a list", call_list) },
     2 => { call_lists(p) },
     1 => ListBase(p.int(0, 1)),
     1 => GenLists(p.int(0, 3)),
