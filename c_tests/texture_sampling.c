@@ -97,7 +97,7 @@ TEST(a_small_cube_face_takes_its_own_mipmap_wherever_it_lies_in_a_block) {
     glTexParameteri(GL_TEXTURE_CUBE_MAP, GL_TEXTURE_MIN_FILTER, GL_NEAREST_MIPMAP_NEAREST);
     static uint32_t texels[16 * 16];
     for (int level = 0; level < 5; level++) {
-        for (int at = 0; at < COUNT(texels); at++) texels[at] = 0xFF000000 | 50 * level;
+        for (int at = 0; at < COUNT(texels); at++) texels[at] = 50u * level << 24 | 0xFF;
         for (int face = 0; face < 6; face++) {
             int size = 16 >> level;
             glTexImage2D(GL_TEXTURE_CUBE_MAP_POSITIVE_X + face, level, GL_RGBA, size, size, 0, COLOURS, texels);
@@ -124,7 +124,7 @@ TEST(a_generic_compressed_srgb_format_reports_its_base_format_and_is_decoded, .e
     GLint format;
     use_new_texture(GL_TEXTURE_2D);
     glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
-    glTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_SRGB, 1, 1, 0, COLOURS, (uint8_t[]){188, 0, 255, 255});
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_SRGB, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, (uint8_t[]){188, 0, 255, 255});
     glGetTexLevelParameteriv(GL_TEXTURE_2D, 0, GL_TEXTURE_INTERNAL_FORMAT, &format);
     CHECK_EQ(format, GL_RGB);
     draw_range((float[]){0, 1}, (float[]){0, 1}, 1);
