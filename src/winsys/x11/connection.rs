@@ -7,7 +7,7 @@ use super::damage::{DamageEvent, bounding};
 use super::socket::{Socket, Timeout};
 use crate::math::Rect;
 use crate::winsys::process::ProcessId;
-use parking_lot::Mutex;
+use parking_lot::{Mutex, MutexGuard};
 use std::error::Error;
 use std::io::ErrorKind;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -56,6 +56,9 @@ pub struct Connection {
     stalled: AtomicBool,
     /// The threads that are waiting for the server. While one is, no other can read from the socket.
     waiters: AtomicUsize,
+    /// Held while x11rb waits for a reply. When such a wait times out, x11rb may fail to wake a second thread that
+    /// waits inside it, so there must be none.
+    reader: Mutex<()>,
     subscribers: Mutex<Subscribers>,
 }
 
@@ -88,6 +91,7 @@ impl Connection {
             completed: AtomicU64::new(0),
             stalled: AtomicBool::new(false),
             waiters: AtomicUsize::new(0),
+            reader: Mutex::default(),
             subscribers: Mutex::default(),
         })
     }
@@ -157,13 +161,14 @@ impl Connection {
         // A thread that holds the lock, or that waits, has the socket to itself.
         let Some(_reading) = self.subscribers.try_lock().filter(|_| !self.has_waiters()) else { return false };
         let Some(wire) = self.wire() else { return true };
+        let Some(_reader) = self.reader.try_lock() else { return false };
         *wire.stream().read_timeout.lock() = Timeout::Zero;
         let is_over = self.read_reply(wire, sequence);
         *wire.stream().read_timeout.lock() = Timeout::Short;
         is_over
     }
 
-    /// Returns false if the socket's read timeout passes first.
+    /// Returns false if the socket's read timeout passes first. The caller holds [`Connection::reader`].
     fn read_reply(&self, wire: &Wire, sequence: SequenceNumber) -> bool {
         let reply = wire.wait_for_reply(sequence);
         let is_over = !matches!(reply, Err(ConnectionError::IoError(error)) if error.kind() == ErrorKind::TimedOut);
@@ -181,7 +186,10 @@ impl Connection {
         let mut silent_since = Instant::now();
         self.waiters.fetch_add(1, Relaxed);
         let is_over = loop {
-            if self.read_reply(wire, sequence) {
+            let reader = self.reader.lock();
+            let is_answered = self.read_reply(wire, sequence);
+            MutexGuard::unlock_fair(reader);
+            if is_answered {
                 break true;
             }
             if std::mem::replace(&mut bytes_read, socket.bytes_read()) != bytes_read {
