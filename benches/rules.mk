@@ -1,6 +1,6 @@
 # The benchmark.
 #
-#     make bench                                       every row; about three minutes
+#     make bench                                       every row; about ten minutes
 #     make bench ROWS='fill-* points' SECONDS=0.3      some rows, briefly
 #     make bench ROWS=glmark2                          the scenes of glmark2, its score and its validation
 #     make bench ROUNDS=3 CHART=docs/performance.svg   the median of three turns, and where the chart goes
