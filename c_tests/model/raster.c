@@ -59,6 +59,25 @@ static double fog_distance(const Draw *d, const Values *v) {
 }
 
 /* Makes the pixel's fragment, with the samples of `coverage`, from the values at a place. */
+/* For cube maps, takes the derivatives as the differences within the fragment's 2x2 quad. They differ from all others
+ * where a pixel of the quad lies near the horizon. */
+static void use_quad_differences(const Shape *s, const Values *here, Fragment *f) {
+    double step_x = s->column % 2 ? -1 : 1;
+    double step_y = s->row % 2 ? -1 : 1;
+    Values beside = values_at(s, s->column + 0.5 + step_x, s->row + 0.5);
+    Values above = values_at(s, s->column + 0.5, s->row + 0.5 + step_y);
+    for (int unit = 0; unit < UNITS; unit++) {
+        if (s->draw->units[unit].target != GL_TEXTURE_CUBE_MAP) continue;
+        Footprint *p = &f->footprints[unit];
+        p->step = 1;
+        for (int c = 0; c < 4; c++) {
+            p->near[c] = here->coordinates[unit][c];
+            p->right[c] = beside.coordinates[unit][c];
+            p->above[c] = above.coordinates[unit][c];
+        }
+    }
+}
+
 static void emit(const Shape *s, double x, double y, int coverage) {
     if (!coverage) return;
     double step = 1e-4;
@@ -66,7 +85,7 @@ static void emit(const Shape *s, double x, double y, int coverage) {
     double near_y = y + slack(latitude.lod_place);
     /* Anisotropic probes magnify the choice of that place, so the likeliest is tried often: a whole pixel's step at the
      * centre of the 4x4 block. */
-    if ((s->count == 3 || s->draw->multisample) && slack(latitude.lod_place) > latitude.lod_place / 2) {
+    if (slack(latitude.lod_place) > latitude.lod_place / 2) {
         step = 1;
         near_x = s->column / 4 * 4 + 1.5;
         near_y = s->row / 4 * 4 + 1.5;
@@ -100,6 +119,7 @@ static void emit(const Shape *s, double x, double y, int coverage) {
             p->right[c] = right.coordinates[unit][c], p->above[c] = above.coordinates[unit][c];
         }
     }
+    if (s->count == 3 && slack(latitude.lod_place) > latitude.lod_place / 2) use_quad_differences(s, &here, &f);
     apply_fragment(s->draw, &f, s->pixel);
 }
 

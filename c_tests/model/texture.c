@@ -23,9 +23,25 @@ typedef struct {
     double axis[3], lod;
 } Probes;
 
+/* The same steps of a cube map's direction, made tiny and taken from the fragment's own direction. */
+static Footprint moved_to_fragment(const Footprint *f) {
+    const double shrink = 1e-4;
+    Footprint moved = *f;
+    moved.step *= shrink;
+    for (int c = 0; c < 4; c++) {
+        moved.near[c] = f->at[c];
+        moved.right[c] = f->at[c] + (f->right[c] - f->near[c]) * shrink;
+        moved.above[c] = f->at[c] + (f->above[c] - f->near[c]) * shrink;
+    }
+    return moved;
+}
+
 /* Equations 3.16 to 3.18, and the scheme that GL_EXT_texture_filter_anisotropic suggests. */
 static Probes plan_probes(const Unit *u, const Footprint *f) {
     double near[3], right[3], above[3], by_x = 0, by_y = 0;
+    /* The derivatives of a direction may be those of a place nearby, while it is projected where the fragment is. */
+    Footprint moved = moved_to_fragment(f);
+    if (u->target == GL_TEXTURE_CUBE_MAP && slack(latitude.lod_place) > 0) f = &moved;
     int face = cube_face(f->at);
     locate(u, face, f->near, near), locate(u, face, f->right, right), locate(u, face, f->above, above);
     for (int axis = 0; axis < dimensions(u); axis++) {
