@@ -2,33 +2,17 @@
 // packages: libglx-mesa0 mesa-utils xterm
 // server: -extension GLX
 #include "harness/x11.h"
-
-#include <limits.h>
-#include <sys/wait.h>
-#include <unistd.h>
+#include "shell.h"
 
 #define LAUNCHER_TEST(name) BARE_TEST(name, .evergl_only = true)
 
 /* A case that another one runs through Mesa's client. Run directly, it shows that the values it expects are GL's. */
 #define CLIENT_TEST(name, ...) TEST(client_##name, .evergl_only = true, __VA_ARGS__)
 
-static char output[16384];
-
 /* Runs a shell command with the system's libGL, in a new folder that is also TMPDIR. $EVERGL is the launcher and
  * $SELF this program. */
 static void check_run(const char *command, int status, const char *text) {
-    char self[PATH_MAX];
-    char *line;
-    CHECK(realpath("/proc/self/exe", self));
-    CHECK(asprintf(&line,
-                   "unset LD_LIBRARY_PATH; export LIBGL_ALWAYS_INDIRECT=1 EVERGL='%s/../bin/evergl' SELF='%s'; "
-                   "cd \"$(mktemp -d)\" && export TMPDIR=$PWD && trap \"rm -r '$PWD'\" EXIT && (%s) 2>&1",
-                   library_folder(), self, command) > 0);
-    note("%s", command);
-    FILE *pipe = popen(line, "r");
-    free(line);
-    output[fread(output, 1, sizeof output - 1, pipe)] = 0;
-    int got = WEXITSTATUS(pclose(pipe));
+    int got = run_in_shell("export LIBGL_ALWAYS_INDIRECT=1 EVERGL SELF TMPDIR=\"$PWD\"", command);
     CHECK_MSG(got == status, "the status is %d, not %d: %s", got, status, output);
     CHECK_MSG(strstr(output, text), "the output is \"%s\", not \"%s\"", output, text);
 }

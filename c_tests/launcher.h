@@ -2,27 +2,11 @@
 #ifndef LAUNCHER_H
 #define LAUNCHER_H
 
-#include "harness.h"
+#include "shell.h"
 
-#include <limits.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-static char output[16384];
-
-/* Runs a command in a new folder, without the loader variables that this test has. Returns its exit status. */
+/* Returns the exit status of the command. */
 static int run(const char *command) {
-    char self[PATH_MAX], *line;
-    CHECK(realpath("/proc/self/exe", self));
-    CHECK(asprintf(&line,
-                   "unset LD_LIBRARY_PATH; EVERGL='%s/../bin/evergl'; CLIENT() { \"$@\" '%s' --case client_draws; }; "
-                   "cd \"$(mktemp -d)\" && trap \"rm -r '$PWD'\" EXIT && (%s) 2>&1",
-                   library_folder(), self, command) > 0);
-    note("%s", command);
-    FILE *pipe = popen(line, "r");
-    free(line);
-    output[fread(output, 1, sizeof output - 1, pipe)] = 0;
-    return WEXITSTATUS(pclose(pipe));
+    return run_in_shell("CLIENT() { \"$@\" \"$SELF\" --case client_draws; }", command);
 }
 
 static void check_run(const char *command, int status, const char *text) {
